@@ -1,0 +1,1 @@
+"""How many ambulances to post where, in each shift."""

@@ -1,0 +1,42 @@
+"""The `planner` command: its subcommands and exit codes."""
+
+import io
+import sys
+
+import typer
+
+from planner.cli import attendance, calibrate, check, demo, export, init, plan, simulate, triage, whatif
+from planner.cli.common import say
+from planner.errors import InputError, PlannerError
+
+app = typer.Typer(
+    help="How many ambulances to post where, in each shift. Start with `planner demo`.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # they would print local variables, which hold calls
+    rich_markup_mode=None,
+)
+for command in (
+    demo.demo,
+    init.init,
+    check.check,
+    plan.plan,
+    simulate.simulate,
+    calibrate.calibrate,
+    whatif.whatif,
+    export.export,
+    attendance.attendance,
+):
+    app.command()(command)
+app.add_typer(triage.triage, name="triage")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows pipe cannot carry every name
+    try:
+        app(arguments, prog_name="planner")
+    except (PlannerError, OSError) as error:
+        say(f"Error: {error}", err=True)
+        sys.exit(2 if isinstance(error, InputError) else 1)

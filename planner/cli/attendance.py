@@ -1,0 +1,5 @@
+"""`planner attendance`."""
+
+
+def attendance() -> None:
+    raise NotImplementedError

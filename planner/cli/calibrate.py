@@ -1,0 +1,5 @@
+"""`planner calibrate`."""
+
+
+def calibrate() -> None:
+    raise NotImplementedError

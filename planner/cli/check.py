@@ -1,0 +1,5 @@
+"""`planner check`."""
+
+
+def check() -> None:
+    raise NotImplementedError

@@ -1,0 +1,75 @@
+"""The options and the printing that commands share."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from planner.progress import Progress
+
+if TYPE_CHECKING:
+    from planner.records import Note
+
+DEFAULT_CONFIG = Path("config.toml")
+ConfigArgument = Annotated[Path, typer.Argument(metavar="[CONFIG]", help="The study's configuration.")]
+OutOption = Annotated[
+    Path | None, typer.Option(help="The output folder; by default under maps/ beside CONFIG.")
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+PLAN_HELP = "A plan.json, or a table of shift,post_id,units."
+WorkersOption = Annotated[int | None, typer.Option(min=1, help="How many cores to use; by default all.")]
+
+
+def _plain(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def say(text: str = "", *, err: bool = False) -> None:
+    typer.echo(_plain(text), err=err)
+
+
+def print_json(result: Any) -> None:
+    typer.echo(json.dumps(result, indent=2, allow_nan=False))
+
+
+def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, title: str = "") -> None:
+    """The first column is text; the others are aligned as numbers."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for index, header in enumerate(headers):
+        table.add_column(Text(_plain(header)), justify="right" if index else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(_plain(str(cell))) for cell in row))
+    say(f"\n{title}" if title else "")
+    console = Console()
+    (console if console.is_terminal else Console(width=200)).print(table)
+
+
+def print_warnings(notes: "Iterable[Note]") -> None:
+    for note in notes:
+        if note.kind == "warning":
+            say(f"Warning: {note.text}", err=True)
+
+
+@contextmanager
+def showing_progress() -> Iterator[Progress]:
+    """A spinner on a terminal, and a line a step anywhere else; both on standard error."""
+    from rich.console import Console
+    from rich.text import Text
+
+    console, started = Console(stderr=True), monotonic()
+    if console.is_terminal:
+        with console.status("Starting") as status:
+            yield lambda step: status.update(Text(_plain(step)))
+    else:
+        yield lambda step: say(f"[{monotonic() - started:5.1f} s] {step}", err=True)

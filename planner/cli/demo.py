@@ -1,0 +1,5 @@
+"""`planner demo`."""
+
+
+def demo() -> None:
+    raise NotImplementedError

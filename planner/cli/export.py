@@ -1,0 +1,5 @@
+"""`planner export`."""
+
+
+def export() -> None:
+    raise NotImplementedError

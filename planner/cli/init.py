@@ -1,0 +1,5 @@
+"""`planner init`."""
+
+
+def init() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`planner plan`."""
+
+
+def plan() -> None:
+    raise NotImplementedError

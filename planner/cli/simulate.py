@@ -1,0 +1,5 @@
+"""`planner simulate`."""
+
+
+def simulate() -> None:
+    raise NotImplementedError

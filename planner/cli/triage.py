@@ -1,0 +1,5 @@
+"""`planner triage`."""
+
+import typer
+
+triage = typer.Typer()

@@ -1,0 +1,5 @@
+"""`planner whatif`."""
+
+
+def whatif() -> None:
+    raise NotImplementedError

@@ -1,0 +1,104 @@
+"""The sections that say what to plan for."""
+
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, field_validator, model_validator
+
+from planner.config.base import File, Minutes, Section, Share
+from planner.shifts import DAYS, make_shifts, parse_period, week_table
+
+DEFAULT_HOURS = {
+    "morning_rush": "07:00-09:00",
+    "business": "09:00-16:00",
+    "evening_rush": "16:00-19:00",
+    "evening": "19:00-02:00",
+    "night": "02:00-07:00",
+}
+DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+class StudySettings(Section):
+    name: str = "Study"
+    timezone: str | None = None
+    seed: int = Field(0, ge=0, lt=2**63)
+    boundary: File | None = None
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f'{name!r} is not a time zone. Use a name like "America/New_York"') from None
+        return name
+
+
+class StandardSettings(Section):
+    minutes: Minutes = Field(8, gt=0)
+    share: Share = Field(0.95, gt=0)
+    margin: Share = 0
+    clock: Literal["received", "dispatched", "en_route"] = "received"
+    delay_minutes: float | Literal["measured"] | None = None
+    backup_minutes: Minutes = Field(15, gt=0)
+    backup_risk: Share = Field(0.05, gt=0, lt=1)
+    priorities: dict[str, Annotated[Minutes, Field(gt=0)]] = Field(default_factory=dict)
+
+    @field_validator("delay_minutes", mode="before")
+    @classmethod
+    def _number_or_measured(cls, value: Any) -> Any:
+        if value != "measured" and (type(value) not in (int, float) or not 0 <= value <= 1440):
+            raise ValueError(f'{value!r} is not a delay. Give minutes from 0 up, or "measured"')
+        return value
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if isinstance(self.delay_minutes, float) and self.delay_minutes >= self.minutes:
+            raise ValueError("delay_minutes leaves no time to drive. Make it less than minutes")
+        if self.share + self.margin > 1:
+            raise ValueError("share and margin add up to more than 1. Lower one of them")
+        return self
+
+
+class ServiceSettings(Section):
+    default_minutes: Minutes = Field(60, gt=0)
+    return_minutes: Minutes | None = None
+
+
+class DemandSettings(Section):
+    cell_metres: float = Field(200, ge=25, le=5000)
+
+
+class SearchSettings(Section):
+    time_limit_seconds: float = Field(60, gt=0)
+    min_gain: Share = Field(0.001, gt=0)
+
+
+class ShiftSettings(Section):
+    hours: dict[str, str] = Field(default_factory=DEFAULT_HOURS.copy, min_length=1)
+    days: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+
+    @field_validator("hours")
+    @classmethod
+    def _periods(cls, hours: dict[str, str]) -> dict[str, str]:
+        for name, period in hours.items():
+            if not name.strip():
+                raise ValueError("a shift has no name. Give it one")
+            parse_period(period)
+        return hours
+
+    @field_validator("days")
+    @classmethod
+    def _weekdays(cls, groups: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+        for name, days in groups.items():
+            if not days or any(day.lower() not in DAYS + DAY_NAMES for day in days):
+                raise ValueError(f"{name} = {list(days)} is not a list of days. Use {', '.join(DAYS)}")
+        return {name: tuple(day.lower()[:3] for day in days) for name, days in groups.items()}
+
+    @model_validator(mode="after")
+    def _apart(self) -> Self:
+        shifts = make_shifts(self.hours, self.days)
+        week_table(shifts)
+        if len({shift.name for shift in shifts}) < len(shifts):
+            raise ValueError("two shifts get the same name. Rename a period or a group of days")
+        return self

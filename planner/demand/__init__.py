@@ -1,0 +1,1 @@
+"""How many calls come, when, and from where."""

@@ -1,0 +1,1 @@
+"""The road graph, drive times, isochrones, calibration and geocoding."""

@@ -1,0 +1,141 @@
+"""The road network in metres and minutes, and routing on it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from pyproj import Transformer
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.spatial import cKDTree
+
+from planner.arrays import Bools, Floats, Ints
+from planner.errors import InputError
+from planner.records import Note, Roads
+
+LONGEST_SEGMENT_M = 300  # longer ones are split, so that a call beside one snaps to it
+ROUTED_CELLS = 2**24  # bounds the memory of one batch of shortest-path trees
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """The largest part of the roads in which every node can reach every other.
+
+    The segment arrays mean what they do in `Roads`.
+    """
+
+    crs: str  # a local projection in metres
+    xy: Floats  # one row a node
+    tail: Ints
+    head: Ints
+    minutes: Floats
+    forward: Bools
+    backward: Bools
+    limited_access: Bools
+    bridge: Bools
+    rank: Ints
+    name: Ints
+    names: tuple[str, ...]
+    notes: tuple[Note, ...] = ()
+
+    @cached_property
+    def graph(self) -> csr_array:
+        """Minutes from row to column, by the quickest of any parallel segments."""
+        u = np.r_[self.tail[self.forward], self.head[self.backward]].astype(np.int32)
+        v = np.r_[self.head[self.forward], self.tail[self.backward]].astype(np.int32)
+        # A sparse matrix would read zero minutes as no road.
+        minutes = np.maximum(np.r_[self.minutes[self.forward], self.minutes[self.backward]], 1e-9)
+        pair = u.astype(np.int64) * len(self.xy) + v
+        order = np.argsort(pair)
+        first = np.flatnonzero(np.diff(pair[order], prepend=-1))
+        quickest = np.minimum.reduceat(minutes[order], first) if len(first) else minutes
+        return csr_array((quickest, (u[order[first]], v[order[first]])), shape=(len(self.xy),) * 2)
+
+    @cached_property
+    def stops(self) -> Ints:
+        """The nodes where a call or a post can be: those not only on limited-access roads."""
+        street = ~self.limited_access | self.limited_access.all()
+        ends = np.r_[self.tail[street], self.head[street]]
+        return np.flatnonzero(np.bincount(ends, minlength=len(self.xy)))
+
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.xy[self.stops], balanced_tree=False)
+
+    def to_xy(self, lon: Floats, lat: Floats) -> Floats:
+        return np.column_stack(_transform("EPSG:4326", self.crs, lon, lat))
+
+    def to_lonlat(self, xy: Floats) -> Floats:
+        return np.column_stack(_transform(self.crs, "EPSG:4326", xy[:, 0], xy[:, 1]))
+
+    def snap(self, lon: Floats, lat: Floats) -> tuple[Ints, Floats]:
+        """The nearest stop to each position, and its distance in metres."""
+        metres, nearest = self._tree.query(np.nan_to_num(self.to_xy(lon, lat), posinf=1e8, neginf=-1e8))
+        return self.stops[nearest], metres
+
+    def minutes_from(self, nodes: Ints) -> Floats:
+        """Road minutes from each of `nodes` (columns) to every node (rows); infinite where cut off."""
+        minutes = np.empty((len(self.xy), len(nodes)), np.float32)
+        batch = max(1, ROUTED_CELLS // len(self.xy))
+        for start in range(0, len(nodes), batch):
+            minutes[:, start : start + batch] = dijkstra(self.graph, indices=nodes[start : start + batch]).T
+        return minutes
+
+    def without(self, closed: Bools) -> "Network":
+        """The same nodes, with some segments closed in both directions."""
+        return replace(self, forward=self.forward & ~closed, backward=self.backward & ~closed)
+
+
+def _transform(source: str, target: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    transformer = Transformer.from_crs(source, target, always_xy=True)
+    if len(x) == 1:  # pyproj would take an array of one for a scalar
+        return transformer.transform(x.tolist(), y.tolist())
+    return transformer.transform(x, y)
+
+
+def build_network(roads: Roads) -> Network:
+    """Project and time the segments, and keep their strongly connected core."""
+    centre = f"+lon_0={np.median(roads.lon):.3f} +lat_0={np.median(roads.lat):.3f}"
+    crs = f"+proj=tmerc {centre} +datum=WGS84 +units=m +no_defs"
+    xy = np.column_stack(_transform("EPSG:4326", crs, roads.lon, roads.lat))
+    metres = np.nan_to_num(np.hypot(*(xy[roads.head] - xy[roads.tail]).T), posinf=0)
+    whole = Network(
+        crs, xy, roads.tail, roads.head, metres * 0.06 / roads.speed_kph, roads.forward, roads.backward,
+        roads.limited_access, roads.bridge, roads.rank, roads.name, roads.names,
+    )  # fmt: skip
+    part = connected_components(whole.graph, connection="strong")[1]
+    core = part == np.bincount(part).argmax()
+    kept = core[roads.tail] & core[roads.head]
+    if not metres[kept].sum() > 0:
+        raise InputError(
+            "no road can be driven there and back",
+            "Check that the lines meet at shared vertices, and the one-way field.",
+            where="[roads]",
+        )
+    share = metres[kept].sum() / metres.sum()
+    text = f"Routing uses {metres[kept].sum() / 1000:,.0f} km of road, {share:.1%} of the open length."
+    if share < 0.8:
+        text += " The rest is not joined to it both ways: check that lines meet at shared vertices."
+    note = Note("read" if share >= 0.8 else "warning", text)
+    return replace(_split(whole, core, kept, metres), notes=(*roads.notes, note))
+
+
+def _split(whole: Network, core: Bools, kept: Bools, metres: Floats) -> Network:
+    """The kept segments, in pieces no longer than `LONGEST_SEGMENT_M`."""
+    pieces = np.where(kept, np.maximum(np.ceil(metres / LONGEST_SEGMENT_M), 1), 0).astype(np.int64)
+    source = np.repeat(np.arange(len(pieces)), pieces)
+    step = np.arange(len(source)) - (np.cumsum(pieces) - pieces)[source]
+    number = np.cumsum(core) - 1
+    tail, head = number[whole.tail[source]], number[whole.head[source]]
+    inner = np.flatnonzero(step > 0)
+    a, b = whole.xy[whole.tail[source[inner]]], whole.xy[whole.head[source[inner]]]
+    xy = np.vstack([whole.xy[core], a + (b - a) * (step[inner] / pieces[source[inner]])[:, None]])
+    tail[inner] = head[inner - 1] = core.sum() + np.arange(len(inner))
+    # Neighbours in space become neighbours in memory, which speeds routing.
+    order = np.lexsort((xy[:, 0], xy[:, 1] // 500))
+    number = np.argsort(order).astype(np.int32)
+    return Network(
+        whole.crs, xy[order], number[tail], number[head], whole.minutes[source] / pieces[source],
+        whole.forward[source], whole.backward[source], whole.limited_access[source], whole.bridge[source],
+        whole.rank[source], whole.name[source], whole.names,
+    )  # fmt: skip

@@ -1,0 +1,1 @@
+"""Choosing how many units to post where."""

@@ -1,0 +1,1 @@
+"""Closures and other what-ifs."""

@@ -1,0 +1,69 @@
+"""What a scenario costs. These classes are the layout of whatif.json."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from planner.plan import FORMAT, Deployment
+from planner.records import Note
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figures:
+    """A deployment's service in one shift or all, and its change from the baseline on the same calls."""
+
+    on_time: float
+    on_time_interval: tuple[float, float]
+    unit_hours_per_week: float
+    met: bool
+    p90_minutes: float | None
+    late_calls_per_year: float
+    change: float  # in on_time
+    change_interval: tuple[float, float]
+    more_late_calls_per_year: float
+    more_unit_hours_per_week: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class DistrictChange:
+    """A first-due district of the baseline that is served worse."""
+
+    post_id: str
+    on_time_before: float
+    on_time_after: float
+    more_late_calls_per_year: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class LoadChange:
+    """A post that answers more calls."""
+
+    post_id: str
+    more_calls_per_year: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer(Figures):
+    shifts: Mapping[str, Figures]
+    deployment: Deployment
+    districts: tuple[DistrictChange, ...]  # worst first
+    load: tuple[LoadChange, ...]  # largest first
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScenarioResult:
+    label: str  # "Close R14 in night"
+    summary: str  # the three answers in words
+    closed: tuple[str, ...]
+    closed_shifts: tuple[str, ...]  # empty: every shift
+    lost: Answer  # the units of closed posts go with them, and no other unit moves
+    moved: Answer  # the same fleet, at the best remaining posts
+    restored: Answer  # enough units for the target, or else the best plan found
+
+
+@dataclass(frozen=True, kw_only=True)
+class WhatIf:
+    format: int = FORMAT
+    study: str
+    baseline: Answer
+    scenarios: tuple[ScenarioResult, ...]  # worst first
+    notes: tuple[Note, ...] = ()

@@ -1,0 +1,1 @@
+"""Replaying calls against a deployment."""

@@ -1,0 +1,1 @@
+"""Dispatch policy from patient outcomes."""
