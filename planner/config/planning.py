@@ -21,7 +21,7 @@ DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday",
 class StudySettings(Section):
     name: str = "Study"
     timezone: str | None = None
-    seed: int = Field(0, ge=0, lt=2**63)
+    seed: int = Field(default=0, ge=0, lt=2**63)
     boundary: File | None = None
 
     @field_validator("timezone")
@@ -35,13 +35,13 @@ class StudySettings(Section):
 
 
 class StandardSettings(Section):
-    minutes: Minutes = Field(8, gt=0)
-    share: Share = Field(0.95, gt=0)
+    minutes: Minutes = Field(default=8, gt=0)
+    share: Share = Field(default=0.95, gt=0)
     margin: Share = 0
     clock: Literal["received", "dispatched", "en_route"] = "received"
     delay_minutes: float | Literal["measured"] | None = None
-    backup_minutes: Minutes = Field(15, gt=0)
-    backup_risk: Share = Field(0.05, gt=0, lt=1)
+    backup_minutes: Minutes = Field(default=15, gt=0)
+    backup_risk: Share = Field(default=0.05, gt=0, lt=1)
     priorities: dict[str, Annotated[Minutes, Field(gt=0)]] = Field(default_factory=dict)
 
     @field_validator("delay_minutes", mode="before")
@@ -61,17 +61,17 @@ class StandardSettings(Section):
 
 
 class ServiceSettings(Section):
-    default_minutes: Minutes = Field(60, gt=0)
+    default_minutes: Minutes = Field(default=60, gt=0)
     return_minutes: Minutes | None = None
 
 
 class DemandSettings(Section):
-    cell_metres: float = Field(200, ge=25, le=5000)
+    cell_metres: float = Field(default=200, ge=25, le=5000)
 
 
 class SearchSettings(Section):
-    time_limit_seconds: float = Field(60, gt=0)
-    min_gain: Share = Field(0.001, gt=0)
+    time_limit_seconds: float = Field(default=60, gt=0)
+    min_gain: Share = Field(default=0.001, gt=0)
 
 
 class ShiftSettings(Section):

@@ -13,7 +13,7 @@ class TriageSettings(Section):
 
 class AttendanceSettings(Section):
     procedure: Literal["attended", "older"] = "attended"
-    acknowledge_minutes: float = Field(10, gt=0, le=120)
-    reset: str = Field("06:00", pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$")
+    acknowledge_minutes: float = Field(default=10, gt=0, le=120)
+    reset: str = Field(default="06:00", pattern=r"^([01][0-9]|2[0-3]):[0-5][0-9]$")
     # In the replay: how soon a station that failed to answer reports back. Default: not before the reset.
-    back_after_hours: float | None = Field(None, ge=0, le=24)
+    back_after_hours: float | None = Field(default=None, ge=0, le=24)
