@@ -1,0 +1,193 @@
+"""Publish a command's files in a folder that may also hold the user's own.
+
+Files are drafted in the hidden `.planner/` folder, beside a manifest of what we wrote before. The files
+to be replaced are kept there, a journal lists them, and one burst of renames puts the draft in place.
+Removing the journal commits the change; while it exists, this run or the next undoes it.
+"""
+
+import json
+import os
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from hashlib import file_digest
+from itertools import count
+from pathlib import Path
+from time import monotonic
+from typing import TypeAlias
+
+from planner.errors import InputError, PlannerError
+
+HIDDEN = ".planner"
+MANIFEST = f"{HIDDEN}/manifest.json"
+SHARED = ("set-aside.csv",)  # several commands write it, and the latest is the right one
+LOCK_WAIT_SECONDS = 300
+Manifest: TypeAlias = dict[str, dict[str, str]]  # by file: the command's "kind" and the "sha256"
+
+
+@contextmanager
+def write_folder(out: Path, kind: str) -> Iterator[Path]:
+    """Yield an empty folder whose files, if nothing fails, replace the last ones of this `kind` in `out`."""
+    out = Path(out)
+    work = out / HIDDEN / "work"
+    try:
+        work.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"cannot be used as the output folder ({error.strerror})"
+        raise InputError(cause, "Choose another with --out.", file=out) from None
+    with _locked(out):
+        _recover(out, work)
+        try:
+            (work / "new").mkdir(parents=True)
+            yield work / "new"
+            _publish(out, work, kind)
+        finally:
+            _recover(out, work)
+
+
+@contextmanager
+def _locked(out: Path) -> Iterator[None]:
+    """One writer at a time. SQLite's lock works on every system, and dies with its process."""
+    deadline = monotonic() + LOCK_WAIT_SECONDS
+    try:
+        lock = sqlite3.connect(out / HIDDEN / "lock", timeout=0.1, isolation_level=None)
+    except sqlite3.Error:
+        raise InputError("cannot be written to", "Choose another folder with --out.", file=out) from None
+    with closing(lock):
+        while True:
+            try:
+                lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
+                break
+            except sqlite3.Error as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY:
+                    break  # a file system without locks
+                if monotonic() > deadline:
+                    raise PlannerError(f"Another run is writing to {out}. Wait for it to end.") from None
+        yield
+
+
+def _publish(out: Path, work: Path, kind: str) -> None:
+    new = work / "new"
+    manifest = _read_manifest(out)
+    names = sorted(path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file())
+    entries = {name: {"kind": kind, "sha256": _digest(new / name)} for name in names}
+    for name in names:
+        _make_way(out, new, name, entries, manifest)
+    mine = [name for name, entry in manifest.items() if entry["kind"] == kind]
+    stale = [name for name in mine if name not in entries and _digest(out / name) == manifest[name]["sha256"]]
+    others = {name: e for name, e in manifest.items() if e["kind"] != kind and name not in entries}
+    if entries | others != _read_manifest(out):
+        (new / HIDDEN).mkdir()
+        (new / MANIFEST).write_text(json.dumps(entries | others, indent=1), "utf-8")
+
+    # Scripts watch the JSON files, so those change last.
+    drafts = [path.relative_to(new).as_posix() for path in new.rglob("*") if path.is_file()]
+    drafts.sort(key=lambda name: (name == MANIFEST, name.endswith(".json"), name))
+    for name in drafts:
+        _flush(new / name)
+    for name in stale + drafts:
+        if (out / name).is_file():
+            _keep(out / name, work / "old" / name)
+    journal = dict.fromkeys(stale, "") | {name: _digest(new / name) for name in drafts}
+    (work / "journal.draft").write_text(json.dumps(journal), "utf-8")
+    _flush(work / "journal.draft")
+    (work / "journal.draft").replace(work / "journal.json")
+
+    moves = [(new / name, out / name) for name in drafts]
+    try:
+        for folder in {target.parent for _, target in moves}:
+            folder.mkdir(parents=True, exist_ok=True)
+        for name in stale:
+            (out / name).unlink()
+        for draft, target in moves:
+            draft.replace(target)
+    except PermissionError as error:
+        remedy = "Close it in any program that has it open. The earlier output is kept."
+        raise InputError("cannot be replaced", remedy, file=error.filename2 or error.filename) from None
+    (work / "journal.json").unlink()
+    for folder in {(out / name).parent for name in stale} - {out}:
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def _make_way(out: Path, new: Path, name: str, entries: Manifest, manifest: Manifest) -> None:
+    """Refuse to replace what is not this command's, and add to the draft any file that the user edited."""
+    target, entry = out / name, entries[name]
+    if not os.path.lexists(target):
+        manifest.pop(name, None)
+        return
+    found = _digest(target)
+    # On Windows and macOS the file in the way may be listed in another case.
+    twins = (e for n, e in manifest.items() if n.casefold() == name.casefold() and _same(out / n, target))
+    known = manifest.get(name) or next(twins, None)
+    if found == entry["sha256"]:
+        if name not in manifest and known:
+            return  # only its case changes
+        (new / name).unlink()  # the same bytes stay where they are, and keep their owner
+        if known is None or known["kind"] != entry["kind"]:
+            del entries[name]
+        return
+    if known is None or not found:
+        remedy = "Move it, or choose another folder with --out."
+        raise InputError("is in the way, and the planner did not write it", remedy, file=target)
+    if known["kind"] != entry["kind"] and name not in SHARED:
+        cause = f"belongs to the output of another command ({known['kind']})"
+        raise InputError(cause, "Choose another folder with --out.", file=target)
+    if found != known["sha256"]:
+        spare = (Path(name).with_stem(f"{target.stem}.edited-{number}") for number in count(1))
+        shutil.copy2(target, new / next(path for path in spare if not os.path.lexists(out / path)))
+
+
+def _recover(out: Path, work: Path) -> None:
+    """Undo a change that was not committed, and clear the draft."""
+    if (work / "journal.json").exists():
+        for name, written in reversed(json.loads((work / "journal.json").read_text("utf-8")).items()):
+            old, target = work / "old" / name, out / name
+            if not _inside(name) or _digest(target) != written:
+                continue  # not reached, or changed by the user since
+            if old.exists():
+                old.replace(target)
+            else:
+                target.unlink(missing_ok=True)
+        (work / "journal.json").unlink()
+    shutil.rmtree(work, ignore_errors=True)
+
+
+def _read_manifest(out: Path) -> Manifest:
+    """A missing or damaged manifest claims nothing, so nothing is deleted."""
+    try:
+        listed = json.loads((out / MANIFEST).read_text("utf-8")).items()
+        return {name: {"kind": e["kind"], "sha256": e["sha256"]} for name, e in listed if _inside(name)}
+    except (OSError, ValueError, AttributeError, KeyError, TypeError):
+        return {}
+
+
+def _inside(name: str) -> bool:
+    return not Path(name).anchor and ".." not in Path(name).parts
+
+
+def _same(path: Path, other: Path) -> bool:
+    return path.exists() and other.exists() and path.samefile(other)
+
+
+def _digest(path: Path) -> str:
+    """Empty where there is no such file."""
+    if not path.is_file():
+        return ""
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()
+
+
+def _keep(path: Path, copy: Path) -> None:
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        copy.hardlink_to(path)
+    except OSError:
+        with suppress(FileExistsError, shutil.SameFileError):
+            shutil.copy2(path, copy)
+
+
+def _flush(path: Path) -> None:
+    with path.open("r+b") as file:
+        os.fsync(file.fileno())
