@@ -1,0 +1,75 @@
+"""The one reader for every table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from planner.errors import InputError, suggest
+from planner.inputs import limits
+from planner.inputs.tables.formats import SAVE_AS, Parts, read_parts
+from planner.inputs.tables.table import Table, Wanted, plain, stack
+from planner.records import Note
+
+__all__ = ["Table", "read_table"]
+
+
+def read_table(
+    paths: str | PathLike[str] | Sequence[str | PathLike[str]],
+    *,
+    wanted: Wanted | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    allow_overlong: bool = False,
+) -> Table:
+    """Read a file, or several as one, in any of the formats that docs/inputs.md lists.
+
+    `wanted` says of a header whether to load its column; it also tells the data from a sheet of notes.
+    `sheet` names a sheet, a layer or a zipped file. A row with more cells than the header is an error,
+    unless the caller will deal with `Table.overlong`.
+    """
+    tables: list[Table] = []
+    for path in map(Path, [paths] if isinstance(paths, str | PathLike) else paths):
+        parts = read_parts(path, str(path), wanted or (lambda header: True), encoding)
+        tables.append(_choose(parts, path, sheet, strict=wanted is not None))
+        limits.check_rows(sum(map(len, tables)), path)
+    table = stack(tables)
+    if table.overlong.any() and not allow_overlong:
+        cause, remedy = "has more cells than the header", "Put quotes around a cell that holds the separator."
+        raise table.error(cause, remedy, index=int(np.argmax(table.overlong)))
+    return table
+
+
+def _choose(parts: Parts, path: Path, sheet: str | None, *, strict: bool) -> Table:
+    """The data among a file's sheets, layers or members. Those with the same columns are one table."""
+    if sheet is not None and list(parts) != [""]:
+        named = {n: part for n, part in parts.items() if plain(sheet) in (plain(n), plain(Path(n).name))}
+        if not named:
+            raise InputError(f"has no sheet, layer or file {sheet!r}", suggest(sheet, parts), file=path)
+        parts = named
+    tables = {name: part for name, part in parts.items() if isinstance(part, Table)}
+    errors = [part for part in parts.values() if isinstance(part, InputError)]
+    if too_large := [error for error in errors if "limit" in error.cause]:
+        raise too_large[0]
+    if not tables:
+        raise errors[0] if errors else InputError("holds no table", SAVE_AS, file=path)
+    tables = {name: table for name, table in tables.items() if len(table)} or tables
+    most = max(len(table.cells) for table in tables.values())
+    groups: dict[frozenset[str], list[str]] = {}
+    for name, table in tables.items():
+        if 2 * len(table.cells) > most or most == 0:
+            groups.setdefault(frozenset(map(plain, table.cells)), []).append(name)
+    if strict and len(groups) > 1:
+        names = ", ".join(repr(names[0]) for names in groups.values())
+        remedy = 'Set sheet = "NAME" beside its path in the configuration, or save that table on its own.'
+        raise InputError(f"holds several tables that could be meant: {names}", remedy, file=path)
+    used = max(groups.values(), key=lambda names: sum(len(tables[name]) for name in names))
+    table = stack([tables[name] for name in used])
+    if len(parts) == 1:
+        return table
+    left = [name for name in parts if name not in used]
+    text = f"{path.name}: read {', '.join(used)}" + (f"; left out {', '.join(left)}." if left else ".")
+    doubt = len(groups) > 1 or any(error.where for error in errors)
+    return replace(table, notes=(Note("warning" if doubt else "read", text), *table.notes))

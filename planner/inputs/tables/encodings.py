@@ -1,0 +1,60 @@
+"""Tell how a text file is encoded."""
+
+import codecs
+import re
+from pathlib import Path
+
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = [
+    f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 850, 932, 936, 949, 950)
+]
+# What another code page looks like when read as Western: whole words of accents, or signs inside words.
+NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d][³¹¿¾£¥¯¤¢¡‚„†‡ˆ‰‹›˜][^\W\d]|\ufffd")
+LENIENT = "planner-western"  # an error handler: a stray byte in UTF-8 is a Western letter
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(LENIENT, _as_western)
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that the first bytes give away: by a mark, or by the zeros of UTF-16."""
+    for mark, encoding in MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def guess_encoding(path: Path) -> str:
+    """UTF-8 where the file is that; otherwise the likeliest Windows code page."""
+    lines: list[bytes] = []
+    with path.open("rb") as file:
+        while len(lines) < 2000 and (block := file.read(2**20) + file.readline(2**16)):
+            if not block.isascii():
+                lines += [line[:2000] for line in block.splitlines() if not line.isascii()]
+    sample = b"\n".join(lines[:2000])
+    text = sample.decode("utf-8", "replace")
+    broken = text.count("\ufffd") - sample.count("\ufffd".encode())
+    if 2 * broken <= len(text) - len(text.encode("ascii", "ignore")):
+        return "utf-8"
+    if not NOT_WESTERN.search(sample.decode("cp1252", "replace")):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    # Only the words with accents tell one code page from another.
+    words = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*", sample))
+    best = from_bytes(b" ".join(words), cp_isolation=CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

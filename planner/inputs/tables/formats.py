@@ -1,0 +1,74 @@
+"""Tell a file's format from its content, and read the tables in it."""
+
+import re
+from pathlib import Path, PurePath
+
+from planner.errors import InputError
+from planner.inputs.archives import ZIP_MARKS, first_bytes, unpacked
+from planner.inputs.tables.delimited import read_delimited
+from planner.inputs.tables.encodings import guess_encoding, marked_encoding
+from planner.inputs.tables.geojson import read_json
+from planner.inputs.tables.layers import read_layers, read_parquet
+from planner.inputs.tables.table import Table, Wanted
+from planner.inputs.tables.workbook import read_workbook
+
+ENDINGS = re.compile(r"(\.(csv|[tp]sv|tab|txt|dat|xls[xm]|parquet|pq|(geo)?json|gpkg|shp|gz))?")
+SAVE_AS = "Save it as CSV, xlsx, Parquet, GeoJSON, GeoPackage or a shapefile."
+Parts = dict[str, Table | InputError]  # by the name of the sheet, layer or zipped file
+
+
+def read_parts(path: Path, file: str, wanted: Wanted, encoding: str | None, *, depth: int = 0) -> Parts:
+    """Every table in a file. `file` is its name in messages."""
+    parts: Parts = {}
+    with unpacked(path) as members:
+        if members == {"": path}:
+            return _read_file(path, file, wanted, encoding)
+        if depth == 2:
+            raise InputError("holds archives within archives", "Unpack it yourself.", file=file)
+        for name, member in members.items():
+            ending = PurePath(name).suffix.lower()
+            if not ENDINGS.fullmatch(ending):
+                continue
+            label = f"{file}/{name}" if name else file
+            try:
+                inner = read_parts(member, label, wanted, encoding, depth=depth + 1)
+            except InputError as error:
+                error = InputError(error.cause, error.remedy, file=label, where=error.where)
+                if name and ending in (".txt", ".json", ""):  # may be a read-me, or metadata
+                    inner = {"": error}
+                else:
+                    raise error from None
+            parts |= {key if len(inner) > 1 else name: part for key, part in inner.items()}
+    return parts
+
+
+def _read_file(path: Path, file: str, wanted: Wanted, encoding: str | None) -> Parts:
+    head = first_bytes(path)
+    try:
+        if head.startswith(ZIP_MARKS):
+            return read_workbook(path, file, wanted)
+        if head.startswith(b"PAR1") and b"\x15" in head[4:6]:
+            return {"": read_parquet(path, file, wanted)}
+        if head.startswith((b"SQLite format 3\0", b"\0\0\x27\x0a")):
+            return read_layers(path, file, wanted)
+        return {"": _read_text(path, file, wanted, head, encoding)}
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # each format's library has its own family of errors for a damaged file
+        cause = f"is damaged, or not in a format that can be read ({type(error).__name__})"
+        raise InputError(cause, f"Export it again. {SAVE_AS}", file=file) from error
+
+
+def _read_text(path: Path, file: str, wanted: Wanted, head: bytes, encoding: str | None) -> Table:
+    if head.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("is an old Excel file, or has a password", SAVE_AS, file=file)
+    marked = marked_encoding(head)
+    start = head.decode(marked or "latin-1", "ignore").strip().strip("\0")
+    if len(re.findall(r"[\x00-\x08\x0e-\x19]", start)) > len(start) / 20 or start.startswith("%PDF"):
+        raise InputError("is not a table", SAVE_AS, file=file)
+    if re.match(r"<[?!a-z]", start, re.IGNORECASE):
+        raise InputError("is a web page or XML, not a table", SAVE_AS, file=file)
+    encoding = marked or encoding or guess_encoding(path)
+    if re.match(r'\{\s*["}]|\[\s*[{\]]', start):
+        return read_json(path, file, wanted, encoding)
+    return read_delimited(path, file, wanted, encoding)

@@ -1,0 +1,131 @@
+"""Find the table in rows of cells: under the titles, around empty rows, above the totals."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import PurePath
+
+import numpy as np
+import pyarrow as pa
+
+from planner.errors import InputError
+from planner.inputs import limits
+from planner.inputs.tables.table import Table, Wanted, make_table, matches, name_columns, plain, tidy
+from planner.records import Note
+
+HEAD_ROWS = 60
+BATCH_ROWS = 4096
+VALUE = re.compile(r"[-+(]?\d[\d\s.,:/%+()TZ-]*([AP]M)?", re.IGNORECASE)
+CALL_VALUE = re.compile(r"\d:\d\d|\d[.,]\d{4}")
+TOTAL = (
+    r"(grand |sub-? ?)?(totals?|totaal|totale|sum|summe|gesamt|count|average)"
+    r"( (of |number of |for )?(all|calls|rows|records|incidents|responses|stations|posts|units|count))?"
+    r"[\s:=\d.,()]*(rows|records|calls)?\)?"
+    r"|\(?[\d,.]+ (rows?|records?|row\(s\))( affected| selected| returned| found)?[.)]?"
+)
+FOOTER = (
+    r"(#|\*|[-=_+ ]{3,}$|(report|generated|printed|exported|created|completion time|page|end of|source"
+    r"|notes?|totals?|confidential|applied filters)\b).*"
+)
+
+
+def find_header(rows: Sequence[Sequence[str]]) -> int | None:
+    """The first of the rows with the most names and the fewest values."""
+
+    def score(row: Sequence[str]) -> int:
+        filled = [cell for cell in map(str.strip, row) if cell]
+        values = [cell for cell in filled if VALUE.fullmatch(cell)]
+        return len(set(filled)) - 2 * len(set(values)) if filled else -(10**9)
+
+    scores = [score(row) for row in rows]
+    if max(scores, default=-(10**9)) == -(10**9):
+        return None
+    best = scores.index(max(scores))
+    # A row of text with a stray separator, or under an unnamed column, must not beat the header above it.
+    for index in range(best):
+        below = [row for row in rows[index + 1 :] if any(row)]
+        usual = np.median([sum(map(bool, row)) for row in below])
+        if scores[index] >= max(3, scores[best] - 1) and scores[index] >= usual:
+            return index
+    return best
+
+
+def from_rows(rows: Iterator[list[str]], file: str, wanted: Wanted) -> Table:
+    head = list(islice(rows, HEAD_ROWS))
+    while head and not any(map(any, head[-HEAD_ROWS // 2 :])) and (more := list(islice(rows, HEAD_ROWS))):
+        head += more
+        if len(head) > 100 * HEAD_ROWS:
+            break
+    top = find_header(head)
+    if top is None:
+        raise InputError("is empty", "Check that the export finished.", file=file)
+    if any(CALL_VALUE.search(cell) and VALUE.fullmatch(cell.strip()) for cell in head[top]):
+        raise InputError("has no header row", "Add a first row that names the columns.", file=file)
+    width = max(index for index, cell in enumerate(head[top], 1) if cell.strip())
+    if width > limits.MAX_COLUMNS:
+        cause = f"has more than the limit of {limits.MAX_COLUMNS:,} columns"
+        raise InputError(cause, "Export only the columns you need.", file=file)
+    body = _Body(head[top][: max(width, min(len(head[top]), limits.MAX_COLUMNS))], wanted)
+    rows, number = chain(head[top + 1 :], rows), top + 2
+    while batch := list(islice(rows, BATCH_ROWS)):
+        body.add(batch, number)
+        number += len(batch)
+        limits.check_rows(number - top - 2, file)
+    titles = [index + 1 for index in range(top) if any(map(str.strip, head[index]))]
+    return body.table(file, titles)
+
+
+class _Body:
+    """Gathers the rows under a header, a batch at a time."""
+
+    def __init__(self, header: list[str], wanted: Wanted) -> None:
+        self.header, self.names = header, name_columns(header)
+        self.columns: dict[int, list[pa.Array]] = {i: [] for i, n in enumerate(self.names) if wanted(n)}
+        self.numbers = [np.empty(0, np.int64)]
+        self.overlong: list[int] = []
+        self.skipped: list[int] = []
+        self.suspect = f"^(|{TOTAL}|{FOOTER})$"
+
+    def add(self, batch: list[list[str]], first_number: int) -> None:
+        width = len(self.header)
+        if set(map(len, batch)) != {width}:
+            for index, row in enumerate(batch):
+                if any(map(str.strip, row[width:])):
+                    self.overlong.append(first_number + index)
+                row.extend([""] * (width - len(row)))
+        first = tidy(pa.array([row[0] for row in batch], pa.string()))
+        suspect = matches(first, self.suspect) | (first.to_numpy() == self.names[0])
+        keep = np.ones(len(batch), bool)
+        for index in np.flatnonzero(suspect).tolist():
+            filled = [cell for cell in map(str.strip, batch[index]) if cell.strip("\x1a\0")]
+            keep[index] = bool(filled) and not self._is_furniture(filled)
+            if filled and not keep[index]:
+                self.skipped.append(first_number + index)
+        if not keep.all():
+            batch = [row for row, kept in zip(batch, keep, strict=True) if kept]
+        self.numbers.append(first_number + np.flatnonzero(keep))
+        for index, chunks in self.columns.items():
+            chunks += tidy(pa.array([row[index] for row in batch], pa.string())).chunks
+
+    def _is_furniture(self, filled: list[str]) -> bool:
+        """A totals line, a footer, a rule, or the header again."""
+        if re.fullmatch(TOTAL, filled[0], re.IGNORECASE):
+            return not any(":" in cell and CALL_VALUE.search(cell) for cell in filled[1:])
+        if len(filled) == 1 < len(self.header):
+            return re.fullmatch(FOOTER, filled[0], re.IGNORECASE) is not None
+        if all(re.fullmatch(r"[-=]{2,}", cell) for cell in filled):
+            return True
+        names = (plain(name) for name in self.header if name.strip())
+        return plain(filled[0]) == next(names) and [plain(cell) for cell in filled[1:]] == list(names)
+
+    def table(self, file: str, titles: list[int]) -> Table:
+        numbers = np.concatenate(self.numbers)
+        cells = {self.names[i]: pa.chunked_array(chunks, pa.string()) for i, chunks in self.columns.items()}
+        notes = []
+        if skipped := titles + self.skipped:
+            shown = ", ".join(map(str, skipped[:10])) + (", ..." if len(skipped) > 10 else "")
+            text = f"{PurePath(file).name}: skipped titles, totals and repeated headers in rows: {shown}."
+            notes.append(Note("read", text))
+        table = make_table(file, self.names, cells, numbers, notes)
+        return replace(table, overlong=np.isin(numbers, self.overlong))

@@ -1,0 +1,54 @@
+"""Excel workbooks."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import closing
+from datetime import datetime, time, timedelta
+from pathlib import Path
+from typing import Any
+
+from planner.errors import InputError
+from planner.inputs.tables.grid import from_rows
+from planner.inputs.tables.table import Table, Wanted
+
+
+def read_workbook(path: Path, file: str, wanted: Wanted) -> dict[str, Table | InputError]:
+    """Each visible sheet, or why it is no table."""
+    from openpyxl import load_workbook
+
+    sheets: dict[str, Table | InputError] = {}
+    with warnings.catch_warnings(), path.open("rb") as raw:
+        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+        with closing(load_workbook(raw, read_only=True, data_only=True, keep_links=False)) as book:
+            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            for sheet in visible:
+                label = f"{file} [{sheet.title}]" if len(visible) > 1 else file
+                try:
+                    sheets[sheet.title] = from_rows(_rows(sheet), label, wanted)
+                except InputError as error:
+                    sheets[sheet.title] = error
+    return sheets
+
+
+def _rows(sheet: Any) -> Iterator[list[str]]:
+    sheet.reset_dimensions()  # report writers often declare the wrong size
+    for row in sheet.iter_rows():
+        yield [_text(cell) for cell in row]
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if value is None or isinstance(value, str):
+        return value or ""
+    if isinstance(value, timedelta):
+        value = (datetime.min + value % timedelta(days=1)).time()
+    if isinstance(value, datetime | time):
+        return value.isoformat()
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        if "%" in cell.number_format:
+            return f"{value * 100:.12g}%"
+        if value % 1 == 0:
+            padded = re.fullmatch("0+", cell.number_format)  # an id shown with leading zeros
+            return str(int(value)).zfill(len(padded[0]) if padded else 0)
+    return str(value)
