@@ -1,0 +1,28 @@
+"""Plans and other results as JSON."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+
+def to_json(value: Any) -> Any:
+    """Dataclasses as plain dicts and lists, `format` first. JSON has no NaN or infinity: they become null."""
+    if is_dataclass(value):
+        names = sorted((field.name for field in fields(value)), key=lambda name: name != "format")
+        return {name: to_json(getattr(value, name)) for name in names}
+    if isinstance(value, np.ndarray | np.generic):
+        return to_json(value.tolist())
+    if isinstance(value, Mapping):
+        return {str(key): to_json(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [to_json(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_json(path: Path, value: Any) -> None:
+    path.write_text(json.dumps(to_json(value), indent=1) + "\n", encoding="utf-8", newline="\n")

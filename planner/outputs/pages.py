@@ -1,0 +1,58 @@
+"""HTML from the templates, with users' text escaped, and figures worded the same on every page."""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from planner.shifts import DAYS
+
+OUTPUTS = Path(__file__).parent
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(values)
+
+
+def write_page(path: Path, template: str, **values: Any) -> None:
+    path.write_text(render(template, **values), encoding="utf-8", errors="replace", newline="\n")
+
+
+def percent(share: float | None, decimals: int = 1) -> str:
+    return "–" if share is None else f"{share:.{decimals}%}"
+
+
+def number(value: float | None, decimals: int = 0) -> str:
+    return "–" if value is None else f"{value:z,.{decimals}f}".replace("-", "−")
+
+
+def day_range(days: Sequence[str]) -> str:
+    """Days as a reader would list them, with a run shortened to its ends."""
+    first = DAYS.index(days[0])
+    if len(days) == len(DAYS):
+        return "Every day"
+    if len(days) > 2 and tuple(days) == DAYS[first : first + len(days)]:
+        return f"{days[0].title()}–{days[-1].title()}"
+    return ", ".join(day.title() for day in days)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(OUTPUTS / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    environment.filters.update(
+        percent=percent,
+        number=number,
+        day_range=day_range,
+        plain=lambda value: f"{round(value, 4):g}",
+        spaced=lambda name: name.replace("_", " "),
+    )
+    return environment

@@ -1,0 +1,52 @@
+"""The CSV files that hold no geometry."""
+
+from pathlib import Path
+
+from planner.outputs.sheets import write_csv
+from planner.plan import Plan
+from planner.records import CallLog
+from planner.scenarios.results import WhatIf
+
+ANSWERS = ("lost", "moved", "restored")
+
+
+def write_set_aside(log: CallLog, path: Path) -> None:
+    """Each row of the call log that was set aside or used only in part, and why."""
+    rows = zip(log.flagged_file, log.flagged_row.tolist(), log.flagged_reason, strict=True)
+    write_csv(path, ("file", "row", "reason"), rows)
+
+
+def write_posting_order(plan: Plan, path: Path) -> None:
+    """With k units free, hold the posts in the rows up to `units_free` = k."""
+    rows = []
+    for shift in plan.shifts:
+        names = {post.post_id: post.name for post in shift.posts}
+        for free, post_id in enumerate(shift.posting_order, 1):
+            there = shift.posting_order[:free].count(post_id)
+            rows.append((shift.name, free, post_id, names.get(post_id, ""), there))
+    write_csv(path, ("shift", "units_free", "post_id", "name", "units_at_post"), rows)
+
+
+def write_ranking(result: WhatIf, path: Path) -> None:
+    """One row a scenario, worst first."""
+    rows = []
+    for rank, scenario in enumerate(result.scenarios, 1):
+        row: dict[str, object] = {
+            "rank": rank,
+            "scenario": scenario.label,
+            "closed": ";".join(scenario.closed),
+        }
+        for name in ANSWERS:
+            answer = getattr(scenario, name)
+            row |= {
+                f"{name}_on_time": round(answer.on_time, 4),
+                f"{name}_change": round(answer.change, 4),
+                f"{name}_change_low": round(answer.change_interval[0], 4),
+                f"{name}_change_high": round(answer.change_interval[1], 4),
+                f"{name}_more_late_calls_per_year": round(answer.more_late_calls_per_year),
+                f"{name}_p90_minutes": answer.p90_minutes and round(answer.p90_minutes, 2),
+                f"{name}_more_unit_hours_per_week": round(answer.more_unit_hours_per_week, 2),
+                f"{name}_met": answer.met,
+            }
+        rows.append(row)
+    write_csv(path, list(rows[0]) if rows else ["rank"], (list(row.values()) for row in rows))
