@@ -1,14 +1,34 @@
 """The [calls] and [posts] sections."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from planner.config.base import File, Files, Label, Section, as_list
 
 
+def _text_encoding(name: str) -> str:
+    try:
+        "a".encode(name).decode(name, "replace")
+    except (LookupError, ValueError):
+        raise ValueError(f'{name!r} is not an encoding. Use a name like "cp1252" or "utf-8"') from None
+    return name
+
+
+def _epsg_number(value: Any) -> Any:
+    return f"EPSG:{value}" if type(value) is int else value
+
+
+Encoding = Annotated[str, AfterValidator(_text_encoding)]
+Crs = Annotated[str, BeforeValidator(_epsg_number)]
+LonLat = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
+
+
 class CallColumns(Section):
+    """An empty name says that the log has no such column."""
+
     id: str | None = None
+    date: str | None = None
     received: str | None = None
     dispatched: str | None = None
     en_route: str | None = None
@@ -24,15 +44,19 @@ class CallColumns(Section):
     code: str | None = None
     unit: str | None = None
     station: str | None = None
+    disposition: str | None = None
 
 
 class CallSettings(Section):
     path: Files
-    crs: str | None = None
+    sheet: Label | None = None
+    encoding: Encoding | None = None
+    crs: Crs | None = None
     day_first: bool | None = None
     ignore_offsets: bool = False
     priority_order: tuple[Label, ...] = ()
     address_points: File | None = None
+    ignore_points: tuple[LonLat, ...] = ()
     columns: CallColumns = CallColumns()
     keep: dict[str, Annotated[tuple[Label, ...], BeforeValidator(as_list)]] = Field(default_factory=dict)
 
@@ -50,6 +74,8 @@ class PostColumns(Section):
 
 class PostSettings(Section):
     path: File
-    crs: str | None = None
+    sheet: Label | None = None
+    encoding: Encoding | None = None
+    crs: Crs | None = None
     street_corners: bool = False
     columns: PostColumns = PostColumns()

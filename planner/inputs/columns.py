@@ -79,9 +79,10 @@ def refuse_twin(table: Table, header: str) -> None:
             raise table.error(f"has two different columns named {header!r}", remedy)
 
 
-def how_to_name(table: Table, role: str, section: str = "") -> str:
+def how_to_name(table: Table, role: str, section: str = "", *, also: str = "") -> str:
     shown = ", ".join(repr(header[:40]) for header in table.headers[:40])
-    action = f'Name it under {section}, as {role} = "HEADER"' if section else f"Give it the header {role!r}"
+    keys = " and ".join(f'{key} = "HEADER"' for key in (role, also) if key)
+    action = f"Set {keys} under {section}" if section else f"Give it the header {role!r}"
     return f"{action}. The columns are {shown}{', ...' if len(table.headers) > 40 else ''}."
 
 

@@ -1,0 +1,56 @@
+"""Which rows count: those that [calls.keep] asks for, unless cancelled before a unit was sent."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from planner.arrays import Bools, Floats
+from planner.errors import suggest
+from planner.inputs.tables.table import Table, distinct, matches, plain
+from planner.inputs.values import as_labels, is_blank, parse_yes_no
+from planner.records import Note
+
+MAX_KINDS = 60  # a column with more values than this may hold addresses, and is never quoted
+CANCELLED = r"cancel|\bcanc?\b|\bcanx\b|\bcx?n?cl\b|\bcxl\b|duplicate|^4227005$"
+NOT_CANCELLED = r"\b(not|un)[ -]?cancel"
+BEFORE_DISPATCH = r"(before|prior to|pre|no|not)[ -](unit )?dispatch|no units? (sent|assigned|dispatched)"
+
+
+def kept_rows(table: Table, keep: Mapping[str, tuple[str, ...]]) -> tuple[Bools, list[Note]]:
+    kept, notes = np.ones(len(table), bool), []
+    for header, wanted in keep.items():
+        values, index = distinct(as_labels(table.cells[f"keep {header}"]))
+        found = [_key(value) for value in values]
+        keys = {_key(value) for value in wanted}
+        kept &= np.array([key in keys for key in found], bool)[index]
+        for value in (value for value in wanted if _key(value) not in found):
+            cause = f"no row has {value!r} under {header!r}, which [calls.keep] asks for"
+            remedy = suggest(value, values) if len(values) <= MAX_KINDS else "Check its spelling."
+            if not keys & set(found):
+                raise table.error(cause, remedy)
+            notes.append(Note("warning", f"In the call log, {cause}. {remedy}"))
+    if not kept.any():
+        raise table.error(
+            "no row passes [calls.keep]", "A row must have a listed value in every listed column."
+        )
+    return kept, notes
+
+
+def _key(value: str) -> str:
+    return " ".join(value.split()).casefold()
+
+
+def cancelled_unsent(table: Table, header: str | None, stages: Mapping[str, Floats]) -> Bools:
+    """The rows that the log calls cancelled, with no sign that a unit was dispatched."""
+    if header is None:
+        return np.zeros(len(table), bool)
+    cells = table.cells["disposition"]
+    cancelled = matches(cells, CANCELLED) & ~matches(cells, NOT_CANCELLED)
+    if "cancel" in plain(header):  # a flag, a reason or a time
+        cancelled = ~is_blank(cells) & (parse_yes_no(cells) != 0) & ~matches(cells, NOT_CANCELLED)
+    signs = [np.isfinite(times) for role, times in stages.items() if role not in ("received", "cleared")]
+    if "dispatched" not in stages and "unit" in table.cells:
+        signs.append(~is_blank(table.cells["unit"]))
+    if "dispatched" not in stages and "unit" not in table.cells:
+        signs.append(~matches(cells, BEFORE_DISPATCH))
+    return cancelled & ~np.logical_or.reduce(signs)
