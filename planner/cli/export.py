@@ -1,5 +1,50 @@
 """`planner export`."""
 
+from pathlib import Path
+from typing import Annotated
 
-def export() -> None:
-    raise NotImplementedError
+import typer
+
+from planner.cli.common import (
+    DEFAULT_CONFIG,
+    PLAN_HELP,
+    ConfigArgument,
+    JsonOption,
+    OutOption,
+    print_json,
+    print_warnings,
+    say,
+    showing_progress,
+)
+
+
+def export(
+    config: ConfigArgument = DEFAULT_CONFIG,
+    *,
+    plan: Annotated[Path, typer.Option(help=PLAN_HELP)],
+    format: Annotated[
+        str, typer.Option(metavar="geojson|gpkg|shp|csv", help="The kind of file.")
+    ] = "geojson",
+    crs: Annotated[str | None, typer.Option(help="The CAD's coordinate system, such as EPSG:2284.")] = None,
+    shift: Annotated[list[str] | None, typer.Option(help="Only this shift; may be repeated.")] = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Write a plan's posts, coverage and first-due districts for CAD."""
+    from planner.loading import load_baseline, load_study
+    from planner.outputs.documents import to_json
+    from planner.outputs.export import export_plan
+
+    with showing_progress() as progress:
+        study = load_study(config, progress=progress)
+        chosen = load_baseline(study, plan)
+        progress("Writing the files for CAD")
+        folder = out or config.parent / "maps" / "export"
+        done = export_plan(study, chosen, folder, format=format.lower(), crs=crs, shifts=shift or ())
+    print_warnings([*(note for note in chosen.notes if note not in study.notes), *done.notes])
+    if as_json:
+        print_json(to_json(done))
+        return
+    say(f"Exported {', '.join(f'{count:,} {name}' for name, count in done.features.items())}, in {done.crs}:")
+    for file in done.files:
+        say(f"  {file}")

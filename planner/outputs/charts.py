@@ -52,6 +52,8 @@ def line_chart(
     y_label: str,
     x_percent: bool = False,
     y_percent: bool = False,
+    x_ticks: Sequence[float] = (),
+    from_zero: bool = False,
     x_rule: tuple[float, str] | None = None,
     y_rule: tuple[float, str] | None = None,
     marks: Mapping[str, Point] | None = None,
@@ -59,7 +61,10 @@ def line_chart(
     """Up to seven named lines. A rule is a labelled reference line; a mark is a dot on the named line."""
     points = [point for line in series.values() for point in line]
     x = _axis([x for x, _ in points] + ([x_rule[0]] if x_rule else []), LEFT, RIGHT, x_percent)
-    y = _axis([y for _, y in points] + ([y_rule[0]] if y_rule else []), BOTTOM, TOP, y_percent)
+    if x_ticks:
+        x = _Axis(np.array(x_ticks, float), LEFT, RIGHT, x_percent)
+    heights = [y for _, y in points] + ([y_rule[0]] if y_rule else []) + [0] * from_zero
+    y = _axis(heights, BOTTOM, TOP, y_percent)
     lines = [
         (name, line, COLOURS[i % len(COLOURS)], DASHES[i % len(DASHES)], (marks or {}).get(name))
         for i, (name, line) in enumerate(series.items())

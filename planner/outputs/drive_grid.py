@@ -1,0 +1,50 @@
+"""Drive times from each post to each cell of land, from which the what-if map paints any deployment."""
+
+import base64
+from typing import Any
+
+import numpy as np
+
+from planner.arrays import Ints
+from planner.demand.sites import Grid
+from planner.network.land import Land, make_land
+from planner.outputs.rasters import to_web_mercator
+from planner.study import Study
+
+COARSENESS = 1.5
+GRID_BYTES = 2_500_000  # cells widen to keep the page near this size
+FAR = 255  # a byte holds a drive; this one stands for any longer
+
+
+def drive_grid(before: Study, after: Study, land: Land, posts: Ints) -> dict[str, Any]:
+    """`posts` index those of `after`. A drive is `step` minutes times its byte times the shift's factor."""
+    changed = after.road_minutes is not before.road_minutes
+    excess = (land.ground > 0.5).sum() * len(posts) / GRID_BYTES
+    if excess > 1:
+        land = make_land(before.network, coarseness=COARSENESS * excess**0.5)
+    north = land.origin[1] + len(land.node) * land.cell_metres
+    grid = Grid(before.network.crs, land.origin[0], north, land.cell_metres, land.node.shape)
+    node, bounds = to_web_mercator(grid, np.where(land.ground > 0.5, land.node + 1, 0)[::-1].copy())
+    nodes = node[node > 0] - 1
+    standard = before.config.standard
+    step = np.ceil(20 * 1.6 * max(standard.minutes, standard.backup_minutes) / FAR) / 20
+    old = [_drives(before, post, nodes, step) if post < len(before.posts) else "" for post in posts]
+    new = [_drives(after, post, nodes, step) for post in posts] if changed else old
+    return {
+        "bounds": bounds,
+        "size": node.shape[::-1],
+        "land": _text(np.packbits(node > 0)),
+        "cellKm2": (land.cell_metres / 1000) ** 2,
+        "step": step,
+        "before": old,
+        "after": [drives if drives != same else "" for drives, same in zip(new, old, strict=True)],
+    }
+
+
+def _drives(study: Study, post: int, nodes: Ints, step: float) -> str:
+    typical = study.timing.typical_travel(study.road_minutes[nodes, post], -1, nodes)
+    return _text(np.minimum(np.ceil(typical / study.timing.shift_factor[-1] / step), FAR))
+
+
+def _text(values: Any) -> str:
+    return base64.b64encode(values.astype(np.uint8).tobytes()).decode()

@@ -1,0 +1,144 @@
+"use strict";
+// Users' text arrives as JSON and is only ever set as text, never as HTML.
+const map = map_planner;
+const byId = (id) => document.getElementById(id);
+const base = JSON.parse(byId("base-data").textContent);
+const page = JSON.parse(byId("page-data").textContent);
+
+function element(tag, properties, ...children) {
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children);
+  return node;
+}
+
+function row(head, ...cells) {
+  return element("tr", {}, element("th", { scope: "row" }, head), ...cells.map((cell) => element("td", {}, cell)));
+}
+
+function postTitle(post) {
+  return post.name && post.name !== post.id ? `${post.id} · ${post.name}` : post.id;
+}
+
+function card(title, facts, remark) {
+  const table = element("table", {}, element("tbody", {}, ...facts.map((fact) => row(...fact))));
+  return element("div", {}, element("h3", {}, title), remark ? element("p", {}, remark) : "", table);
+}
+
+function unpack(lines) {
+  return lines.map((text) => {
+    const points = [];
+    let at = 0;
+    const step = () => {
+      let value = 0;
+      for (let shift = 0, bits = 32; bits > 31; shift += 5) {
+        bits = text.charCodeAt(at++) - 63;
+        value |= (bits & 31) << shift;
+      }
+      return value & 1 ? ~(value >> 1) : value >> 1;
+    };
+    for (let lat = 0, lon = 0; at < text.length; ) points.push([(lat += step()) / 1e5, (lon += step()) / 1e5]);
+    return points;
+  });
+}
+
+["ground", "backup", "response", "heat", "roads", "alert", "borders", "names"].forEach((name, level) => {
+  map.createPane(name).style.zIndex = name === "ground" ? 190 : 300 + level;
+});
+
+// Holes and islands are all rings of one path, filled by the even-odd rule.
+function polygon(rings, pane, style) {
+  const points = unpack(rings);
+  return points.length ? L.polygon(points, { pane, interactive: false, smoothFactor: 0.6, ...style }) : L.layerGroup();
+}
+
+function postIcon(post, label, kind = "") {
+  const html = element("div", {}, element("b", {}, label), element("span", {}, post.id));
+  return L.divIcon({ html, className: `post ${kind}`, iconSize: [0, 0], popupAnchor: [0, -8] });
+}
+
+function postMarker(post, label, kind) {
+  const options = { icon: postIcon(post, label, kind), title: postTitle(post), riseOnHover: true };
+  return L.marker(post.at, { ...options, zIndexOffset: kind === "idle" ? -1000 : 0 });
+}
+
+function showLegend(choices, overlays) {
+  const named = (layers) => Object.fromEntries(Object.entries(layers).map(([id, layer]) => [byId(`key-${id}`).innerHTML, layer]));
+  const control = L.control.layers(named(choices), named(overlays), { collapsed: false, autoZIndex: false });
+  byId("legend").append(control.addTo(map).getContainer());
+  L.DomEvent.off(control.getContainer(), "wheel");
+}
+
+function drawRoads() {
+  const styles = [["#6f7b86", 1.9], ["#7f8a94", 1.2], ["#98a2ab", 0.45], ["#aab2b9", 0.3]];
+  const layers = base.roads.map((lines, rank) =>
+    L.polyline(unpack(lines), { pane: "roads", interactive: false, color: styles[rank][0], opacity: 0.8 }));
+  const restyle = () => {
+    const scale = Math.min(3, Math.max(0.6, 1.4 ** (map.getZoom() - 12)));
+    layers.forEach((layer, rank) => layer.setStyle({ weight: styles[rank][1] * scale }));
+  };
+  map.on("zoomend", restyle);
+  restyle();
+  return L.layerGroup([...layers].reverse());
+}
+
+// As many names as fit without touching each other or a post.
+function nameStreets(layer, posts) {
+  layer.clearLayers();
+  const size = map.getSize();
+  const box = ({ x, y }, width, height) => L.bounds([x - width, y - height], [x + width, y + height]);
+  const taken = posts.map((post) => box(map.latLngToContainerPoint(post.at), 22, 28));
+  const smallest = map.getZoom() < 12.8 ? 1 : map.getZoom() < 15.5 ? 2 : 3;
+  const named = new Set();
+  for (const [name, lat, lon, angle, rank] of base.labels) {
+    if (named.size >= (size.x * size.y) / 22000) break;
+    if (rank > smallest || named.has(name)) continue;
+    const [half, turn] = [name.length * 3, (angle * Math.PI) / 180];
+    const point = map.latLngToContainerPoint([lat, lon]);
+    const room = box(point, half * Math.cos(turn) + 12, half * Math.abs(Math.sin(turn)) + 12);
+    if (!L.bounds([0, 0], size).contains(room) || taken.some((other) => other.overlaps(room))) continue;
+    taken.push(room);
+    named.add(name);
+    const html = element("span", { style: `transform: translate(-50%, -50%) rotate(${angle}deg)` }, name);
+    const icon = L.divIcon({ html, className: "street", iconSize: [0, 0] });
+    L.marker([lat, lon], { icon, pane: "names", interactive: false, keyboard: false }).addTo(layer);
+  }
+}
+
+function startMap(posts) {
+  const home = L.latLngBounds(base.view);
+  posts.forEach((post) => home.extend(post.at));
+  const fit = (bounds, padding) => map.invalidateSize({ pan: false }).fitBounds(bounds, { padding, animate: false });
+  fit(home, [24, 24]);
+  map.setMinZoom(map.getZoom() - 3);
+  map.attributionControl.setPrefix(false).addAttribution(base.credit);
+  polygon(base.area, "ground", { stroke: false, fillColor: "#fff", fillOpacity: 1 }).addTo(map);
+  drawRoads().addTo(map);
+
+  const names = L.layerGroup().addTo(map);
+  const tidy = () => {
+    nameStreets(names, posts);
+    const [view, size] = [map.getBounds(), map.getSize()];
+    const seen = posts.filter((post) => view.contains(post.at)).length;
+    document.body.classList.toggle("crowded", seen > (size.x * size.y) / 7000);
+  };
+  map.on("moveend", tidy);
+  tidy();
+
+  // Paper shows the whole area, unless the reader has zoomed in on a part of it.
+  let onScreen = null;
+  addEventListener("beforeprint", () => {
+    onScreen ??= { centre: map.getCenter(), zoom: map.getZoom(), bounds: map.getBounds() };
+    document.documentElement.classList.add("printing");
+    fit(onScreen.bounds.contains(home) ? home : onScreen.bounds, [16, 16]);
+    // What would run off the sheet is left out whole, the least needed first.
+    for (const extra of [...document.querySelectorAll(".optional")].reverse()) {
+      if (document.body.scrollHeight > document.body.clientHeight) extra.classList.add("screen");
+    }
+  });
+  addEventListener("afterprint", () => {
+    document.documentElement.classList.remove("printing");
+    document.querySelectorAll(".optional").forEach((extra) => extra.classList.remove("screen"));
+    if (onScreen) map.invalidateSize({ pan: false }).setView(onScreen.centre, onScreen.zoom, { animate: false });
+    onScreen = null;
+  });
+}

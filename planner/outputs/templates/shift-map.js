@@ -1,0 +1,39 @@
+startMap([...page.posts, ...page.unstaffed]);
+
+const picture = ({ url, bounds }, pane, opacity) => L.imageOverlay(url, bounds, { pane, opacity });
+const borders = page.posts.flatMap((post) => post.district);
+const layers = {
+  response: polygon(page.response, "response", { color: "#5b9fd0", weight: 0.6, fillColor: "#b7daf2", fillOpacity: 0.85 }),
+  backup: polygon(page.backup, "backup", { stroke: false, fillColor: "#f6ecb9", fillOpacity: 0.85 }),
+  uncovered: picture(page.uncovered, "alert", 0.9),
+  districts: polygon(borders, "borders", { color: "#0d3557", weight: 1, opacity: 0.55, fill: false }),
+  density: picture(page.density, "heat", 0.85),
+  unstaffed: L.layerGroup(page.unstaffed.map((post) =>
+    postMarker(post, "", "idle").bindPopup(card(postTitle(post), [], "Not staffed in this shift.")))),
+};
+if (!page.unstaffed.length) delete layers.unstaffed;
+for (const [name, layer] of Object.entries(layers)) if (name !== "density") layer.addTo(map);
+showLegend({}, layers);
+
+// An open post shows its own reach, and the rest of the map steps back.
+const own = L.layerGroup().addTo(map);
+const fade = (opacity) => ["response", "backup"].forEach((pane) => (map.getPane(pane).style.opacity = opacity));
+const rosterButtons = document.querySelectorAll("#roster button");
+page.posts.forEach((post, index) => {
+  const marker = postMarker(post, post.units).addTo(map);
+  marker.bindPopup(card(postTitle(post), post.facts), { minWidth: 230 });
+  marker.on("popupopen", () => {
+    fade(0.3);
+    if (map.hasLayer(layers.backup)) own.addLayer(polygon(post.backup, "heat", { stroke: false, fillColor: "#eedb7a", fillOpacity: 0.6 }));
+    own.addLayer(polygon(post.response, "heat", { color: "#0072b2", weight: 1, fillColor: "#7dbde8", fillOpacity: 0.85 }));
+    own.addLayer(polygon(post.district, "borders", { color: "#0d3557", weight: 2.5, fill: false }));
+  });
+  marker.on("popupclose", () => {
+    fade(1);
+    own.clearLayers();
+  });
+  rosterButtons[index].addEventListener("click", () => {
+    map.getContainer().scrollIntoView({ block: "nearest" });
+    marker.openPopup();
+  });
+});

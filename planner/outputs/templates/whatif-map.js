@@ -1,0 +1,131 @@
+startMap(page.posts);
+
+const ANSWERS = ["lost", "moved", "restored"];
+const BANDS = [0xb7daf2, 0xf6ecb9, 0xc9c9c9];
+const SLOWER = [[4, 0xc85200], [2, 0xef8a2b], [1, 0xfbbf6e], [0.5, 0xfde3b8]];
+const chosen = { scenario: page.scenarios[0], answer: "lost", shift: "all", view: "change" };
+
+const blank = (pane, className) => L.imageOverlay(L.Util.emptyImageUrl, grid.bounds, { pane, className, opacity: 0.9 });
+const views = { change: blank("heat").addTo(map), before: blank("heat"), after: blank("heat") };
+const loss = blank("alert", "hatched").addTo(map);
+showLegend(views, { loss });
+
+const spaced = (name) => name.replaceAll("_", " ");
+const verdict = (met) => element("span", { className: met ? "met" : "missed" }, met ? "✓ target met" : "✕ target not met");
+
+function figures(answer, shift = chosen.shift) {
+  const [onTime, met, points, interval, late, hours, p90, change] = shift === "all" ? answer.all : answer.shifts[shift];
+  return { onTime, met, points, interval, late, hours, p90, change };
+}
+
+// A map can show only one shift: for all shifts, it is the one that the scenario changes most.
+function mappedShift() {
+  if (chosen.shift !== "all") return Number(chosen.shift);
+  const sizes = page.shifts.map((_, shift) => Math.max(...ANSWERS.map((name) => Math.abs(figures(chosen.scenario[name], shift).change))));
+  return sizes.indexOf(Math.max(...sizes));
+}
+
+function choose(changes) {
+  Object.assign(chosen, changes);
+  showAnswers();
+  showTables();
+  showMap();
+}
+
+function showAnswers() {
+  const { scenario } = chosen;
+  byId("label").textContent = scenario.label;
+  byId("summary").textContent = scenario.summary;
+  byId("rank")?.replaceChildren(scenario.rank);
+  const before = figures(page.baseline);
+  byId("baseline").replaceChildren("Before: ", element("b", {}, before.onTime), ` on time, 90th percentile ${before.p90} min.`);
+  byId("lost").querySelector(".meaning").textContent = scenario.closed.length ? "closed posts' units go too" : "no unit moves";
+  for (const name of ANSWERS) {
+    const [button, now] = [byId(name), figures(scenario[name])];
+    const [first, second] = button.querySelectorAll("small");
+    button.setAttribute("aria-pressed", name === chosen.answer);
+    button.querySelector("strong").textContent = now.onTime;
+    first.textContent = `${now.points} points (${now.interval}), ${now.late} late calls a year`;
+    second.replaceChildren(`${now.hours} unit-hours a week, 90th percentile ${now.p90} min, `, verdict(now.met));
+  }
+}
+
+function showTables() {
+  const { scenario } = chosen;
+  for (const table of ["districts", "load"]) {
+    const rows = scenario[chosen.answer][table].map(([post, ...cells]) => row(postTitle(page.posts[post]), ...cells));
+    byId(table).replaceChildren(...(rows.length ? rows : [row("None")]));
+  }
+  const answers = [page.baseline, ...ANSWERS.map((name) => scenario[name])];
+  byId("by-shift").replaceChildren(...page.shifts.map(({ name }, shift) =>
+    row(spaced(name), ...answers.map((answer) => figures(answer, shift).onTime))));
+  ranking.forEach((line, index) => line.setAttribute("aria-current", page.scenarios[index] === scenario));
+}
+
+function showMap() {
+  const { scenario } = chosen;
+  const index = mappedShift();
+  const shift = page.shifts[index];
+  const had = page.baseline.units[index];
+  const has = { ...had, ...scenario[chosen.answer].units[index] };
+  const [before, after] = [nearest("before", shift, had), nearest("after", shift, has)];
+  paint(views.before, (cell) => BANDS[before.band(cell)]);
+  paint(views.after, (cell) => BANDS[after.band(cell)]);
+  paint(views.change, (cell) => {
+    const more = after.minutes(cell) - before.minutes(cell);
+    return more <= -0.5 ? 0x7dbde8 : SLOWER.find(([least]) => more >= least)?.[1];
+  });
+  const km2 = paint(loss, (cell) => before.band(cell) === 0 && after.band(cell) > 0 && 0x2a0e4a);
+  chosen.loss = km2 ? `About ${km2.toFixed(km2 < 10 ? 1 : 0)} km² falls out of reach` : "No area falls out of reach";
+  chosen.loss += ` in ${spaced(shift.name)}.`;
+  byId("loss").textContent = `${chosen.loss} Calls within reach can still be late, when the nearer units are busy.`;
+  byId("showing").textContent = `On the map: ${chosen.view === "before" ? "before" : chosen.answer}, ${spaced(shift.name)}`;
+
+  const shut = !scenario.closedShifts.length || scenario.closedShifts.includes(shift.name) ? scenario.closed : [];
+  markers.forEach((marker, post) => {
+    const [old, now] = [had[post] ?? 0, has[post] ?? 0];
+    let look = old ? [old, ""] : ["", "idle"];
+    if (chosen.view !== "before" && shut.includes(post)) look = ["✕", "closed"];
+    else if (chosen.view !== "before" && now !== old) look = [`${old}→${now}`, "gains"];
+    marker.setIcon(postIcon(page.posts[post], ...look)).setZIndexOffset({ idle: -1000, closed: 1000 }[look[1]] ?? 0);
+  });
+}
+
+// Opening a station also chooses the worst scenario that closes it.
+function stationCard(post) {
+  const title = postTitle(page.posts[post]);
+  const { scenario } = chosen;
+  if (!scenario.closed.includes(post)) return card(title, [], "No scenario here closes it.");
+  const [lost, moved, restored] = ANSWERS.map((name) => figures(scenario[name]));
+  const facts = [
+    ["Units lost", `${lost.points} points, ${lost.late} late calls a year`],
+    ["Units moved", `${moved.points} points, ${moved.late} late calls a year`],
+    ["Target restored", restored.met ? `${restored.hours} unit-hours a week` : "out of reach"],
+  ];
+  return card(title, facts, `${scenario.label}. ${chosen.loss}`);
+}
+
+const markers = page.posts.map((post, index) => {
+  const marker = postMarker(post, "").addTo(map);
+  const own = page.scenarios.find((scenario) => scenario.closed.includes(index));
+  marker.on("click keypress", () => own && choose({ scenario: own }));
+  return marker.bindPopup(() => stationCard(index), { minWidth: 250, maxWidth: 330 });
+});
+
+function control(changes) {
+  map.closePopup();
+  choose(changes);
+}
+
+const ranking = page.scenarios.map((scenario) => {
+  const button = element("button", { className: "link", onclick: () => control({ scenario }) }, `${scenario.rank}. ${scenario.label}`);
+  return row(button, figures(scenario.lost).points, figures(scenario.moved).points);
+});
+byId("ranking")?.append(...ranking);
+
+if (chosen.scenario) {
+  for (const answer of ANSWERS) byId(answer).addEventListener("click", () => control({ answer }));
+  byId("shift").addEventListener("change", (event) => control({ shift: event.target.value }));
+  map.on("baselayerchange", ({ layer }) => control({ view: Object.keys(views).find((name) => views[name] === layer) }));
+  choose({});
+}

@@ -1,0 +1,110 @@
+"""The what-if map. The page gets drive times and deployments, and paints the chosen scenario itself."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from planner.network.land import make_land
+from planner.outputs.basemap import make_basemap
+from planner.outputs.drive_grid import COARSENESS, drive_grid
+from planner.outputs.pages import number, percent, write_page
+from planner.outputs.shapes import service_area
+from planner.outputs.tables import ANSWERS
+from planner.plan import Deployment
+from planner.scenarios.results import Answer, Figures, WhatIf
+from planner.study import Study
+
+SHOWN_SCENARIOS = 250  # the worst; beyond them, only each post's own worst
+SHOWN_ROWS = 5
+
+
+def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) -> None:
+    scenarios, seen = [], set[str]()
+    for rank, scenario in enumerate(result.scenarios, 1):
+        if rank <= SHOWN_SCENARIOS or not seen.issuperset(scenario.closed):
+            scenarios.append((rank, scenario))
+            seen.update(scenario.closed)
+    baseline = result.baseline
+    answers = [baseline, *(getattr(scenario, name) for _, scenario in scenarios for name in ANSWERS)]
+    seen.update(post for answer in answers for posts in answer.deployment.values() for post in posts)
+    shown = [i for i, post in enumerate(after.posts) if post.id in seen or post.kind != "corner"]
+    posts = [after.posts[i] for i in shown]
+    place = {post.id: i for i, post in enumerate(posts)}
+    shifts = [before.shift_index(name) for name in baseline.shifts]
+    land = make_land(before.network, coarseness=COARSENESS)
+    data = {
+        "posts": [{"id": post.id, "name": post.name, "at": [post.lat, post.lon]} for post in posts],
+        "shifts": [_shift(before, after, shift) for shift in shifts],
+        "baseline": _answer(baseline, baseline, {}, place),
+        "scenarios": [
+            {
+                "rank": rank,
+                "label": scenario.label,
+                "summary": scenario.summary,
+                "closed": [place[post] for post in scenario.closed],
+                "closedShifts": scenario.closed_shifts,
+            }
+            | {n: _answer(getattr(scenario, n), baseline, baseline.deployment, place) for n in ANSWERS}
+            for rank, scenario in scenarios
+        ],
+        "grid": drive_grid(before, after, land, np.array(shown)),
+    }
+    write_page(
+        path, "whatif-map.html", result=result, shown=len(scenarios), data=data,
+        standard=before.config.standard, basemap=make_basemap(before, service_area(before, land)),
+    )  # fmt: skip
+
+
+def _shift(before: Study, after: Study, shift: int) -> dict[str, Any]:
+    """With the drives that the standard and the backup standard allow, before the shift's factor."""
+    standard, factor = before.config.standard, float(before.timing.shift_factor[shift])
+    limits = {
+        name: [
+            (m - study.timing.typical_delay(shift)) / factor
+            for m in (standard.minutes, standard.backup_minutes)
+        ]
+        for name, study in (("before", before), ("after", after))
+    }
+    return {"name": before.shifts[shift].name, "factor": factor} | limits
+
+
+def _answer(answer: Answer, baseline: Answer, start: Deployment, place: Mapping[str, int]) -> dict[str, Any]:
+    """Figures in words; and for each shift, the posts whose units differ from those in `start`."""
+    units = []
+    for shift in baseline.shifts:
+        old, new = start.get(shift, {}), answer.deployment.get(shift, {})
+        units.append({place[p]: int(new.get(p, 0)) for p in {**old, **new} if old.get(p) != new.get(p)})
+    districts = [
+        (
+            place[d.post_id],
+            percent(d.on_time_before),
+            percent(d.on_time_after),
+            _signed(d.more_late_calls_per_year),
+        )
+        for d in answer.districts[:SHOWN_ROWS]
+    ]
+    return {
+        "all": _figures(answer),
+        "shifts": [_figures(answer.shifts.get(name, same)) for name, same in baseline.shifts.items()],
+        "units": units,
+        "districts": districts,
+        "load": [
+            (place[post.post_id], _signed(post.more_calls_per_year)) for post in answer.load[:SHOWN_ROWS]
+        ],
+    }
+
+
+def _figures(figures: Figures) -> tuple[object, ...]:
+    """In the order in which whatif-map.js names them."""
+    interval = " to ".join(_signed(100 * end, 1) for end in figures.change_interval)
+    return (
+        percent(figures.on_time), int(figures.met), _signed(100 * figures.change, 1), interval,
+        _signed(figures.more_late_calls_per_year), _signed(figures.more_unit_hours_per_week),
+        number(figures.p90_minutes, 1), round(float(figures.change), 5),
+    )  # fmt: skip
+
+
+def _signed(value: float, decimals: int = 0) -> str:
+    return ("+" if round(value, decimals) > 0 else "") + number(value, decimals)
