@@ -1,6 +1,6 @@
-"""Read and check a configuration file."""
+"""Read, check and write a configuration file."""
 
-import codecs
+import tempfile
 import tomllib
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -9,6 +9,8 @@ from pydantic import BaseModel, ValidationError
 
 from planner.config import Config
 from planner.errors import InputError, suggest
+from planner.inputs import limits
+from planner.inputs.encodings import marked_encoding
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -20,18 +22,44 @@ def read_config(path: Path) -> Config:
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        raw = path.read_bytes()
+        with path.open("rb") as file:
+            raw = file.read(limits.MAX_CONFIG_BYTES + 1)
     except OSError as error:
         remedy = "Check the path, or write a configuration with `planner init`."
         raise InputError(f"cannot be read ({error.strerror})", remedy, file=path) from None
-    utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if len(raw) > limits.MAX_CONFIG_BYTES:
+        raise InputError("is too large to be a configuration", "Name the study's .toml file.", file=path)
     try:
-        return tomllib.loads(raw.decode("utf-16" if utf16 else "utf-8-sig"))
+        return tomllib.loads(raw.decode(marked_encoding(raw) or "utf-8"))
     except UnicodeError:
         raise InputError("is not UTF-8 text", "Save it as UTF-8.", file=path) from None
     except (ValueError, RecursionError) as error:
         remedy = "Put text in quotes, and write Windows paths with / or in 'single quotes'."
         raise InputError(f"is not valid TOML: {error}", remedy, file=path) from None
+
+
+def check_new_config(path: Path, *, replace: bool) -> None:
+    if path.suffix.lower() != ".toml":
+        raise InputError(
+            "is not the name of a configuration", "Give --out a name that ends in .toml.", file=path
+        )
+    if path.exists() and not replace:
+        remedy = "Pass --force to replace it, or --out to write another file."
+        raise InputError("already exists", remedy, file=path)
+
+
+def write_config(path: Path, text: str) -> None:
+    """Whole or not at all."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+            draft = Path(scratch, path.name)
+            draft.write_text(text, encoding="utf-8")
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"cannot be written ({error.strerror})", "Choose another --out.", file=path
+        ) from None
 
 
 def validate(model: type[Model], settings: dict[str, Any], path: Path) -> Model:

@@ -12,7 +12,7 @@ from planner.inputs.tables.table import GEOMETRY, Cells, Table, matches, plain
 from planner.inputs.values import is_blank, parse_numbers
 
 OF = "(incident|inc|scene|call|event|station|post|gps|geo|point|map|loc|location|address|geocoded?|wgs84)?"
-END = "(wgs84|dd|deg|degrees|coord|coordinate|pos|ft|m)?"
+END = "(wgs84|dd|deg|degrees|coord|coordinate|pos|ft|m|x)?"
 POSITION_NAMES = {
     "lon": (
         f"{OF}(longitude?|long|lon|lng){END}",
@@ -83,7 +83,7 @@ def _holds_points(cells: Cells) -> bool:
 
 
 def lon_comes_first(header: str) -> bool:
-    return re.match(r"(lon|lng|xy)", plain(header)) is not None
+    return re.search(r"(lon|lng).*lat|xy$", plain(header)) is not None
 
 
 def read_coordinates(

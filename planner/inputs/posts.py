@@ -39,7 +39,7 @@ FAULTS = {
     ),
     "far_from_roads": (
         f"is more than {FAR_KM} km from any road",
-        "Correct its position or remove the row, and check [posts] crs and that the roads are of the same place.",
+        "Correct or remove the row. If all posts are so far, check [posts] crs and the road file.",
     ),
 }
 

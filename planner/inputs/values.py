@@ -45,7 +45,7 @@ def _decimal_mark(cells: Cells) -> str | None:
     """The mark that more cells prove to be the decimal one, if any do."""
     votes = {}
     for mark, group in (".,", ",."):
-        fraction = rf"(\d*[{mark}](\d{{1,2}}|\d{{4,}})|(0|\d{{4,}})[{mark}]\d+|[\d{group}]+[{group}]\d{{3}}[{mark}]\d+)"
+        fraction = rf"\d*[{mark}](\d{{1,2}}|\d{{4,}})|(0|\d{{4,}}|[\d{group}]+[{group}]\d{{3}})[{mark}]\d+"
         votes[mark] = matches(cells, rf"^[-+]?({fraction}|\d{{1,3}}([{group}]\d{{3}}){{2,}})$").sum()
     return max(votes, key=votes.__getitem__) if any(votes.values()) else None
 

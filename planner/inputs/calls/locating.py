@@ -47,7 +47,7 @@ def locate(
         lon[asked[matched]], lat[asked[matched]] = found[matched].T
         faults["no_position"][asked] = False
         ledger.flag("not_geocoded", rows[asked[~matched]])
-        text = f"Geocoded {matched.sum():,} of the {len(asked):,} calls with only an address ({matched.mean():.1%})."
+        text = f"Geocoded {matched.sum():,} of {len(asked):,} calls by address ({matched.mean():.1%})."
         notes.append(Note("measured" if matched.mean() >= 0.9 else "warning", text))
     for reason, mask in faults.items():
         ledger.flag(reason, rows[mask])
@@ -78,7 +78,7 @@ def _default_points(table: Table, rows: Ints, lon: Floats, lat: Floats) -> tuple
     default = np.isin(point, mixed.index[mixed])
     if mixed.sum() > 5 and default.sum() > 0.5 * (point >= 0).sum():
         text = (
-            "Most calls share their point with many other addresses, so the positions look rounded or moved to "
+            "Most calls share their point with many other addresses, so positions look rounded or moved to "
             "the centres of zones. They are used as they are; drive times are only as good as that."
         )
         return np.zeros(len(rows), bool), [Note("warning", text)]

@@ -23,10 +23,10 @@ TIMES = {"time_unreadable": "that cannot be read", "time_out_of_order": "that is
 REMEDIES = {
     "malformed": "Put quotes around cells that hold the separator.",
     "no_time": "Name the right column under [calls.columns], as received.",
-    "bad_time": "Name the right column under [calls.columns], as received, or write times like 2024-03-01 14:05.",
+    "bad_time": "Check [calls.columns] received, or write times like 2024-03-01 14:05.",
     "no_position": "Name the columns of the positions under [calls.columns]. To geocode addresses, use "
     "centrelines with address ranges, or set [calls] address_points.",
-    "far_from_roads": "Check that the roads are of the same place, and [calls] crs if the positions are projected.",
+    "far_from_roads": "Check that the roads are of the same place, and check [calls] crs.",
     "not_geocoded": "Check that the roads or [calls] address_points are of the same place.",
 }
 
@@ -35,11 +35,12 @@ def ledger_notes(ledger: Ledger, calls: int) -> list[Note]:
     counts, notes = ledger.counts(), []
     for reason, fault in ROWS.items():
         if counts[reason]:
-            text = f"Set aside {_count(counts[reason], 'row')} with {fault}; the first is {ledger.where(reason)}."
-            notes.append(Note("warning", text))
+            text = f"Set aside {_count(counts[reason], 'row')} with {fault}"
+            notes.append(Note("warning", f"{text}; the first is {ledger.where(reason)}."))
     for reason, fault in TIMES.items():
         if counts[reason]:
-            text = f"In {_count(counts[reason], 'row')}, a time {fault} is left blank; the first is {ledger.where(reason)}."
+            text = f"In {_count(counts[reason], 'row')}, a time {fault} is left blank"
+            text += f"; the first is {ledger.where(reason)}."
             notes.append(Note("warning" if counts[reason] > 0.02 * calls else "read", text))
     if unlocated := sum(counts[reason] for reason in UNLOCATED):
         why = ", ".join(f"{counts[reason]:,} {CALLS[reason]}" for reason in UNLOCATED if counts[reason])

@@ -4,13 +4,15 @@ Each is a regular expression for a header without case, spaces or punctuation. T
 """
 
 NUMBER = "(number|num|nbr|no|nr|id|key)"
-WHEN = "(dateandtime|datetime|dttm|dtm|dt|timestamp|ts|time|tm|date|at|on)"
+# A shapefile cuts names short, as in "DispatchDa".
+WHEN = "(date(and)?time|dttm|dtm|dt|timestamp|ts|tm|at|on|date(and?|a|ti?m?)?|dat?|time?|ti|d|t)"
 CLOCK = "(local|utc|gmt)?"
 
 
 def _stage(nemsis: str, *events: str) -> tuple[str, ...]:
-    who = "(first|1st)?(unit|ambulance|ems|call|incident|inc|event)?"
-    return (nemsis, *(f"{WHEN}?(of)?{who}({event}){WHEN}?{CLOCK}" for event in events))
+    who = "(first|1st)?(unit|ambulance|ems|call|incident|inc|event){0,2}"
+    whose = "(primaryunit|firstunit|unit|incident)?"
+    return (nemsis, *(f"{WHEN}?(of)?{who}({event}){WHEN}?{whose}{CLOCK}" for event in events))
 
 
 STAGE_NAMES = {
@@ -18,9 +20,9 @@ STAGE_NAMES = {
         *_stage(
             "etimes01|e0502",
             "received?|recv|recd|rcvd|psap(call)?",
-            "phonepickup|call(ed)?|911call",
+            "phonepickup|call(?=.)|(?<=.)call|called",
             "created?|creation|reported|open(ed)?|alarm|alm|dispatchnotified",
-            "incident|inc|event|entry|entered|entrydate|start(ed)?",
+            "(incident|event)(?=.)|(?<=.)(incident|event)|inc(?=[dt])|entry|entered|start(ed)?",
         ),
         "etimes02",
         "response date",
@@ -101,5 +103,16 @@ LABEL_NAMES = {
         "(call|incident|unit|response)?(final)?(disposition|dispo)(code|description)?|edisposition(12|27)",
         "(is|was|call)?cancell?ed(flag)?|cancel(l?ation|l?ed)?(reason|flag|time|datetime)",
         "(call|incident)?(outcome|status|result)",
+    ),
+}
+# Columns that tell ambulance work from a fire service's.
+HINT_NAMES = {
+    "unit type": (
+        "(unit|apparatus|resource|vehicle|appliance)(type|class|category|kind)(description|name)?",
+    ),
+    "agency": ("(agency|discipline|service|department|dept)(type|name)?",),
+    "call type": (
+        "(call|incident|event)(type|category|class|group|classification)(group|category|description|desc)?",
+        "type|problem|nature(ofcall)?|category",
     ),
 }

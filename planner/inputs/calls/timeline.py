@@ -42,7 +42,8 @@ def read_timeline(
         cause = f"column {columns['received']!r} has dates without the time of day"
         raise table.error(cause, "Name the column with the time under [calls.columns], as received.")
 
-    written, offsets = {}, {}
+    written: dict[str, Floats] = {}
+    offsets: dict[str, Floats] = {}
     unreadable = np.zeros(len(table), bool)
     for role in (role for role in STAGE_NAMES if role in stamps):
         seconds = _as_written(stamps[role], stamps.get(f"{role} date"), written.get("received"), day_first)
@@ -134,7 +135,7 @@ def _zone_notes(written: Floats, offset: Floats, local: Floats, timezone: str | 
                 ", since they follow a local daily rhythm. Set [calls] ignore_offsets = true to confirm it."
             )
         else:
-            text += ", so calls may fall in the wrong shifts. Set [study] timezone to move them to the local clock."
+            text += ", so calls may fall in the wrong shifts. Set [study] timezone to convert them."
         return [Note("warning", text)]
     converted = hours_off_rhythm(local[labelled_utc])
     if as_written is not None and converted is not None and converted > max(as_written + 1.5, 2.5):

@@ -11,7 +11,7 @@ from typing import TextIO
 
 from planner.errors import InputError
 from planner.inputs import limits
-from planner.inputs.tables.encodings import LENIENT
+from planner.inputs.encodings import LENIENT
 from planner.inputs.tables.grid import HEAD_ROWS, find_header, from_rows
 from planner.inputs.tables.table import Table, Wanted
 from planner.records import Note

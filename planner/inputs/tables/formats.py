@@ -5,8 +5,8 @@ from pathlib import Path, PurePath
 
 from planner.errors import InputError
 from planner.inputs.archives import ZIP_MARKS, first_bytes, unpacked
+from planner.inputs.encodings import guess_encoding, marked_encoding
 from planner.inputs.tables.delimited import read_delimited
-from planner.inputs.tables.encodings import guess_encoding, marked_encoding
 from planner.inputs.tables.geojson import read_json
 from planner.inputs.tables.layers import read_layers, read_parquet
 from planner.inputs.tables.table import Table, Wanted

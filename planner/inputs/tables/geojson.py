@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from planner.errors import InputError
 from planner.inputs import limits
-from planner.inputs.tables.encodings import LENIENT
+from planner.inputs.encodings import LENIENT
 from planner.inputs.tables.layers import points
 from planner.inputs.tables.table import GEOMETRY, Table, Wanted, make_table, name_columns, tidy
 

@@ -1,0 +1,63 @@
+"""One entry a call, from the rows that belong to it."""
+
+import numpy as np
+
+from planner.arrays import Floats, Texts
+from planner.inputs.calls.merging import Groups
+from planner.inputs.calls.timeline import Timeline
+from planner.inputs.tables.table import Table, matches, texts
+from planner.inputs.times.zones import as_times
+from planner.inputs.values import as_labels, parse_labels
+from planner.records import Calls
+
+
+def assemble(
+    table: Table, groups: Groups, timeline: Timeline, lon: Floats, lat: Floats, priorities: tuple[str, ...]
+) -> Calls:
+    stages, leading = timeline.stages, groups.leading
+    opening = groups.earliest(stages["received"])
+    order = np.argsort(timeline.local[opening], kind="stable")  # differs only where the clocks go back
+    leading, opening, received = leading[order], opening[order], stages["received"][opening]
+    unknown = np.full(len(table), np.nan)
+    dispatched, en_route, on_scene, cleared = (
+        stages.get(role, unknown) for role in ("dispatched", "en_route", "on_scene", "cleared")
+    )
+    busy = (cleared - stages.get("dispatched", stages["received"])) / 60
+
+    # A further row is a further ambulance, unless the log has dispatch times and shows none for it.
+    sent = np.fmin(np.fmin(dispatched, en_route), on_scene)
+    extra = np.delete(np.arange(len(groups.rows)), groups.starts)
+    extra = extra[np.isfinite(sent[groups.rows[extra]]) | ("dispatched" not in stages)]
+    extra_rows, extra_call = groups.rows[extra], groups.call[extra]
+    start = sent if "dispatched" in stages else stages["received"]
+
+    def after(times: Floats) -> Floats:
+        return (times[leading] - received[order]) / 60
+
+    def label(role: str, known: tuple[str, ...] = ()) -> Texts:
+        if role not in table.cells:
+            return np.full(len(leading), "", dtype=object)
+        cells = table.cells[role]
+        rows = leading if role == "station" else groups.first_with(matches(as_labels(cells), "."))[order]
+        if role == "id":
+            return texts(as_labels(cells.take(rows)))
+        return texts(cells.take(rows)) if role.startswith("other ") else parse_labels(cells.take(rows), known)
+
+    return Calls(
+        id=label("id"),
+        received=as_times(timeline.local[opening]),
+        dispatched_after=after(dispatched),
+        en_route_after=after(en_route),
+        on_scene_after=after(on_scene),
+        busy_minutes=busy[leading],
+        lon=lon[order],
+        lat=lat[order],
+        priority=label("priority", priorities),
+        code=label("code"),
+        station=label("station"),
+        extra_call=np.argsort(order)[extra_call],
+        extra_after=(start[extra_rows] - received[extra_call]) / 60,
+        extra_busy_minutes=busy[extra_rows],
+        whole_minutes=timeline.whole_minutes,
+        other={role.removeprefix("other "): label(role) for role in table.cells if role.startswith("other ")},
+    )

@@ -1,0 +1,107 @@
+"""Draft a commented configuration from the three input files."""
+
+import os
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from planner.config import Config
+from planner.config.tables import CallColumns, PostColumns
+from planner.errors import InputError
+from planner.inputs.archives import first_bytes
+from planner.inputs.calls import clean_calls
+from planner.inputs.calls.log_table import LogTable, read_log_table
+from planner.inputs.calls.services import Mixture, find_mixture, toml_value
+from planner.inputs.posts import read_post_table, read_posts
+from planner.inputs.values import parse_labels
+from planner.records import Note
+
+MAX_PRIORITIES = 12
+
+
+@dataclass(frozen=True)
+class Draft:
+    text: str
+    call_columns: Mapping[str, str]
+    post_columns: Mapping[str, str]
+    notes: tuple[Note, ...]
+
+
+def draft_config(calls: Sequence[Path], roads: Path, posts: Path, *, folder: Path) -> Draft:
+    """The configuration for a file in `folder`. A fault that one of its settings would mend is a warning."""
+    if not roads.is_dir():
+        first_bytes(roads)
+    config = Config.model_validate(
+        {"calls": {"path": calls}, "roads": {"path": roads}, "posts": {"path": posts}}
+    )
+    notes: list[Note] = []
+    log, mixture = None, None
+    post_columns: dict[str, str] = {}
+    with _mendable(notes):
+        log = read_log_table(config.calls)
+        if mixture := find_mixture(log, ~log.table.overlong):
+            notes.append(Note("warning", mixture.warning))
+        found = clean_calls(log, config).notes
+        # Without the roads, nothing can be said yet of calls that have only an address.
+        notes += [note for note in found if log.positions or "located" not in note.text]
+    with _mendable(notes):
+        post_columns = read_post_table(config.posts)[1]
+        notes += read_posts(config)[1]
+
+    paths = [_relative(path, folder) for path in calls]
+    call_columns = log.settings if log else {}
+    text = Template(files(__package__).joinpath("starter.toml").read_text("utf-8")).substitute(
+        calls=toml_value(paths if len(paths) > 1 else paths[0]),
+        roads=toml_value(_relative(roads, folder)),
+        posts=toml_value(_relative(posts, folder)),
+        priorities=_priorities(log),
+        call_columns=_columns(CallColumns.model_fields, call_columns, fixed=bool(log and log.uniform)),
+        post_columns=_columns(PostColumns.model_fields, post_columns, fixed=True),
+        keep=_keep(mixture),
+    )
+    return Draft(text, call_columns, post_columns, tuple(dict.fromkeys(notes)))
+
+
+@contextmanager
+def _mendable(notes: list[Note]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if not re.search(r"\[(calls|posts)[.\]]|Set sheet", error.remedy):
+            raise
+        notes.append(Note("warning", f"The configuration needs your help before it can be planned. {error}"))
+
+
+def _relative(path: Path, folder: Path) -> str:
+    path, folder = path.parent.resolve() / path.name, folder.resolve()
+    shares_a_folder = path.parts[:2] == folder.parts[:2]
+    return Path(os.path.relpath(path, folder) if shares_a_folder else path).as_posix()
+
+
+def _columns(roles: Mapping[str, object], found: Mapping[str, str], *, fixed: bool) -> str:
+    """Where several files name a column differently, it is left to be recognised in each."""
+    lines = [f"{'' if fixed else '# '}{role} = {toml_value(found[role])}" for role in roles if role in found]
+    if missing := [role for role in roles if role not in found]:
+        lines.append(f"# Not found: {', '.join(missing)}")
+    return "\n".join(lines)
+
+
+def _priorities(log: LogTable | None) -> str:
+    if log and "priority" in log.table.cells:
+        found = sorted(set(parse_labels(log.table.cells["priority"])) - {""})
+        if len(found) <= MAX_PRIORITIES:
+            return f"# priority_order = {toml_value(found)}  # reorder: the most urgent first"
+    return '# priority_order = ["1", "2", "3"]  # the most urgent first'
+
+
+def _keep(mixture: Mixture | None) -> str:
+    example = '"Unit Type" = ["MEDIC"]'
+    if mixture is None:
+        return f"# [calls.keep]  # keep only the rows with these values\n# {example}"
+    finding = re.sub(r"[\x00-\x1f\x7f]", " ", mixture.finding)
+    advice = "To plan for ambulances alone, check these values and remove the # from the next two lines."
+    return f"# {finding}\n# {advice}\n# [calls.keep]\n# {mixture.keep or example}"
