@@ -15,6 +15,11 @@ def _text_encoding(name: str) -> str:
     return name
 
 
+def _as_cells(values: Any) -> Any:
+    """A log's cells are text, so true and 2.5 mean "true" and "2.5"."""
+    return [str(v).lower().removesuffix(".0") if isinstance(v, bool | float) else v for v in as_list(values)]
+
+
 def _epsg_number(value: Any) -> Any:
     return f"EPSG:{value}" if type(value) is int else value
 
@@ -58,7 +63,7 @@ class CallSettings(Section):
     address_points: File | None = None
     ignore_points: tuple[LonLat, ...] = ()
     columns: CallColumns = CallColumns()
-    keep: dict[str, Annotated[tuple[Label, ...], BeforeValidator(as_list)]] = Field(default_factory=dict)
+    keep: dict[str, Annotated[tuple[Label, ...], BeforeValidator(_as_cells)]] = Field(default_factory=dict)
 
 
 class PostColumns(Section):

@@ -22,12 +22,12 @@ from planner.shifts import make_shifts
 SECTION = "[posts.columns]"
 PLACE = "(fire|ems|rescue|ambulance)?(post|station|stn|sta|squad|base|site|facility|fac|depot)"
 NUMBER = "(id|number|num|nbr|no|nr|code)"
-ID_NAMES = ("post id", "id", f"{PLACE}{NUMBER}", NUMBER, PLACE)
+ID_NAMES = ("post id", "id", f"(?!postcode){PLACE}{NUMBER}", NUMBER, PLACE)
 ROW_NAMES = ("feature id|objectid(1)?|o?gc?fid|fid|gid|globalid",)  # a layer's own numbering: the last resort
 NAMES = {
     "name": (f"{PLACE}name", "(common|full|display|short)name|label|title", PLACE, "description"),
     "min_units": ("min(imum)?(units|ambulances|vehicles|staffing)?|units min(imum)?",),
-    "max_units": ("max(imum)?(units|ambulances|vehicles|staffing)?|units max(imum)?", "(unit)?capacity"),
+    "max_units": ("max(imum)?(units|ambulances|vehicles|staffing)?|units max(imum)?", "unit capacity"),
     "response_rate": ("(response|answer)rate(pct|percent)?",),
 }
 FAULTS = {
@@ -79,9 +79,9 @@ def read_posts(
     rates = (
         read_shares(table, columns["response_rate"]) if "response_rate" in columns else np.ones(len(table))
     )
-    by_shift = {
-        shift: read_shares(table, header) for shift, header in _rate_columns(table, columns, config).items()
-    }
+    by_shift = [
+        (shift, read_shares(table, header)) for shift, header in _rate_columns(table, columns, config)
+    ]
     names = _labels(table, columns["name"]) if "name" in columns else ids
     posts = tuple(
         Post(
@@ -92,9 +92,7 @@ def read_posts(
             min_units=int(np.nan_to_num(least[i])),
             max_units=None if np.isnan(most[i]) else int(most[i]),
             response_rate=float(np.nan_to_num(rates[i], nan=1)),
-            response_rate_by_shift={
-                s: float(rate[i]) for s, rate in by_shift.items() if np.isfinite(rate[i])
-            },
+            response_rate_by_shift={s: float(rate[i]) for s, rate in by_shift if np.isfinite(rate[i])},
         )
         for i in range(len(table))
     )
@@ -166,8 +164,8 @@ def _repeat(ids: Texts) -> int | None:
     return next((i for i, name in enumerate(ids) if seen.setdefault(name.casefold(), i) != i), None)
 
 
-def _rate_columns(table: Table, columns: Mapping[str, str], config: Config) -> dict[str, str]:
-    """The column of each shift's response rate. That of a period or a group of days serves all its shifts."""
+def _rate_columns(table: Table, columns: Mapping[str, str], config: Config) -> list[tuple[str, str]]:
+    """Each shift with the columns that serve it: its group of days', its period's, and last its own."""
     hours, days = config.shifts.hours, config.shifts.days
     shifts = [shift.name for shift in make_shifts(hours, days)]
     meanings = {group: [f"{group}_{period}" for period in hours] for group in days}
@@ -182,9 +180,9 @@ def _rate_columns(table: Table, columns: Mapping[str, str], config: Config) -> d
         if name and name not in map(plain, meanings):
             remedy = suggest(header, (f"response_rate_{meaning}" for meaning in meanings))
             raise table.error(f"column {header!r} names no shift", remedy)
-    return {
-        shift: headers[plain(name)]
+    return [
+        (shift, headers[plain(name)])
         for name, served in meanings.items()
         if plain(name) in headers
         for shift in served
-    }
+    ]

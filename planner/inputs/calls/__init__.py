@@ -12,9 +12,11 @@ from planner.inputs.calls.locating import Geocode, locate
 from planner.inputs.calls.log_table import LogTable, read_log_table
 from planner.inputs.calls.merging import Groups, group_rows, label_codes, share_received
 from planner.inputs.calls.messages import ledger_notes, nothing_left
+from planner.inputs.calls.names import STAGE_NAMES
+from planner.inputs.calls.ordering import put_in_order
 from planner.inputs.calls.selection import cancelled_unsent, kept_rows
 from planner.inputs.calls.services import find_mixture
-from planner.inputs.calls.timeline import put_in_order, read_timeline
+from planner.inputs.calls.timeline import read_timeline
 from planner.inputs.positions import read_positions
 from planner.records import CallLog, Calls, Note
 
@@ -51,7 +53,7 @@ def clean_calls(
     stages, ids = timeline.stages, label_codes(table, "id")
     share_received(ids, stages["received"], timeline.local)
     untimed = np.isnan(stages["received"])
-    ledger.set_aside_where("no_time", untimed & timeline.no_received)
+    ledger.set_aside_where("no_time", untimed & ~timeline.bad_received)
     ledger.set_aside_where("bad_time", untimed)
     ledger.set_aside_where("cancelled", cancelled_unsent(table, log.columns.get("disposition"), stages))
     if not ledger.in_use.any():
@@ -79,7 +81,9 @@ def clean_calls(
         *ledger_notes(ledger, len(calls)),
         *_assumptions(log.columns, groups, calls, settings.priority_order),
     ]
-    return CallLog(calls, counts, log.settings, tuple(notes), *ledger.flagged())
+    unused = set(STAGE_NAMES) - set(stages)
+    columns = {role: header for role, header in log.settings.items() if role not in unused}
+    return CallLog(calls, counts, columns, tuple(notes), *ledger.flagged())
 
 
 def _assumptions(

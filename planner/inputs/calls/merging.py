@@ -15,6 +15,8 @@ from planner.inputs.values import as_labels
 # An id that comes again this much later, or later and this far away, has been given to another call.
 SAME_CALL_SECONDS = 6 * 3600
 SAME_CALL_KM = 2
+DOUBTED_SECONDS = 600
+DOUBTED_KM = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,8 @@ def group_rows(
     same, gap = np.diff(key[rows]) == 0, np.diff(received[rows])
     apart = np.linalg.norm(np.diff(in_space(positions.lon[rows], positions.lat[rows]), axis=0), axis=1)
     reused = same & ((gap > SAME_CALL_SECONDS) | ((gap > 0) & (apart > SAME_CALL_KM)))
+    if reused.sum() > 0.2 * len(rows):  # the ids say little: rounded by a spreadsheet, or restarted daily
+        reused = same & ((gap > DOUBTED_SECONDS) | (apart > DOUBTED_KM))
     new = np.r_[True, ~same | reused]
     # Number the calls by time, and by row where times are equal.
     rank = np.argsort(np.lexsort((np.minimum.reduceat(rows, np.flatnonzero(new)), received[rows[new]])))

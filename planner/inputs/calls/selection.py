@@ -6,11 +6,19 @@ import numpy as np
 
 from planner.arrays import Bools, Floats
 from planner.errors import suggest
+from planner.inputs.calls.names import LABEL_NAMES
+from planner.inputs.columns import candidates
+from planner.inputs.coordinates import POSITION_NAMES
 from planner.inputs.tables.table import Table, distinct, matches, plain
 from planner.inputs.values import as_labels, is_blank, parse_yes_no
 from planner.records import Note
 
 MAX_KINDS = 60  # a column with more values than this may hold addresses, and is never quoted
+PRIVATE = (
+    ".*addr.*",
+    *LABEL_NAMES["address"],
+    *(name for names in POSITION_NAMES.values() for name in names),
+)
 CANCELLED = r"cancel|\bcanc?\b|\bcanx\b|\bcx?n?cl\b|\bcxl\b|duplicate|^4227005$"
 NOT_CANCELLED = r"\b(not|un)[ -]?cancel"
 BEFORE_DISPATCH = r"(before|prior to|pre|no|not)[ -](unit )?dispatch|no units? (sent|assigned|dispatched)"
@@ -25,7 +33,8 @@ def kept_rows(table: Table, keep: Mapping[str, tuple[str, ...]]) -> tuple[Bools,
         kept &= np.array([key in keys for key in found], bool)[index]
         for value in (value for value in wanted if _key(value) not in found):
             cause = f"no row has {value!r} under {header!r}, which [calls.keep] asks for"
-            remedy = suggest(value, values) if len(values) <= MAX_KINDS else "Check its spelling."
+            private = len(values) > MAX_KINDS or candidates([header], PRIVATE)
+            remedy = "Check its spelling." if private else suggest(value, values)
             if not keys & set(found):
                 raise table.error(cause, remedy)
             notes.append(Note("warning", f"In the call log, {cause}. {remedy}"))

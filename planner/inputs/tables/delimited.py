@@ -30,6 +30,8 @@ def read_delimited(path: Path, file: str, wanted: Wanted, encoding: str) -> Tabl
         table = from_rows(_records(chain(head, lines), separator, file), file, wanted)
     form = f"{encoding.removesuffix('-sig').upper()} text, separated by {SEPARATORS.get(separator, 'spaces')}"
     note = Note("read", f"{PurePath(file).name} is {form}.")
+    if encoding.startswith("cp"):
+        note = Note("assumed", f"{note.text} If accents look wrong, set its encoding, or save it as UTF-8.")
     return replace(table, decimal_comma=separator == ";", notes=(note, *table.notes))
 
 
@@ -48,7 +50,7 @@ def _lines(text: TextIO, file: str) -> Iterator[str]:
         if len(line) == limits.MAX_LINE_CHARACTERS:
             cause = f"has a line longer than the limit of {limits.MAX_LINE_CHARACTERS:,} characters"
             raise InputError(cause, "Check that it is a table, with a row on each line.", file=file)
-        yield line.replace("\0", "")
+        yield line.replace("\0", "").rstrip("\x1a")  # padding, and the end mark of DOS
 
 
 def _separator(lines: list[str]) -> str:

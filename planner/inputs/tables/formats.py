@@ -12,7 +12,7 @@ from planner.inputs.tables.layers import read_layers, read_parquet
 from planner.inputs.tables.table import Table, Wanted
 from planner.inputs.tables.workbook import read_workbook
 
-ENDINGS = re.compile(r"(\.(csv|[tp]sv|tab|txt|dat|xls[xm]|parquet|pq|(geo)?json|gpkg|shp|gz))?")
+ENDINGS = re.compile(r"(\.(csv|[tp]sv|tab|txt|dat|xls[xm]?|parquet|pq|(geo)?json|gpkg|shp|gz|zip))?")
 SAVE_AS = "Save it as CSV, xlsx, Parquet, GeoJSON, GeoPackage or a shapefile."
 Parts = dict[str, Table | InputError]  # by the name of the sheet, layer or zipped file
 
@@ -38,7 +38,7 @@ def read_parts(path: Path, file: str, wanted: Wanted, encoding: str | None, *, d
                     inner = {"": error}
                 else:
                     raise error from None
-            parts |= {key if len(inner) > 1 else name: part for key, part in inner.items()}
+            parts |= {f"{name}/{key}".strip("/") if len(inner) > 1 else name: t for key, t in inner.items()}
     return parts
 
 

@@ -32,31 +32,20 @@ FOOTER = (
 
 def find_header(rows: Sequence[Sequence[str]]) -> int | None:
     """The first of the rows with the most names and the fewest values."""
-
-    def score(row: Sequence[str]) -> int:
-        filled = [cell for cell in map(str.strip, row) if cell]
-        values = [cell for cell in filled if VALUE.fullmatch(cell)]
-        return len(set(filled)) - 2 * len(set(values)) if filled else -(10**9)
-
-    scores = [score(row) for row in rows]
-    if max(scores, default=-(10**9)) == -(10**9):
+    filled = {index: cells for index, row in enumerate(rows) if (cells := {*map(str.strip, row)} - {""})}
+    if not filled:
         return None
-    best = scores.index(max(scores))
-    # A row of text with a stray separator, or under an unnamed column, must not beat the header above it.
-    for index in range(best):
-        below = [row for row in rows[index + 1 :] if any(row)]
-        usual = np.median([sum(map(bool, row)) for row in below])
-        if scores[index] >= max(3, scores[best] - 1) and scores[index] >= usual:
-            return index
-    return best
+    values = {index: sum(bool(VALUE.fullmatch(cell)) for cell in cells) for index, cells in filled.items()}
+    scores = {index: len(cells) - 2 * values[index] for index, cells in filled.items()}
+    best = max(scores, key=scores.__getitem__)
+    if any(count for index, count in values.items() if index > best):
+        return best
+    # In a table of words, a row beats its header if that has an unnamed column.
+    return next((index for index, score in scores.items() if score >= max(3, scores[best] - 1)), best)
 
 
 def from_rows(rows: Iterator[list[str]], file: str, wanted: Wanted) -> Table:
     head = list(islice(rows, HEAD_ROWS))
-    while head and not any(map(any, head[-HEAD_ROWS // 2 :])) and (more := list(islice(rows, HEAD_ROWS))):
-        head += more
-        if len(head) > 100 * HEAD_ROWS:
-            break
     top = find_header(head)
     if top is None:
         raise InputError("is empty", "Check that the export finished.", file=file)
@@ -98,7 +87,7 @@ class _Body:
         suspect = matches(first, self.suspect) | (first.to_numpy() == self.names[0])
         keep = np.ones(len(batch), bool)
         for index in np.flatnonzero(suspect).tolist():
-            filled = [cell for cell in map(str.strip, batch[index]) if cell.strip("\x1a\0")]
+            filled = [cell for cell in map(str.strip, batch[index]) if cell]
             keep[index] = bool(filled) and not self._is_furniture(filled)
             if filled and not keep[index]:
                 self.skipped.append(first_number + index)

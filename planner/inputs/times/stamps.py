@@ -45,8 +45,8 @@ def scan(cells: Cells) -> Stamps:
     fields = split_fields(cells)
     year, first, second = fields["year"], fields["first"], fields["second"]
     short = (year >= 0) & (year < 100) & (fields["day"] != 0)
-    if _year_comes_first(year[short & (first >= 0)], first[short & (first >= 0)]):
-        turned = short & (first >= 0)
+    turned = short & (first >= 0)
+    if turned.any() and _year_comes_first(first[turned], second[turned], year[turned]):
         fields["month"], fields["day"] = (
             np.where(turned, second, fields["month"]),
             np.where(turned, year, fields["day"]),
@@ -75,9 +75,10 @@ def scan(cells: Cells) -> Stamps:
     return stamps
 
 
-def _year_comes_first(last: Ints, first: Ints) -> bool:
+def _year_comes_first(first: Ints, second: Ints, last: Ints) -> bool:
     """In 24-03-01, 24-03-02, ... it is the first number that stands still."""
-    return len(np.unique(last)) > max(3, len(np.unique(first))) and 1 <= last.min() <= last.max() <= 31
+    possible = ((second <= 12) & (last >= 1) & (last <= 31)).mean() > 0.98
+    return bool(possible and len(np.unique(last)) > max(len(np.unique(first)), 1 if first.min() > 12 else 3))
 
 
 def _days(year: Ints, month: Ints, day: Ints) -> Floats:
@@ -117,8 +118,8 @@ def _add_numbers(stamps: Stamps, index: Ints, numbers: Floats) -> None:
         fits = (numbers >= FIRST_DAY * DAY * per_second) & (numbers < LAST_DAY * DAY * per_second)
         seconds, epoch = np.where(fits, numbers / per_second, seconds), epoch | fits
     stamps.blank[index] |= numbers <= 0
-    if (whole := ~epoch & (numbers % 1 == 0)).all() or stamps.readable.sum() <= len(index):
-        whole[:] = False  # among written times, a lone whole number is more likely a slip than a midnight
+    # Among written times, a lone whole number is more likely a slip than a midnight.
+    whole = ~epoch & (numbers % 1 == 0) & (stamps.readable.sum() > len(index))
     day, clock = np.divmod(np.floor(seconds + 0.5), DAY)
     valid = (day >= FIRST_DAY) & (day <= LAST_DAY) & ~whole
     index = index[valid]

@@ -8,8 +8,6 @@ import numpy as np
 from planner.arrays import Floats, Times
 from planner.inputs.times.stamps import DAY
 
-BUSIEST_HOUR = 14.5  # where the mean direction of ambulance calls points, on a 24-hour dial
-
 
 def utc_offset(utc: Floats, timezone: str) -> Floats:
     """How far the zone's clock is ahead of UTC at each instant."""
@@ -29,19 +27,12 @@ def utc_offset(utc: Floats, timezone: str) -> Floats:
 
 def to_utc(local: Floats, timezone: str) -> tuple[Floats, Floats]:
     """The first and the last instant at which the clock shows each time; NaN if it skips that time."""
-    readings = []
-    for side in (-DAY, DAY):
-        offset = utc_offset(local + side, timezone)
-        readings.append(np.where(utc_offset(local - offset, timezone) == offset, local - offset, np.nan))
+    readings = [local - utc_offset(local + side, timezone) for side in (-DAY, DAY)]
+    near_change = np.flatnonzero(abs(readings[0] - readings[1]) > 0)
+    for utc in readings:
+        shown = utc[near_change] + utc_offset(utc[near_change], timezone)
+        utc[near_change[shown != local[near_change]]] = np.nan
     return np.fmin(*readings), np.fmax(*readings)
-
-
-def hours_off_rhythm(clock: Floats) -> float | None:
-    """How far the calls' daily peak lies from the usual one, or None if they show no clear peak."""
-    turns = np.exp(2j * np.pi * (clock[np.isfinite(clock)] % DAY / DAY - BUSIEST_HOUR / 24))
-    if len(turns) < 50 or len(turns) * abs(turns.mean()) ** 2 < 5:  # Rayleigh's test, at p = 0.007
-        return None
-    return abs(float(np.angle(turns.mean()))) * 12 / np.pi
 
 
 def as_times(seconds: Floats) -> Times:
