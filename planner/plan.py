@@ -8,6 +8,7 @@ from planner.records import Note
 from planner.shifts import Shift
 
 FORMAT = 1
+REPORTED_MINUTES = range(31)
 Method: TypeAlias = Literal["expected", "classic"]
 Deployment: TypeAlias = Mapping[str, Mapping[str, int]]  # shift, post id, units
 

@@ -1,19 +1,29 @@
 """Everything that planning needs to know about a service, as arrays."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Bools, Floats, Ints
 from planner.config import Config
 from planner.demand.model import Demand
 from planner.errors import InputError, suggest
 from planner.network.graph import Network
-from planner.network.timing import Timing
-from planner.plan import Deployment
+from planner.network.timing import TOLERANCE, Timing
+from planner.plan import Deployment, Plan
 from planner.records import CallLog, Calls, Note, Post
 from planner.shifts import Shift
+
+
+class Urgency(NamedTuple):
+    """What each logged call's priority means."""
+
+    group: Ints  # of `Timing`
+    limit_minutes: Floats  # its standard
+    rank: Ints  # 0 is served first from a queue
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,6 +39,7 @@ class Study:
     timing: Timing
     notes: tuple[Note, ...] = ()
     checksums: Mapping[str, str] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)  # as plan.json records them
     demand_factor: float = 1.0  # these two change only in a scenario
     more_busy_minutes: float = 0.0
 
@@ -48,6 +59,38 @@ class Study:
     def call_node(self) -> Ints:
         """The node of each call; -1 where it is unlocated."""
         return self.demand.node
+
+    @cached_property
+    def post_node(self) -> Ints:
+        return self.network.snap(*np.array([(post.lon, post.lat) for post in self.posts]).T)[0]
+
+    @property
+    def open_posts(self) -> Bools:
+        return np.array([post.max_units != 0 for post in self.posts])
+
+    @cached_property
+    def urgency(self) -> Urgency:
+        names, which = self.demand.priorities
+        standard, order = self.config.standard, [name.casefold() for name in self.config.calls.priority_order]
+        own = {name.casefold(): minutes for name, minutes in standard.priorities.items()}
+        limit = np.array([own.get(name.casefold(), standard.minutes) for name in names], float)
+        rank = np.array([(*order, name.casefold()).index(name.casefold()) for name in names], np.int32)
+        return Urgency(self.timing.group_of(names)[which], limit[which], rank[which])
+
+    @property
+    def return_pace(self) -> float:
+        """Minutes of driving back for each road minute out; 0 where a fixed time is set instead."""
+        return self.timing.pace if self.config.service.return_minutes is None else 0.0
+
+    def nearest(self, node: Ints, among: Bools) -> tuple[Ints, Floats]:
+        """For each node, the nearest of those posts and its road minutes; -1 and infinity if there is none."""
+        best, minutes = np.empty(len(node), np.int64), np.empty(len(node))
+        for start in range(0, len(node), 20_000):
+            part = slice(start, start + 20_000)
+            road = np.where(among, self.road_minutes[node[part]], np.inf)
+            best[part] = road.argmin(axis=1)
+            minutes[part] = road[np.arange(len(road)), best[part]]
+        return np.where(np.isfinite(minutes), best, -1), minutes
 
     def shift_index(self, name: str) -> int:
         names = [shift.name for shift in self.shifts]
@@ -78,6 +121,30 @@ class Study:
         weights = surface.weights[shift] * (1 if only is None else only)
         cells = np.bincount(grid.cell_of(self.network.xy[surface.nodes]), weights, np.prod(grid.shape))
         return cells.reshape(grid.shape) * self.calls_per_hour(shift) / (grid.cell_metres / 1000) ** 2
+
+    def covers(self, shift: int, node: Ints, off_road: Floats, minutes: float | None = None) -> Bools:
+        """Nodes by posts: whether the node is in reach of the post. Closed posts reach nothing."""
+        limit = self.reach(shift, minutes)[node] - off_road + TOLERANCE
+        return (self.road_minutes[node] <= limit[:, None]) & self.open_posts
+
+    def with_posts(self, posts: Sequence[Post]) -> "Study":
+        """The study with further posts after its own."""
+        if not posts:
+            return self
+        nodes = self.network.snap(*np.array([(post.lon, post.lat) for post in posts]).T)[0]
+        road = np.hstack([self.road_minutes, self.network.minutes_from(nodes)])
+        return replace(self, posts=(*self.posts, *posts), road_minutes=road)
+
+    def including(self, plan: Plan) -> "Study":
+        """The study with any street corners and added posts of the plan that it lacks."""
+        known = {post.id for post in self.posts}
+        new = {
+            post.post_id: Post(post.post_id, post.name, post.lon, post.lat, kind=post.kind)
+            for shift in plan.shifts
+            for post in shift.posts
+            if post.post_id not in known and post.kind != "station"
+        }
+        return self.with_posts(list(new.values()))
 
     def staffing(self, deployment: Deployment) -> dict[int, Ints]:
         """The units at each post, by the index of the shift."""

@@ -13,14 +13,15 @@ import typer
 from planner.progress import Progress
 
 if TYPE_CHECKING:
+    from planner.plan import Deployment, Plan
     from planner.records import Note
+    from planner.study import Study
 
 DEFAULT_CONFIG = Path("config.toml")
 ConfigArgument = Annotated[Path, typer.Argument(metavar="[CONFIG]", help="The study's configuration.")]
-OutOption = Annotated[
-    Path | None, typer.Option(help="The output folder; by default under maps/ beside CONFIG.")
-]
+OutOption = Annotated[Path | None, typer.Option(help="The output folder; by default under maps/ beside CONFIG.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+CallsOption = Annotated[list[Path] | None, typer.Option(help="Another log with the same columns, to judge on.")]
 PLAN_HELP = "A plan.json, or a table of shift,post_id,units."
 WorkersOption = Annotated[int | None, typer.Option(min=1, help="How many cores to use; by default all.")]
 
@@ -73,3 +74,19 @@ def showing_progress() -> Iterator[Progress]:
             yield lambda step: status.update(Text(_plain(step)))
     else:
         yield lambda step: say(f"[{monotonic() - started:5.1f} s] {step}", err=True)
+
+
+def open_study(config: Path, progress: Progress) -> "Study":
+    from planner.loading import load_study
+
+    study = load_study(config, progress=progress)
+    print_warnings(study.notes)
+    return study
+
+
+def open_plan(study: "Study", path: Path) -> "Plan | Deployment":
+    from planner.loading.plans import changes_since, load_deployment
+
+    plan = load_deployment(study, path)
+    print_warnings(changes_since(study, plan))
+    return plan

@@ -1,5 +1,79 @@
 """`planner plan`."""
 
+from pathlib import Path
+from typing import Annotated, Any
 
-def plan() -> None:
-    raise NotImplementedError
+import typer
+
+from planner.cli.common import (
+    DEFAULT_CONFIG,
+    ConfigArgument,
+    JsonOption,
+    OutOption,
+    WorkersOption,
+    open_study,
+    print_json,
+    say,
+    showing_progress,
+)
+from planner.cli.tables import print_notes, print_plan
+from planner.errors import InputError, suggest
+
+METHODS = ("expected", "classic")
+
+
+def plan(
+    config: ConfigArgument = DEFAULT_CONFIG,
+    method: Annotated[str, typer.Option(metavar="expected|classic", help="How to place the units.")] = "expected",
+    units: Annotated[
+        list[str] | None, typer.Option(metavar="N|SHIFT=N", help="A fixed fleet, for every shift or for one.")
+    ] = None,
+    shift: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Plan only this shift.")] = None,
+    out: OutOption = None,
+    workers: WorkersOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Work out how many units to post where, and write the maps, the report and the files for CAD."""
+    if method not in METHODS:
+        raise InputError(f"there is no method {method!r}", suggest(method, METHODS), where="--method")
+    run_plan(config, out, as_json, _fleets(units or []), method=method, shifts=shift or (), workers=workers)
+
+
+def _fleets(options: list[str]) -> dict[str, int]:
+    """By shift; under "" for every shift not named."""
+    fleets = {}
+    for option in options:
+        name, _, number = option.rpartition("=")
+        if not (number.strip().isdecimal() and len(number) < 10) or name in fleets:
+            remedy = "Give one whole number, such as 12, or one for each shift, such as day=12."
+            raise InputError(f"{option!r} is not a fleet, or repeats one", remedy, where="--units")
+        fleets[name] = int(number)
+    return fleets
+
+
+def run_plan(
+    config: Path,
+    out: Path | None = None,
+    as_json: bool = False,
+    fleets: dict[str, int] | None = None,
+    **options: Any,
+) -> None:
+    from planner.outputs.documents import to_json
+    from planner.outputs.save import save_plan
+    from planner.placement.planning import make_plan
+
+    with showing_progress() as progress:
+        study = open_study(config, progress)
+        units = dict(fleets or {})
+        if "" in units:
+            every = units.pop("")
+            units = dict.fromkeys(options.get("shifts") or [s.name for s in study.shifts], every) | units
+        result = make_plan(study, units=units, progress=progress, **options)
+        page = save_plan(study, result, out or config.parent / "maps", progress=progress)
+    print_notes((note for note in result.notes if note not in study.notes), ("warning",), err=True)
+    print_notes(result.notes, ("measured", "assumed"), err=as_json)
+    if as_json:
+        print_json(to_json(result))
+    else:
+        print_plan(result)
+        say(f"\nOpen {page}")

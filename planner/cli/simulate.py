@@ -1,5 +1,69 @@
 """`planner simulate`."""
 
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
 
-def simulate() -> None:
-    raise NotImplementedError
+import typer
+
+from planner.cli.common import (
+    DEFAULT_CONFIG,
+    PLAN_HELP,
+    CallsOption,
+    ConfigArgument,
+    JsonOption,
+    open_plan,
+    open_study,
+    print_json,
+    print_warnings,
+    showing_progress,
+)
+from planner.cli.tables import print_notes, print_replay
+
+
+def simulate(
+    plan: Annotated[Path, typer.Option(help=PLAN_HELP)],
+    config: ConfigArgument = DEFAULT_CONFIG,
+    calls: CallsOption = None,
+    move_ups: Annotated[bool, typer.Option("--move-ups", help="Free units follow the posting order.")] = False,
+    source: Annotated[
+        Literal["logged", "drawn"] | None,
+        typer.Option(help="Replay the log, or Poisson calls from its density. Default: the log, unless it is short."),
+    ] = None,
+    demand: Annotated[float, typer.Option(metavar="PERCENT", help="Grow demand by so much.")] = 0,
+    procedure: Annotated[
+        Literal["attended", "older"] | None,
+        typer.Option(help="What dispatch does when a post does not answer."),
+    ] = None,
+    districts: Annotated[bool, typer.Option(help="Print each shift's districts.")] = True,
+    out: Annotated[Path | None, typer.Option(help="Also write the result as simulation.json in this folder.")] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Replay calls against a plan, or against today's deployment."""
+    from planner.loading.study import with_calls
+    from planner.outputs.documents import to_json, write_json
+    from planner.outputs.folder import write_folder
+    from planner.scenarios.scenario import Scenario, changed_study, check
+    from planner.simulation import evaluate
+
+    with showing_progress() as progress:
+        study = open_study(config, progress)
+        deployment = open_plan(study, plan)
+        if calls:
+            study = with_calls(study, calls)
+            print_warnings((*study.log.notes, *study.demand.notes))
+        if procedure:
+            rules = study.config.attendance.model_copy(update={"procedure": procedure})
+            study = replace(study, config=study.config.model_copy(update={"attendance": rules}))
+        check(study, growth := Scenario(demand_percent=demand))
+        progress("Replaying the calls")
+        source = source or ("logged" if calls else None)
+        result = evaluate.simulate(changed_study(study, growth), deployment, source=source, move_ups=move_ups)
+    if out:
+        with write_folder(out, "simulate") as folder:
+            write_json(folder / "simulation.json", result)
+    if as_json:
+        print_json(to_json(result))
+    else:
+        print_notes(result.notes, ("measured", "assumed"))
+        print_replay(result, districts)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.arrays import Bools, Floats, Ints, Texts
 from planner.config import Config
 from planner.demand.coverage import Coverage, find_coverage
 from planner.demand.rates import Rates, measure_rates
@@ -55,6 +55,11 @@ class Demand:
     def _surface(self, used: Bools) -> Surface:
         arrays = self.node[used], self.shift[used], self.day[used], self.off_road_minutes[used]
         return fit_surface(self.sites, *arrays, len(self.shifts))
+
+    @cached_property
+    def priorities(self) -> tuple[Texts, Ints]:
+        """The distinct priorities, and the index of each call's."""
+        return np.unique(self.calls.priority.astype(str), return_inverse=True)
 
     def like(self, shift: int, among: Bools | None = None) -> Ints:
         """Calls whose busy times and priorities stand for the shift's: its own, or all if it has few."""
@@ -110,8 +115,6 @@ def _notes(calls: Calls, metres: Floats, busy: Floats, default: float) -> list[N
         text = f"A unit is busy for {busy[logged].mean():.0f} minutes a call on average, dispatch to clear."
         notes.append(Note("measured", text))
     if not logged.all():
-        text = (
-            f"{(~logged).sum():,} calls have no busy time between 0 and 4 hours, and get {default:g} minutes."
-        )
+        text = f"{(~logged).sum():,} calls have no busy time between 0 and 4 hours, and get {default:g} minutes."
         notes.append(Note("assumed", text))
     return notes

@@ -24,6 +24,21 @@ class Surface:
     bandwidth_metres: Floats
     borrowed: Floats  # the share taken from the all-shift surface
 
+    def points(self, shift: int, most: int = 50_000) -> tuple[Ints, Floats, Floats]:
+        """The shift's nodes, weights and off-road minutes; an even sample where there are more than `most`."""
+        weights = self.weights[shift].astype(float)
+        kept = np.flatnonzero(weights)
+        if len(kept) <= most:
+            weights = weights[kept]
+        else:
+            kept, weights = np.unique(self.at_quantiles(shift, (np.arange(most) + 0.5) / most), return_counts=True)
+        return self.nodes[kept], weights / weights.sum(), self.off_road_minutes[kept]
+
+    def at_quantiles(self, shift: int, quantiles: Floats) -> Ints:
+        """The points at which the shift's cumulative demand passes each quantile."""
+        cumulative = self.weights[shift].cumsum(dtype=float)
+        return np.searchsorted(cumulative, quantiles * cumulative[-1])
+
 
 def fit_surface(sites: Sites, node: Ints, shift: Ints, day: Ints, off_road: Floats, shifts: int) -> Surface:
     """From located calls. Smoothing and borrowing are those under which alternate days predict each other."""

@@ -79,7 +79,8 @@ def store(key: str, arrays: Arrays) -> None:
             draft = Path(scratch, "draft.npz")
             np.savez(draft, allow_pickle=False, _names=np.array([key, *arrays]), **arrays)
             draft.replace(folder / f"{key}.npz")
-        _trim(folder)
+        if sum(array.nbytes for array in arrays.values()) > 2**20:  # a sweep stores thousands of small entries
+            _trim(folder)
 
 
 def _trim(folder: Path) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from planner.arrays import Floats, Ints, Texts
 from planner.records import Note
 
+TOLERANCE = 1e-6  # minutes; a response of exactly the standard is on time
 FAR_MINUTES = 1e5  # the last knot of every curve
 QUANTILES = (np.arange(201) + 0.5) / 201  # of every distribution; the middle one is the median
 
@@ -28,6 +29,7 @@ class Timing:
     node_factor: Floats | None  # the factor of each node's sub-region, where the log supports any
     scatter: Floats  # groups by quantiles
     delay: Floats  # shifts by groups by quantiles
+    pace: float = 1.0  # real minutes for each road minute, over all trips
     calibrated: bool = False
     notes: tuple[Note, ...] = ()
 

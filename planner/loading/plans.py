@@ -1,0 +1,60 @@
+"""Open what `--plan` names: a plan.json, or a table of shift, post and units."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from planner.errors import InputError
+from planner.inputs.deployment import read_deployment
+from planner.inputs.plan_file import read_plan
+from planner.plan import Deployment, Plan
+from planner.records import Note
+from planner.simulation.evaluate import simulate, staffing_of
+from planner.study import Study
+
+NO_BEARING = ("export", "maps")  # settings that change no figure
+
+
+def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Deployment:
+    """A saved plan, or a mapping of shift to post id to units. See `changes_since` for a stale plan."""
+    path = Path(path)
+    plan: Plan | Deployment
+    if path.suffix.lower() == ".json":
+        plan = read_plan(path)
+    else:
+        plan = read_deployment(path, shifts=[s.name for s in study.shifts], post_ids=[p.id for p in study.posts])
+    try:
+        staffing_of(study, plan)
+    except InputError as error:
+        raise InputError(f"does not fit this study: {error.cause}", error.remedy, file=path) from None
+    return plan
+
+
+def changes_since(study: Study, plan: Plan | Deployment) -> tuple[Note, ...]:
+    """A warning if the plan was made from other inputs or settings than the study's."""
+    if not isinstance(plan, Plan):
+        return ()
+    changed = [
+        f"the {name.replace('_', ' ')} file"
+        for name, value in study.checksums.items()
+        if name != "replayed_calls" and plan.checksums.get(name) != value
+    ]
+    for section, settings in study.settings.items():
+        saved = plan.settings.get(section)
+        # A key that the plan lacks is newer than the plan, and paths are covered by the checksums.
+        if section not in NO_BEARING and isinstance(saved, dict):
+            changed += [
+                f"[{section}] {key}"
+                for key, value in settings.items()
+                if key != "path" and saved.get(key, value) != value
+            ]
+    text = f"The inputs have changed since the plan was made: {', '.join(changed)}. Its figures may no longer hold."
+    return (Note("warning", text),) if changed else ()
+
+
+def load_baseline(study: Study, path: str | os.PathLike[str]) -> Plan:
+    """A `Plan` in either case: a table is replayed for its figures. Any warning of changed inputs is its last note."""
+    plan = load_deployment(study, path)
+    if isinstance(plan, Plan):
+        return replace(plan, notes=(*plan.notes, *changes_since(study, plan)))
+    return simulate(study, plan)

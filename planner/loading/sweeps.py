@@ -1,0 +1,35 @@
+"""Finished scenarios, kept in the cache so that an interrupted sweep resumes."""
+
+import json
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from planner.inputs.cache import cache_key, load, store
+from planner.plan import Deployment, Plan
+from planner.scenarios.results import ScenarioResult
+from planner.scenarios.scenario import Scenario
+from planner.study import Study
+
+
+class SavedScenarios:
+    """For `what_if(finished=...)`. A result is reused only for the same inputs, settings, plan and scenario."""
+
+    def __init__(self, study: Study, plan: Plan | Deployment) -> None:
+        baseline = (
+            [plan.method, plan.deployment, [(p.lon, p.lat) for s in plan.shifts for p in s.posts]]
+            if isinstance(plan, Plan)
+            else plan
+        )
+        self._sweep = json.dumps([study.checksums, study.settings, baseline])
+        self._layout = TypeAdapter(ScenarioResult)
+
+    def _key(self, scenario: Scenario) -> str:
+        return cache_key("scenario", self._sweep, json.dumps(vars(scenario), default=lambda area: area.wkb_hex))
+
+    def get(self, scenario: Scenario) -> ScenarioResult | None:
+        arrays = load(self._key(scenario))
+        return None if arrays is None else self._layout.validate_json(arrays["json"].tobytes())
+
+    def put(self, scenario: Scenario, result: ScenarioResult) -> None:
+        store(self._key(scenario), {"json": np.frombuffer(self._layout.dump_json(result), np.uint8)})

@@ -1,0 +1,72 @@
+"""Run tasks on local cores or on a Dask cluster.
+
+Local workers are threads: the replay and the solver release the GIL, and threads share the large arrays.
+Every task is a pure function of its arguments, so the number of workers never changes a result.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from typing import TypeVar
+
+from planner.errors import InputError, PlannerError
+
+Shared = TypeVar("Shared")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+_worker = threading.local()
+
+
+def check_stop() -> None:
+    """Long loops call this, so that Ctrl-C or a failure elsewhere ends them soon."""
+    if (stop := getattr(_worker, "stop", None)) and stop.is_set():
+        raise CancelledError
+
+
+def on_threads(
+    work: Callable[[Task], Result], tasks: Sequence[Task], workers: int | None
+) -> Iterator[tuple[Task, Result]]:
+    """Each task with its result, as it finishes."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if min(workers or cores, len(tasks)) <= 1:
+        yield from ((task, work(task)) for task in tasks)
+        return
+    stop = threading.Event()
+    pool = ThreadPoolExecutor(workers or cores, initializer=setattr, initargs=(_worker, "stop", stop))
+    try:
+        futures = {pool.submit(work, task): task for task in tasks}
+        for future in as_completed(futures):
+            yield futures.pop(future), future.result()
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def on_cluster(
+    work: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], scheduler: str
+) -> Iterator[tuple[Task, Result]]:
+    """The same on Dask. `shared` is sent once, and `work` must be importable on the workers."""
+    try:
+        import distributed
+    except ImportError:
+        remedy = 'Install it with `pip install ".[dask]"` in the checkout.'
+        raise InputError("Dask is not installed", remedy, where="--scheduler") from None
+    try:
+        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        remedy = "Start one with `dask scheduler`, and give its address, such as tcp://127.0.0.1:8786."
+        raise InputError(f"no Dask scheduler answers ({error})", remedy, where="--scheduler") from None
+    with client:
+        # Scattered data dies with its worker. As a task's result, the scheduler can hand it out again.
+        held = client.submit(_same, shared, pure=False)
+        futures = {client.submit(work, held, task, pure=False): task for task in tasks}
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                yield futures.pop(future), future.result()
+            except (distributed.KilledWorker, CancelledError) as error:
+                raise PlannerError(f"The cluster lost a task ({error}). Run again to resume.") from None
+
+
+def _same(shared: Shared) -> Shared:
+    return shared

@@ -1,0 +1,69 @@
+"""The default method: the fewest units for which the replay reaches the target."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from planner.arrays import Ints
+from planner.parallel import on_threads
+from planner.placement.bounds import Bounds, post_bounds
+from planner.placement.queueing import first_deployment
+from planner.placement.search import Search
+from planner.placement.solver import Solution
+from planner.plan import FleetPoint
+from planner.progress import Progress
+from planner.shifts import week_table
+from planner.simulation.bench import Bench
+from planner.simulation.trial import Staffing
+
+CURVE_BELOW, CURVE_ABOVE = 12, 5  # fleet sizes recorded on each side of the plan's
+
+
+def place_expected(
+    bench: Bench, shifts: Sequence[int], fleets: Mapping[int, int], workers: int | None, progress: Progress
+) -> dict[int, Solution]:
+    """Plan each shift alone, then settle them together, as each inherits the calls of the one before."""
+    study, bounds = bench.study, post_bounds(bench.study)
+
+    def alone(shift: int) -> Solution:
+        start = first_deployment(study, shift, bounds, fleets.get(shift))
+        search = Search(bench, shift, bounds)
+        units = search.polish(start.units) if shift in fleets else search.fewest(start.units)
+        return Solution(units, start.gap, start.timed_out)
+
+    found = {}
+    for shift, solution in on_threads(alone, shifts, workers):
+        found[shift] = solution
+        progress(f"Placed units in {study.shifts[shift].name} ({len(found)} of {len(shifts)})")
+    staffing = {shift: found[shift].units for shift in shifts}
+    progress("Settling the changes of shift")
+    week = week_table(study.shifts)
+    for shift in sorted(shifts, key=lambda shift: study.shifts[shift].week_minutes()[0]):
+        search = Search(bench, shift, bounds, staffing)
+        if shift not in fleets:
+            staffing[shift] = search.shrink(search.grow(staffing[shift]))
+        before = week[study.shifts[shift].week_minutes()[0] - 1]
+        staffing[shift] = search.resemble(staffing[shift], staffing.get(before, staffing[shift]))
+    top_up(bench, staffing, {shift: bounds for shift in shifts if shift not in fleets})
+    return {shift: Solution(staffing[shift], found[shift].gap, found[shift].timed_out) for shift in shifts}
+
+
+def top_up(bench: Bench, staffing: dict[int, Ints], shifts: Mapping[int, Bounds]) -> None:
+    """Add to any shift that a later change to its neighbour tipped below the target."""
+    for shift, bounds in shifts.items():
+        search = Search(bench, shift, bounds, staffing)
+        if search.target - 0.005 < search.fitted(staffing[shift]) < search.target:
+            staffing[shift] = search.grow(staffing[shift])
+
+
+def fleet_curve(bench: Bench, shift: int, staffing: Staffing) -> tuple[FleetPoint, ...]:
+    """Service with fewer and more units than planned, dropping or adding the best one each time."""
+    search = Search(bench, shift, post_bounds(bench.study), staffing)
+    fleets = [staffing[shift]]
+    for step, count in ((search.drop, CURVE_BELOW), (search.add, CURVE_ABOVE)):
+        units = staffing[shift]
+        for _ in range(count):
+            if (following := step(units)) is None:
+                break
+            fleets.append(units := following)
+    return tuple(FleetPoint(units=int(u.sum()), on_time=search.fitted(u)) for u in sorted(fleets, key=np.sum))

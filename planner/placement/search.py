@@ -1,0 +1,146 @@
+"""Add, drop and swap one shift's units against the replay."""
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.placement.bounds import Bounds
+from planner.simulation.bench import Bench
+from planner.simulation.trial import Staffing, staffing_table
+
+TRIED_ADDS, TRIED_DROPS, TRIED_SWAPS = 6, 8, 3  # moves replayed in full, of those that look best
+MOST_SWEEPS = 4
+REAL_GAIN = 1e-4  # a swap that gains less is chasing noise
+EQUAL_SERVICE = 5e-4
+
+
+def changed(units: Ints, *, more: int | None = None, fewer: int | None = None) -> Ints:
+    units = units.copy()
+    if more is not None:
+        units[more] += 1
+    if fewer is not None:
+        units[fewer] -= 1
+    return units
+
+
+class Search:
+    """Scores are on-time shares of the drawn calls, which are the same for every deployment.
+
+    `others` is the staffing of the other shifts, whose units may still be out when this one starts.
+    Without it, the shift is taken to follow itself.
+    """
+
+    def __init__(self, bench: Bench, shift: int, bounds: Bounds, others: Staffing | None = None) -> None:
+        self.bench, self.shift, self.bounds = bench, shift, bounds
+        self._trial = bench.search_trial(shift)
+        posts = len(bench.study.posts)
+        self._table = staffing_table(bench.study, {**(others or {}), shift: np.full(posts, -1)})
+        self._scores: dict[bytes, float] = {}
+        self._losses = np.zeros(posts)  # of dropping a unit at each post, when last tried
+        standard = bench.study.config.standard
+        self.target, self._min_gain = standard.share + standard.margin, bench.study.config.search.min_gain
+
+    def _rows(self, units: Ints) -> Ints:
+        return np.where(self._table < 0, units, self._table)
+
+    def score(self, units: Ints) -> float:
+        if (key := units.tobytes()) not in self._scores:
+            self._scores[key] = self._trial.score(self._rows(units))
+        return self._scores[key]
+
+    def fitted(self, units: Ints) -> float:
+        return self.bench.fitted(self.shift, self._rows(units), self.score(units))
+
+    def _hints(self, units: Ints) -> Floats:
+        """How promising each post looks for one more unit; negative where it has no room."""
+        run = self._trial.run(self._rows(units))
+        self._scores[units.tobytes()] = run.on_time / self._trial.count
+        gains = self._trial.spare_unit_gains(run) * self._trial.rules.response_rate[self.shift] ** 2
+        return np.where(units < self.bounds.high, gains, -1)
+
+    def add(self, units: Ints) -> Ints | None:
+        """The best deployment with one more unit; None if every post is full."""
+        hints = self._hints(units)
+        posts = [p for p in np.argsort(-hints, kind="stable")[:TRIED_ADDS] if hints[p] >= 0]
+        return max((changed(units, more=post) for post in posts), key=self.score, default=None)
+
+    def drop(self, units: Ints) -> Ints | None:
+        """The best deployment with one unit fewer; None if none can go."""
+        posts = np.flatnonzero(units > self.bounds.low)
+        if units.sum() <= 1 or not len(posts):
+            return None
+        # Losses mostly grow as units go, so those last found small are the ones to try again.
+        unknown = (self._losses[posts] == 0).sum()
+        posts = posts[np.argsort(self._losses[posts], kind="stable")[: unknown + TRIED_DROPS]]
+        for post in posts:
+            self._losses[post] = max(self.score(units) - self.score(changed(units, fewer=post)), 1e-12)
+        return max((changed(units, fewer=post) for post in posts), key=self.score)
+
+    def polish(self, units: Ints) -> Ints:
+        """Move single units to other posts for as long as that helps."""
+        settled = np.zeros(len(units), bool)
+        for _ in range(MOST_SWEEPS):
+            for post in np.flatnonzero((units > self.bounds.low) & ~settled):
+                without = changed(units, fewer=post)
+                hints, base = self._hints(without), self.score(units)
+                self._losses[post] = max(base - self.score(without), 1e-12)
+                rivals = [p for p in np.argsort(-hints, kind="stable")[: TRIED_SWAPS + 1] if p != post]
+                moves = [changed(without, more=p) for p in rivals if hints[p] >= max(0.6 * hints[post], 0)]
+                best = max(moves, key=self.score, default=units)
+                settled[post] = True
+                if self.score(best) > base + REAL_GAIN:
+                    settled[self._neighbours(np.flatnonzero(best != units), 12)] = False
+                    units = best
+        return units
+
+    def _neighbours(self, posts: Ints, count: int) -> Ints:
+        study = self.bench.study
+        return np.argsort(study.road_minutes[study.post_node[posts]], axis=1, kind="stable")[:, :count].ravel()
+
+    def grow(self, units: Ints) -> Ints:
+        """Add units until the target is reached, or until another gains too little."""
+        while self.fitted(units) < self.target:
+            more = self.add(units)
+            if more is not None and not self._worth(units, more):
+                more = self.polish(more)
+            if more is None or not self._worth(units, more):
+                break
+            units = more
+        return units
+
+    def _worth(self, fewer: Ints, more: Ints) -> bool:
+        """A fleet swamped by its calls gains little from one unit, but must not stop there."""
+        gain = self.score(more) - self.score(fewer)
+        return gain >= self._min_gain or self._swamped(fewer)
+
+    def _swamped(self, units: Ints) -> bool:
+        load = self.bench.study.calls_per_hour(self.shift) * self._trial.arrivals.busy_minutes.mean() / 60
+        return bool(units.sum() < load + np.sqrt(load))
+
+    def shrink(self, units: Ints) -> Ints:
+        """Drop units while the target holds; short of the target, while a unit adds too little."""
+
+        def spare(fewer: Ints) -> bool:
+            return self.fitted(fewer) >= self.target if reached else not self._worth(fewer, units)
+
+        reached = self.fitted(units) >= self.target
+        while (fewer := self.drop(units)) is not None:
+            if not spare(fewer) and not spare(fewer := self.polish(fewer)):
+                break
+            units = fewer
+        return units
+
+    def fewest(self, units: Ints) -> Ints:
+        """The smallest fleet found that reaches the target."""
+        return self.shrink(self.grow(self.polish(self.grow(self.polish(units)))))
+
+    def resemble(self, units: Ints, other: Ints) -> Ints:
+        """Move units to where another shift has them, as long as service stays equal."""
+        floor = self.score(units) - EQUAL_SERVICE
+        needed = self.target if self.fitted(units) >= self.target else 0
+        for post in np.flatnonzero(units > np.maximum(other, self.bounds.low)):
+            near = self._neighbours(np.array([post]), len(units))
+            short = near[(units < np.minimum(other, self.bounds.high))[near]][:TRIED_SWAPS]
+            best = max((changed(units, more=p, fewer=post) for p in short), key=self.score, default=units)
+            if self.score(best) >= floor and self.fitted(best) >= needed:
+                units = best
+        return units

@@ -1,0 +1,155 @@
+"""The integer programs. This is the one module that knows PuLP; it works with versions 3 and 4.
+
+Demand points that the same sites cover are merged first. The solver's status is never trusted: PuLP 3
+says "Optimal" after a time limit. Each answer is checked against its constraints, a greedy answer stands
+in if it is better, and the gap comes from HiGHS's own bound.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+import pulp
+
+from planner.arrays import Bools, Floats, Ints
+
+EPSILON = 1e-7  # of the total demand
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    units: Ints  # at each site
+    gap: float | None  # relative to the bound; None where there is none
+    timed_out: bool
+
+
+def merge_points(covers: Bools, weight: Floats) -> tuple[Bools, Floats]:
+    """One row for each distinct set of covering sites, without the points that nothing covers."""
+    useful = covers.any(axis=1) & (weight > 0)
+    covers, packed = covers[useful], np.ascontiguousarray(np.packbits(covers[useful], axis=1))
+    rows = packed.view(f"V{packed.shape[1]}").ravel()
+    _, first, row = np.unique(rows, return_index=True, return_inverse=True)
+    return covers[first], np.bincount(row, weight[useful], len(first))
+
+
+def maximal_cover(
+    covers: Bools, weight: Floats, sites: int, *, forced: Bools | None = None, time_limit_seconds: float = 60
+) -> Solution:
+    """Cover the most demand from at most `sites` sites. `covers` is points by sites.
+
+    maximise sum(w[i] y[i])  subject to  y[i] <= sum(x[j] covering i),  sum(x) <= sites,  x binary, y <= 1
+    """
+    covers, weight = merge_points(covers, weight)
+    forced = np.zeros(covers.shape[1], bool) if forced is None else forced
+    program = _Program(pulp.LpMaximize, forced * 1, np.ones(len(forced), np.int64))
+    program.problem.setObjective(program.covered(covers, weight[:, None]))
+    program.problem += program.fleet <= sites
+    found, bound, timed_out = program.solve(time_limit_seconds)
+    answers = [found] if found is not None and found.sum() <= sites else []
+    answers.append(_greedy(covers, weight, forced, sites, np.inf))
+    best = max(answers, key=lambda x: _covered(covers, weight, x))
+    return Solution(best, _gap(_covered(covers, weight, best), bound), timed_out)
+
+
+def fewest_sites(
+    covers: Bools, weight: Floats, needed: float, *, forced: Bools, time_limit_seconds: float = 60
+) -> Solution:
+    """The fewest sites that cover `needed` demand, or all that can be covered; ties go to more demand.
+
+    minimise sum(x)  subject to  sum(w[i] y[i]) >= needed,  y[i] <= sum(x[j] covering i)
+    """
+    covers, weight = merge_points(covers, weight)
+    needed = min(needed, weight.sum()) - EPSILON * weight.sum()
+    program = _Program(pulp.LpMinimize, forced * 1, np.ones(len(forced), np.int64))
+    program.problem.setObjective(program.fleet)
+    if len(weight):
+        # Scaled, so that the solver's absolute tolerance is far below one call.
+        scale = 1e4 / weight.sum()
+        program.problem += program.covered(covers, weight[:, None] * scale) >= needed * scale
+    found, bound, timed_out = program.solve(time_limit_seconds / 2)
+    answers = [found] if found is not None and _covered(covers, weight, found) >= needed - 1e-12 else []
+    answers.append(_greedy(covers, weight, forced, len(forced), needed))
+    fewest = min(answers, key=lambda x: int(x.sum()))
+    count = int(fewest.sum())
+    most = maximal_cover(covers, weight, count, forced=forced, time_limit_seconds=time_limit_seconds / 2)
+    best = max(most.units, fewest, key=lambda x: _covered(covers, weight, x))
+    gap = _gap(count, None if bound is None else np.ceil(bound - 1e-6))
+    return Solution(best, gap or (most.gap if gap == 0 else None), timed_out or most.timed_out)
+
+
+def expected_cover(
+    covers: Bools, worth: Floats, start: Ints, low: Ints, high: Ints, *, time_limit_seconds: float = 60
+) -> Solution:
+    """Place as many units as `start` has, where `worth[i, k]` is what a k-th covering unit adds at point i.
+
+    maximise sum(worth[i, k] y[i, k])  subject to  sum(y[i, :]) <= sum(x[j] covering i),  sum(x) = fleet
+
+    `worth` must fall with k, so that y fills in order without being binary. This only seeds a search, so
+    it stops at the root node: unlike a time limit, that gives the same answer on every machine.
+    """
+
+    def value(units: Ints) -> float:
+        return float((worth * (np.arange(worth.shape[1]) < (covers @ units)[:, None])).sum())
+
+    program = _Program(pulp.LpMaximize, low, high)
+    program.problem.setObjective(program.covered(covers, worth))
+    program.problem += program.fleet == int(start.sum())
+    found, bound, timed_out = program.solve(time_limit_seconds, mip_max_nodes=1, gapRel=0.002)
+    best = max([start] if found is None or found.sum() != start.sum() else [found, start], key=value)
+    return Solution(best, _gap(value(best), bound), timed_out)
+
+
+class _Program:
+    """Whole numbers of units at sites, and the cover that they give."""
+
+    def __init__(self, sense: Any, low: Ints, high: Ints) -> None:
+        self.problem, self.low, self.high = pulp.LpProblem("cover", sense), low, high
+        self.x = [
+            self.problem.add_variable(f"x{j}", int(low[j]), int(high[j]), cat=pulp.LpInteger) for j in range(len(low))
+        ]
+        self.fleet = _sum([(x, 1.0) for x in self.x])
+
+    def covered(self, covers: Bools, worth: Floats) -> Any:
+        """Add the covering constraints, and return the worth of what is covered."""
+        terms = []
+        for i, (row, values) in enumerate(zip(covers, worth.tolist(), strict=True)):
+            y = [(self.problem.add_variable(f"y{i}_{k}", 0, 1), v) for k, v in enumerate(values) if v > 0]
+            sites = [(self.x[j], -1.0) for j in np.flatnonzero(row).tolist()]
+            self.problem += _sum([(level, 1.0) for level, _ in y] + sites) <= 0
+            terms += y
+        return _sum(terms or [(self.x[0], 0.0)])
+
+    def solve(self, seconds: float, **options: float) -> tuple[Ints | None, float | None, bool]:
+        """The units if they are whole and within bounds, the bound on the objective, and whether time ran out."""
+        options = {"gapRel": 0, "gapAbs": 0} | options
+        self.problem.solve(pulp.HiGHS(msg=False, timeLimit=seconds, **options))
+        highs = self.problem.solverModel
+        values = np.array([np.nan if x.varValue is None else x.varValue for x in self.x])
+        units = values.round()
+        sound = (abs(values - units) < 1e-4).all() and ((units >= self.low) & (units <= self.high)).all()
+        bound = abs(highs.getInfo().mip_dual_bound)  # PuLP 3 negates the objective to maximise it
+        timed_out = highs.getModelStatus() == highspy.HighsModelStatus.kTimeLimit
+        return units.astype(np.int64) if sound else None, bound if np.isfinite(bound) else None, timed_out
+
+
+def _sum(terms: list[tuple[Any, float]]) -> Any:
+    return pulp.lpSum_vars_coefs(terms) if hasattr(pulp, "lpSum_vars_coefs") else pulp.LpAffineExpression(terms)
+
+
+def _covered(covers: Bools, weight: Floats, units: Ints) -> float:
+    return float(weight @ covers[:, units > 0].any(axis=1))
+
+
+def _gap(value: float, bound: float | None) -> float | None:
+    return None if bound is None else round(float(abs(bound - value) / max(bound, value, 1e-12)), 6)
+
+
+def _greedy(covers: Bools, weight: Floats, forced: Bools, sites: int, needed: float) -> Ints:
+    chosen = forced.copy()
+    left = ~covers[:, chosen].any(axis=1)
+    while chosen.sum() < sites and left.any() and weight[~left].sum() < needed:
+        best = np.argmax(weight[left] @ covers[left])
+        chosen[best] = True
+        left &= ~covers[:, best]
+    return chosen.astype(np.int64)

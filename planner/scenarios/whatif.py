@@ -1,0 +1,126 @@
+"""Answer scenarios against a plan, on local cores or on a cluster."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+from planner.errors import InputError
+from planner.parallel import on_cluster, on_threads
+from planner.placement.planning import judged_plan
+from planner.plan import Deployment, Plan
+from planner.progress import Progress, silent
+from planner.records import Note
+from planner.scenarios.answers import Replayed, answer, in_words, replayed
+from planner.scenarios.replanning import replan
+from planner.scenarios.results import Answer, ScenarioResult, WhatIf
+from planner.scenarios.scenario import Scenario, changed_study, check
+from planner.simulation.bench import Bench
+from planner.simulation.evaluate import staffing_of
+from planner.study import Study
+
+
+class Finished(Protocol):
+    """Somewhere to keep results as they come."""
+
+    def get(self, scenario: Scenario) -> ScenarioResult | None: ...
+
+    def put(self, scenario: Scenario, result: ScenarioResult) -> None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Baseline:
+    """All that a worker needs to answer any scenario."""
+
+    bench: Bench
+    replayed: Replayed
+    answer: Answer
+    optimised: bool
+
+
+def what_if(
+    study: Study,
+    plan: Plan | Deployment,
+    scenarios: Sequence[Scenario],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    finished: Finished | None = None,
+    progress: Progress = silent,
+) -> WhatIf:
+    """Give each scenario three answers: `lost`, `moved` and `restored`.
+
+    All replay the same calls with the same random draws, so the result is the same for any number of
+    `workers`, and on the Dask cluster at `scheduler`. Scenarios in `finished` are not run again, and each
+    new one is put there as it ends.
+    """
+    study, staffing = staffing_of(study, plan)
+    for scenario in scenarios:
+        check(study, scenario)
+        if absent := [name for name in scenario.shifts if study.shift_index(name) not in staffing]:
+            raise InputError(f"the plan has no shift {absent[0]!r}", "Plan that shift first.")
+    progress("Replaying the baseline")
+    bench = Bench(study)
+    list(on_threads(bench.search_trial, list(staffing), workers))
+    before = replayed(bench, staffing)
+    baseline = Baseline(bench, before, answer(before, before), isinstance(plan, Plan) and plan.method == "expected")
+    results = {i: known for i, each in enumerate(scenarios) if finished is not None and (known := finished.get(each))}
+    if results:
+        progress(f"Resuming after {len(results)} finished scenarios")
+    todo = [(index, scenario) for index, scenario in enumerate(scenarios) if index not in results]
+    running: Iterator[tuple[tuple[int, Scenario], ScenarioResult]]
+    if scheduler and todo:
+        running = on_cluster(_answer, baseline, todo, scheduler)
+    else:
+        running = on_threads(lambda task: _answer(baseline, task, workers if len(todo) == 1 else 1), todo, workers)
+    for (index, scenario), result in running:
+        results[index] = result
+        if finished is not None:
+            finished.put(scenario, result)
+        progress(f"{result.label} ({len(results)} of {len(scenarios)})")
+    worst_first = sorted(results, key=lambda i: (results[i].lost.on_time, results[i].moved.on_time, i))
+    return WhatIf(
+        study=study.config.study.name,
+        baseline=baseline.answer,
+        scenarios=tuple(results[index] for index in worst_first),
+        notes=(*study.notes, *_notes(baseline)),
+    )
+
+
+def _answer(baseline: Baseline, task: tuple[int, Scenario], workers: int | None = 1) -> ScenarioResult:
+    scenario, bench = task[1], baseline.bench
+    if scenario.changes_conditions:
+        bench = Bench(changed_study(bench.study, scenario), base=bench)
+    staffings = replan(bench, baseline.replayed.staffing, scenario, baseline.optimised, workers)
+    answers = [answer(baseline.replayed, replayed(bench, each)) for each in staffings]
+    return ScenarioResult(
+        label=scenario.label,
+        summary=in_words(scenario.label, baseline.answer, *answers),
+        closed=scenario.close,
+        closed_shifts=scenario.shifts,
+        lost=answers[0],
+        moved=answers[1],
+        restored=answers[2],
+    )
+
+
+def _notes(baseline: Baseline) -> list[Note]:
+    notes = [
+        Note(
+            "measured",
+            "Every scenario replays the same calls, left out of the search, with the same random draws.",
+        )
+    ]
+    if not baseline.optimised:
+        text = "The baseline was not made by the default method, so only displaced units are moved, and "
+        notes.append(Note("assumed", text + "a shortfall that it already had counts towards restoring the target."))
+    return notes
+
+
+def moved_plan(study: Study, plan: Plan | Deployment, scenario: Scenario, result: ScenarioResult) -> tuple[Study, Plan]:
+    """The study under the scenario, and the `moved` answer as a full plan."""
+    before = staffing_of(study, plan)[0]
+    after = changed_study(before, scenario)
+    bench, staffing = Bench(after, base=Bench(before)), after.staffing(result.moved.deployment)
+    optimised = isinstance(plan, Plan) and plan.method == "expected"
+    moved = judged_plan(bench, staffing, "expected" if optimised else "given")
+    return after, replace(moved, notes=(*moved.notes, Note("assumed", f"Scenario: {scenario.label}.")))

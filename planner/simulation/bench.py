@@ -1,0 +1,188 @@
+"""Which calls a plan is fitted to, and which it is judged on.
+
+Every fourth day of the log is left out. The search replays calls drawn from the other days' density
+surface. The judge replays the log and scores the days left out; a shift with too few of those gets
+Poisson arrivals at their positions. Streams depend only on the seed and the demand, so every
+deployment and scenario meets the same calls with the same random draws.
+"""
+
+import threading
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, TypeAlias, TypeVar
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.shifts import WEEK_MINUTES, shift_of
+from planner.simulation import streams
+from planner.simulation.outcome import Outcome, observe
+from planner.simulation.streams import Stream
+from planner.simulation.trial import Run, Staffing, Trial, staffing_table
+from planner.study import Study
+
+Source: TypeAlias = Literal["left_out", "logged", "drawn"]
+Kept = TypeVar("Kept")
+
+SEARCH_CALLS = 40_000  # a tenth of a point is then 40 calls
+JUDGE_CALLS = 10_000
+ENOUGH_CALLS, ENOUGH_DAYS = 400, 8  # left out of one shift, to judge it on the log itself
+FEWEST_POSITIONS = 50  # left out of the whole log, to draw from
+EVEN_TRUST_CALLS = 2_000  # with so many logged calls, the log and the drawn calls count the same
+LOGGED, SEARCH, JUDGE, GROWTH = range(4)  # separate random sequences
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """One shift's replay."""
+
+    outcome: Outcome
+    source: Source
+    trial: Trial
+    run: Run
+    hours: float  # of the shift that the trial spans
+
+
+class Bench:
+    """Builds each trial once, and may be shared between threads."""
+
+    def __init__(self, study: Study, base: "Bench | None" = None) -> None:
+        """`base` is the bench of the study that a scenario changes."""
+        self.study, self.demand = study, study.demand
+        self._base = base
+        self._kept: dict[Any, Any] = {}
+        self._locks: dict[Any, threading.Lock] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Bench, (self.study, self._base)
+
+    def _once(self, key: Any, make: Callable[[], Kept]) -> Kept:
+        with self._locks.setdefault(key, threading.Lock()):
+            if key not in self._kept:
+                self._kept[key] = make()
+        return self._kept[key]
+
+    def _random(self, *purpose: int) -> streams.Random:
+        return np.random.default_rng([self.study.config.study.seed, *purpose])
+
+    def _weeks(self, shift: int, calls: int) -> Ints:
+        weekly = self.demand.rates.by_shift[shift] * self.study.shifts[shift].hours_per_week
+        return np.arange(1, np.ceil(calls / weekly) + 1, dtype=np.int64)
+
+    def _drawn_minutes(self, shift: int, calls: int, random: streams.Random) -> Floats:
+        week = streams.with_lead_in(self.demand, [shift])
+        return streams.poisson_minutes(self.demand, week, self._weeks(shift, calls), 1, random)
+
+    def _trial(self, stream: Stream, shifts: Collection[int], *, logged: bool = False) -> Trial:
+        """Score the located calls of these shifts, and add the unscored calls of any growth in demand."""
+        week = streams.with_lead_in(self.demand, shifts)
+        stream = stream.during(week)
+        if self.study.demand_factor > 1:
+            random = self._random(GROWTH, *shifts)
+            weeks = np.unique(stream.minute // WEEK_MINUTES).astype(np.int64)
+            span = np.arange(weeks[0], weeks[-1] + 1) if len(weeks) and not logged else weeks
+            minute = streams.poisson_minutes(self.demand, week, span, self.study.demand_factor - 1, random)
+            minute = minute[self.demand.coverage.holds(minute)] if logged else minute
+            more = streams.from_surface(self.demand, minute, self.demand.fit_surface, ~self.demand.left_out, random)
+            stream = stream.merged(replace(more, first=np.zeros(len(more.first), bool)))
+        scored = stream.first & np.isin(shift_of(stream.minute, self.study.shifts), list(shifts))
+        return Trial(self.study, stream, scored)
+
+    def _log(self) -> Stream:
+        return self._once("log", lambda: streams.logged(self.demand, self._random(LOGGED)))
+
+    def search_trial(self, shift: int) -> Trial:
+        def make() -> Trial:
+            random = self._random(SEARCH, shift)
+            minute = self._drawn_minutes(shift, SEARCH_CALLS, random)
+            surface = self._once("surface", lambda: self.demand.fit_surface)
+            return self._trial(
+                streams.from_surface(self.demand, minute, surface, ~self.demand.left_out, random), [shift]
+            )
+
+        return self._once(("search", shift), make)
+
+    def logged_trial(self, shifts: Collection[int], left_out: bool | None = None) -> Trial:
+        """The log in these shifts, scoring all its days, or only those left out, or only the others."""
+
+        def make() -> Trial:
+            stream = self._log()
+            if left_out is not None:
+                stream = replace(stream, first=stream.first & (self.demand.left_out[stream.source] == left_out))
+            return self._trial(stream, shifts, logged=True)
+
+        return self._once(("logged", tuple(shifts), left_out), make)
+
+    def _drawn_trial(self, shift: int, left_out: bool) -> Trial:
+        def make() -> Trial:
+            demand, random = self.demand, self._random(JUDGE, shift)
+            minute = self._drawn_minutes(shift, JUDGE_CALLS, random)
+            if left_out:
+                stream = streams.from_calls(
+                    demand, minute, demand.left_out & (demand.node >= 0), demand.fit_surface.borrowed, random
+                )
+            else:
+                stream = streams.from_surface(demand, minute, demand.surface, np.ones(len(demand.day), bool), random)
+            return self._trial(stream, [shift])
+
+        return self._once(("drawn", shift, left_out), make)
+
+    def fitted(self, shift: int, table: Ints, drawn: float) -> float:
+        """On time over the calls that plans are fitted to: the drawn ones, and the logged days behind them.
+
+        The drawn calls are many but smoother than life, so the log counts for more the longer it is.
+        `drawn` is the search trial's score.
+        """
+        logged = self.logged_trial([shift], left_out=False)
+        return (logged.run(table).on_time + EVEN_TRUST_CALLS * drawn) / (logged.count + EVEN_TRUST_CALLS)
+
+    def fitted_by_shift(self, staffing: Staffing) -> dict[int, float]:
+        table = staffing_table(self.study, staffing)
+        return {shift: self.fitted(shift, table, self.search_trial(shift).score(table)) for shift in staffing}
+
+    def judge(
+        self, staffing: Staffing, source: Source, orders: Mapping[int, Sequence[int]] | None = None
+    ) -> dict[int, Verdict]:
+        """Replay each staffed shift. One that the log cannot judge falls back on drawn calls."""
+        demand, table = self.demand, staffing_table(self.study, staffing)
+        held = (demand.node >= 0) & (demand.left_out if source == "left_out" else True)
+        log_run: Run | None = None
+        verdicts = {}
+        for shift, units in staffing.items():
+            days = demand.day[held & (demand.shift == shift)]
+            plenty = len(days) >= ENOUGH_CALLS and len(np.unique(days)) >= ENOUGH_DAYS
+            hours_per_week = self.study.shifts[shift].hours_per_week
+            if len(days) and (source == "logged" or (source == "left_out" and plenty)):
+                trial = self.logged_trial(list(staffing), True if source == "left_out" else None)
+                run = log_run = log_run or trial.run(table, orders)
+                used, copies = source, 1.0
+                exposure = self._once("exposure", demand.coverage.exposure)
+                hours = exposure[self.study.shifts[shift].week_minutes()].sum() / 60
+            else:
+                trial = self._drawn_trial(shift, source == "left_out" and held.sum() >= FEWEST_POSITIONS)
+                run = trial.run(table, orders)
+                used, copies = "drawn", max(trial.count / max(len(days), 1), 1)
+                hours = len(self._weeks(shift, JUDGE_CALLS)) * hours_per_week
+            outcome = observe(trial, run, shift, units, self._weights(trial, shift), copies)
+            verdicts[shift] = Verdict(outcome, used, trial, run, float(hours))
+        return verdicts
+
+    def _weights(self, trial: Trial, shift: int) -> Floats:
+        """Make the scored calls stand for the shift's located calls, with the same share beyond every post.
+
+        That share does not depend on the plan, so taking it from the whole log cuts noise and adds no bias.
+        """
+        study, demand = (self._base or self).study, self.demand
+
+        def beyond(node: Ints, off_road: Floats) -> Ints:
+            road = study.nearest(node, study.open_posts)[1]
+            return (road + off_road > study.reach(shift)[node]).astype(np.int64)
+
+        own = (demand.shift == shift) & (demand.node >= 0)
+        logged = np.bincount(beyond(demand.node[own], demand.off_road_minutes[own]), minlength=2)
+        at = trial.scored & (trial.shift == shift)
+        kind = beyond(trial.stream.node[at], trial.stream.off_road_minutes[at])
+        scored = np.bincount(kind, minlength=2)
+        if own.sum() < ENOUGH_CALLS or not (logged.all() and scored.all()):
+            return np.full(len(kind), max(own.sum(), 1e-6) / len(kind))
+        return (logged / scored)[kind]

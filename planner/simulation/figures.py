@@ -1,0 +1,151 @@
+"""Turn the verdicts of a replay into a `Plan`."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+
+from planner.arrays import Floats, Ints
+from planner.plan import Method, Plan, PostPlan, Service, ShiftPlan
+from planner.records import Note
+from planner.shifts import WEEK_MINUTES
+from planner.simulation.bench import Verdict
+from planner.simulation.history import history
+from planner.simulation.outcome import Outcome, together
+from planner.simulation.posting_order import posting_order
+from planner.simulation.trial import Staffing
+from planner.simulation.words import summary
+from planner.simulation.workload import all_busy_chance, workload
+from planner.study import Study
+
+
+def is_met(study: Study, outcome: Outcome, fitted: float | None) -> bool:
+    """A fitted plan must reach the share on its own calls, and not be refuted by those left out."""
+    share = study.config.standard.share - 1e-9
+    if fitted is None:
+        return outcome.share(outcome.on_time) >= share
+    return fitted >= share and outcome.interval()[1] >= share
+
+
+def unit_hours(study: Study, staffing: Staffing) -> float:
+    return float(sum(units.sum() * study.shifts[shift].hours_per_week for shift, units in staffing.items()))
+
+
+def describe(
+    study: Study,
+    staffing: Staffing,
+    verdicts: Mapping[int, Verdict],
+    method: Method | Literal["given"],
+    fitted: Mapping[int, float] | None = None,
+) -> Plan:
+    shifts = tuple(
+        _shift(study, shift, units, verdicts[shift], fitted[shift] if fitted else None)
+        for shift, units in staffing.items()
+    )
+    outcome = together(verdict.outcome for verdict in verdicts.values())
+    service = outcome.service(study.config.standard.backup_minutes)
+    hours, ceiling = unit_hours(study, staffing), outcome.share(outcome.best_case)
+    return Plan(
+        **vars(service),
+        study=study.config.study.name,
+        method=method,
+        summary=summary(study.config.standard, shifts, service, hours, ceiling),
+        unit_hours_per_week=hours,
+        calls_per_hour=study.demand.rates.overall * study.demand_factor,
+        in_reach=outcome.share(outcome.in_reach),
+        ceiling=ceiling,
+        met=all(shift.met for shift in shifts),
+        shifts=shifts,
+        calls=dict(study.log.counts),
+        within_minutes=outcome.within_minutes(),
+        priorities=_priorities(study, outcome),
+        history=history(study),
+        notes=(*study.notes, *_scoring_notes(shifts, fitted is not None)),
+        settings=study.settings,
+        checksums=dict(study.checksums),
+    )
+
+
+def _shift(study: Study, index: int, units: Ints, verdict: Verdict, fitted: float | None) -> ShiftPlan:
+    shift, outcome, backup = study.shifts[index], verdict.outcome, study.config.standard.backup_minutes
+    work = workload(study, index, units > 0)
+    chance, busy_hours = all_busy_chance(work.load, units), _busy_hours(verdict, index)
+    posts = []
+    for p in np.flatnonzero(units):
+        post, district = study.posts[p], outcome.district == p
+        posts.append(
+            PostPlan(
+                post_id=post.id,
+                name=post.name,
+                lon=post.lon,
+                lat=post.lat,
+                kind=post.kind,
+                units=int(units[p]),
+                backups=int(units[p]) - 1,
+                calls_per_hour=float(work.calls_per_hour[p]),
+                load=float(work.load[p]),
+                all_busy_chance=float(chance[p]),
+                busy_fraction=min(float(busy_hours[p] / max(units[p] * verdict.hours, 1e-9)), 1.0),
+                district=outcome[district].service(backup) if district.any() else None,
+            )
+        )
+    return ShiftPlan(
+        **vars(outcome.service(backup)),
+        **vars(shift),
+        hours_per_week=shift.hours_per_week,
+        calls_per_hour=study.calls_per_hour(index),
+        turnaround_minutes=work.turnaround_minutes,
+        units=int(units.sum()),
+        in_reach=outcome.share(outcome.in_reach),
+        reachable=outcome.share(outcome.reachable),
+        ceiling=outcome.share(outcome.best_case),
+        met=is_met(study, outcome, fitted),
+        on_time_fitted=fitted,
+        scored_on=verdict.source,
+        posts=tuple(posts),
+        posting_order=tuple(study.posts[p].id for p in posting_order(study, index, units)),
+    )
+
+
+def _busy_hours(verdict: Verdict, shift: int) -> Floats:
+    """The hours that each post's units spent on calls within the shift, whenever those calls began."""
+    trial, run = verdict.trial, verdict.run
+    inside = np.r_[0, (trial.rules.shift == shift).cumsum()]
+
+    def elapsed(minute: Floats) -> Floats:
+        weeks, rest = np.divmod(minute, WEEK_MINUTES)
+        return (
+            weeks * inside[-1]
+            + inside[rest.astype(np.int64)]
+            + (trial.rules.shift[rest.astype(np.int64)] == shift) * (rest % 1)
+        )
+
+    took = (run.post >= 0) & (trial.arrivals.busy_minutes >= 0)
+    start = trial.stream.minute[took] + run.wait[took]
+    back = trial.rules.return_pace * np.nan_to_num(run.road[took], posinf=0)
+    minutes = elapsed(start + trial.arrivals.busy_minutes[took] + back) - elapsed(start)
+    return np.bincount(run.post[took], minutes, len(trial.study.posts)) / 60
+
+
+def _priorities(study: Study, outcome: Outcome) -> dict[str, Service]:
+    """Only where the study treats priorities apart."""
+    standard = study.config.standard
+    if not standard.priorities and not study.config.calls.priority_order:
+        return {}
+    names, which = study.demand.priorities
+    priority = which[outcome.source]
+    present = sorted(np.unique(priority), key=lambda p: study.urgency.rank[np.argmax(which == p)])
+    return {str(names[p]) or "none": outcome[priority == p].service(standard.backup_minutes) for p in present}
+
+
+def _scoring_notes(shifts: tuple[ShiftPlan, ...], fitted: bool) -> list[Note]:
+    notes = []
+    if left_out := sum(shift.calls_scored for shift in shifts if shift.scored_on == "left_out"):
+        text = f"Service is scored on {left_out:,} logged calls that placement did not use (every fourth day)."
+        notes.append(Note("measured", text))
+    if drawn := [shift.name for shift in shifts if shift.scored_on == "drawn"]:
+        where = "Every shift is" if len(drawn) == len(shifts) else f"{', '.join(drawn)}:"
+        how = "placed like the calls left out of the fit" if fitted else "drawn from the density surface"
+        text = f"{where} scored on Poisson calls {how}, not on the log's own times; "
+        notes.append(Note("assumed", text + "the intervals reflect how few real calls lie behind them."))
+    return notes

@@ -1,0 +1,35 @@
+"""How much work falls on each post's first-due district, and the Poisson chance that it is too much."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammainc
+
+from planner.arrays import Bools, Floats, Ints
+from planner.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Workload:
+    calls_per_hour: Floats  # by post
+    turnaround_minutes: float
+
+    @property
+    def load(self) -> Floats:
+        """By post, in Erlangs: the mean number of units that its district keeps busy."""
+        return self.calls_per_hour * self.turnaround_minutes / 60
+
+
+def workload(study: Study, shift: int, staffed: Bools) -> Workload:
+    node, weight, _ = study.demand.fit_surface.points(shift, 20_000)
+    district, road = study.nearest(node, staffed)
+    served = district >= 0
+    share = np.bincount(district[served], weight[served], len(staffed))
+    back = (study.config.service.return_minutes or 0) + study.return_pace * (weight[served] @ road[served])
+    turnaround = study.demand.work_minutes[shift] + study.more_busy_minutes + back
+    return Workload(share * study.calls_per_hour(shift), float(turnaround))
+
+
+def all_busy_chance(load: Floats, units: Ints) -> Floats:
+    """P(Poisson(load) >= units)."""
+    return np.where(units > 0, gammainc(np.maximum(units, 1), load), 1.0)

@@ -1,0 +1,96 @@
+"""Small synthetic studies, built in memory, whose drive times can be worked out by hand."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from pyproj import Transformer
+
+from planner.config import Config
+from planner.demand.model import measure_demand
+from planner.inputs.config_file import validate
+from planner.network.graph import build_network
+from planner.network.timing import fixed_timing
+from planner.records import CallLog, Calls, Post, Roads
+from planner.shifts import MONDAY, WEEK_MINUTES, make_shifts
+from planner.simulation.calibrating import measure_timing
+from planner.study import Study
+
+START = 1200 * WEEK_MINUTES  # Monday 1 January 2024
+_TO_LONLAT = Transformer.from_crs("+proj=tmerc +lon_0=-90 +lat_0=40 +datum=WGS84", 4326, always_xy=True)
+
+
+def lonlat(km):
+    """Longitudes and latitudes of points given in kilometres east and north."""
+    km = np.atleast_2d(np.array(km, float))
+    return tuple(np.array(axis) for axis in _TO_LONLAT.transform(*(km.T * 1000).tolist()))
+
+
+def grid_roads(columns=41, rows=9, keep=None):
+    """Two-way streets 250 m apart at 60 km/h, so a kilometre takes a minute. `keep` sees a segment's ends."""
+    x, y = np.meshgrid(np.arange(columns), np.arange(rows))
+    node, km = y * columns + x, np.column_stack([x.ravel(), y.ravel()]) / 4
+    tail = np.r_[node[:, :-1].ravel(), node[:-1].ravel()]
+    head = np.r_[node[:, 1:].ravel(), node[1:].ravel()]
+    name = np.r_[1 + y[:, :-1].ravel(), 1 + rows + x[:-1].ravel()]
+    if keep:
+        kept = np.array([keep(km[a], km[b]) for a, b in zip(tail, head, strict=True)])
+        tail, head, name = tail[kept], head[kept], name[kept]
+    names = ("", *(f"Street {i}" for i in range(rows)), *(f"Avenue {i}" for i in range(columns)))
+    yes = np.ones(len(tail), bool)
+    return Roads(*lonlat(km), tail, head, yes * 60.0, yes, yes, ~yes, ~yes, yes * 2, name, names)
+
+
+def post(post_id, x, y=1.0, **more):
+    (lon,), (lat,) = lonlat([x, y])
+    return Post(post_id, more.pop("name", post_id), float(lon), float(lat), **more)
+
+
+def calls_at(minutes, km, busy=60.0, **more):
+    """Calls at those minutes after `START`. A position of NaN is an unlocated call."""
+    count = len(minutes)
+    km = np.broadcast_to(np.array(km, float), (count, 2))
+    lon, lat = (np.where(np.isnan(km[:, 0]), np.nan, axis) for axis in lonlat(np.nan_to_num(km)))
+    blank, unknown = np.full(count, "", object), np.full(count, np.nan)
+    received = MONDAY + np.round((START + np.array(minutes, float)) * 60).astype("timedelta64[s]")
+    ids, busy = np.arange(count).astype(str).astype(object), np.full(count, busy, float)
+    calls = Calls(ids, received, unknown, unknown, unknown, busy, lon, lat, blank, blank, blank)
+    return replace(calls, **more)
+
+
+def poisson_calls(per_hour, days, *, places=None, weights=None, mean_busy=30.0, seed=0):
+    """With exponential busy times, at `places` or else evenly over the default grid."""
+    random = np.random.default_rng(seed)
+    count = random.poisson(per_hour * 24 * days)
+    km = random.uniform((0, 0), (10, 2), (count, 2)) if places is None else random.choice(places, count, p=weights)
+    busy = np.minimum(random.exponential(mean_busy, count), 240)
+    return calls_at(np.sort(random.uniform(0, days * 1440, count)), km, busy)
+
+
+def make_study(calls=None, posts=None, roads=None, **settings):
+    """By default: 10 by 2 km, three posts, two shifts, and 3 minutes' drive within the standard."""
+    calls = poisson_calls(2, 120) if calls is None else calls
+    posts = tuple(posts or (post("W", 1.5), post("M", 5), post("E", 8.5)))
+    defaults = {
+        "study": {"name": "Synthetic grid"},
+        "calls": {"path": "calls.csv"},
+        "roads": {"path": "roads.zip", "calibrate": False},
+        "posts": {"path": "posts.csv"},
+        "standard": {"minutes": 4.01, "delay_minutes": 1},
+        "service": {"return_minutes": 0},
+        "shifts": {"hours": {"day": "07:00-19:00", "night": "19:00-07:00"}},
+    }
+    merged = {name: defaults.get(name, {}) | settings.get(name, {}) for name in defaults | settings}
+    merged = {name: {k: v for k, v in table.items() if v is not None} for name, table in merged.items()}
+    config = validate(Config, merged, Path("config.toml"))
+    network, shifts = (
+        build_network(roads or grid_roads()),
+        make_shifts(config.shifts.hours, config.shifts.days),
+    )
+    counts = {"rows": len(calls), "calls": len(calls), "located": int(calls.located.sum())}
+    log = CallLog(calls, counts, {}, (), np.empty(0, object), np.empty(0, int), np.empty(0, object))
+    nodes = network.snap(*np.array([(each.lon, each.lat) for each in posts]).T)[0]
+    demand = measure_demand(calls, network, shifts, config)
+    study = Study(config, log, network, posts, network.minutes_from(nodes), demand, fixed_timing(0, len(shifts)))
+    timing = measure_timing(study)
+    return replace(study, timing=timing, notes=(*demand.notes, *timing.notes))
