@@ -54,7 +54,7 @@ def _ratio(hits: int, total: int, other_hits: int, other_total: int) -> Estimate
 
 def accuracy(flagged: Bools, actual: Bools) -> Accuracy:
     tn, fn, fp, tp = np.bincount(2 * flagged + actual, minlength=4).tolist()
-    shares = (proportion(right, right + wrong) for right, wrong in ((tp, fn), (tn, fp), (tp, fp), (tn, fn)))
+    shares = proportion(tp, tp + fn), proportion(tn, tn + fp), proportion(tp, tp + fp), proportion(tn, tn + fn)
     ratios = _ratio(tp, tp + fn, fp, fp + tn), _ratio(fn, tp + fn, tn, fp + tn)
     return Accuracy(tp, fp, fn, tn, *shares, *ratios)
 

@@ -54,9 +54,7 @@ def _from_table(codes: Texts, config: Config, table: Mapping[str, str]) -> tuple
         notes.append(Note("warning" if unlisted.mean() > 0.05 else "assumed", f"{text} (unlisted_priority)."))
     order = {name.casefold() for name in config.calls.priority_order}
     if order and (lacking := sorted(name for name in set(priority) if name.casefold() not in order)):
-        text = (
-            f"[calls] priority_order lacks {', '.join(lacking)} of {WHERE}, so those calls are served last."
-        )
+        text = f"[calls] priority_order lacks {', '.join(lacking)} of {WHERE}, so those calls are served last."
         notes.append(Note("warning", text))
     return priority, notes
 

@@ -113,9 +113,7 @@ def _thresholds(settings: LifeThreatSettings) -> dict[str, float]:
 
 def a_plus(interviews: Interviews, risk: Floats, settings: LifeThreatSettings) -> Bools:
     caller = interviews.answers["caller"]
-    return np.logical_or.reduce(
-        [(caller == who) & (risk > top) for who, top in _thresholds(settings).items()]
-    )
+    return np.logical_or.reduce([(caller == who) & (risk > top) for who, top in _thresholds(settings).items()])
 
 
 def judge(interviews: Interviews, flagged: Bools) -> dict[str, Accuracy] | None:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,9 +10,10 @@ import numpy as np
 from planner.arrays import Bools, Ints, Texts
 from planner.config.policy import Grouping, TriageSettings
 from planner.errors import InputError
+from planner.inputs.policy.determinants import PRESENT, Method
 from planner.inputs.policy.records import UNKNOWN, Determinants, Interviews, Rows
 from planner.records import Note
-from planner.triage.codes import code_key, standard_code
+from planner.triage.codes import CodeTable, among, code_key, standard_code
 
 
 def count_outcomes(calls: Rows, patients: Rows, settings: TriageSettings | None = None) -> Determinants:
@@ -66,7 +67,8 @@ def _join_note(joined: Mapping[str, int], keep_unmatched: bool) -> Note:
     text = (
         f"{joined['calls_joined']:,} of {joined['calls']:,} calls have a code and a patient record. "
         f"{joined['calls_without_record']:,} have no record, and {fate}; "
-        f"{joined['calls_without_code']:,} have no code. {lost:,} of {joined['records']:,} records did not join."
+        f"{joined['calls_without_code']:,} have no code. "
+        f"{lost:,} of {joined['records']:,} records did not join."
     )
     poor = joined["calls_joined"] < 0.8 * joined["calls"] or lost > 0.2 * joined["records"]
     return Note("warning" if poor else "read", text)
@@ -81,9 +83,7 @@ def with_outcomes(interviews: Interviews, outcomes: Rows) -> Interviews:
     # The facts are steps of severity, so the number that hold is the worst one.
     worst = UNKNOWN + np.sum(list(_any(outcomes.facts, call_of_patient, len(ids)).values()), axis=0)
     lost = int((call_of_patient < 0).sum())
-    note = Note(
-        "warning" if lost else "read", f"{lost:,} of {len(outcomes.id):,} outcomes have no interview."
-    )
+    note = Note("warning" if lost else "read", f"{lost:,} of {len(outcomes.id):,} outcomes have no interview.")
     outcome = np.where(call_of_row >= 0, worst[call_of_row], UNKNOWN)
     return replace(interviews, outcome=outcome, notes=(*interviews.notes, *outcomes.notes, note))
 
@@ -104,6 +104,26 @@ def grouped(table: Determinants, group_by: Grouping) -> Determinants:
         text = f"Rows of the same code or group were added up: {len(row):,} became {len(rows):,}."
         notes = (*notes, Note("read", text))
     return Determinants(np.array(list(names.values()), object), counts, table.joined, notes)
+
+
+def present_practice(table: Determinants, listed: Sequence[str] | None, method: Method) -> Determinants:
+    """With the codes that the settings list as today's hot runs, in place of any that the file gave."""
+    if listed is None:
+        return table
+    hot = among(table.code, listed)
+    counts = {**table.counts, PRESENT[method]: table.counts["incidents"] * hot}
+    if method == "first_response":
+        counts["first_response_warranted"] = table.counts["warranted"] * hot
+    notes = table.notes
+    if unused := CodeTable(dict.fromkeys(listed)).unused(set(table.code)):
+        text = f"[triage.{method}] present names codes that the table lacks: {some_of(unused)}."
+        notes = (*notes, Note("warning", text))
+    return replace(table, counts=counts, notes=notes)
+
+
+def some_of(names: Sequence[str]) -> str:
+    """A list short enough for a note."""
+    return ", ".join(names[:12]) + (f" and {len(names) - 12:,} more" if len(names) > 12 else "")
 
 
 def _number(ids: Texts) -> tuple[list[str], Ints]:

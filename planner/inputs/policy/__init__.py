@@ -24,9 +24,7 @@ def read_policy_config(path: File) -> PolicyConfig:
 
 def priority_inputs(config: Config) -> tuple[Path, ...]:
     """The files that a study's priorities depend on."""
-    return tuple(
-        path for path in (config.triage.priority_table, config.triage.life_threat.coefficients) if path
-    )
+    return tuple(path for path in (config.triage.priority_table, config.triage.life_threat.coefficients) if path)
 
 
 def read_priority_table(config: Config) -> Mapping[str, str] | None:

@@ -87,9 +87,7 @@ def read_determinants(path: File, method: Method) -> Determinants:
 
 
 def _count(table: Table, header: str) -> Ints:
-    return read_numbers(table, header, whole=True, minimum=0, maximum=MOST_CALLS, required=True).astype(
-        np.int64
-    )
+    return read_numbers(table, header, whole=True, minimum=0, maximum=MOST_CALLS, required=True).astype(np.int64)
 
 
 def read_codes(table: Table, header: str) -> tuple[Texts, list[Note]]:
@@ -105,9 +103,7 @@ def read_codes(table: Table, header: str) -> tuple[Texts, list[Note]]:
     refuse(table, header, scientific, "is a code that a spreadsheet has turned into a number", remedy)
     if round_number.any() and matches(cells, r"^\d+\W?[a-d]\W?\d").mean() > 0.5:
         text = f"{round_number.sum():,} rows have a number such as {codes[round_number][0]} for a code"
-        return codes, [
-            Note("warning", f"{text}, which is what a spreadsheet makes of an Echo code. {remedy}")
-        ]
+        return codes, [Note("warning", f"{text}, which is what a spreadsheet makes of an Echo code. {remedy}")]
     return codes, []
 
 
@@ -122,9 +118,7 @@ def read_coded_calls(path: File, settings: TriageSettings | None = None) -> Rows
     names["code"] = ("determinant", *names["code"])
     columns = match_columns(table, names, required=given, given=given, section=SECTION)
     codes, notes = read_codes(table, columns["code"])
-    facts = {
-        role: read_words(table, columns[role], HOT) == "yes" for role in PRESENT.values() if role in columns
-    }
+    facts = {role: read_words(table, columns[role], HOT) == "yes" for role in PRESENT.values() if role in columns}
     read = Note("read", f"Columns of the call log: {describe(columns)}.")
     return Rows(texts(as_labels(table.cells[columns["id"]])), facts, codes, (*table.notes, read, *notes))
 
@@ -158,7 +152,7 @@ def read_patients(path: File, method: Method, settings: TriageSettings | None = 
 
 
 def _listed(table: Table, header: str, triggers: Sequence[str]) -> tuple[Bools, Mapping[str, int]]:
-    """The rows that list a trigger, with or without a remark in brackets, and the count of every other item."""
+    """The rows that list a trigger, whatever follows it in brackets, and a count of each other item."""
     wanted = {plain(name) for name in triggers}
     others: Counter[str] = Counter()
     found = {}

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -84,10 +85,8 @@ def read_interviews(path: File) -> Interviews:
     columns = match_columns(table, NAMES | OUTCOME_NAMES, required=NEEDED)
     answers = {}
     for question in (question for question in NAMES if question in columns):
-        answers[question] = each(table.cells[columns[question]], lambda cell, q=question: _answer(q, cell))  # type: ignore[misc]
-        remedy = (
-            f"Write {', '.join(WORDS.get(question, [f'years from 0 to {OLDEST_YEARS}']))}, or leave it empty."
-        )
+        answers[question] = each(table.cells[columns[question]], partial(_answer, question))
+        remedy = f"Write {', '.join(WORDS.get(question, [f'years from 0 to {OLDEST_YEARS}']))}, or leave it empty."
         refuse_unread(table, columns[question], answers[question], remedy)
     ids = texts(as_labels(table.cells[columns["id"]])) if "id" in columns else np.full(len(table), "", object)
     outcome = _severity(table, columns["outcome"]) if "outcome" in columns else None
@@ -96,7 +95,7 @@ def read_interviews(path: File) -> Interviews:
 
 
 def logged_interviews(ids: Texts, columns: Mapping[str, Texts]) -> Interviews | None:
-    """The interviews in a call log, if it has their columns. A call with an unreadable answer gets no caller."""
+    """The interviews in a call log, if it has them. A call with an unreadable answer gets no caller."""
     if not set(NEEDED) <= set(columns):
         return None
     answers = {}
@@ -119,10 +118,7 @@ def _answer(question: str, cell: str) -> str | None:
         return UNCONFIRMED if word == "" else word
     units = r"y|yo|y/o|yrs?|years?( old)?|mos?|months?|wks?|weeks?|days?"
     found = re.fullmatch(rf"(\d+(?:[.,]\d+)?)\+? ?({units})?", cell.casefold())
-    if (
-        not found
-        or (years := float(found[1].replace(",", ".")) / IN_A_YEAR[(found[2] or "y")[0]]) > OLDEST_YEARS
-    ):
+    if not found or (years := float(found[1].replace(",", ".")) / IN_A_YEAR[(found[2] or "y")[0]]) > OLDEST_YEARS:
         return None
     return "0-39" if years < 40 else "40-69" if years < 70 else "70+"
 

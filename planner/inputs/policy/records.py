@@ -42,7 +42,7 @@ class Determinants:
 
     code: Texts
     counts: Mapping[str, Ints]
-    joined: Mapping[str, int] | None = None  # the account of a join with patient records
+    joined: dict[str, int] | None = None  # the account of a join with patient records
     notes: tuple[Note, ...] = ()
 
 

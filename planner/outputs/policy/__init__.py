@@ -1,0 +1,1 @@
+"""The results of dispatch policy as a page, CSV files and JSON."""
