@@ -22,9 +22,7 @@ def export(
     config: ConfigArgument = DEFAULT_CONFIG,
     *,
     plan: Annotated[Path, typer.Option(help=PLAN_HELP)],
-    format: Annotated[
-        str, typer.Option(metavar="geojson|gpkg|shp|csv", help="The kind of file.")
-    ] = "geojson",
+    format: Annotated[str, typer.Option(metavar="geojson|gpkg|shp|csv", help="The kind of file.")] = "geojson",
     crs: Annotated[str | None, typer.Option(help="The CAD's coordinate system, such as EPSG:2284.")] = None,
     shift: Annotated[list[str] | None, typer.Option(help="Only this shift; may be repeated.")] = None,
     out: OutOption = None,

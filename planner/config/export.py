@@ -29,7 +29,5 @@ class MapSettings(Section):
     def _template(cls, url: str) -> str:
         bare = re.sub(r"\{(-?y|[xzsr])\}", "", url)
         if not re.fullmatch(r"https?://[^\s{}<>\"'`\\]+", bare) or "{z}" not in url:
-            raise ValueError(
-                f"{url!r} is not a tile address. Write it like https://HOST/{{z}}/{{x}}/{{y}}.png"
-            )
+            raise ValueError(f"{url!r} is not a tile address. Write it like https://HOST/{{z}}/{{x}}/{{y}}.png")
         return url

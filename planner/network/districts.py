@@ -1,6 +1,7 @@
 """First-due districts: the service area, divided by which staffed post is the shortest drive away."""
 
 from dataclasses import dataclass
+from threading import Lock
 
 import numpy as np
 import shapely
@@ -13,6 +14,7 @@ from planner.network.land import DECIMALS, Land, as_multipolygon, rounded, valid
 SPECK_CELLS = 12  # a smaller patch joins its neighbour
 NEXT_IN_LINE = 5
 BATCH_CELLS = 2**22
+_SIEVING = Lock()  # rasterio silences a warning of its own in a way that is not safe between threads
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,8 @@ def districts(land: Land, area: MultiPolygon, road_minutes: Floats, posts: Ints)
     if not len(posts):
         return ()
     nearest = first_due(road_minutes, posts).astype(np.int32)
-    label = sieve(nearest[land.street], SPECK_CELLS)
+    with _SIEVING:
+        label = sieve(nearest[land.street], SPECK_CELLS)
     lines = shapely.union_all([_borders(land, label, area), area.boundary], grid_size=10**-DECIMALS)
     faces = shapely.get_parts(shapely.polygonize([rounded(lines)]))
     # The centre of the largest circle stays clear of the borders, which smoothing has moved a little.

@@ -5,6 +5,7 @@ between streets. Wide water stays out; a creek between two streets does not.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import shapely
@@ -50,7 +51,8 @@ class Land:
     def outline(self, field: Floats, corner: tuple[int, int] = (0, 0)) -> MultiPolygon:
         """Where a field, whose first cell is the column and row `corner`, exceeds one half."""
         contours = contour_generator(z=np.pad(field, 1), fill_type=FillType.ChunkCombinedOffsetOffset)
-        (points,), (rings,), (parts,) = contours.filled(0.499, 2)
+        filled: Any = contours.filled(0.499, 2)
+        (points,), (rings,), (parts,) = filled
         if points is None:
             return MultiPolygon()
         offsets = (rings.astype(np.int64), parts.astype(np.int64))
@@ -95,9 +97,7 @@ def _nearest(network: Network, used: Bools, at: Floats, shape: tuple[int, int]) 
     tail, head = network.tail[used], network.head[used]
     samples = np.ceil(np.hypot(*(at[head] - at[tail]).T) * 1.5).astype(np.int64) + 1
     segment = np.repeat(np.arange(len(tail)), samples)
-    along = (np.arange(len(segment)) - (samples.cumsum() - samples)[segment]) / np.maximum(samples - 1, 1)[
-        segment
-    ]
+    along = (np.arange(len(segment)) - (samples.cumsum() - samples)[segment]) / np.maximum(samples - 1, 1)[segment]
     points = at[tail[segment]] + (at[head] - at[tail])[segment] * along[:, None]
     flat = points[:, 1].astype(np.int64) * shape[1] + points[:, 0].astype(np.int64)
     # Of the samples in a cell, the one nearest its centre stands for it.

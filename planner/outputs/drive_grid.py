@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Ints
+from planner.arrays import Floats, Ints
 from planner.demand.sites import Grid
 from planner.network.land import Land, make_land
 from planner.outputs.rasters import to_web_mercator
@@ -13,12 +13,10 @@ from planner.study import Study
 
 COARSENESS = 1.5
 GRID_BYTES = 2_500_000  # cells widen to keep the page near this size
-FAR = 255  # a byte holds a drive; this one stands for any longer
 
 
 def drive_grid(before: Study, after: Study, land: Land, posts: Ints) -> dict[str, Any]:
-    """`posts` index those of `after`. A drive is `step` minutes times its byte times the shift's factor."""
-    changed = after.road_minutes is not before.road_minutes
+    """A drive is one byte: an index into `minutes`, to be multiplied by the shift's factor."""
     excess = (land.ground > 0.5).sum() * len(posts) / GRID_BYTES
     if excess > 1:
         land = make_land(before.network, coarseness=COARSENESS * excess**0.5)
@@ -27,23 +25,25 @@ def drive_grid(before: Study, after: Study, land: Land, posts: Ints) -> dict[str
     node, bounds = to_web_mercator(grid, np.where(land.ground > 0.5, land.node + 1, 0)[::-1].copy())
     nodes = node[node > 0] - 1
     standard = before.config.standard
-    step = np.ceil(20 * 1.6 * max(standard.minutes, standard.backup_minutes) / FAR) / 20
-    old = [_drives(before, post, nodes, step) if post < len(before.posts) else "" for post in posts]
-    new = [_drives(after, post, nodes, step) for post in posts] if changed else old
+    # Even steps to past the standards, then wider ones; the last stands for any longer drive.
+    step = np.ceil(max(standard.minutes, standard.backup_minutes) / 8) / 20
+    minutes = (step * np.r_[np.arange(200), np.geomspace(200, 1200, 56)]).round(2)
+    old = [_drives(before, post, nodes, minutes) for post in posts]
+    new = [_drives(after, post, nodes, minutes) for post in posts] if after.network is not before.network else old
     return {
         "bounds": bounds,
         "size": node.shape[::-1],
         "land": _text(np.packbits(node > 0)),
         "cellKm2": (land.cell_metres / 1000) ** 2,
-        "step": step,
+        "minutes": minutes.tolist(),
         "before": old,
         "after": [drives if drives != same else "" for drives, same in zip(new, old, strict=True)],
     }
 
 
-def _drives(study: Study, post: int, nodes: Ints, step: float) -> str:
+def _drives(study: Study, post: int, nodes: Ints, minutes: Floats) -> str:
     typical = study.timing.typical_travel(study.road_minutes[nodes, post], -1, nodes)
-    return _text(np.minimum(np.ceil(typical / study.timing.shift_factor[-1] / step), FAR))
+    return _text(np.searchsorted(minutes[:-1], typical / study.timing.shift_factor[-1]))
 
 
 def _text(values: Any) -> str:

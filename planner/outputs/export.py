@@ -103,9 +103,7 @@ def _crs(text: str, where: str) -> CRS:
             return crs.to_2d()
     except ProjError:
         pass
-    raise InputError(
-        f"{text!r} is not a map's coordinate system", 'Give a code like "EPSG:2284".', where=where
-    )
+    raise InputError(f"{text!r} is not a map's coordinate system", 'Give a code like "EPSG:2284".', where=where)
 
 
 def _crs_notes(study: Study, crs: CRS, format: str) -> tuple[Note, ...]:
@@ -113,9 +111,7 @@ def _crs_notes(study: Study, crs: CRS, format: str) -> tuple[Note, ...]:
         text = f"GeoJSON is always in WGS 84, so {crs.name} is not used. For that, export gpkg, shp or csv."
         return (Note("warning", text),)
     (lon, lat), use = study.network.to_lonlat(np.median(study.network.xy, axis=0)[None])[0], crs.area_of_use
-    if use and not (
-        use.south <= lat <= use.north and (lon - use.west) % 360 <= (use.east - use.west) % 360.001
-    ):
+    if use and not (use.south <= lat <= use.north and (lon - use.west) % 360 <= (use.east - use.west) % 360.001):
         return (Note("warning", f"{crs.name} is meant for another part of the world. Check its code."),)
     return ()
 
@@ -139,15 +135,11 @@ def _write_vector(path: Path, name: str, layer: Layer, frame: "GeoDataFrame") ->
 
     texts = (value for row in layer.rows for value in row if isinstance(value, str))
     if path.suffix == ".shp" and (long := [t for t in texts if len(t.encode()) > SHAPEFILE_TEXT_BYTES]):
-        raise InputError(
-            f"{long[0][:40]!r}... is too long for a shapefile", "Shorten it, or use --format gpkg."
-        )
+        raise InputError(f"{long[0][:40]!r}... is too long for a shapefile", "Shorten it, or use --format gpkg.")
     # Older GIS programs warn about GeoPackages of a later version.
     options = {"layer": name, "VERSION": "1.2"} if path.suffix == ".gpkg" else {}
     try:
-        frame.to_file(
-            path, geometry_type="Point" if name == "posts" else "MultiPolygon", index=False, **options
-        )
+        frame.to_file(path, geometry_type="Point" if name == "posts" else "MultiPolygon", index=False, **options)
     except (DataLayerError, DataSourceError) as error:
         raise PlannerError(f"{path.name} could not be written: {error}") from None
 

@@ -30,20 +30,28 @@ Manifest: TypeAlias = dict[str, dict[str, str]]  # by file: the command's "kind"
 def write_folder(out: Path, kind: str) -> Iterator[Path]:
     """Yield an empty folder whose files, if nothing fails, replace the last ones of this `kind` in `out`."""
     out = Path(out)
-    work = out / HIDDEN / "work"
+    work, fresh = out / HIDDEN / "work", not os.path.lexists(out)
     try:
         work.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         cause = f"cannot be used as the output folder ({error.strerror})"
         raise InputError(cause, "Choose another with --out.", file=out) from None
-    with _locked(out):
-        _recover(out, work)
-        try:
-            (work / "new").mkdir(parents=True)
-            yield work / "new"
-            _publish(out, work, kind)
-        finally:
+    try:
+        with _locked(out):
             _recover(out, work)
+            try:
+                (work / "new").mkdir(parents=True)
+                yield work / "new"
+                _publish(out, work, kind)
+            finally:
+                _recover(out, work)
+    except BaseException:
+        with suppress(OSError):  # a first run that fails leaves no folder
+            if fresh and {path.name for path in out.rglob("*")} == {HIDDEN, "lock"}:
+                (out / HIDDEN / "lock").unlink()
+                (out / HIDDEN).rmdir()
+                out.rmdir()
+        raise
 
 
 @contextmanager

@@ -78,9 +78,7 @@ def posts_layer(plan: Plan) -> Layer:
     for shift in plan.shifts:
         for post in shift.posts:
             figures = (kind(round(getattr(post, name), 4)) for name, kind in _POSTS.items())
-            layer.rows.append(
-                (*_common(shift, post.post_id, post.name), *figures, _id(shift.name, post.post_id))
-            )
+            layer.rows.append((*_common(shift, post.post_id, post.name), *figures, _id(shift.name, post.post_id)))
             layer.shapes.append(Point(round(post.lon, DECIMALS), round(post.lat, DECIMALS)))
     return layer
 

@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from planner.shifts import DAYS
+from planner.simulation.words import target, within
 
 OUTPUTS = Path(__file__).parent
 
@@ -52,6 +53,8 @@ def _environment() -> Environment:
         percent=percent,
         number=number,
         day_range=day_range,
+        within=within,
+        target=target,
         plain=lambda value: f"{round(value, 4):g}",
         spaced=lambda name: name.replace("_", " "),
     )

@@ -19,7 +19,7 @@ from planner.demand.sites import Grid
 
 WEB_MERCATOR = "EPSG:3857"
 LONGEST_SIDE_PIXELS = 1600
-PIXELS_PER_CELL = 4
+PIXELS_PER_CELL = 5
 
 
 def write_geotiff(path: Path, grid: Grid, density: Floats) -> None:

@@ -10,12 +10,13 @@ from planner.outputs.charts import COLOURS, bar_chart, line_chart, week_chart
 from planner.outputs.pages import day_range, write_page
 from planner.plan import Plan, ShiftPlan
 from planner.shifts import DAYS
+from planner.simulation import words
 from planner.study import Study
 
 
 def write_report(study: Study, plan: Plan, stems: Mapping[str, str], path: Path) -> None:
     standard, by_hour = study.config.standard, study.demand.rates.by_hour
-    target = standard.share, f"Target {standard.share * 100:g}%"
+    target = standard.share, f"Target {words.target(standard)}"
     curves = {"This plan, replayed": plan.within_minutes}
     if plan.history:
         curves["Observed in the log"] = plan.history.overall.within_minutes
@@ -80,7 +81,7 @@ def _fleet_charts(plan: Plan, target: tuple[float, str]) -> dict[str, Markup]:
     for title, members in ({"": list(shifts)} if together else _periods(shifts)).items():
         series, marks = {}, {}
         for shift in members:
-            name = shift.name if together else day_range(shift.days)
+            name = shift.name.replace("_", " ") if together else day_range(shift.days)
             best = max(point.on_time for point in shift.fleet_curve)
             # The first few units serve so little that they would flatten the part that matters.
             curve = {point.units: point.on_time for point in shift.fleet_curve if point.on_time >= 0.7 * best}

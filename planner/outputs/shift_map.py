@@ -32,16 +32,14 @@ def write_shift_maps(study: Study, plan: Plan, shapes: Shapes, stems: Mapping[st
         nearest = np.full(len(study.road_minutes), np.inf)
         if len(staffed):
             nearest = study.road_minutes[np.arange(len(nearest)), first_due(study.road_minutes, staffed)]
-        beyond = (nearest > study.reach(index))[points]
+        beyond = (nearest > study.reach(index))[points].astype(float)
         districts = {study.posts[district.post].id: district for district in drawn.districts}
         posts = []
         for post in shift.posts:
             district = districts.get(post.post_id)
             next_posts = [study.posts[other].id for other in district.next_posts[:3]] if district else []
             reach = {kind: pack_rings(by_post[post.post_id]) for kind, by_post in drawn.coverage.items()}
-            posts.append(
-                _post(post, next_posts) | reach | {"district": pack_rings(district.shape) if district else []}
-            )
+            posts.append(_post(post, next_posts) | reach | {"district": pack_rings(district.shape) if district else []})
         data = {
             "posts": posts,
             "unstaffed": [

@@ -21,6 +21,7 @@ SHOWN_ROWS = 5
 
 
 def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) -> None:
+    before = before.with_posts(after.posts[len(before.posts) :])
     scenarios, seen = [], set[str]()
     for rank, scenario in enumerate(result.scenarios, 1):
         if rank <= SHOWN_SCENARIOS or not seen.issuperset(scenario.closed):
@@ -36,7 +37,7 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
     land = make_land(before.network, coarseness=COARSENESS)
     data = {
         "posts": [{"id": post.id, "name": post.name, "at": [post.lat, post.lon]} for post in posts],
-        "shifts": [_shift(before, after, shift) for shift in shifts],
+        "shifts": [_shift(before, after, shift, place) for shift in shifts],
         "baseline": _answer(baseline, baseline, {}, place),
         "scenarios": [
             {
@@ -57,17 +58,20 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
     )  # fmt: skip
 
 
-def _shift(before: Study, after: Study, shift: int) -> dict[str, Any]:
+def _shift(before: Study, after: Study, shift: int, place: Mapping[str, int]) -> dict[str, Any]:
     """With the drives that the standard and the backup standard allow, before the shift's factor."""
     standard, factor = before.config.standard, float(before.timing.shift_factor[shift])
     limits = {
-        name: [
-            (m - study.timing.typical_delay(shift)) / factor
-            for m in (standard.minutes, standard.backup_minutes)
-        ]
+        name: [(m - study.timing.typical_delay(shift)) / factor for m in (standard.minutes, standard.backup_minutes)]
         for name, study in (("before", before), ("after", after))
     }
-    return {"name": before.shifts[shift].name, "factor": factor} | limits
+    name = before.shifts[shift].name
+    silent = [
+        place[new.id]
+        for old, new in zip(before.posts, after.posts, strict=True)
+        if new.id in place and new.response_rate_by_shift.get(name) == 0 != old.response_rate_by_shift.get(name)
+    ]
+    return {"name": name, "factor": factor, "unattended": silent} | limits
 
 
 def _answer(answer: Answer, baseline: Answer, start: Deployment, place: Mapping[str, int]) -> dict[str, Any]:
@@ -90,9 +94,7 @@ def _answer(answer: Answer, baseline: Answer, start: Deployment, place: Mapping[
         "shifts": [_figures(answer.shifts.get(name, same)) for name, same in baseline.shifts.items()],
         "units": units,
         "districts": districts,
-        "load": [
-            (place[post.post_id], _signed(post.more_calls_per_year)) for post in answer.load[:SHOWN_ROWS]
-        ],
+        "load": [(place[post.post_id], _signed(post.more_calls_per_year)) for post in answer.load[:SHOWN_ROWS]],
     }
 
 

@@ -88,6 +88,12 @@ def test_a_failure_while_drafting_changes_nothing(tmp_path):
     assert contents(tmp_path) == FIRST
 
 
+def test_a_first_run_that_fails_leaves_no_folder(tmp_path):
+    with pytest.raises(KeyboardInterrupt), write_folder(tmp_path / "out", "plan"):
+        raise KeyboardInterrupt
+    assert not list(tmp_path.iterdir())
+
+
 @pytest.mark.parametrize("locked", ["day.html", "late.html", "plan.json", "manifest.json"])
 def test_a_file_held_open_elsewhere_undoes_the_run(tmp_path, monkeypatch, locked):
     publish(tmp_path, FIRST)

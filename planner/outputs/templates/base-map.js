@@ -45,6 +45,10 @@ function unpack(lines) {
   map.createPane(name).style.zIndex = name === "ground" ? 190 : 300 + level;
 });
 
+// Popups sit in a corner, where they do not hide the area that they describe.
+map.createPane("docked", map.getContainer());
+const DOCKED = { pane: "docked", autoPan: false, minWidth: 250, maxWidth: 290 };
+
 // Holes and islands are all rings of one path, filled by the even-odd rule.
 function polygon(rings, pane, style) {
   const points = unpack(rings);
@@ -53,12 +57,13 @@ function polygon(rings, pane, style) {
 
 function postIcon(post, label, kind = "") {
   const html = element("div", {}, element("b", {}, label), element("span", {}, post.id));
-  return L.divIcon({ html, className: `post ${kind}`, iconSize: [0, 0], popupAnchor: [0, -8] });
+  return L.divIcon({ html, className: `post ${kind}`, iconSize: [0, 0] });
 }
 
 function postMarker(post, label, kind) {
   const options = { icon: postIcon(post, label, kind), title: postTitle(post), riseOnHover: true };
-  return L.marker(post.at, { ...options, zIndexOffset: kind === "idle" ? -1000 : 0 });
+  const marker = L.marker(post.at, { ...options, zIndexOffset: kind === "idle" ? -1000 : 0 });
+  return marker.on("popupopen popupclose", ({ type }) => marker.getElement()?.classList.toggle("open", type === "popupopen"));
 }
 
 function showLegend(choices, overlays) {
@@ -111,6 +116,7 @@ function startMap(posts) {
   fit(home, [24, 24]);
   map.setMinZoom(map.getZoom() - 3);
   map.attributionControl.setPrefix(false).addAttribution(base.credit);
+  map.eachLayer((layer) => layer instanceof L.TileLayer && document.body.classList.add("tiled"));
   polygon(base.area, "ground", { stroke: false, fillColor: "#fff", fillOpacity: 1 }).addTo(map);
   drawRoads().addTo(map);
 
@@ -130,8 +136,8 @@ function startMap(posts) {
     onScreen ??= { centre: map.getCenter(), zoom: map.getZoom(), bounds: map.getBounds() };
     document.documentElement.classList.add("printing");
     fit(onScreen.bounds.contains(home) ? home : onScreen.bounds, [16, 16]);
-    // What would run off the sheet is left out whole, the least needed first.
-    for (const extra of [...document.querySelectorAll(".optional")].reverse()) {
+    // What would run off the sheet is left out whole, the longest first.
+    for (const extra of [...document.querySelectorAll(".optional")].sort((a, b) => b.offsetHeight - a.offsetHeight)) {
       if (document.body.scrollHeight > document.body.clientHeight) extra.classList.add("screen");
     }
   });

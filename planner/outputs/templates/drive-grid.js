@@ -16,9 +16,9 @@ function nearest(when, shift, units) {
     const own = drives[when][post];
     if (count) for (let cell = 0; cell < steps.length; cell++) if (own[cell] < steps[cell]) steps[cell] = own[cell];
   }
-  const [standard, backup] = shift[when].map((minutes) => Math.min(254, Math.round(minutes / grid.step)));
+  const [standard, backup] = shift[when].map((limit) => grid.minutes.findLastIndex((minutes) => minutes <= limit + grid.minutes[1] / 2));
   return {
-    minutes: (cell) => steps[cell] * grid.step * shift.factor,
+    minutes: (cell) => grid.minutes[steps[cell]] * shift.factor,
     band: (cell) => (steps[cell] <= standard ? 0 : steps[cell] <= backup ? 1 : 2),
   };
 }

@@ -11,7 +11,7 @@ const loss = blank("alert", "hatched").addTo(map);
 showLegend(views, { loss });
 
 const spaced = (name) => name.replaceAll("_", " ");
-const verdict = (met) => element("span", { className: met ? "met" : "missed" }, met ? "✓ target met" : "✕ target not met");
+const verdict = (met) => element("span", { className: met ? "met" : "missed" }, met ? "✓ yes" : "✕ no");
 
 function figures(answer, shift = chosen.shift) {
   const [onTime, met, points, interval, late, hours, p90, change] = shift === "all" ? answer.all : answer.shifts[shift];
@@ -35,19 +35,22 @@ function choose(changes) {
 function showAnswers() {
   const { scenario } = chosen;
   byId("label").textContent = scenario.label;
-  byId("summary").textContent = scenario.summary;
+  const summary = scenario.summary.replace(`${scenario.label}: `, "");
+  byId("summary").textContent = summary.charAt(0).toUpperCase() + summary.slice(1);
   byId("rank")?.replaceChildren(scenario.rank);
   const before = figures(page.baseline);
-  byId("baseline").replaceChildren("Before: ", element("b", {}, before.onTime), ` on time, 90th percentile ${before.p90} min.`);
-  byId("lost").querySelector(".meaning").textContent = scenario.closed.length ? "closed posts' units go too" : "no unit moves";
-  for (const name of ANSWERS) {
-    const [button, now] = [byId(name), figures(scenario[name])];
-    const [first, second] = button.querySelectorAll("small");
-    button.setAttribute("aria-pressed", name === chosen.answer);
-    button.querySelector("strong").textContent = now.onTime;
-    first.textContent = `${now.points} points (${now.interval}), ${now.late} late calls a year`;
-    second.replaceChildren(`${now.hours} unit-hours a week, 90th percentile ${now.p90} min, `, verdict(now.met));
-  }
+  byId("baseline").replaceChildren(element("b", {}, before.onTime), " on time");
+  for (const name of ANSWERS) byId(name).setAttribute("aria-pressed", name === chosen.answer);
+  const line = (head, cell) => row(head, ...ANSWERS.map((name) => cell(figures(scenario[name]))));
+  const noted = (text, note) => element("span", {}, text, element("small", {}, note));
+  byId("answers").replaceChildren(
+    line("On time", (now) => element("strong", {}, now.onTime)),
+    line(noted("Change, points", "95% interval"), (now) => noted(now.points, now.interval)),
+    line("Late calls a year", (now) => now.late),
+    line("Unit-hours a week", (now) => now.hours),
+    line(noted("90th percentile", `${before.p90} min before`), (now) => `${now.p90} min`),
+    line("Target met", (now) => verdict(now.met)),
+  );
 }
 
 function showTables() {
@@ -68,6 +71,7 @@ function showMap() {
   const shift = page.shifts[index];
   const had = page.baseline.units[index];
   const has = { ...had, ...scenario[chosen.answer].units[index] };
+  for (const post of shift.unattended) has[post] = 0;
   const [before, after] = [nearest("before", shift, had), nearest("after", shift, has)];
   paint(views.before, (cell) => BANDS[before.band(cell)]);
   paint(views.after, (cell) => BANDS[after.band(cell)]);
@@ -77,7 +81,7 @@ function showMap() {
   });
   const km2 = paint(loss, (cell) => before.band(cell) === 0 && after.band(cell) > 0 && 0x2a0e4a);
   chosen.loss = km2 ? `About ${km2.toFixed(km2 < 10 ? 1 : 0)} km² falls out of reach` : "No area falls out of reach";
-  chosen.loss += ` in ${spaced(shift.name)}.`;
+  chosen.loss += ` (${spaced(shift.name)}).`;
   byId("loss").textContent = `${chosen.loss} Calls within reach can still be late, when the nearer units are busy.`;
   byId("showing").textContent = `On the map: ${chosen.view === "before" ? "before" : chosen.answer}, ${spaced(shift.name)}`;
 
@@ -98,18 +102,18 @@ function stationCard(post) {
   if (!scenario.closed.includes(post)) return card(title, [], "No scenario here closes it.");
   const [lost, moved, restored] = ANSWERS.map((name) => figures(scenario[name]));
   const facts = [
-    ["Units lost", `${lost.points} points, ${lost.late} late calls a year`],
-    ["Units moved", `${moved.points} points, ${moved.late} late calls a year`],
-    ["Target restored", restored.met ? `${restored.hours} unit-hours a week` : "out of reach"],
+    ["Units lost", `${lost.late} late calls a year`],
+    ["Units moved", `${moved.late} late calls a year`],
+    ["To restore", restored.met ? `${restored.hours} unit-hours a week` : "the target is out of reach"],
   ];
-  return card(title, facts, `${scenario.label}. ${chosen.loss}`);
+  return card(title, facts, `${scenario.label}: ${lost.points} points on time. ${chosen.loss}`);
 }
 
 const markers = page.posts.map((post, index) => {
   const marker = postMarker(post, "").addTo(map);
   const own = page.scenarios.find((scenario) => scenario.closed.includes(index));
-  marker.on("click keypress", () => own && choose({ scenario: own }));
-  return marker.bindPopup(() => stationCard(index), { minWidth: 250, maxWidth: 330 });
+  marker.on("click keypress", () => own && !chosen.scenario.closed.includes(index) && choose({ scenario: own }));
+  return marker.bindPopup(() => stationCard(index), DOCKED);
 });
 
 function control(changes) {
