@@ -15,6 +15,7 @@ from planner.errors import InputError, PlannerError
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+CONNECT_SECONDS = 10
 _worker = threading.local()
 
 
@@ -53,7 +54,7 @@ def on_cluster(
         remedy = 'Install it with `pip install ".[dask]"` in the checkout.'
         raise InputError("Dask is not installed", remedy, where="--scheduler") from None
     try:
-        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
+        client = distributed.Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         remedy = "Start one with `dask scheduler`, and give its address, such as tcp://127.0.0.1:8786."
         raise InputError(f"no Dask scheduler answers ({error})", remedy, where="--scheduler") from None

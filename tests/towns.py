@@ -67,7 +67,7 @@ def poisson_calls(per_hour, days, *, places=None, weights=None, mean_busy=30.0, 
     return calls_at(np.sort(random.uniform(0, days * 1440, count)), km, busy)
 
 
-def make_study(calls=None, posts=None, roads=None, **settings):
+def make_study(calls=None, posts=None, streets=None, **settings):
     """By default: 10 by 2 km, three posts, two shifts, and 3 minutes' drive within the standard."""
     calls = poisson_calls(2, 120) if calls is None else calls
     posts = tuple(posts or (post("W", 1.5), post("M", 5), post("E", 8.5)))
@@ -84,7 +84,7 @@ def make_study(calls=None, posts=None, roads=None, **settings):
     merged = {name: {k: v for k, v in table.items() if v is not None} for name, table in merged.items()}
     config = validate(Config, merged, Path("config.toml"))
     network, shifts = (
-        build_network(roads or grid_roads()),
+        build_network(streets or grid_roads()),
         make_shifts(config.shifts.hours, config.shifts.days),
     )
     counts = {"rows": len(calls), "calls": len(calls), "located": int(calls.located.sum())}

@@ -53,7 +53,7 @@ def print_notes(notes: "Iterable[Note]", kinds: tuple[str, ...], *, err: bool = 
 
 
 def print_plan(plan: "Plan") -> None:
-    rows = [
+    rows: list[tuple[object, ...]] = [
         (s.name, f"{s.calls_per_hour:.2f}", s.units, len(s.posts), f"{s.in_reach:.1%}", f"{s.on_time:.1%}",
          interval(s.on_time_interval), f"{s.ceiling:.1%}", "yes" if s.met else "NO")
         for s in plan.shifts

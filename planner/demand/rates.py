@@ -33,10 +33,10 @@ def measure_rates(minute: Floats, coverage: Coverage, shifts: Sequence[Shift]) -
     daily = (count_by_hour.sum(axis=0) + 1) / (hours_by_hour.sum(axis=0) + 1 / overall)
     rhythm = np.tile(np.repeat(daily, 60), 7)
     table = week_table(shifts) % (len(shifts) + 1)
-    calls, covered, usual, length = (
+    calls, covered, summed, length = (
         np.bincount(table, weights, len(shifts) + 1) for weights in (count, hours, rhythm, None)
     )
-    usual = usual / np.maximum(length, 1)
+    usual = summed / np.maximum(length, 1)
     unseen = covered < 1
     # A shift with no call yet is still planned, as if for half of one.
     by_shift = np.where(unseen, usual, np.maximum(calls, 0.5) / np.maximum(covered, 1))

@@ -14,7 +14,8 @@ from planner.network.trips import Trips
 
 ENOUGH = 100  # trips or delays, for a fit or a distribution of their own
 MOST_GROUPS = 12
-SUPPORTED = 0.95  # the quantile of road minutes up to which the fitted curve is believed
+ROUNDING_VARIANCE = 1 / 6 + 1 / 12  # of cutting both ends to the minute, and of our spreading
+SUPPORTED = 0.98  # the quantile of road minutes up to which the fitted curve is believed
 KNOTS = np.r_[np.linspace(0, 8, 81) ** 2, FAR_MINUTES]
 
 
@@ -45,7 +46,19 @@ def fit_timing(
     if region is not None:
         driven = np.isfinite(trips.travel)
         timing = _with_travel(timing, trips[driven], group[driven], region)
-    return timing
+    return _sharpened(timing) if whole_minutes else timing
+
+
+def _sharpened(timing: Timing) -> Timing:
+    """Take out the spread that whole minutes added, by drawing each distribution in towards its mean."""
+
+    def narrower(quantiles: Floats, added: float) -> Floats:
+        mean, variance = quantiles.mean(axis=-1, keepdims=True), quantiles.var(axis=-1, keepdims=True)
+        return mean + (quantiles - mean) * np.sqrt(np.maximum(1 - added / np.maximum(variance, 1e-12), 0))
+
+    usual = float(np.interp(3, timing.knots, timing.curves[0]))  # scatter is in units of its square root
+    scatter = narrower(timing.scatter, ROUNDING_VARIANCE / usual)
+    return replace(timing, delay=narrower(timing.delay, ROUNDING_VARIANCE), scatter=scatter)
 
 
 def _delays(trips: Trips, group: Ints, shape: tuple[int, ...]) -> Floats:
@@ -62,22 +75,24 @@ def _delays(trips: Trips, group: Ints, shape: tuple[int, ...]) -> Floats:
 
 
 def _with_travel(timing: Timing, trips: Trips, group: Ints, region: Ints) -> Timing:
+    """Fit the curves and the factors in turn, twice, as each is measured against the other."""
     members = [(group == g) | (g == 0) for g in range(len(timing.groups))]
     edge = max(float(np.quantile(trips.road, SUPPORTED)), 0.5)
-    curves = np.array([_curve(trips.road[m], trips.travel[m], edge) for m in members])
-    timing = replace(timing, knots=KNOTS, curves=curves, calibrated=True)
-
-    def median() -> Floats:
-        return timing.median_travel(trips.road, group, timing.factor(trips.shift, trips.node))
-
-    rows = len(timing.shift_factor)
-    timing = replace(timing, shift_factor=_factors(trips.travel / median(), trips.shift % rows, rows))
-    by_region = _factors(trips.travel / median(), region[trips.node], int(region.max()) + 1)
-    if (by_region != 1).any():
-        timing = replace(timing, node_factor=by_region[region])
-    z = (trips.travel - median()) / np.sqrt(median())
+    rows, regions = len(timing.shift_factor), int(region.max()) + 1
+    shift, area = trips.shift % rows, region[trips.node]
+    by_shift, by_region = np.ones(rows), np.ones(regions)
+    for _ in range(2):
+        plain = trips.travel / by_shift[shift] / by_region[area]
+        curves = np.array([_curve(trips.road[m], plain[m], edge) for m in members])
+        timing = replace(timing, knots=KNOTS, curves=curves, calibrated=True)
+        ratio = trips.travel / timing.median_travel(trips.road, group, np.ones(len(group)))
+        by_shift = _factors(ratio / by_region[area], shift, rows)
+        by_region = _factors(ratio / by_shift[shift], area, regions)
+    timing = replace(timing, shift_factor=by_shift, node_factor=by_region[region] if np.ptp(by_region) else None)
+    median = timing.median_travel(trips.road, group, timing.factor(trips.shift, trips.node))
+    z = (trips.travel - median) / np.sqrt(median)
     scatter = np.array([np.quantile(z[m], QUANTILES) - np.median(z[m]) for m in members])
-    return replace(timing, scatter=scatter, pace=float(median().sum() / max(trips.road.sum(), 1e-9)))
+    return replace(timing, scatter=scatter, pace=float(median.sum() / max(trips.road.sum(), 1e-9)))
 
 
 def _curve(road: Floats, travel: Floats, edge: float) -> Floats:

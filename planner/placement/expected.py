@@ -16,7 +16,7 @@ from planner.shifts import week_table
 from planner.simulation.bench import Bench
 from planner.simulation.trial import Staffing
 
-CURVE_BELOW, CURVE_ABOVE = 12, 5  # fleet sizes recorded on each side of the plan's
+CURVE_BELOW, CURVE_ABOVE = 10, 4  # fleet sizes recorded on each side of the plan's
 
 
 def place_expected(

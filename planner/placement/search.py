@@ -1,5 +1,7 @@
 """Add, drop and swap one shift's units against the replay."""
 
+from typing import SupportsIndex
+
 import numpy as np
 
 from planner.arrays import Floats, Ints
@@ -7,13 +9,13 @@ from planner.placement.bounds import Bounds
 from planner.simulation.bench import Bench
 from planner.simulation.trial import Staffing, staffing_table
 
-TRIED_ADDS, TRIED_DROPS, TRIED_SWAPS = 6, 8, 3  # moves replayed in full, of those that look best
+TRIED_ADDS, TRIED_DROPS, TRIED_SWAPS = 5, 4, 3  # moves replayed in full, of those that look best
 MOST_SWEEPS = 4
 REAL_GAIN = 1e-4  # a swap that gains less is chasing noise
 EQUAL_SERVICE = 5e-4
 
 
-def changed(units: Ints, *, more: int | None = None, fewer: int | None = None) -> Ints:
+def changed(units: Ints, *, more: SupportsIndex | None = None, fewer: SupportsIndex | None = None) -> Ints:
     units = units.copy()
     if more is not None:
         units[more] += 1

@@ -30,7 +30,7 @@ def merge_points(covers: Bools, weight: Floats) -> tuple[Bools, Floats]:
     covers, packed = covers[useful], np.ascontiguousarray(np.packbits(covers[useful], axis=1))
     rows = packed.view(f"V{packed.shape[1]}").ravel()
     _, first, row = np.unique(rows, return_index=True, return_inverse=True)
-    return covers[first], np.bincount(row, weight[useful], len(first))
+    return covers[first], np.bincount(row, weight[useful], len(first)).astype(float)
 
 
 def maximal_cover(

@@ -44,7 +44,7 @@ def answer(before: Replayed, after: Replayed) -> Answer:
     posts = len(study.posts)
 
     def by_post(post: Ints, calls: Floats) -> Floats:
-        return np.bincount(post + 1, calls, posts + 1)[1:]
+        return np.bincount(post + 1, calls, posts + 1)[1:].astype(float)
 
     later = by_post(old.district, now * ~new.on_time - was * ~old.on_time)
     busier = by_post(new.post, now) - by_post(old.post, was)

@@ -25,7 +25,7 @@ Source: TypeAlias = Literal["left_out", "logged", "drawn"]
 Kept = TypeVar("Kept")
 
 SEARCH_CALLS = 40_000  # a tenth of a point is then 40 calls
-JUDGE_CALLS = 10_000
+JUDGE_CALLS = 10_000  # copies of the few calls left out of a thin shift
 ENOUGH_CALLS, ENOUGH_DAYS = 400, 8  # left out of one shift, to judge it on the log itself
 FEWEST_POSITIONS = 50  # left out of the whole log, to draw from
 EVEN_TRUST_CALLS = 2_000  # with so many logged calls, the log and the drawn calls count the same
@@ -116,7 +116,7 @@ class Bench:
     def _drawn_trial(self, shift: int, left_out: bool) -> Trial:
         def make() -> Trial:
             demand, random = self.demand, self._random(JUDGE, shift)
-            minute = self._drawn_minutes(shift, JUDGE_CALLS, random)
+            minute = self._drawn_minutes(shift, JUDGE_CALLS if left_out else SEARCH_CALLS, random)
             if left_out:
                 stream = streams.from_calls(
                     demand, minute, demand.left_out & (demand.node >= 0), demand.fit_surface.borrowed, random
@@ -147,6 +147,7 @@ class Bench:
         demand, table = self.demand, staffing_table(self.study, staffing)
         held = (demand.node >= 0) & (demand.left_out if source == "left_out" else True)
         log_run: Run | None = None
+        used: Source
         verdicts = {}
         for shift, units in staffing.items():
             days = demand.day[held & (demand.shift == shift)]
@@ -159,10 +160,11 @@ class Bench:
                 exposure = self._once("exposure", demand.coverage.exposure)
                 hours = exposure[self.study.shifts[shift].week_minutes()].sum() / 60
             else:
-                trial = self._drawn_trial(shift, source == "left_out" and held.sum() >= FEWEST_POSITIONS)
+                copied = bool(source == "left_out" and held.sum() >= FEWEST_POSITIONS)
+                trial = self._drawn_trial(shift, copied)
                 run = trial.run(table, orders)
                 used, copies = "drawn", max(trial.count / max(len(days), 1), 1)
-                hours = len(self._weeks(shift, JUDGE_CALLS)) * hours_per_week
+                hours = len(self._weeks(shift, JUDGE_CALLS if copied else SEARCH_CALLS)) * hours_per_week
             outcome = observe(trial, run, shift, units, self._weights(trial, shift), copies)
             verdicts[shift] = Verdict(outcome, used, trial, run, float(hours))
         return verdicts

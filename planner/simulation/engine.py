@@ -122,7 +122,7 @@ def _release(post: int, now: float, busy: Ints, ends: Floats, soonest: Floats) -
     busy[post], soonest[post] = kept, least
 
 
-@njit
+@njit()
 def _nearest_free(road: Floats, now: float, staffed: Ints, busy: Ints, ends: Floats, soonest: Floats) -> int:
     best = -1
     for post in range(len(road)):
@@ -134,7 +134,7 @@ def _nearest_free(road: Floats, now: float, staffed: Ints, busy: Ints, ends: Flo
     return best
 
 
-@njit
+@njit()
 def _tone_out(road: Floats, key: int, now: float, rate: Floats, rules: Rules, fleet: Fleet) -> tuple[int, float]:
     """The post that answers, and the minutes lost on those that did not."""
     free = np.empty(len(road), np.int64)  # nearest first
@@ -175,7 +175,7 @@ def _tone_out(road: Floats, key: int, now: float, rate: Floats, rules: Rules, fl
     return able, lost
 
 
-@njit
+@njit()
 def _chance(key: int, post: int, attempt: int) -> float:
     """A uniform number fixed by its arguments (SplitMix64), so that scenarios share their draws."""
     x = np.uint64(key) + np.uint64(post * 64 + attempt + 1) * np.uint64(0x9E3779B97F4A7C15)
@@ -184,7 +184,7 @@ def _chance(key: int, post: int, attempt: int) -> float:
     return float((x ^ (x >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
 
 
-@njit
+@njit()
 def _take_over(fleet: Fleet, order: Ints) -> None:
     """At a change of shift, busy units count against the new fleet, and the rest start at their posts."""
     spare = (order >= 0).sum()
@@ -196,7 +196,7 @@ def _take_over(fleet: Fleet, order: Ints) -> None:
         fleet.staffed[post] += 1
 
 
-@njit
+@njit()
 def _move_up(now: float, order: Ints, road: Floats, rules: Rules, fleet: Fleet) -> int:
     """With k units free, send the nearest spare one to each of the first k posts that lacks one."""
     spare = np.maximum(fleet.staffed - fleet.busy, 0)
@@ -225,7 +225,7 @@ def _move_up(now: float, order: Ints, road: Floats, rules: Rules, fleet: Fleet) 
     return moves
 
 
-@njit
+@njit()
 def _nearest_under_way(road: Floats, now: float, fleet: Fleet) -> tuple[int, float]:
     """A unit on its way to a post takes a call by going on through that post, or back through the last."""
     best, least = -1, np.inf

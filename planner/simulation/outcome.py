@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -70,7 +71,7 @@ class Outcome:
         )
 
 
-def _finite(minutes: float) -> float | None:
+def _finite(minutes: float | np.floating[Any]) -> float | None:
     return float(minutes) if np.isfinite(minutes) else None
 
 

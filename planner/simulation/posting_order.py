@@ -5,7 +5,7 @@ import numpy as np
 from planner.arrays import Ints
 from planner.study import Study
 
-TAKEN_SOON = 0.3  # the chance that a unit free now is gone before the next call in its area
+TAKEN_SOON = 0.1  # the chance that a unit free now is gone before the next call in its area
 
 
 def posting_order(study: Study, shift: int, units: Ints) -> list[int]:
@@ -18,8 +18,8 @@ def posting_order(study: Study, shift: int, units: Ints) -> list[int]:
     posts = np.flatnonzero(units)
     standard = study.config.standard
     # The backup standard decides once few units are left.
-    covers = np.vstack([study.covers(shift, node, off_road, m) for m in (standard.minutes, standard.backup_minutes)])
-    covers, weight = covers[:, posts] * 1.0, np.r_[weight, weight / 10]
+    reached = np.vstack([study.covers(shift, node, off_road, m) for m in (standard.minutes, standard.backup_minutes)])
+    covers, weight = reached[:, posts] * 1.0, np.r_[weight, weight / 10]
     left, dropped = units[posts], []
     while left.any():
         loss = (weight * TAKEN_SOON ** (covers @ left)) @ covers

@@ -25,6 +25,11 @@ def summary(
         f"{within(standard)} (95% interval {low:.1%} to {high:.1%})."
     )
     missed = [shift.name for shift in shifts if not shift.met]
+    if not missed and service.on_time < standard.share:
+        return (
+            f"{first} Every shift meets the target of {target(standard)} on the calls it was fitted to, "
+            "and this figure, from calls left out, is within chance of it."
+        )
     if not missed:
         return f"{first} The target of {target(standard)} is met in every shift."
     where = f"in {' or '.join(missed)}" if len(missed) < 4 else f"in {len(missed)} of the {len(shifts)} shifts"

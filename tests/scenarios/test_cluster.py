@@ -1,0 +1,60 @@
+"""A Dask cluster of our own, in separate processes, bound to loopback."""
+
+import socket
+import subprocess
+import sys
+import time
+
+import pytest
+
+from planner.errors import InputError
+from planner.placement.planning import make_plan
+from planner.scenarios.scenario import station_closures
+from planner.scenarios.whatif import what_if
+from tests.towns import make_study, post
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    def start(program, *options):
+        command = [sys.executable, "-m", f"distributed.cli.{program}", "--host", "127.0.0.1", "--no-dashboard"]
+        return subprocess.Popen([*command, "--dashboard-address", "127.0.0.1:0", *options], stderr=subprocess.DEVNULL)
+
+    file = str(tmp_path / "scheduler.json")
+    processes = [start("dask_scheduler", "--port", "0", "--scheduler-file", file)]
+    options = ["--scheduler-file", file, "--no-nanny", "--nthreads", "1", "--local-directory", str(tmp_path)]
+    processes += [start("dask_worker", *options) for _ in range(2)]
+    try:
+        with distributed.Client(scheduler_file=file, timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+            yield client, processes[1:]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_sweep_on_dask_equals_the_local_one_though_a_worker_is_killed(cluster):
+    client, workers = cluster
+    study = make_study(posts=[post(f"P{x}", x) for x in (1, 2.5, 4, 5.5, 7, 9)])
+    plan, scenarios = make_plan(study), station_closures(study, 2)
+
+    def kill_one(step):
+        if "(2 of 15)" in step:
+            workers[0].kill()
+            time.sleep(0.1)
+
+    remote = what_if(study, plan, scenarios, scheduler=client.scheduler.address, progress=kill_one)
+    assert len(client.nthreads()) == 1
+    assert remote == what_if(study, plan, scenarios, workers=1)
+
+
+def test_a_missing_scheduler_is_a_clear_error(monkeypatch):
+    monkeypatch.setattr("planner.parallel.CONNECT_SECONDS", 0.5)
+    study = make_study()
+    with socket.socket() as ours, pytest.raises(InputError, match="no Dask scheduler answers"):
+        ours.bind(("127.0.0.1", 0))  # held, but not listening
+        address = f"tcp://127.0.0.1:{ours.getsockname()[1]}"
+        what_if(study, {"day": {"M": 2}}, station_closures(study, 1), scheduler=address)
