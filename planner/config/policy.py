@@ -38,6 +38,7 @@ class FirstResponseSettings(Section):
     risk_benefit: float = Field(default=1, ge=0)
     cold_cutoff: Share = 1 / 250
     min_sample: int = Field(default=30, ge=0)
+    keep_never_warranted: bool = False  # the paper leaves such codes out of its sample
     top: int | None = Field(default=None, ge=0)
     present: Names | None = None
     delay_minutes: Minutes | None = None  # default: the ambulances'

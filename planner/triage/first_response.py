@@ -69,7 +69,7 @@ class Cut:
 
 @dataclass(frozen=True)
 class FirstResponse:
-    """Counts are of the sample: the codes with enough calls, and at least one warranted."""
+    """Counts are of the sample: the codes with enough calls and, by default, at least one warranted."""
 
     hot_determinants: tuple[str, ...]
     hot_responses: int
@@ -133,10 +133,11 @@ def plan_first_response(table: Determinants, settings: TriageSettings | None = N
     table = grouped(table, settings.group_by)
     calls, warranted = table.counts["incidents"], table.counts["warranted"]
     rate = warranted / np.maximum(calls, 1)
-    left_out = np.select([calls < own.min_sample, warranted == 0], ["small sample", "none warranted"], "")
+    never = (warranted == 0) & (not own.keep_never_warranted)
+    left_out = np.select([calls < max(own.min_sample, 1), never], ["small sample", "none warranted"], "")
     order = np.lexsort((table.code.astype(str), -calls, -rate, left_out != ""))
     sample, rest = np.split(order, [(left_out == "").sum()])
-    if not len(sample):
+    if not warranted[sample].any():
         cause = f"no dispatch code has {own.min_sample} calls and a warranted one among them"
         raise InputError(cause, "Check the interventions, lower --min-sample, or use --group-by level.")
 
@@ -204,8 +205,15 @@ def _cautions(rows: list[RankedCode], top: int, settings: FirstResponseSettings)
         notes.append(Note("assumed", "Firefighters arrive first on half their runs, as in Toronto."))
     if settings.top is not None and settings.top > top:
         notes.append(Note("warning", f"The top {settings.top} were asked for, but the sample has {top} codes."))
+    never = sum(row.incidents for row in rows if row.left_out == "none warranted") / sum(r.incidents for r in rows)
+    if never > 0.1:
+        text = f"{never:.0%} of calls have codes that were never warranted. As in the paper, they are outside the "
+        text += "sample, which lowers specificity and moves the cut. To count them, set [triage.first_response] "
+        notes.append(Note("warning", f"{text}keep_never_warranted = true."))
     bar = rows[max(top - 1, 0)].warranted_rate or 0
-    if grave := [row.determinant for row in rows if row.left_out and (row.warranted_rate or 0) >= bar]:
+    if grave := [
+        row.determinant for row in rows if row.left_out and row.warranted and (row.warranted_rate or 0) >= bar
+    ]:
         text = f"Too few calls to rank, though as often warranted as hot codes: {some_of(grave)}."
         notes.append(Note("warning", f"{text} They are shown with no response; decide them by judgement."))
     return notes

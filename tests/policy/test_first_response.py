@@ -82,6 +82,10 @@ def test_small_and_never_warranted_codes_are_outside_the_sample():
     assert plan(min_sample=9).hot_determinants[0] == "09E04"
 
 
+def test_never_warranted_codes_can_be_counted():
+    assert plan(keep_never_warranted=True).specificity == pytest.approx(1 - 430 / (6800 - 79))
+
+
 def test_a_grave_code_with_few_calls_is_pointed_out():
     assert any("09E04" in note.text for note in plan().notes if note.kind == "warning")
 

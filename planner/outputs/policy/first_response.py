@@ -19,7 +19,7 @@ from planner.triage.first_response import FirstResponse
 CUT = (
     Column("hot_determinants", "Hot codes", number),
     Column("hot_responses", "Hot runs", number),
-    Column("share_of_calls", "Of calls", percent),
+    Column("share_of_calls", "Of the sample", percent),
     Column("opportunities", "Opportunities", decimals(1)),
 )
 POLICY = (
@@ -85,7 +85,7 @@ def _answer(result: FirstResponse) -> list[str]:
     cut = "the optimum" if result.top is None else f"the top {result.top}"
     lines = [
         f"Hot response to {len(result.hot_determinants):,} dispatch codes takes {hot:,} runs, {hot / calls:.1%} of "
-        f"calls, and gives {result.opportunities:,.1f} opportunities to act before the ambulance.",
+        f"the sample, and gives {result.opportunities:,.1f} opportunities to act before the ambulance.",
         f"{result.cold_responses:,} calls get a cold response, and {result.no_responses:,} none. The cut is {cut}, at "
         f"{result.first_on_scene:.1%} first on scene and a ratio of risk to benefit of {result.risk_benefit:g}.",
     ]
@@ -105,6 +105,8 @@ def _answer(result: FirstResponse) -> list[str]:
             f"Outside these figures are {result.incidents_left_out:,} calls, {result.warranted_left_out:,} of them "
             f"warranted, whose codes have under {result.min_sample} calls or none warranted."
         )
+    if outside := sum(row.present_responses or 0 for row in result.determinants if row.left_out):
+        lines[-1] += f" At present those codes get a further {outside:,} hot runs."
     if result.auc is not None:
         lines.append(f"The area under the ranking's ROC curve is {result.auc:.3f}.")
     return lines
@@ -118,8 +120,11 @@ def _pareto(result: FirstResponse) -> Chart:
         "Calls answered": [(0, 0), *((r.rank or 0, (r.cumulative_responses or 0) / result.incidents) for r in ranked)],
         "The code's warranted rate": [(row.rank or 0, row.warranted_rate or 0) for row in ranked],
     }
-    svg = line_chart(series, x_label="Codes, in rank order", y_label="Share", y_percent=True, x_rule=(top, "Cut"))
-    return Chart("Pareto chart", "What each further code adds, from the most often warranted.", svg)
+    marks = {name: line[top] for name, line in list(series.items())[:2]}
+    svg = line_chart(series, x_label="Codes, in rank order", y_label="Share", y_percent=True, marks=marks)
+    return Chart(
+        "Pareto chart", "What each further code adds, from the most often warranted. The dots are the cut.", svg
+    )
 
 
 def _roc(result: FirstResponse) -> Chart:

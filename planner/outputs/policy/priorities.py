@@ -1,5 +1,7 @@
 """Dispatch priorities. The file priorities.csv can set the priorities of a study's calls."""
 
+import math
+
 from planner.outputs.pages import number, percent
 from planner.outputs.policy.report import Column, Report, Sheet, decimals, join_sheets, rows_of
 from planner.triage.codes import dashed
@@ -36,10 +38,10 @@ CODES = (
 def priorities_report(result: Priorities) -> Report:
     runs, lowest = result.lights_and_siren, result.priorities[-1]
     change = "" if runs.relative_change is None else f" ({runs.relative_change:+.1%})"
-    cutoffs = [
+    cutoffs = [  # rounded down, so that typing them in as settings keeps the same codes
         f"No code reaches priority {priority} by its number."
         if cutoff is None
-        else f"Priority {priority} starts at a risk priority number of {cutoff:.4f}."
+        else f"Priority {priority} starts at a risk priority number of {math.floor(cutoff * 1e4 + 1e-6) / 1e4:.4f}."
         for priority, cutoff in enumerate(result.cutoffs, 1)
     ]
     answer = [
