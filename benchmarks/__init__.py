@@ -1,0 +1,1 @@
+"""Speed and memory, measured beside what an analyst would use otherwise. Run with `make bench`."""

@@ -1,0 +1,57 @@
+"""Clocks, and where the real data is."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import psutil
+
+VIRGINIA_BEACH = Path(os.environ.get("PLANNER_SHARED", "../shared"), "data", "virginia-beach")
+FIXED = VIRGINIA_BEACH / "fixed.toml"
+Result = TypeVar("Result")
+
+
+class Cost(NamedTuple):
+    seconds: float
+    gigabytes: float  # peak resident memory, sampled 50 times a second
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s and {self.gigabytes:.2f} GB"
+
+
+def command(module: str, *arguments: object) -> Cost:
+    """Run `python -m module` from start to exit."""
+    with tempfile.TemporaryFile("w+") as log:
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen(
+            [sys.executable, "-m", module, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=log
+        )
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, process.memory_info().rss)
+            time.sleep(0.02)
+        seconds = time.perf_counter() - start
+        if process.returncode:
+            log.seek(0)
+            sys.exit(log.read())
+    return Cost(seconds, peak / 1e9)
+
+
+def fastest(work: Callable[[], Result], repeats: int = 3) -> tuple[float, Result]:
+    """The least seconds of several runs, and the result."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def beside(ours: float, theirs: float, peer: str) -> str:
+    return f"{ours:.2f} s, against {theirs:.2f} s for {peer}: {theirs / ours:.1f} times faster"
