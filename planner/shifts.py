@@ -70,9 +70,7 @@ def week_table(shifts: Sequence[Shift]) -> Ints:
     for index, shift in enumerate(shifts):
         minutes = shift.week_minutes()
         if (other := table[minutes].max()) >= 0:
-            raise ValueError(
-                f"shifts {shifts[other].name!r} and {shift.name!r} overlap. Give each minute to one shift"
-            )
+            raise ValueError(f"shifts {shifts[other].name!r} and {shift.name!r} overlap. Give each minute to one shift")
         table[minutes] = index
     return table
 

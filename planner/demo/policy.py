@@ -44,7 +44,7 @@ def policy_inputs(calls: pd.DataFrame, posts: pd.DataFrame, seed: int) -> dict[s
     return {
         "patients.csv": patients,
         "determinants.csv": _determinants(calls, patients),
-        **dict(zip(("interviews.csv", "outcomes.csv"), synthetic_interviews(INTERVIEWS, rng), strict=True)),
+        **dict(zip(("interviews.csv", "outcomes.csv"), _interviews(INTERVIEWS, rng), strict=True)),
         "events.csv": _events(calls, posts, rng),
         "fire-stations.csv": _fire_stations(calls, rng),
     }
@@ -95,7 +95,7 @@ def _determinants(calls: pd.DataFrame, patients: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def synthetic_interviews(count: int, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _interviews(count: int, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Callers' answers, and outcomes drawn from TRUE_MODELS."""
     ids = [f"INT-{number:05}" for number in range(1, count + 1)]
     caller = rng.choice(list(CALLERS), count, p=list(CALLERS.values()))

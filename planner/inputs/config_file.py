@@ -40,9 +40,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def check_new_config(path: Path, *, replace: bool) -> None:
     if path.suffix.lower() != ".toml":
-        raise InputError(
-            "is not the name of a configuration", "Give --out a name that ends in .toml.", file=path
-        )
+        raise InputError("is not the name of a configuration", "Give --out a name that ends in .toml.", file=path)
     if path.exists() and not replace:
         remedy = "Pass --force to replace it, or --out to write another file."
         raise InputError("already exists", remedy, file=path)
@@ -57,9 +55,7 @@ def write_config(path: Path, text: str) -> None:
             draft.write_text(text, encoding="utf-8")
             draft.replace(path)
     except OSError as error:
-        raise InputError(
-            f"cannot be written ({error.strerror})", "Choose another --out.", file=path
-        ) from None
+        raise InputError(f"cannot be written ({error.strerror})", "Choose another --out.", file=path) from None
 
 
 def validate(model: type[Model], settings: dict[str, Any], path: Path) -> Model:

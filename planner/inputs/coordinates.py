@@ -49,9 +49,7 @@ DEGREES = (
 def position_columns(table: Table, given: Mapping[str, str | None], section: str) -> dict[str, str]:
     """The columns that hold positions: `lon` and `lat`, or `location`, or none."""
     found = {
-        role: require_column(table, name, f"{section} {role}")
-        for role in POSITION_NAMES
-        if (name := given.get(role))
+        role: require_column(table, name, f"{section} {role}") for role in POSITION_NAMES if (name := given.get(role))
     }
     options = {
         role: [found[role]] if role in found else [] if given.get(role) == "" else _filled(table, role)
@@ -86,16 +84,11 @@ def lon_comes_first(header: str) -> bool:
     return re.search(r"(lon|lng).*lat|xy$", plain(header)) is not None
 
 
-def read_coordinates(
-    table: Table, columns: Mapping[str, str], *, projected: bool
-) -> tuple[Floats, Floats, Bools]:
+def read_coordinates(table: Table, columns: Mapping[str, str], *, projected: bool) -> tuple[Floats, Floats, Bools]:
     """x and y as the file has them, and which rows have nothing written."""
     x, y, blank = np.full(len(table), np.nan), np.full(len(table), np.nan), np.ones(len(table), bool)
     if "lon" in columns:
-        x, y = (
-            _axis(table.cells[columns[role]], projected and not table.decimal_comma)
-            for role in ("lon", "lat")
-        )
+        x, y = (_axis(table.cells[columns[role]], projected and not table.decimal_comma) for role in ("lon", "lat"))
         blank = is_blank(table.cells[columns["lon"]]) & is_blank(table.cells[columns["lat"]])
     if "location" in columns:
         cells = table.cells[columns["location"]]

@@ -21,17 +21,13 @@ NAMES = {
 }
 
 
-def read_deployment(
-    path: str | PathLike[str], *, shifts: Sequence[str], post_ids: Sequence[str]
-) -> Deployment:
+def read_deployment(path: str | PathLike[str], *, shifts: Sequence[str], post_ids: Sequence[str]) -> Deployment:
     """The units at each staffed post, for the shifts that the table names."""
     table = read_table(path)
     columns = match_columns(table, NAMES, required=NAMES)
     if not len(table):
         raise table.error("has no rows under its header", "Add a row for each shift and staffed post.")
-    units = read_numbers(
-        table, columns["units"], whole=True, minimum=0, maximum=limits.MAX_UNITS, required=True
-    )
+    units = read_numbers(table, columns["units"], whole=True, minimum=0, maximum=limits.MAX_UNITS, required=True)
     rows = zip(
         resolve_names(table, columns["shift"], shifts, "shift"),
         resolve_names(table, columns["post_id"], post_ids, "post"),

@@ -11,9 +11,8 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-CODE_PAGES = [
-    f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 850, 932, 936, 949, 950)
-]
+ALPHABETS = (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 850)
+EAST_ASIAN = (932, 936, 949, 950)
 # What another code page looks like when read as Western: whole words of accents, or signs inside words.
 NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d][³¹¿¾£¥¯¤¢¡‚„†‡ˆ‰‹›˜][^\W\d]|\ufffd")
 LENIENT = "planner-western"  # an error handler: a stray byte in UTF-8 is a Western letter
@@ -56,5 +55,8 @@ def guess_encoding(path: Path) -> str:
 
     # Only the words with accents tell one code page from another.
     words = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*", sample))
-    best = from_bytes(b" ".join(words), cp_isolation=CODE_PAGES).best()
+    high = bytes(byte for byte in sample if byte > 0x7F)
+    alphabet = sum(byte >= 0xE0 for byte in high) > 0.6 * len(high)  # where the small letters are
+    pages = ALPHABETS if alphabet else ALPHABETS + EAST_ASIAN
+    best = from_bytes(b" ".join(words), cp_isolation=[f"cp{page}" for page in pages]).best()
     return best.encoding if best else "cp1252"

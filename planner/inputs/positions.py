@@ -116,9 +116,7 @@ def _projection(crs: str | None, section: str) -> Callable[[Floats, Floats], tup
         raise InputError(cause, remedy, where=f"{section} crs") from None
 
     def project(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        lon, lat = (
-            transformer.transform(x.tolist(), y.tolist()) if len(x) == 1 else transformer.transform(x, y)
-        )
+        lon, lat = transformer.transform(x.tolist(), y.tolist()) if len(x) == 1 else transformer.transform(x, y)
         return np.asarray(lon), np.asarray(lat)
 
     return project

@@ -44,19 +44,15 @@ FAULTS = {
 }
 
 
-def read_posts(
-    config: Config, *, roads_lonlat: Floats | None = None
-) -> tuple[tuple[Post, ...], tuple[Note, ...]]:
+def read_posts(config: Config, *, roads_lonlat: Floats | None = None) -> tuple[tuple[Post, ...], tuple[Note, ...]]:
     """Read the file that [posts] names. `roads_lonlat` is an (n, 2) sample of road nodes."""
     table, columns, notes = read_post_table(config.posts)
-    ids = _labels(table, columns["id"])
+    ids = _ids(table, columns["id"])
     refuse(table, columns["id"], ids == "", "is empty", "Give every post an id.")
     if (again := _repeat(ids)) is not None:
         remedy = f"Give each post its own id, or name another column under {SECTION}, as id."
         raise table.error(f"post {ids[again]!r} is listed twice", remedy, index=again)
-    places = read_positions(
-        table, columns, crs=config.posts.crs, section="[posts]", roads_lonlat=roads_lonlat
-    )
+    places = read_positions(table, columns, crs=config.posts.crs, section="[posts]", roads_lonlat=roads_lonlat)
     for reason, wrong in places.faults.items():
         if wrong.any():
             index, (fault, remedy) = int(np.argmax(wrong)), FAULTS[reason]
@@ -76,13 +72,9 @@ def read_posts(
             f"is above {columns['max_units']}",
             "Correct one of them.",
         )
-    rates = (
-        read_shares(table, columns["response_rate"]) if "response_rate" in columns else np.ones(len(table))
-    )
-    by_shift = [
-        (shift, read_shares(table, header)) for shift, header in _rate_columns(table, columns, config)
-    ]
-    names = _labels(table, columns["name"]) if "name" in columns else ids
+    rates = read_shares(table, columns["response_rate"]) if "response_rate" in columns else np.ones(len(table))
+    by_shift = [(shift, read_shares(table, header)) for shift, header in _rate_columns(table, columns, config)]
+    names = texts(as_labels(table.cells[columns["name"]])) if "name" in columns else ids
     posts = tuple(
         Post(
             id=ids[i],
@@ -139,13 +131,11 @@ def _id_column(table: Table) -> tuple[str, list[str]]:
         *candidates(table.cells, ("name", *NAMES["name"], f"(?!zip|post).+{NUMBER}", *ROW_NAMES)),
     ]
     unique = [
-        header
-        for header in dict.fromkeys(options)
-        if (ids := _labels(table, header)).all() and _repeat(ids) is None
+        header for header in dict.fromkeys(options) if (ids := _ids(table, header)).all() and _repeat(ids) is None
     ]
     # A column that is plainly the id must be mended, not passed over for a name or a row number.
     if meant and (meant[0] in candidates(meant, ID_NAMES[:2]) or not set(meant) & set(unique)):
-        ids = _labels(table, meant[0])
+        ids = _ids(table, meant[0])
         if 2 * len(set(ids)) >= len(ids) and ids.any():
             return meant[0], [header for header in unique if header != meant[0]]
     if not options:
@@ -153,10 +143,10 @@ def _id_column(table: Table) -> tuple[str, list[str]]:
     return (unique or options)[0], unique[1:]
 
 
-def _labels(table: Table, header: str) -> Texts:
-    """Here "NA" and "None" may well be names."""
-    written, labels = table.text(header), texts(as_labels(table.cells[header]))
-    return np.where(np.isin(written, ["NA", "Na", "Nan", "NAT", "Nat"]), written, labels)
+def _ids(table: Table, header: str) -> Texts:
+    """A post's id may well be "NA"."""
+    labels = texts(as_labels(table.cells[header]))
+    return np.where(labels == "", table.text(header), labels)
 
 
 def _repeat(ids: Texts) -> int | None:
@@ -181,8 +171,5 @@ def _rate_columns(table: Table, columns: Mapping[str, str], config: Config) -> l
             remedy = suggest(header, (f"response_rate_{meaning}" for meaning in meanings))
             raise table.error(f"column {header!r} names no shift", remedy)
     return [
-        (shift, headers[plain(name)])
-        for name, served in meanings.items()
-        if plain(name) in headers
-        for shift in served
+        (shift, headers[plain(name)]) for name, served in meanings.items() if plain(name) in headers for shift in served
     ]

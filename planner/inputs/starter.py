@@ -35,9 +35,7 @@ def draft_config(calls: Sequence[Path], roads: Path, posts: Path, *, folder: Pat
     """The configuration for a file in `folder`. A fault that one of its settings would mend is a warning."""
     if not roads.is_dir():
         first_bytes(roads)
-    config = Config.model_validate(
-        {"calls": {"path": calls}, "roads": {"path": roads}, "posts": {"path": posts}}
-    )
+    config = Config.model_validate({"calls": {"path": calls}, "roads": {"path": roads}, "posts": {"path": posts}})
     notes: list[Note] = []
     log, mixture = None, None
     post_columns: dict[str, str] = {}

@@ -28,14 +28,13 @@ def parse_numbers(cells: Cells, *, decimal: Literal[".", ","] = ".") -> Floats:
     simple = matches(cells, NUMBER)
     if decimal == "," or not (simple | is_blank(cells)).all():
         cells = pc.replace_substring_regex(cells, "^'?[−–-]", "-")
+        cells = pc.replace_substring_regex(cells, r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2")  # as accountants do
         cells = pc.replace_substring_regex(cells, r"(\d)[ '’](\d\d\d)", r"\1\2")
         cells = pc.replace_substring_regex(cells, r"(\d)[ '’](\d\d\d)", r"\1\2")
         mark = _decimal_mark(cells) or decimal
         group = "," if mark == "." else "."
         grouped = matches(cells, rf"^[-+]?[1-9]\d{{0,2}}([{group}]\d{{3}})+([{mark}]\d*)?$")
-        cells = pc.replace_substring(
-            pc.if_else(grouped, pc.replace_substring(cells, group, ""), cells), ",", "."
-        )
+        cells = pc.replace_substring(pc.if_else(grouped, pc.replace_substring(cells, group, ""), cells), ",", ".")
         simple = matches(cells, NUMBER)
     numbers = pc.if_else(simple, cells, "nan").cast(pa.float64()).to_numpy()
     return np.where(np.isfinite(numbers), numbers, np.nan)
@@ -66,9 +65,7 @@ def read_numbers(
     if whole and (numbers % 1 > 0).any() and table.decimal_comma:
         numbers = other  # a count of 1,234 is no fraction
     elif not whole:
-        unsure = (
-            np.isfinite(numbers) & (numbers != other) & matches(cells, r"\." if table.decimal_comma else ",")
-        )
+        unsure = np.isfinite(numbers) & (numbers != other) & matches(cells, r"\." if table.decimal_comma else ",")
         if table.decimal_comma and not matches(cells, ",").any():
             numbers, unsure = other, np.zeros_like(unsure)
         refuse(table, header, unsure, "could be a fraction or thousands", "Leave out the thousands mark.")
@@ -134,7 +131,7 @@ def refuse(table: Table, header: str, wrong: Bools, fault: str, remedy: str) -> 
         index = int(np.argmax(wrong))
         value = table.cells[header][index].as_py()[:40]
         raise table.error(
-            f"{header} {value!r} {fault}" if value else f"{header} {fault}", remedy, index=index
+            f"{header} {value!r} {fault}" if value and fault != "is empty" else f"{header} {fault}", remedy, index=index
         )
 
 

@@ -1,10 +1,12 @@
 """Section VI.C of the procedure, rule by rule."""
 
+import random
+
 import pytest
 
 from planner.config.policy import PolicyConfig
 from planner.errors import InputError
-from planner.inputs.policy.events import read_events
+from planner.inputs.policy.events import KINDS, read_events
 from planner.simulation.attendance.report import review_attendance
 
 MORE = ("closest", "service", "crew", "hours", "units", "minutes_away")
@@ -287,6 +289,18 @@ def test_the_older_procedure_is_quicker_past_two_silent_agencies(review):
 
 def test_the_older_procedure_is_untold_where_the_primary_was_never_asked(review):
     assert review("09:00 dispatch B 1", "09:02 acknowledge B 1").calls[0].older_minutes is None
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_jumble_of_events_accounts_for_its_dispatches(review, seed):
+    draw = random.Random(seed).choice
+    kinds = [*KINDS, "dispatch", "acknowledge"]
+    events = [
+        f"0{draw('56')}:{draw('0123')}{draw('05')} {draw(kinds)} {draw('ABCD')} {draw('1234')}" for _ in range(50)
+    ]
+    result = review(*events)
+    assert sum(row.dispatches for row in result.agencies) == sum(len(call.dispatched) for call in result.calls) > 0
+    assert all(0 <= row.share_unattended <= 1 for row in result.agencies)
 
 
 def test_an_answer_to_no_call_is_pointed_out(review):

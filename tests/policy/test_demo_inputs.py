@@ -8,6 +8,7 @@ import pytest
 
 from planner.demo.folder import write_demo
 from planner.demo.policy import TRUE_MODELS
+from planner.loading import load_study
 
 
 @pytest.fixture(scope="module")
@@ -60,3 +61,28 @@ def test_fire_stations_share_out_the_hot_runs_of_the_year(result):
     # The table lacks the 4% of calls that have no patient record.
     runs = sum(station["hot_runs"] for station in found["fire"]["stations"])
     assert runs == pytest.approx(found["hot_responses"] / 0.96, rel=0.03)
+
+
+def test_a_study_takes_its_priorities_from_the_table_and_the_interviews(result, town):
+    table = {
+        row["determinant"]: row["priority"] for row in result("triage priorities data/determinants.csv")["determinants"]
+    }
+    calls = pd.read_csv(town / "data/calls.csv", dtype=str, nrows=2000)
+    answers = pd.read_csv(town / "data/interviews.csv", dtype=str, nrows=2000).drop(columns="id")
+    calls.join(answers).to_csv(town / "asked.csv", index=False)
+    # Local coefficients, by which every family's call is A+ and no other is.
+    (town / "local.csv").write_text(
+        "caller,term,coefficient\nfamily,constant,0\nnursing home,constant,-9\nthird party,constant,-9\n", "utf-8"
+    )
+    (town / "asked.toml").write_text(
+        """
+        calls = { path = "asked.csv", priority_order = [1, 2, 3, 4] }
+        roads = { path = "data/roads.geojson", calibrate = false }
+        posts = { path = "data/stations.csv" }
+        triage = { priority_table = "maps/triage/priorities/priorities.csv", life_threat.coefficients = "local.csv" }
+        """,
+        "utf-8",
+    )
+    loaded = load_study(town / "asked.toml").calls
+    expected = calls["code"].map(table).mask(answers["caller"] == "family", 1).astype(str)
+    assert dict(zip(loaded.id, loaded.priority, strict=True)) == dict(zip(calls["id"], expected, strict=True))

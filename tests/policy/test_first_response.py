@@ -108,6 +108,12 @@ def test_present_practice_is_compared_with_intervals():
     assert (present.sensitivity.low, present.sensitivity.high) == pytest.approx(wilson)
 
 
+def test_torontos_present_practice_gives_the_papers_figures():
+    present = plan({"sent": (93_058, 2_784), "not sent": (127_300, 283)}, present=["sent"]).present
+    figures = present.sensitivity, present.ppv, present.specificity
+    assert (present.opportunities, *(round(each.value, 3) for each in figures)) == (1_392, 0.454, 0.015, 0.585)
+
+
 def test_a_cut_of_no_codes_has_no_predictive_value():
     assert (plan(top=0).ppv, plan(top=0).specificity) == (None, 1)
 

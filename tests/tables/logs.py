@@ -35,10 +35,7 @@ def clean_rows():
 def with_times(form, rows=None):
     """The rows with their times written by a function or a strftime pattern."""
     write = form if callable(form) else lambda time: time.strftime(form)
-    return [
-        {k: write(v) if isinstance(v, datetime) else v for k, v in row.items()}
-        for row in rows or clean_rows()
-    ]
+    return [{k: write(v) if isinstance(v, datetime) else v for k, v in row.items()} for row in rows or clean_rows()]
 
 
 def without(rows, *keys):

@@ -18,8 +18,7 @@ EXPORTS = [
     "FIRST_ON_SCENE_DATETIME,INCIDENT_CLOSE_DATETIME,LNG,LAT,INITIAL_SEVERITY_LEVEL_CODE,INITIAL_CALL_TYPE,POST",
     "EVENT_NUMBER,CREATE_TIME_INCIDENT,DISPATCH_TIME_PRIMARY_UNIT,ENROUTE_TIME,ARRIVAL_TIME_PRIMARY_UNIT,"
     "CLOSED_TIME_INCIDENT,LONGITUDE_X,LATITUDE_X,PRI,NATURE,STN",
-    "eResponse.03,eTimes.01,eTimes.03,eTimes.05,eTimes.06,eTimes.13,"
-    "GPS Long,GPS Lat,eDispatch.05,eDispatch.03,Base",
+    "eResponse.03,eTimes.01,eTimes.03,eTimes.05,eTimes.06,eTimes.13,GPS Long,GPS Lat,eDispatch.05,eDispatch.03,Base",
     "Incident #,PSAP Call Date/Time,Unit Notified by Dispatch Date/Time,Unit En Route Date/Time,"
     "Unit Arrived on Scene Date/Time,Unit Back in Service Date/Time,Scene Longitude,Scene Latitude,"
     "Dispatch Priority,EMD Card Number,Responding Station",
@@ -39,18 +38,14 @@ def test_the_choice_is_shown(clean):
     assert "received = 'received'" in said(clean, "read")
 
 
-@pytest.mark.parametrize(
-    "header", ["Station Area", "First Due Station", "Station District", "Zone", "Post Code"]
-)
+@pytest.mark.parametrize("header", ["Station Area", "First Due Station", "Station District", "Zone", "Post Code"])
 def test_where_the_call_is_is_not_where_the_unit_came_from(load, rows, header):
     assert "station" not in load([row | {header: "7"} for row in without(rows, "station")]).columns
 
 
 @pytest.mark.parametrize("duration", ["00:07:20", "7.33", "440"])
 def test_a_response_time_that_is_a_duration_is_not_a_stage(load, rows, duration):
-    assert (
-        "en_route" not in load([r | {"Response Time": duration} for r in without(rows, "en_route")]).columns
-    )
+    assert "en_route" not in load([r | {"Response Time": duration} for r in without(rows, "en_route")]).columns
 
 
 def test_an_incident_number_is_not_an_epoch(load, rows):
@@ -74,9 +69,7 @@ def test_dispatch_stands_in_for_a_missing_time_received(load, rows):
 
 
 def test_overrides_win_and_an_empty_one_turns_a_column_off(load, rows):
-    log = load(
-        [row | {"Wann": row["dispatched"]} for row in rows], columns={"received": "wann", "station": ""}
-    )
+    log = load([row | {"Wann": row["dispatched"]} for row in rows], columns={"received": "wann", "station": ""})
     assert log.calls.dispatched_after[0] == 0
     assert set(log.calls.station) == {""}
 

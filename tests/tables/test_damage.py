@@ -49,13 +49,9 @@ ODD += [
 ]
 ODD += ["Total", '"', "\n", "\0", "٣", "POINT (1 2)", "(0, 0)", "cancelled", "id", "lon", "date", "Location"]
 cells = st.sampled_from(ODD) | st.text(max_size=8) | st.text("0123456789/:-. ,TZ+", max_size=20)
-edits = st.lists(
-    st.tuples(st.integers(0, 6), st.integers(0, 10), st.booleans(), cells), min_size=1, max_size=6
-)
+edits = st.lists(st.tuples(st.integers(0, 6), st.integers(0, 10), st.booleans(), cells), min_size=1, max_size=6)
 splices = st.lists(
-    st.tuples(
-        st.floats(0, 1), st.sampled_from([0, 1, 7, 10**6]), st.binary(max_size=3) | cells.map(str.encode)
-    ),
+    st.tuples(st.floats(0, 1), st.sampled_from([0, 1, 7, 10**6]), st.binary(max_size=3) | cells.map(str.encode)),
     min_size=1,
     max_size=3,
 )
@@ -86,9 +82,7 @@ def spliced(content, changes):
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("damage")
     write_csv(folder / "posts.csv", POSTS)
-    (folder / "calls.gz").write_bytes(
-        gzip.compress(write_csv(folder / "calls.csv", clean_rows()).read_bytes())
-    )
+    (folder / "calls.gz").write_bytes(gzip.compress(write_csv(folder / "calls.csv", clean_rows()).read_bytes()))
     write_csv(folder / "calls.txt", clean_rows(), encoding="utf-16", delimiter="\t")
     (folder / "calls.json").write_text(json.dumps(with_times(str)))
     frame = pd.DataFrame(clean_rows())
@@ -110,9 +104,7 @@ def folder(tmp_path_factory):
 )
 def test_damaged_cells_in_a_log(folder, changes, form, timezone, roads):
     with suppress(InputError):
-        calls = read(
-            edited(folder / "x.csv", with_times(form), changes), timezone=timezone, roads=roads
-        ).calls
+        calls = read(edited(folder / "x.csv", with_times(form), changes), timezone=timezone, roads=roads).calls
         assert (np.diff(calls.received) >= np.timedelta64(0, "s")).all()
         assert not (calls.busy_minutes < 0).any()
         assert not (calls.on_scene_after < calls.dispatched_after).any()
@@ -142,9 +134,7 @@ def test_damaged_posts(folder, changes):
 @given(edits)
 def test_damaged_deployments(folder, changes):
     with suppress(InputError):
-        found = read_deployment(
-            edited(folder / "x.csv", DEPLOYMENT, changes), shifts=["day"], post_ids=[*"ABC"]
-        )
+        found = read_deployment(edited(folder / "x.csv", DEPLOYMENT, changes), shifts=["day"], post_ids=[*"ABC"])
         assert all(post in "ABC" and units > 0 for post, units in found["day"].items())
 
 

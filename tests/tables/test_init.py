@@ -18,9 +18,7 @@ def init(run, tmp_path, monkeypatch):
 
     def init(rows, *options):
         write_csv(tmp_path / "in/calls.csv", rows)
-        return run(
-            "init", "--calls", "in/calls.csv", "--roads", "in/roads.osm", "--posts", "in/posts.csv", *options
-        )
+        return run("init", "--calls", "in/calls.csv", "--roads", "in/roads.osm", "--posts", "in/posts.csv", *options)
 
     return init
 

@@ -66,9 +66,7 @@ def test_an_endless_line_is_refused(path):
 
 
 def test_unpacked_files_stay_in_their_scratch_folder_and_are_removed(tmp_path):
-    with unpacked(
-        zipped(tmp_path / "a.zip", {"../up.csv": "x", "/root.csv": "y", "C:\\d.csv": "z"})
-    ) as files:
+    with unpacked(zipped(tmp_path / "a.zip", {"../up.csv": "x", "/root.csv": "y", "C:\\d.csv": "z"})) as files:
         assert len(files) == 3
         assert len({file.resolve().parents[1] for file in files.values()}) == 1
     assert not any(file.exists() for file in files.values())

@@ -169,9 +169,7 @@ def test_only_addresses_without_a_position_are_geocoded(load, rows):
         asked.extend(addresses)
         return np.array([(-76.11, 36.81) if "OAK" in address else (np.nan, np.nan) for address in addresses])
 
-    for row, address in zip(
-        rows, ["1 OAK ST", "1 OAK ST", "NOWHERE", "", "2 OAK ST", "3 OAK ST"], strict=True
-    ):
+    for row, address in zip(rows, ["1 OAK ST", "1 OAK ST", "NOWHERE", "", "2 OAK ST", "3 OAK ST"], strict=True):
         row["address"] = address
     for row in rows[:4]:
         row |= {"lon": "", "lat": ""}

@@ -30,9 +30,7 @@ def deployment(path):
 
 
 def test_posts_with_every_column(posts):
-    found, _ = posts(
-        "Station No,Station Name,Min Units,Max Units,Response Rate", "007,North,1,3.0,85%", "NA,,,,"
-    )
+    found, _ = posts("Station No,Station Name,Min Units,Max Units,Response Rate", "007,North,1,3.0,85%", "NA,,,,")
     assert found == (Post("007", "North", -76.1, 36.8, 1, 3, 0.85), Post("NA", "NA", -76.2, 36.8))
 
 
@@ -45,6 +43,10 @@ def test_of_several_unique_columns_the_likeliest_is_the_id_and_is_named(posts):
 
 def test_names_serve_as_ids(posts):
     assert [post.id for post in posts("Name,Post Code", "North,AB1", "South,AB2")[0]] == ["North", "South"]
+
+
+def test_a_post_is_not_taken_for_a_totals_line(posts):
+    assert [post.id for post in posts("id", "Count 2", "Sum", "Total Care")[0]] == ["Count 2", "Sum", "Total Care"]
 
 
 def test_a_building_stands_at_its_centre(path):

@@ -34,9 +34,7 @@ def test_a_call_starts_with_its_earliest_row(load):
 
 
 def test_a_call_takes_its_time_and_position_from_whichever_row_has_them(load):
-    log = load(
-        log_of("A,M1,S1,10:00,10:01,10:15,11:00,") + "A,M2,S2,,2024-03-01 10:02,2024-03-01 10:07,,,,,\n"
-    )
+    log = load(log_of("A,M1,S1,10:00,10:01,10:15,11:00,") + "A,M2,S2,,2024-03-01 10:02,2024-03-01 10:07,,,,,\n")
     assert (log.calls.on_scene_after[0], log.calls.lon[0], log.counts["merged"]) == (7, -76.1, 1)
 
 
@@ -95,11 +93,7 @@ def test_a_cancelled_call_counts_only_if_a_unit_was_dispatched(load):
 
 def test_a_cancelled_flag(load, rows):
     for number, row in enumerate(rows):
-        row |= (
-            {"Cancelled": "NY"[number == 2], "dispatched": "", "en_route": "", "on_scene": ""}
-            if number
-            else {}
-        )
+        row |= {"Cancelled": "NY"[number == 2], "dispatched": "", "en_route": "", "on_scene": ""} if number else {}
     assert flagged(load(rows)) == [(4, "cancelled")]
 
 
@@ -120,9 +114,7 @@ def test_without_a_dispatch_column_units_are_busy_from_the_call(load, rows):
 def test_a_time_out_of_order_is_blanked_and_the_call_kept(load, times, expected):
     log = load(log_of(f"A,M1,S1,10:00,{times},"))
     calls = log.calls
-    np.testing.assert_equal(
-        [calls.dispatched_after[0], calls.on_scene_after[0], calls.busy_minutes[0]], expected
-    )
+    np.testing.assert_equal([calls.dispatched_after[0], calls.on_scene_after[0], calls.busy_minutes[0]], expected)
     assert flagged(log) == [(2, "time_out_of_order")]
 
 
@@ -170,9 +162,7 @@ def test_a_log_with_no_usable_row_says_why(load, rows):
 
 
 def test_ids_rounded_by_a_spreadsheet_do_not_join_calls(load):
-    lines = [
-        f"1.7E+08,2024-03-01 10:{i:02},{-76.1 + step},36.8" for i, step in enumerate([0, 0.005, 0.05, 0.055])
-    ]
+    lines = [f"1.7E+08,2024-03-01 10:{i:02},{-76.1 + step},36.8" for i, step in enumerate([0, 0.005, 0.05, 0.055])]
     assert load("\n".join(["id,received,lon,lat", *lines])).counts["calls"] == 4
 
 

@@ -85,9 +85,7 @@ def test_a_repeated_header_and_a_rule_are_skipped_and_reported(load, text, clean
 
 
 def test_case_and_spaces_in_headers_and_values(load, rows, clean):
-    assert_same(
-        load([{f" {k.upper()}\u00a0": f"\u00a0 {v} " for k, v in row.items()} for row in rows]), clean
-    )
+    assert_same(load([{f" {k.upper()}\u00a0": f"\u00a0 {v} " for k, v in row.items()} for row in rows]), clean)
 
 
 def test_a_separator_at_the_end_of_each_row(load, text, clean):

@@ -121,10 +121,7 @@ def test_military_times_without_their_zeros(load):
 
 
 def test_times_of_day_without_a_date_name_the_setting(load, rows, clean):
-    rows = [
-        new | {"Tag": f"{old['received']:%Y-%m-%d}"}
-        for old, new in zip(rows, with_times("%H:%M:%S"), strict=True)
-    ]
+    rows = [new | {"Tag": f"{old['received']:%Y-%m-%d}"} for old, new in zip(rows, with_times("%H:%M:%S"), strict=True)]
     with pytest.raises(InputError, match='date = "HEADER"'):
         load(rows)
     assert_same(load(rows, columns={"date": "Tag"}), clean)
@@ -132,7 +129,7 @@ def test_times_of_day_without_a_date_name_the_setting(load, rows, clean):
 
 def test_dates_without_times_are_refused(load):
     with pytest.raises(InputError, match="without the time of day"):
-        load(with_times("%Y-%m-%d"), columns={"received": "received"})
+        load(with_times("%Y-%m-%d"))
 
 
 def test_an_order_that_no_date_shows_is_refused(load, rows):

@@ -10,9 +10,7 @@ from tests.tables.logs import write_csv
 @pytest.fixture
 def column(path):
     def column(cells, separator=","):
-        return read_table(
-            write_csv(path, [{"id": "a", "n": cell} for cell in cells], delimiter=separator)
-        ), "n"
+        return read_table(write_csv(path, [{"id": "a", "n": cell} for cell in cells], delimiter=separator)), "n"
 
     return column
 
@@ -21,6 +19,7 @@ def column(path):
     ("cells", "separator", "expected"),
     [
         (["1.5", "-2", "+3e2", "", "n/a"], ",", [1.5, -2, 300, np.nan, np.nan]),
+        (["(76.15)", "2-"], ",", [-76.15, -2]),
         (["1,5", "1,234"], ",", [1.5, 1.234]),
         (["1,234.5", "1,234"], ",", [1234.5, 1234]),
         (["1.234,5", "1.234"], ";", [1234.5, 1234]),
@@ -34,9 +33,7 @@ def test_the_decimal_mark_is_decided_from_the_whole_column(column, cells, separa
     np.testing.assert_equal(read_numbers(*column(cells, separator)), expected)
 
 
-@pytest.mark.parametrize(
-    ("cell", "separator"), [("1,234", ","), ("1.234", ";"), ("1,234", ";"), ("1234.0", ";")]
-)
+@pytest.mark.parametrize(("cell", "separator"), [("1,234", ","), ("1.234", ";"), ("1,234", ";"), ("1234.0", ";")])
 def test_a_count_has_thousands_not_decimals(column, cell, separator):
     assert read_numbers(*column([cell, "7"], separator), whole=True).tolist() == [1234, 7]
 

@@ -60,9 +60,7 @@ def clean_calls(
         raise nothing_left(ledger, located=False)
     disordered = put_in_order(stages)
 
-    positions = read_positions(
-        table, log.positions, crs=settings.crs, section="[calls]", roads_lonlat=roads_lonlat
-    )
+    positions = read_positions(table, log.positions, crs=settings.crs, section="[calls]", roads_lonlat=roads_lonlat)
     groups = group_rows(table, np.flatnonzero(ledger.in_use), ids, stages, positions)
     ledger.set_aside("duplicate", groups.duplicates)
     ledger.flag("time_unreadable", np.flatnonzero(timeline.unreadable & ledger.in_use))
@@ -86,9 +84,7 @@ def clean_calls(
     return CallLog(calls, counts, columns, tuple(notes), *ledger.flagged())
 
 
-def _assumptions(
-    columns: dict[str, str], groups: Groups, calls: Calls, priorities: tuple[str, ...]
-) -> list[Note]:
+def _assumptions(columns: dict[str, str], groups: Groups, calls: Calls, priorities: tuple[str, ...]) -> list[Note]:
     notes = []
     if columns["received"] == columns.get("dispatched"):
         text = "The log has no time at which calls were received, so the time of dispatch stands in for it."

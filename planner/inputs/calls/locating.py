@@ -76,9 +76,10 @@ def _default_points(table: Table, rows: Ints, lon: Floats, lat: Floats) -> tuple
     blocks = pd.DataFrame({"point": point[piled], "block": block[index]}).value_counts().groupby("point")
     mixed = (blocks.size() >= PILE_BLOCKS) & (blocks.max() < 0.5 * blocks.sum())
     default = np.isin(point, mixed.index[mixed])
-    if mixed.sum() > 5 and default.sum() > 0.5 * (point >= 0).sum():
+    rounded = np.allclose(lon[default], lon[default].round(3), rtol=0, atol=1e-9)
+    if mixed.sum() > 5 and (rounded or default.sum() > 0.5 * (point >= 0).sum()):
         text = (
-            "Most calls share their point with many other addresses, so positions look rounded or moved to "
+            "Many calls share their point with other addresses, so positions look rounded or moved to "
             "the centres of zones. They are used as they are; drive times are only as good as that."
         )
         return np.zeros(len(rows), bool), [Note("warning", text)]
@@ -87,8 +88,9 @@ def _default_points(table: Table, rows: Ints, lon: Floats, lat: Floats) -> tuple
 
 def _block(address: str) -> str:
     """An address without what varies within one building: its hundred block and its street's first word."""
-    number, rest = re.match(r"(?:(\d+)[a-z]?\b)?(.*)", address.casefold(), re.DOTALL).groups()  # type: ignore[union-attr]
-    return f"{(number or '')[:-2]} {''.join(re.findall(r'[^ ,.#-]+', FILLER.sub('', rest))[:1])}"
+    words = re.findall(r"\w+", FILLER.sub("", address.casefold()))
+    number = re.fullmatch(r"(\d+)[a-z]?", words[0]) if words else None
+    return " ".join([number[1][:-2], *words[1:2]] if number else words[:1])
 
 
 def _unexplained_pile(table: Table, rows: Ints, lon: Floats, lat: Floats) -> list[Note]:

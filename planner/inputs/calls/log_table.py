@@ -48,9 +48,7 @@ def read_log_table(settings: CallSettings, other_columns: Sequence[str] = ()) ->
     hints: dict[str, str] = {}
     notes: list[Note] = []
     for path in settings.path:
-        table = read_table(
-            path, wanted=wanted, encoding=settings.encoding, sheet=settings.sheet, allow_overlong=True
-        )
+        table = read_table(path, wanted=wanted, encoding=settings.encoding, sheet=settings.sheet, allow_overlong=True)
         notes += table.notes
         if not len(table):
             notes.append(Note("warning", f"{path.name} has no rows under its header."))
@@ -58,9 +56,7 @@ def read_log_table(settings: CallSettings, other_columns: Sequence[str] = ()) ->
         columns = recognise(table, given)
         notes += _column_notes(path.name, columns, choices)
         choices.append(columns)
-        sources = {
-            role: found[0] for role, names in HINT_NAMES.items() if (found := candidates(table.cells, names))
-        }
+        sources = {role: found[0] for role, names in HINT_NAMES.items() if (found := candidates(table.cells, names))}
         hints = sources | hints
         sources |= {_own_name(role, header): header for role, header in columns.items()}
         sources |= {f"keep {name}": require_column(table, name, "[calls.keep]") for name in settings.keep}

@@ -67,9 +67,7 @@ def share_received(ids: Ints, *columns: Floats) -> None:
             column[missing] = column[source[missing].astype(np.int64)]
 
 
-def group_rows(
-    table: Table, rows: Ints, ids: Ints, stages: Mapping[str, Floats], positions: Positions
-) -> Groups:
+def group_rows(table: Table, rows: Ints, ids: Ints, stages: Mapping[str, Floats], positions: Positions) -> Groups:
     received, units = stages["received"], label_codes(table, "unit")
     key = ids.copy()
     nameless = rows[ids[rows] < 0]
@@ -96,9 +94,7 @@ def group_rows(
     return Groups(rows[~repeated], kept, starts, rows[repeated], int(reused.sum()))
 
 
-def _without_ids(
-    table: Table, rows: Ints, units: Ints, stages: Mapping[str, Floats], positions: Positions
-) -> Ints:
+def _without_ids(table: Table, rows: Ints, units: Ints, stages: Mapping[str, Floats], positions: Positions) -> Ints:
     """Rows without an id are one call if they share time and place, and more than chance would give them."""
     if not len(rows):
         return rows

@@ -21,11 +21,11 @@ STAGE_NAMES = {
             "etimes01|e0502",
             "received?|recv|recd|rcvd|psap(call)?",
             "phonepickup|call(?=.)|(?<=.)call|called",
-            "created?|creation|reported|open(ed)?|alarm|alm|dispatchnotified",
+            "created?|creation|reported|request(ed)?|open(ed)?|alarm|alm|dispatchnotified",
             "(incident|event)(?=.)|(?<=.)(incident|event)|inc(?=[dt])|entry|entered|start(ed)?",
         ),
         "etimes02",
-        "response date",
+        "response date|when",
         f"{WHEN}{CLOCK}",
     ),
     "dispatched": _stage(
@@ -34,9 +34,7 @@ STAGE_NAMES = {
         "assign(ed|ment)?|notified|mobili[sz]ed|paged|alerted",
     ),
     "en_route": (
-        *_stage(
-            "etimes05|e0505", "enroute|enrt|enr|inroute", "responding|responded|activation|mobile|rolling"
-        ),
+        *_stage("etimes05|e0505", "enroute|enrt|enr|inroute", "responding|responded|activation|mobile|rolling"),
         f"(unit)?response{WHEN}{CLOCK}",
     ),
     "on_scene": _stage(
@@ -107,9 +105,7 @@ LABEL_NAMES = {
 }
 # Columns that tell ambulance work from a fire service's.
 HINT_NAMES = {
-    "unit type": (
-        "(unit|apparatus|resource|vehicle|appliance)(type|class|category|kind)(description|name)?",
-    ),
+    "unit type": ("(unit|apparatus|resource|vehicle|appliance)(type|class|category|kind)(description|name)?",),
     "agency": ("(agency|discipline|service|department|dept)(type|name)?",),
     "call type": (
         "(call|incident|event)(type|category|class|group|classification)(group|category|description|desc)?",

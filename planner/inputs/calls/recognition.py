@@ -65,9 +65,11 @@ def _add_times(table: Table, given: Given, found: dict[str, str]) -> None:
                 refuse_twin(table, pair[role])
                 found |= pair
     if "received" not in found and given["received"] is None:
-        found |= {
-            role.replace("dispatched", "received"): found[role] for role in found if "dispatched" in role
-        }
+        found |= {role.replace("dispatched", "received"): found[role] for role in found if "dispatched" in role}
+    if "received" not in found and given["received"] is None:
+        # Dates alone are refused later, for what they are.
+        dated = [h for h in _options(table, STAGE_NAMES["received"], found) if _sample(table, h).has_dates]
+        found |= {"received": header for header in dated[:1]}
     if "received" not in found:
         cause = "has no column with the date and time at which each call was received"
         raise table.error(cause, how_to_name(table, "received", SECTION))
@@ -105,7 +107,5 @@ def _holds_times(table: Table, header: str) -> bool:
 
 def _sample(table: Table, header: str) -> Stamps:
     filled = table.cells[header].filter(pc.not_equal(table.cells[header], ""))
-    sample = (
-        filled.take(list(range(0, len(filled), len(filled) // SAMPLE_ROWS + 1))) if len(filled) else filled
-    )
+    sample = filled.take(list(range(0, len(filled), len(filled) // SAMPLE_ROWS + 1))) if len(filled) else filled
     return scan(sample.filter(~scan(sample).blank))

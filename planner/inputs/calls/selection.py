@@ -39,9 +39,7 @@ def kept_rows(table: Table, keep: Mapping[str, tuple[str, ...]]) -> tuple[Bools,
                 raise table.error(cause, remedy)
             notes.append(Note("warning", f"In the call log, {cause}. {remedy}"))
     if not kept.any():
-        raise table.error(
-            "no row passes [calls.keep]", "A row must have a listed value in every listed column."
-        )
+        raise table.error("no row passes [calls.keep]", "A row must have a listed value in every listed column.")
     return kept, notes
 
 

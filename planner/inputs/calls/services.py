@@ -42,11 +42,7 @@ class Mixture:
 
     @property
     def warning(self) -> str:
-        remedy = (
-            f"add under [calls.keep]: {self.keep}"
-            if self.keep
-            else "list the values to keep under [calls.keep]."
-        )
+        remedy = f"add under [calls.keep]: {self.keep}" if self.keep else "list the values to keep under [calls.keep]."
         return f"{self.finding} They count as ambulance work; to leave them out, {remedy}"
 
 
@@ -66,9 +62,7 @@ def find_mixture(log: LogTable, in_use: Bools) -> Mixture | None:
         total = sum(counts[value] for value in others)
         if total > least * in_use.sum() and len(others) < len(counts):
             header = log.hints.get(role) or log.columns[role]
-            kept = [
-                value for value in counts if (value in ours if of_units and ours else value not in others)
-            ]
+            kept = [value for value in counts if (value in ours if of_units and ours else value not in others)]
             finding = (
                 f"The log mixes ambulance work with fire {'units' if of_units else 'calls'}: {total:,} of "
                 f"{in_use.sum():,} rows have a {header!r} such as {', '.join(others[:4])}."

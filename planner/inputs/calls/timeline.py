@@ -30,9 +30,7 @@ class Timeline:
     notes: tuple[Note, ...]
 
 
-def read_timeline(
-    table: Table, columns: Mapping[str, str], settings: CallSettings, timezone: str | None
-) -> Timeline:
+def read_timeline(table: Table, columns: Mapping[str, str], settings: CallSettings, timezone: str | None) -> Timeline:
     written, offsets, unread, notes = _read_stages(table, columns, settings.day_first)
     for role in written:
         if settings.ignore_offsets:
@@ -95,9 +93,7 @@ def _as_written(stamps: Stamps, dates: Stamps | None, received: Floats | None, d
     return seconds
 
 
-def _true_times(
-    written: dict[str, Floats], offsets: dict[str, Floats], timezone: str | None
-) -> dict[str, Floats]:
+def _true_times(written: dict[str, Floats], offsets: dict[str, Floats], timezone: str | None) -> dict[str, Floats]:
     labelled = {role: seconds - offsets[role] for role, seconds in written.items()}
     if timezone is None:
         # A time without an offset shares that of its row.

@@ -1,5 +1,6 @@
 """A log of stations' status changes, dispatches and acknowledgements."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -12,11 +13,12 @@ from planner.inputs.calls.names import LABEL_NAMES
 from planner.inputs.columns import match_columns
 from planner.inputs.policy.records import Event, EventLog, Provider, Service
 from planner.inputs.policy.words import File, each, read_rows, read_words, refuse_unread, split_list, word_for
+from planner.inputs.positions import on_earth
 from planner.inputs.tables.table import Table
 from planner.inputs.times import read_times
 from planner.inputs.times.stamps import DAY, scan
 from planner.inputs.times.zones import to_utc, utc_offset
-from planner.inputs.values import as_labels, parse_labels, read_numbers, refuse
+from planner.inputs.values import as_labels, parse_labels, parse_numbers, read_numbers, refuse
 from planner.records import Note
 
 NAMES = {
@@ -73,7 +75,7 @@ def read_events(path: File, config: PolicyConfig | None = None) -> EventLog:
 
     def numbers(role: str, **limits: Any) -> list[float | None]:
         values = read_numbers(table, columns[role], **limits) if role in columns else np.full(len(table), np.nan)
-        return np.where(np.isnan(values), None, values).tolist()  # type: ignore[call-overload]
+        return [None if math.isnan(value) else value for value in values.tolist()]
 
     labels = {
         "agency": each(as_labels(table.cells[columns["agency"]]), agency_named),
@@ -91,17 +93,24 @@ def read_events(path: File, config: PolicyConfig | None = None) -> EventLog:
     second, offset, notes = _true_times(table, columns["time"], config)
     hours, units = numbers("hours", minimum=0), numbers("units", whole=True, minimum=1, maximum=1000)
     away = numbers("minutes_away", minimum=0)
-    lon, lat = numbers("lon", minimum=-180, maximum=180), numbers("lat", minimum=-90, maximum=90)
+    positions = _positions(table, columns)
     events = tuple(
         Event(
             second[i], kind[i], labels["agency"][i], labels["call"][i], closest[i], services[i],
-            (x, y) if (x := lon[i]) is not None and (y := lat[i]) is not None and (x or y) else None,
-            crews[i] or None, hours[i], int(units[i] or 1), away[i], offset[i], int(table.rows[i]),
+            positions[i], crews[i] or None, hours[i], int(units[i] or 1), away[i], offset[i], int(table.rows[i]),
         )
         for i in range(len(table))
     )  # fmt: skip
     names = [name for name in spelling.values() if name]
     return EventLog(events, _agencies(table, events, names), config.study.timezone, (*table.notes, *notes))
+
+
+def _positions(table: Table, columns: dict[str, str]) -> list[tuple[float, float] | None]:
+    """A call whose position is unusable has none, and is counted among those with no known order."""
+    if not {"lon", "lat"} <= set(columns):
+        return [None] * len(table)
+    lon, lat = (parse_numbers(table.cells[columns[axis]]) for axis in ("lon", "lat"))
+    return [(x, y) if good else None for x, y, good in zip(lon, lat, on_earth(lon, lat), strict=True)]
 
 
 def _services(cell: str) -> tuple[str | None, ...] | None:

@@ -117,7 +117,7 @@ def _answer(question: str, cell: str) -> str | None:
     if word is not None or question != "age":
         return UNCONFIRMED if word == "" else word
     units = r"y|yo|y/o|yrs?|years?( old)?|mos?|months?|wks?|weeks?|days?"
-    found = re.fullmatch(rf"(\d+(?:[.,]\d+)?)\+? ?({units})?", cell.casefold())
+    found = re.fullmatch(rf"(\d+(?:[.,]\d+)?(?:e\+\d\d?)?)\+? ?({units})?", cell.casefold())
     if not found or (years := float(found[1].replace(",", ".")) / IN_A_YEAR[(found[2] or "y")[0]]) > OLDEST_YEARS:
         return None
     return "0-39" if years < 40 else "40-69" if years < 70 else "70+"
@@ -125,9 +125,10 @@ def _answer(question: str, cell: str) -> str | None:
 
 def _complete(answers: dict[str, Texts]) -> tuple[dict[str, Texts], list[Note]]:
     missing = [question for question in NAMES if question not in answers]
-    text = f"The interviews have no column for {', '.join(missing)}, so those answers count as unconfirmed."
+    empty = [name for name in answers if len(answers[name]) >= 30 and (answers[name] == UNCONFIRMED).all()]
+    text = f"The interviews have no answers for {', '.join(missing + empty)}, which all count as unconfirmed."
     blank = np.full(len(answers["caller"]), UNCONFIRMED, object)
-    return answers | dict.fromkeys(missing, blank), [Note("warning", text)] if missing else []
+    return answers | dict.fromkeys(missing, blank), [Note("warning", text)] if missing or empty else []
 
 
 def _severity(table: Table, header: str) -> Ints:

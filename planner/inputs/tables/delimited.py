@@ -30,7 +30,7 @@ def read_delimited(path: Path, file: str, wanted: Wanted, encoding: str) -> Tabl
         table = from_rows(_records(chain(head, lines), separator, file), file, wanted)
     form = f"{encoding.removesuffix('-sig').upper()} text, separated by {SEPARATORS.get(separator, 'spaces')}"
     note = Note("read", f"{PurePath(file).name} is {form}.")
-    if encoding.startswith("cp"):
+    if encoding.startswith(("cp", "gb", "big5")):
         note = Note("assumed", f"{note.text} If accents look wrong, set its encoding, or save it as UTF-8.")
     return replace(table, decimal_comma=separator == ";", notes=(note, *table.notes))
 

@@ -49,9 +49,7 @@ def _parse(text: str, file: str) -> Any:
         if error.msg == "Extra data":  # a record on each line
             return [json.loads(line) for line in text.split("\n") if line.strip()]
         remedy = "Check that the export finished."
-        raise InputError(
-            f"is not valid JSON: {error.msg}", remedy, file=file, where=f"line {error.lineno}"
-        ) from None
+        raise InputError(f"is not valid JSON: {error.msg}", remedy, file=file, where=f"line {error.lineno}") from None
 
 
 def _record(feature: dict[str, Any]) -> dict[str, Any]:

@@ -100,7 +100,9 @@ class _Body:
     def _is_furniture(self, filled: list[str]) -> bool:
         """A totals line, a footer, a rule, or the header again."""
         if re.fullmatch(TOTAL, filled[0], re.IGNORECASE):
-            return not any(":" in cell and CALL_VALUE.search(cell) for cell in filled[1:])
+            timed = any(":" in cell and CALL_VALUE.search(cell) for cell in filled[1:])
+            # "Sum" or "Count 2" at the start of a full row is somebody's name for a post.
+            return not timed and (len(filled) < len(self.header) or "tota" in filled[0].lower())
         if len(filled) == 1 < len(self.header):
             return re.fullmatch(FOOTER, filled[0], re.IGNORECASE) is not None
         if all(re.fullmatch(r"[-=]{2,}", cell) for cell in filled):

@@ -58,9 +58,7 @@ def read_layers(path: Path, file: str, wanted: Wanted) -> dict[str, Table | Inpu
             if shapes is not None:
                 cells[GEOMETRY] = _wkb_points(shapes, meta["crs"])
             label = f"{file} [{layer}]" if len(layers) > 1 else file
-            tables[layer] = make_table(
-                label, [*dict.fromkeys([*headers, *cells])], cells, np.arange(len(ids)) + 1
-            )
+            tables[layer] = make_table(label, [*dict.fromkeys([*headers, *cells])], cells, np.arange(len(ids)) + 1)
     return tables
 
 

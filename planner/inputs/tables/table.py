@@ -134,7 +134,7 @@ def tidy(cells: pa.Array | Cells) -> Cells:
     if not pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
         cells = pc.replace_substring_regex(cells, "[\u00a0\u2009\u202f]", " ")
         cells = pc.utf8_normalize(pc.replace_substring_regex(cells, "[\ufeff\u200b\u200e\u200f]", ""), "NFC")
-    cells = pc.utf8_trim_whitespace(cells)
+    cells = pc.utf8_trim_whitespace(pc.ascii_rtrim(cells, "\0"))
     if pc.any(pc.starts_with(cells, '="')).as_py():
         cells = pc.replace_substring_regex(cells, '^="([^"]*)"$', r"\1")
     return cells

@@ -6,6 +6,7 @@ agency is blamed for a call that it was never given; only a log with none lets t
 """
 
 import heapq
+from bisect import bisect_left
 from collections.abc import Callable
 from functools import partial
 from itertools import count
@@ -185,8 +186,8 @@ class Machine:
     def _commit(self, agency: Agency, job: str) -> None:
         agency.jobs.append(job)
         keys = {(job, agency.name), (job, ""), ("", agency.name)}
-        clears = (second for key in keys for second in self._clears.get(key, ()))
-        if not any(0 <= second - self.now <= LONGEST_JOB_SECONDS for second in clears):
+        clears, latest = (self._clears.get(key, []) for key in keys), self.now + LONGEST_JOB_SECONDS
+        if not any(bisect_left(seconds, self.now) < bisect_left(seconds, latest) for seconds in clears):
             self.uncleared += 1
             self._at(self.now + self.busy_seconds, CLEAR, partial(agency.release, job))
 

@@ -1,0 +1,47 @@
+"""Every input of the synthetic town, as the text of its file."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from planner.config.planning import DEFAULT_HOURS
+from planner.config.roads import RoadSettings
+from planner.demo import layout
+from planner.demo.calls import DAY_HOURS, make_calls
+from planner.demo.roads import roads_geojson
+from planner.inputs.roads import read_roads
+from planner.network.graph import build_network
+
+SEED = 1
+
+
+def town_files() -> dict[str, str]:
+    """By file name."""
+    roads = roads_geojson(np.random.default_rng(SEED))
+    with tempfile.TemporaryDirectory(prefix="planner-") as scratch:
+        path = Path(scratch, "roads.geojson")
+        path.write_text(roads, encoding="utf-8")
+        network = build_network(read_roads(RoadSettings(path=path)))
+    calls, posts = make_calls(network, np.random.default_rng(SEED)), _posts()
+    tables = {"calls.csv": calls, "stations.csv": posts, "deployment.csv": _deployment()}
+    return {"roads.geojson": roads} | {
+        name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()
+    }
+
+
+def _posts() -> pd.DataFrame:
+    lon, lat = layout.to_lonlat(1000 * np.array([(station.x_km, station.y_km) for station in layout.STATIONS])).T
+    ids = [layout.station_id(index) for index in range(len(lon))]
+    return pd.DataFrame({"id": ids, "name": [station.name for station in layout.STATIONS], "lon": lon, "lat": lat})
+
+
+def _deployment() -> pd.DataFrame:
+    rows = [
+        (shift, layout.station_id(index), units)
+        for shift, hours in DEFAULT_HOURS.items()
+        for index, station in enumerate(layout.STATIONS)
+        if (units := station.day_units if DAY_HOURS[0] <= int(hours[:2]) < DAY_HOURS[1] else station.night_units)
+    ]
+    return pd.DataFrame(rows, columns=["shift", "post_id", "units"])
