@@ -1,1 +1,96 @@
-"""How many ambulances to post where, in each shift."""
+"""How many ambulances to post where, in each shift.
+
+The names in `__all__` are the public API; every submodule is internal. They load on first use, so that
+`planner --help` does not wait for the geospatial stack.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from planner.demo import write_demo
+    from planner.errors import InputError, PlannerError
+    from planner.inputs.plan_file import read_plan
+    from planner.loading.policy import (
+        station_attendance,
+        triage_first_response,
+        triage_life_threat,
+        triage_priorities,
+        triage_refit,
+    )
+    from planner.loading.study import load_study, with_calls
+    from planner.outputs.export import export_plan
+    from planner.outputs.layers import plan_frames
+    from planner.outputs.save import save_plan
+    from planner.outputs.whatif import save_whatif
+    from planner.placement.planning import make_plan
+    from planner.plan import Plan
+    from planner.scenarios.results import WhatIf
+    from planner.scenarios.scenario import Scenario, station_closures
+    from planner.scenarios.whatif import what_if
+    from planner.simulation.calibrating import calibrate
+    from planner.simulation.evaluate import simulate
+    from planner.study import Study
+
+_NAMES = {
+    "demo": ("write_demo",),
+    "errors": ("InputError", "PlannerError"),
+    "inputs.plan_file": ("read_plan",),
+    "loading.policy": (
+        "station_attendance",
+        "triage_first_response",
+        "triage_life_threat",
+        "triage_priorities",
+        "triage_refit",
+    ),
+    "loading.study": ("load_study", "with_calls"),
+    "outputs.export": ("export_plan",),
+    "outputs.layers": ("plan_frames",),
+    "outputs.save": ("save_plan",),
+    "outputs.whatif": ("save_whatif",),
+    "placement.planning": ("make_plan",),
+    "plan": ("Plan",),
+    "scenarios.results": ("WhatIf",),
+    "scenarios.scenario": ("Scenario", "station_closures"),
+    "scenarios.whatif": ("what_if",),
+    "simulation.calibrating": ("calibrate",),
+    "simulation.evaluate": ("simulate",),
+    "study": ("Study",),
+}
+__all__ = [
+    "InputError",
+    "Plan",
+    "PlannerError",
+    "Scenario",
+    "Study",
+    "WhatIf",
+    "calibrate",
+    "export_plan",
+    "load_study",
+    "make_plan",
+    "plan_frames",
+    "read_plan",
+    "save_plan",
+    "save_whatif",
+    "simulate",
+    "station_attendance",
+    "station_closures",
+    "triage_first_response",
+    "triage_life_threat",
+    "triage_priorities",
+    "triage_refit",
+    "what_if",
+    "with_calls",
+    "write_demo",
+]
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _NAMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

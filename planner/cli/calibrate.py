@@ -28,7 +28,7 @@ def calibrate(config: ConfigArgument = DEFAULT_CONFIG, calls: CallsOption = None
     with showing_progress() as progress:
         study = open_study(config, progress)
         progress("Checking the fit")
-        result = calibrating.calibrate(study, against=with_calls(study, calls) if calls else None)
+        result = calibrating.calibrate(study, against=with_calls(study, *calls) if calls else None)
     print_warnings(note for note in result.notes if note not in study.notes)
     if as_json:
         print_json(to_json(result))

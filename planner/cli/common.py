@@ -26,6 +26,10 @@ PLAN_HELP = "A plan.json, or a table of shift,post_id,units."
 WorkersOption = Annotated[int | None, typer.Option(min=1, help="How many cores to use; by default all.")]
 
 
+def maps_folder(config: Path | None) -> Path:
+    return (config or DEFAULT_CONFIG).parent / "maps"
+
+
 def _plain(text: str) -> str:
     """Users' text must not steer the terminal."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)

@@ -11,6 +11,7 @@ from planner.cli.common import (
     ConfigArgument,
     JsonOption,
     OutOption,
+    maps_folder,
     print_json,
     print_warnings,
     say,
@@ -37,7 +38,7 @@ def export(
         study = load_study(config, progress=progress)
         chosen = load_baseline(study, plan)
         progress("Writing the files for CAD")
-        folder = out or config.parent / "maps" / "export"
+        folder = out or maps_folder(config) / "export"
         done = export_plan(study, chosen, folder, format=format.lower(), crs=crs, shifts=shift or ())
     print_warnings([*(note for note in chosen.notes if note not in study.notes), *done.notes])
     if as_json:

@@ -11,6 +11,7 @@ from planner.cli.common import (
     JsonOption,
     OutOption,
     WorkersOption,
+    maps_folder,
     open_study,
     print_json,
     say,
@@ -69,7 +70,7 @@ def run_plan(
             every = units.pop("")
             units = dict.fromkeys(options.get("shifts") or [s.name for s in study.shifts], every) | units
         result = make_plan(study, units=units, progress=progress, **options)
-        page = save_plan(study, result, out or config.parent / "maps", progress=progress)
+        page = save_plan(study, result, out or maps_folder(config), progress=progress)
     print_notes((note for note in result.notes if note not in study.notes), ("warning",), err=True)
     print_notes(result.notes, ("measured", "assumed"), err=as_json)
     if as_json:

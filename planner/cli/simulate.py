@@ -50,7 +50,7 @@ def simulate(
         study = open_study(config, progress)
         deployment = open_plan(study, plan)
         if calls:
-            study = with_calls(study, calls)
+            study = with_calls(study, *calls)
             print_warnings((*study.log.notes, *study.demand.notes))
         if procedure:
             rules = study.config.attendance.model_copy(update={"procedure": procedure})

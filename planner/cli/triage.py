@@ -1,18 +1,22 @@
 """`planner triage`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from planner.cli.common import PLAN_HELP, JsonOption, OutOption, open_plan, open_study, showing_progress
-from planner.cli.policy import open_settings, publish, with_options
+from planner.cli.common import (
+    DEFAULT_CONFIG,
+    PLAN_HELP,
+    JsonOption,
+    OutOption,
+    maps_folder,
+    open_plan,
+    open_study,
+    showing_progress,
+)
+from planner.cli.policy import find_config, publish
 from planner.errors import InputError
-
-if TYPE_CHECKING:
-    from planner.config.policy import TriageSettings
-    from planner.inputs.policy.determinants import Method
-    from planner.inputs.policy.records import Determinants
 
 triage = typer.Typer(help="Dispatch policy from outcomes: for planning, not for live calls.", no_args_is_help=True)
 ConfigOption = Annotated[Path | None, typer.Option(help="A study's configuration, or a file of [triage] tables.")]
@@ -47,34 +51,22 @@ def first_response(
     as_json: JsonOption = False,
 ) -> None:
     """Choose the dispatch codes that firefighters answer, hot or cold."""
+    from planner.loading.policy import triage_first_response
     from planner.outputs.policy.first_response import first_response_report
-    from planner.triage.first_response import plan_first_response
 
     if (fire_stations is None) != (plan is None):
         raise InputError("--fire-stations and --plan go together", "Give both, or neither.")
-    path, policy = open_settings(config)
-    own = with_options(
-        policy.triage.first_response,
-        first_on_scene=first_on_scene,
-        risk_benefit=risk_benefit,
-        cold_cutoff=cold_cutoff,
-        min_sample=min_sample,
-        top=top,
-    )
-    settings = with_options(policy.triage, group_by=group_by, first_response=own)
-    table = _table(file, records, "first_response", settings)
-    if fire_stations and plan:
-        from planner.inputs.policy.fire_stations import read_fire_stations
-        from planner.simulation.fire_stations import first_response_with_stations
-
+    config, against = find_config(config), None
+    if plan:
         with showing_progress() as progress:
-            study = open_study(path, progress)
-        roads = study.network.to_lonlat(study.network.xy[study.network.stops])
-        stations = read_fire_stations(fire_stations, study.config, roads_lonlat=roads)
-        result = first_response_with_stations(table, study, open_plan(study, plan), stations, settings)
-    else:
-        result = plan_first_response(table, settings)
-    publish(first_response_report(result), out or path.parent / "maps/triage/first-response", as_json)
+            study = open_study(config or DEFAULT_CONFIG, progress)
+        against = study, open_plan(study, plan)
+    result = triage_first_response(
+        file, records=records, config=config, group_by=group_by, fire_stations=fire_stations, against=against,
+        first_on_scene=first_on_scene, risk_benefit=risk_benefit, cold_cutoff=cold_cutoff, min_sample=min_sample,
+        top=top,
+    )  # fmt: skip
+    publish(first_response_report(result), out or maps_folder(config) / "triage/first-response", as_json)
 
 
 @triage.command()
@@ -94,17 +86,14 @@ def priorities(
     as_json: JsonOption = False,
 ) -> None:
     """Sort dispatch codes into four priorities by their outcomes."""
+    from planner.loading.policy import triage_priorities
     from planner.outputs.policy.priorities import priorities_report
-    from planner.triage.priorities import set_priorities
 
-    path, policy = open_settings(config)
-    own = policy.triage.priorities
-    if cutoffs or shares:  # either option replaces either key
-        own = own.model_validate(own.model_dump(exclude={"cutoffs", "shares"}))
-    own = with_options(own, cutoffs=cutoffs, shares=shares, min_sample=min_sample)
-    settings = with_options(policy.triage, group_by=group_by, priorities=own)
-    result = set_priorities(_table(file, records, "priorities", settings), settings)
-    publish(priorities_report(result), out or path.parent / "maps/triage/priorities", as_json)
+    config = find_config(config)
+    result = triage_priorities(
+        file, records=records, config=config, group_by=group_by, cutoffs=cutoffs, shares=shares, min_sample=min_sample
+    )
+    publish(priorities_report(result), out or maps_folder(config) / "triage/priorities", as_json)
 
 
 @triage.command()
@@ -121,29 +110,12 @@ def life_threat(
     as_json: JsonOption = False,
 ) -> None:
     """Score calls for the risk that a life is threatened."""
-    from planner.inputs.policy import read_local_models
-    from planner.inputs.policy.interviews import read_interviews, read_outcomes
+    from planner.loading.policy import triage_life_threat, triage_refit
     from planner.outputs.policy.life_threat import life_threat_report
-    from planner.triage.life_threat import score_life_threat
-    from planner.triage.outcomes import with_outcomes
-    from planner.triage.refit import refit_life_threat
 
-    path, policy = open_settings(config)
-    settings = with_options(policy.triage.life_threat, threshold=threshold, coefficients=coefficients)
-    interviews = read_interviews(file)
-    if outcomes:
-        interviews = with_outcomes(interviews, read_outcomes(outcomes))
-    result = score_life_threat(interviews, settings, models=read_local_models(settings))
-    fitted = refit_life_threat(interviews, settings, seed=policy.study.seed) if refit else None
+    config = find_config(config)
+    result = triage_life_threat(file, outcomes=outcomes, config=config, threshold=threshold, coefficients=coefficients)
+    fitted = triage_refit(file, outcomes=outcomes, config=config, threshold=threshold) if refit else None
     # A refit has its own folder, so that scoring with its coefficients does not replace them.
-    folder = "maps/triage/refit" if refit else "maps/triage/life-threat"
-    publish(life_threat_report(result, fitted), out or path.parent / folder, as_json)
-
-
-def _table(file: Path, records: Path | None, method: "Method", settings: "TriageSettings") -> "Determinants":
-    from planner.inputs.policy.determinants import read_coded_calls, read_determinants, read_patients
-    from planner.triage.outcomes import count_outcomes
-
-    if records is None:
-        return read_determinants(file, method)
-    return count_outcomes(read_coded_calls(file, settings), read_patients(records, method, settings), settings)
+    folder = maps_folder(config) / "triage" / ("refit" if refit else "life-threat")
+    publish(life_threat_report(result, fitted), out or folder, as_json)

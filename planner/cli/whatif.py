@@ -12,6 +12,7 @@ from planner.cli.common import (
     JsonOption,
     OutOption,
     WorkersOption,
+    maps_folder,
     open_plan,
     open_study,
     print_json,
@@ -80,7 +81,7 @@ def whatif(
     sweep = [size for size, asked in ((1, each), (2, pairs)) if asked]
     if not (sweep or scenario.close or scenario.add_units or scenario.changes_conditions):
         raise InputError("there is no scenario", "Give --close ID, --each, --pairs, or another change; see --help.")
-    maps = config.parent / "maps"
+    maps = maps_folder(config)
     with showing_progress() as progress:
         study = open_study(config, progress)
         if plan or (maps / "plan.json").exists():
@@ -154,15 +155,15 @@ def _print_scenario(baseline: "Figures", result: "ScenarioResult") -> None:
                 f"{d.post_id} ({d.on_time_before:.0%} to {d.on_time_after:.0%})" for d in each.districts[:3]
             )
             busier = ", ".join(f"{post.post_id} (+{post.more_calls_per_year:,.0f} a year)" for post in each.load[:3])
-            paragraph(
-                f"{name.capitalize()}: the districts that suffer most are {worst}. Calls go to {busier or 'no other post'}."
-            )
+            text = f"{name.capitalize()}: the districts that suffer most are {worst}. "
+            paragraph(text + f"Calls go to {busier or 'no other post'}.")
     paragraph(result.summary)
 
 
 def _print_ranking(result: "WhatIf") -> None:
     rows = [
-        (s.label, f"{s.lost.change * 100:+.1f}", f"{s.moved.change * 100:+.1f}", f"{s.moved.more_late_calls_per_year:+,.0f}",
+        (s.label, f"{s.lost.change * 100:+.1f}", f"{s.moved.change * 100:+.1f}",
+         f"{s.moved.more_late_calls_per_year:+,.0f}",
          f"{s.restored.more_unit_hours_per_week:+,.0f}" if s.restored.met else "out of reach")
         for s in result.scenarios[:LISTED]
     ]  # fmt: skip

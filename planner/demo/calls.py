@@ -25,7 +25,7 @@ def make_calls(network: Network, rng: np.random.Generator) -> pd.DataFrame:
         np.array([getattr(each, field) for each in DETERMINANTS])[determinant]
         for field in ("code", "priority", "interfacility")
     )
-    lonlat = layout.to_lonlat(_places(network, hour, received.weekday.to_numpy() >= 5, interfacility, rng))
+    lonlat = layout.to_lonlat(_places(network, hour, received.day_of_week.to_numpy() >= 5, interfacility, rng))
     bases = [(station.x_km, station.y_km) for station in layout.STATIONS] + [layout.HOSPITAL_KM]
     road = network.minutes_from(network.snap(*layout.to_lonlat(1000 * np.array(bases)).T)[0])
     road = road[network.snap(*lonlat.T)[0]].astype(float)
@@ -77,7 +77,7 @@ def make_calls(network: Network, rng: np.random.Generator) -> pd.DataFrame:
 
 def _arrivals(rng: np.random.Generator) -> pd.DatetimeIndex:
     hours = pd.date_range(FIRST_DAY, periods=24 * DAYS, freq="h", tz=TIMEZONE)
-    rate = np.take(BY_HOUR, hours.hour) * np.take(BY_WEEKDAY, hours.weekday)
+    rate = np.take(BY_HOUR, hours.hour) * np.take(BY_WEEKDAY, hours.day_of_week)
     rate = rate * rng.gamma(200, 1 / 200, DAYS).repeat(24)  # some days are busier than chance allows
     hour = np.arange(len(hours)).repeat(rng.poisson(CALLS_A_YEAR * rate / rate.sum()))
     return hours[0] + pd.to_timedelta(np.sort(3600 * hour + rng.integers(0, 3600, len(hour))), unit="s")

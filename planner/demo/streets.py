@@ -114,7 +114,8 @@ def _divide(
     halves = _areas(split(area, cut))
     if len(halves) < 2:
         return [area], []
-    pieces, cuts = [], _lines(cut & area.buffer(OVERSHOOT_METRES))
+    pieces: list[shapely.Geometry] = []
+    cuts = _lines(cut & area.buffer(OVERSHOOT_METRES))
     for half in halves:
         more_pieces, more_cuts = _divide(half, largest, rng)
         pieces, cuts = pieces + more_pieces, cuts + more_cuts

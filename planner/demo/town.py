@@ -10,6 +10,7 @@ from planner.config.planning import DEFAULT_HOURS
 from planner.config.roads import RoadSettings
 from planner.demo import layout
 from planner.demo.calls import DAY_HOURS, make_calls
+from planner.demo.policy import policy_inputs
 from planner.demo.roads import roads_geojson
 from planner.inputs.roads import read_roads
 from planner.network.graph import build_network
@@ -26,6 +27,7 @@ def town_files() -> dict[str, str]:
         network = build_network(read_roads(RoadSettings(path=path)))
     calls, posts = make_calls(network, np.random.default_rng(SEED)), _posts()
     tables = {"calls.csv": calls, "stations.csv": posts, "deployment.csv": _deployment()}
+    tables |= policy_inputs(calls, posts, SEED)
     return {"roads.geojson": roads} | {
         name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()
     }

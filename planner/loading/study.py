@@ -35,6 +35,7 @@ from planner.triage.life_threat import INTERVIEW_COLUMNS
 
 STREET_CORNERS = 100
 FAR_POST_METRES = 300
+SHORT_LOG_DAYS = 28
 
 
 def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Progress = silent) -> Study:
@@ -73,9 +74,10 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
     return replace(study, timing=timing, notes=(*notes, *_rule_notes(study)))
 
 
-def with_calls(study: Study, paths: Sequence[Path]) -> Study:
+def with_calls(study: Study, *files: str | os.PathLike[str]) -> Study:
     """The study with another log, in the same columns. Delays and travel times stay as they were fitted."""
-    calls = study.config.calls.model_copy(update={"path": tuple(paths)})
+    paths = tuple(map(Path, files))
+    calls = study.config.calls.model_copy(update={"path": paths})
     log, demand = _read_demand(study.config.model_copy(update={"calls": calls}), study.network)
     kept = [note for note in study.notes if note not in (*study.log.notes, *study.demand.notes)]
     checksums = {**study.checksums, "replayed_calls": _joined(paths)}
@@ -133,13 +135,11 @@ def _snap_notes(posts: Sequence[Post], metres: Floats) -> list[Note]:
 def _rule_notes(study: Study) -> list[Note]:
     config, present = study.config, study.demand.priorities[0].tolist()
     back = config.service.return_minutes
-    text = "the drive back to its post" if back is None else f"{back:g} min"
-    notes = [
-        Note(
-            "assumed",
-            f"The closest free unit goes, from its post; after clearing it is busy for {text} more.",
-        )
-    ]
+    after = "once it has driven back" if back is None else f"{back:g} min after it clears" if back else "when it clears"
+    notes = [Note("assumed", f"The closest free unit goes, from its post, and is free again {after}.")]
+    if (days := study.demand.coverage.hours / 24) < SHORT_LOG_DAYS:
+        text = f"A log of {days:.0f} days misses the seasons and the rarer places, so other weeks may fare a point or "
+        notes.append(Note("warning", text + "two worse than promised. Use a longer log, or set [standard] margin."))
     for where, named in (
         ("[standard.priorities]", config.standard.priorities),
         ("[calls] priority_order", config.calls.priority_order),
@@ -152,6 +152,6 @@ def _rule_notes(study: Study) -> list[Note]:
             notes.append(Note("warning", f"{where} names priorities that no call has: {', '.join(absent)}."))
     if any(min(post.response_rate, *post.response_rate_by_shift.values(), 1) < 1 for post in study.posts):
         wait = config.attendance.acknowledge_minutes
-        text = f"Some posts may not answer: each failure costs {wait:g} min, under the {config.attendance.procedure} procedure."
-        notes.append(Note("assumed", text))
+        text = f"Some posts may not answer: each failure costs {wait:g} min, "
+        notes.append(Note("assumed", text + f"under the {config.attendance.procedure} procedure."))
     return notes

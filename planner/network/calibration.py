@@ -80,7 +80,8 @@ def _with_travel(timing: Timing, trips: Trips, group: Ints, region: Ints) -> Tim
     edge = max(float(np.quantile(trips.road, SUPPORTED)), 0.5)
     rows, regions = len(timing.shift_factor), int(region.max()) + 1
     shift, area = trips.shift % rows, region[trips.node]
-    by_shift, by_region = np.ones(rows), np.ones(regions)
+    by_shift: Floats = np.ones(rows)
+    by_region: Floats = np.ones(regions)
     for _ in range(2):
         plain = trips.travel / by_shift[shift] / by_region[area]
         curves = np.array([_curve(trips.road[m], plain[m], edge) for m in members])

@@ -103,11 +103,10 @@ def _explain(study: Study, shifts: Sequence[ShiftPlan]) -> str:
     else:
         parts.append(f"With an ambulance always free at every post it would be {ceiling:.1%}.")
     delay = mean([study.timing.typical_delay(study.shift_index(shift.name)) for shift in shifts])
+    wheels = f"the time before wheels roll (typically {delay:.1f} minutes; with one minute they would be on time)"
     causes = {
         "because the drive from the nearest staffed post takes too long": mean([s.late.distance for s in shifts]),
-        f"because of the time before wheels roll (typically {delay:.1f} minutes; with one minute they would be on time)": mean(
-            [s.late.delay for s in shifts]
-        ),
+        f"because of {wheels}": mean([s.late.delay for s in shifts]),
         "because the nearer units are busy or do not answer": mean([s.late.busy for s in shifts]),
     }
     late = [
@@ -118,9 +117,8 @@ def _explain(study: Study, shifts: Sequence[ShiftPlan]) -> str:
     busiest = shifts[int(np.argmax(calls))]
     scope = f" in {busiest.name}, the busiest of these shifts," if len(shifts) > 1 else ""
     if areas := [f"{area.direction} of {area.post_id} ({area.share:.1%})" for area in busiest.unreached[:3]]:
-        parts.append(
-            f"With every post staffed, {busiest.reachable:.1%} of calls{scope} are in reach; the rest lie mostly {', '.join(areas)}."
-        )
+        reachable = f"With every post staffed, {busiest.reachable:.1%} of calls{scope} are in reach"
+        parts.append(f"{reachable}; the rest lie mostly {', '.join(areas)}.")
     if remedies := [f"{remedy.text} (+{remedy.gain * 100:.1f} points)" for remedy in busiest.remedies]:
         parts.append(f"What would help most{scope} is {', then '.join(remedies)}.")
     return " ".join(parts)

@@ -92,7 +92,8 @@ def _figures(before: Replayed, after: Replayed, shifts: list[int]) -> Figures:
 def in_words(label: str, base: Answer, lost: Answer, moved: Answer, restored: Answer) -> str:
     def effect(each: Answer) -> str:
         calls = each.more_late_calls_per_year
-        return f"{each.on_time:.1%} ({each.change * 100:+.1f} points, {abs(calls):,.0f} {'more' if calls >= 0 else 'fewer'} late calls a year)"
+        late = f"{abs(calls):,.0f} {'more' if calls >= 0 else 'fewer'} late calls a year"
+        return f"{each.on_time:.1%} ({each.change * 100:+.1f} points, {late})"
 
     if all(each.deployment == base.deployment and each.change == 0 for each in (lost, moved, restored)):
         return f"{label}: nothing changes."

@@ -32,10 +32,11 @@ class Scenario:
 
     @property
     def label(self) -> str:
+        units = abs(self.add_units)
         parts = {
             f"close {' and '.join(self.close)}": self.close,
             f"leave {' and '.join(self.unattended)} unattended": self.unattended,
-            f"{'add' if self.add_units > 0 else 'remove'} {abs(self.add_units)} unit{'s' * (abs(self.add_units) != 1)}": self.add_units,
+            f"{'add' if self.add_units > 0 else 'remove'} {units} unit{'s' * (units != 1)}": units,
         }
         said = [text for text, used in parts.items() if used]
         if said and self.shifts:

@@ -144,7 +144,8 @@ def _scoring_notes(shifts: tuple[ShiftPlan, ...], fitted: bool) -> list[Note]:
         text = f"Service is scored on {left_out:,} logged calls that placement did not use (every fourth day)."
         notes.append(Note("measured", text))
     if drawn := [shift.name for shift in shifts if shift.scored_on == "drawn"]:
-        where = "Every shift is" if len(drawn) == len(shifts) else f"{', '.join(drawn)}:"
+        some = f"{', '.join(drawn)}:" if len(drawn) < 4 else f"{len(drawn)} of the {len(shifts)} shifts are"
+        where = "Every shift is" if len(drawn) == len(shifts) else some
         how = "placed like the calls left out of the fit" if fitted else "drawn from the density surface"
         text = f"{where} scored on Poisson calls {how}, not on the log's own times; "
         notes.append(Note("assumed", text + "the intervals reflect how few real calls lie behind them."))
