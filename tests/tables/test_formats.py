@@ -181,7 +181,7 @@ def test_tables_are_stacked_by_header_whatever_its_case(tmp_path):
         (b"<!DOCTYPE html><p>Log in", "web page"),
         (b"%PDF-1.7", "not a table"),
         (b"PK\x03\x04 cut short", "damaged"),
-        (gzip.compress(b"id,lon\n" * 99)[:-12], "damaged"),
+        pytest.param(gzip.compress(b"id,lon\n" * 99, mtime=0)[:-12], "damaged", id="gzip cut short"),
         (b"PAR1\x15\x04 cut short", "damaged"),
         (b'{"features": [', "not valid JSON"),
         (b'{"error": "quota"}', "not a table"),
