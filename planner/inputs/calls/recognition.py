@@ -69,7 +69,8 @@ def _add_times(table: Table, given: Given, found: dict[str, str]) -> None:
     if "received" not in found and given["received"] is None:
         # Dates alone are refused later, for what they are.
         dated = [h for h in _options(table, STAGE_NAMES["received"], found) if _sample(table, h).has_dates]
-        found |= {"received": header for header in dated[:1]}
+        if dated:
+            found["received"] = dated[0]
     if "received" not in found:
         cause = "has no column with the date and time at which each call was received"
         raise table.error(cause, how_to_name(table, "received", SECTION))

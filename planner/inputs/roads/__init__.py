@@ -46,7 +46,7 @@ def _read_members(members: dict[str, Path], path: Path, settings: RoadSettings) 
     layers = [members[name] for name, kind in kinds.items() if kind == "layers"]
     # A geodatabase is a folder whose files must keep their names, so GDAL reads it in the zip.
     folders = sorted({found[0] for name in members if (found := re.match(r"(?i).*\.gdb(?=/)", name))})
-    sources = [*layers, *(f"/vsizip/{{{path.resolve().as_posix()}}}/{folder}" for folder in folders)]
+    sources: list[Path | str] = [*layers, *(f"/vsizip/{{{path.resolve().as_posix()}}}/{name}" for name in folders)]
     networks = [name for name, kind in kinds.items() if kind in ("pbf", "osm", "graphml")]
     if sources and not networks:
         return read_centrelines(sources, settings)

@@ -13,6 +13,7 @@ from planner.inputs.tables.table import plain
 
 FROM, TO, ADD = "(from|frm|fr|f|low|lo|min|begin|beg)", "(to|t|high|hi|max|end)", "(add|addr|address|hn|num|ad)"
 LEFT, RIGHT = "(l|lf|lt|left|le)", "(r|rt|rg|right|ri)"
+ZONE = "(addr)?(zip|zipcode|zip5|postcode|postalcode|postcomm|incmuni|msagcomm|city|town|muni|municipality)"
 
 
 def _range(side: str, end: str) -> tuple[str, ...]:
@@ -22,15 +23,22 @@ def _range(side: str, end: str) -> tuple[str, ...]:
 NAME_PARTS = {
     "before": ("st pre dir", "(st|street)?pre(fix)?dir(ection(al)?)?", "prd|prefix|dirprefix|stprefix"),
     "type_before": ("st pre typ", "(st|street)?pre(fix)?type?"),
-    "stem": ("st name", "(street|str|road|rd|base|fe|lst)name", "street", "name", "road|rd|strasse"),
-    "type": ("st pos typ", "(st|street|str|fe|lst)(post|suf|suffix)?type?", "(post|suf|suffix)type?|sts|(st|street)?suffix"),
+    "stem": ("st name", "(street|str|road|rd|base|fe|lst)name", "(addr)?street", "name", "road|rd|strasse"),
+    "type": (
+        "st pos typ",
+        "(st|street|str|fe|lst)(post|suf|suffix)?type?",
+        "(post|suf|suffix)type?|sts|(st|street)?suffix",
+    ),
     "after": ("st pos dir", "(st|street)?(post?|suf|suffix)dir(ection(al)?)?", "pod|dirsuffix"),
-}  # fmt: skip
+}
 STREET_NAMES = {
-    "full_name": ("(st|street|road|rd)?full(st|street|road|rd)?(name?|nm)?", "(st|street|road)(label|namefull)|completestreetname"),
+    "full_name": (
+        "(st|street|road|rd)?full(st|street|road|rd)?(name?|nm)?",
+        "(st|street|road)(label|namefull)|completestreetname",
+    ),
     **NAME_PARTS,
-    "zone": (f"(zip|zipcode|zip5|postcode|postalcode|postcomm|incmuni|msagcomm|city|town|muni|municipality)({LEFT}|{RIGHT})?", f"({LEFT}|{RIGHT})(zip|city)"),
-}  # fmt: skip
+    "zone": (f"{ZONE}({LEFT}|{RIGHT})?", f"({LEFT}|{RIGHT})(zip|city)"),
+}
 RANGES = {
     "left_from": _range(LEFT, FROM),
     "left_to": _range(LEFT, TO),
@@ -39,18 +47,24 @@ RANGES = {
 }
 NAMES = {
     "class": (
-        "mtfcc", "road class", "highway|fclass", "cfcc",
+        "mtfcc",
+        "road class",
+        "highway|fclass",
+        "cfcc",
         "(road|rd|street|st|func|funct|functional|carto)?class(code|ification|desc|name)?",
         "(road|rd|segment|seg|feature)(type|function)|funcsys(tem)?|fsystem|fcc|category|type|kind|layer",
     ),
-    "oneway": ("one way(dir|direction|code|ind|flag|st)?", "(traffic|traf|travel|trav)(dir|direction|flow)|dir(of)?travel|flow(dir)?"),
+    "oneway": (
+        "one way(dir|direction|code|ind|flag|st)?",
+        "(traffic|traf|travel|trav)(dir|direction|flow)|dir(of)?travel|flow(dir)?",
+    ),
     "speed": ("(posted|post|max)?(speed|spd)(limit|lim|lmt|limi)?(mph|kph|kmh)?", "mph|kph|kmh|postedspee|postedspd"),
     "bridge": ("(is)?(bridge|tunnel)",),
     "access": ("emergency|access|motor vehicle|motorcar|vehicle",),
     "status": ("(road|rd|street|st|seg|lifecycle|built)?status",),
     **STREET_NAMES,
     **RANGES,
-}  # fmt: skip
+}
 
 
 def fields_for(role: str, fields: Collection[str]) -> list[str]:

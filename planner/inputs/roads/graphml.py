@@ -27,7 +27,8 @@ SAVE_AGAIN = "Save it again with osmnx.save_graphml."
 
 def read_graphml(path: Path) -> Lines:
     number: dict[str, int] = {}
-    places, barriers, edges, crs = [], [], [], None
+    places: list[tuple[float, float]] = []
+    barriers, edges, crs = [], [], None
     try:
         for element, data in _elements(path):
             if element == "node":

@@ -49,7 +49,7 @@ def read_oneway(values: Texts, field: str, heading: Floats) -> tuple[Bools, Bool
 
 def _meanings(counts: Counter[str]) -> tuple[dict[str, str], bool]:
     """N, F, T and 2 mean different things in different files; the rest of the field tells which."""
-    changes = {}
+    changes: dict[str, str] = {}
     for point in COMPASS:
         changes |= dict.fromkeys((point, f"{point}bound", f"{point[0]}b"), point)
     if counts.keys() & {"s", "e", "w"}:
