@@ -33,10 +33,10 @@ def make_calls(network: Network, rng: np.random.Generator) -> pd.DataFrame:
     def scatter(median: float | Floats, spread: float) -> Floats:
         return median * rng.lognormal(0, spread, count)
 
-    # Lights and sirens gain a little on the limit, and the rush hours lose a little.
-    pace = scatter(np.array([0.82, 0.88, 0.95])[priority - 1] * np.where(np.isin(hour, (7, 8, 16, 17)), 1.07, 1), 0.13)
+    # Junctions and traffic keep every run below the limit; lights and sirens lose least.
+    pace = scatter(np.array([1.15, 1.22, 1.3])[priority - 1] * np.where(np.isin(hour, (7, 8, 16, 17)), 1.07, 1), 0.13)
     travel = (0.4 + road[:, :-1]) * pace[:, None]
-    handling, turnout = scatter(0.42, 0.35), scatter(np.where(hour < 6, 0.68, 0.55), 0.3)
+    handling, turnout = scatter(0.6, 0.35), scatter(np.where(hour < 6, 0.85, 0.65), 0.3)
     transported = interfacility | (rng.random(count) < TRANSPORTED_SHARE)
     on_scene = scatter(np.where(transported, 16, 22), 0.35)
     to_hospital, handover = scatter(1.5 + 1.15 * road[:, -1], 0.15), scatter(24, 0.35)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from planner.config.planning import DEFAULT_HOURS
 from planner.config.roads import RoadSettings
@@ -28,9 +29,15 @@ def town_files() -> dict[str, str]:
     calls, posts = make_calls(network, np.random.default_rng(SEED)), _posts()
     tables = {"calls.csv": calls, "stations.csv": posts, "deployment.csv": _deployment()}
     tables |= policy_inputs(calls, posts, SEED)
-    return {"roads.geojson": roads} | {
+    return {"roads.geojson": roads, "boundary.geojson": _boundary()} | {
         name: table.to_csv(index=False, lineterminator="\n") for name, table in tables.items()
     }
+
+
+def _boundary() -> str:
+    """The land on both banks of the river."""
+    land = layout.EDGE.buffer(300).difference(layout.RIVER.buffer(70)).simplify(5)
+    return shapely.to_geojson(shapely.orient_polygons(shapely.transform(land, layout.to_lonlat)))
 
 
 def _posts() -> pd.DataFrame:
