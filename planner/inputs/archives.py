@@ -18,7 +18,7 @@ from planner.inputs import limits
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 COMPRESSORS: dict[bytes, Callable[[Path], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
 # What the standard library raises for a damaged, encrypted or exotic archive.

@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.arrays import Bools, Texts
 from planner.config.roads import RoadSettings
-from planner.inputs.roads.classes import kinds_by_name, kinds_of
+from planner.inputs.roads.classes import are_street_types, kinds_by_name, kinds_of
 from planner.inputs.roads.fields import NAMES, fields_for, house_numbers, named_field, street_names, zones
 from planner.inputs.roads.junctions import flat_metres, shared_vertices
 from planner.inputs.roads.layers import Features, read_features
@@ -65,13 +65,15 @@ def read_centrelines(sources: Sequence[Path | str], settings: RoadSettings) -> L
 def _classes(features: Features, options: list[str], settings: RoadSettings) -> tuple[Texts, Texts, Note]:
     """Each line's class and kind. Where the classes are a city's own codes, another field may give the kind."""
     fields, blank = features.fields, np.full(features.count, "", object)
+    described_by = [name for name in fields_for("class", fields) if not are_street_types(fields[name])]
+    options = options if settings.class_field else [name for name in options if name in described_by]
     if not options:
         return blank, blank, Note("assumed", "The roads have no class field; [roads] class_field names one.")
     keys = {key.strip().casefold() for key in settings.speeds_kph}
     field = max(options, key=lambda name: len(keys & {label.casefold() for label in set(fields[name])}))
     kind, text = kinds_of(fields[field], field), f"Road classes come from {field!r}"
     if (kind == "").mean() > 0.5:
-        for other in fields_for("class", fields):
+        for other in described_by:
             if ((described := kinds_of(fields[other], other)) != "").mean() > 0.5:
                 # One kind for nearly all says only that they are roads, so their speed is still not known.
                 if (described == "street").mean() > 0.9:

@@ -59,6 +59,7 @@ WORDS = {
 LOCAL = r"local|residential|street|minor|neighbou?rhood"
 NENA = {"primary": "motorway", "secondary": "main"}
 NOT_NENA = r"motorway|freeway|interstate|expressway|trunk|tertiary|residential|unclassified|_link"
+STREET_TYPES = {"st", "street", "ave", "av", "avenue", "dr", "drive", "ln", "lane", "ct", "court", "blvd", "pl", "way"}
 NAMES = {
     "ramp": r"\bramp\b",
     "motorway": r"^(i|ih|interstate)[- ]*\d+( ?[nsew]b?| \w+bound)?$|\b(fwy|freeway|motorway)( [nsew]b?)?$",
@@ -80,6 +81,11 @@ def kinds_of(labels: Texts, field: str) -> Texts:
     named_so = re.sub(r"[\W_]", "", field.casefold()) == "roadclass"
     is_nena = (named_so or {"local", "ramp"} <= present) and not re.search(NOT_NENA, " ".join(present))
     return each_distinct(labels, lambda label: (is_nena and NENA.get(label.casefold())) or kind_of(label))
+
+
+def are_street_types(labels: Texts) -> bool:
+    """A field called TYPE often ends the street's name, and Deer Trail is no footpath."""
+    return len({label.casefold().rstrip(".") for label in set(labels)} & STREET_TYPES) >= 3
 
 
 def kinds_by_name(kinds: Texts, names: Texts) -> Texts:

@@ -28,11 +28,15 @@ def downloaded(place: str) -> Path:
     if not path.exists():
         import osmnx
 
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-            draft = Path(scratch, path.name)
-            osmnx.save_graphml(_fetch(place), draft)
-            draft.replace(path)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+                draft = Path(scratch, path.name)
+                osmnx.save_graphml(_fetch(place), draft)
+                draft.replace(path)
+        except OSError as error:
+            cause = f"cannot keep the download ({error.strerror})"
+            raise InputError(cause, "Set PLANNER_CACHE to a folder that can be written.", file=path.parent) from None
     return path
 
 
@@ -60,7 +64,12 @@ def _own_settings() -> Iterator[None]:
     """osmnx keeps its settings in globals, and replaces the process's name lookup; both are put back."""
     from osmnx import settings
 
-    ours = {"use_cache": False, "useful_tags_way": list(WAY_KEYS), "useful_tags_node": list(NODE_KEYS)}
+    ours = {
+        "use_cache": False,
+        "all_oneway": False,
+        "useful_tags_way": list(WAY_KEYS),
+        "useful_tags_node": list(NODE_KEYS),
+    }
     before, lookup = {name: getattr(settings, name) for name in ours}, socket.getaddrinfo
     vars(settings).update(ours)
     try:

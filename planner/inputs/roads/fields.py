@@ -13,6 +13,7 @@ from planner.inputs.tables.table import plain
 
 FROM, TO, ADD = "(from|frm|fr|f|low|lo|min|begin|beg)", "(to|t|high|hi|max|end)", "(add|addr|address|hn|num|ad)"
 LEFT, RIGHT = "(l|lf|lt|left|le)", "(r|rt|rg|right|ri)"
+HYPHENATED = 10**7
 ZONE = "(addr)?(zip|zipcode|zip5|postcode|postalcode|postcomm|incmuni|msagcomm|city|town|muni|municipality)"
 
 
@@ -114,8 +115,10 @@ def house_numbers(fields: Mapping[str, Texts]) -> Floats | None:
 
 
 def house_number(text: str) -> float:
-    """12A is 12, and the 41-05 of Queens is 41005."""
+    """12A is 12. A number like the 41-05 of Queens is set above all plain ones, so that it matches none of them."""
+    if re.fullmatch(r"[1-9]\d{0,2}[,. '’]\d{3}([.,]0{1,2})?", text):
+        text = re.sub(r"\D", "", text, count=1)  # a spreadsheet's thousands mark
     found = re.match(r"(\d{1,7})(?:-(\d{2,3})\b)?", text)
     if not found:
         return np.nan
-    return int(found[1]) * 1000 + int(found[2]) if found[2] else int(found[1])
+    return HYPHENATED + int(found[1]) * 1000 + int(found[2]) if found[2] else int(found[1])

@@ -44,6 +44,8 @@ def read_graphml(path: Path) -> Lines:
         raise InputError(f"has a node or an edge without {error.args[0].strip()}", SAVE_AGAIN) from None
     except (ParseError, ValueError, LookupError) as error:
         raise InputError(f"is damaged or cut short ({str(error)[:100]})", SAVE_AGAIN) from None
+    if not np.isfinite(places).all():
+        raise InputError("has a node whose position is not a number", SAVE_AGAIN)
     whole = [edge for edge in edges if edge[0] in number and edge[1] in number]
     if not whole:
         raise InputError("holds no edge between its nodes", SAVE_AGAIN)

@@ -20,6 +20,7 @@ from planner.inputs.roads.lines import FORMATS, counted, each_distinct, listed, 
 from planner.records import Note
 
 SET_CRS = 'Set [roads] crs to its coordinate system, as in crs = "EPSG:2284".'
+EXPORT_AGAIN = "Export it again; keep a shapefile's .shp, .shx, .dbf and .prj files together."
 ROAD_LAYER = r"(?i)road|street|cent(er|re)_?line|edges|highway|rcl"
 
 
@@ -54,8 +55,9 @@ def read_features(
             layers = _choose([layer for source in sources for layer in _line_layers(source)], settings.layer)
             parts = [_read(layer, wanted(layer.fields), settings.crs) for layer in layers]
     except (errors.DataSourceError, errors.DataLayerError, shapely.errors.GEOSException, ValueError):
-        remedy = "Export it again; keep a shapefile's .shp, .shx, .dbf and .prj files together."
-        raise InputError("is damaged or incomplete", remedy) from None
+        raise InputError("is damaged or incomplete", EXPORT_AGAIN) from None
+    except UnboundLocalError:  # how pyogrio fails on such a .prj
+        raise InputError("has a .prj file that is not UTF-8 text", f"Remove that file. {SET_CRS}") from None
     offsets = np.cumsum([0, *(part.count for part in parts)])
     if not offsets[-1]:
         raise InputError("holds no lines", FORMATS)
@@ -88,6 +90,15 @@ def _line_layers(source: Path | str) -> list[_Layer]:
     return layers
 
 
+def _check_shapefile(layer: _Layer) -> None:
+    """GDAL reads what is left of one, which would lose roads, or their one-way flags."""
+    if isinstance(layer.source, Path) and (head := first_bytes(layer.source, 28)).startswith(b"\0\0\x27"):
+        if layer.source.stat().st_size < 2 * int.from_bytes(head[24:], "big"):
+            raise InputError("is cut short", EXPORT_AGAIN)
+        if not layer.fields:
+            raise InputError("lacks its .dbf file, or that is damaged", EXPORT_AGAIN)
+
+
 def _json_as_utf8(path: Path) -> bytes:
     if path.stat().st_size > limits.MAX_JSON_BYTES:
         cause = f"is over the limit of {limits.MAX_JSON_BYTES / 2**30:g} GB for GeoJSON"
@@ -117,6 +128,7 @@ def _choose(layers: list[_Layer], name: str | None) -> list[_Layer]:
 def _read(layer: _Layer, columns: list[str], given_crs: str | None) -> Features:
     from pyogrio.raw import read
 
+    _check_shapefile(layer)
     options = {"layer": layer.name, "columns": columns} if layer.name else {}
     try:
         meta, _, wkb, values = read(layer.source, force_2d=True, datetime_as_string=True, **options)

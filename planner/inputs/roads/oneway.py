@@ -56,8 +56,10 @@ def _meanings(counts: Counter[str]) -> tuple[dict[str, str], bool]:
         return MEANINGS | changes | {point[0]: point for point in COMPASS}, False
     meanings, total = MEANINGS | changes, counts.total()
     two_way = sum(counts[word] for word in ("", "b", "both", "0"))
-    if counts.keys() == {"t", "f"} and counts["f"] > 2 * counts["t"]:
-        return meanings | {"t": "as drawn", "f": "two-way"}, True
+    if counts.keys() <= {"t", "f", ""} and counts["f"] + counts["t"] > counts[""]:
+        # Few towns are mostly one-way, so these are likelier true and false than from and to.
+        is_boolean = counts["f"] > 2 * counts["t"]
+        return meanings | ({"t": "as drawn", "f": "two-way"} if is_boolean else {}), True
     if counts["n"] and counts.keys() & {"ft", "tf"} and two_way > counts["n"] and not counts["y"]:
         return meanings | {"n": "closed"}, True  # as in ArcGIS networks
     if 0 < counts["2"] < total / 2 and two_way:

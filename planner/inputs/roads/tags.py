@@ -25,6 +25,7 @@ FIXED_BARRIERS = (
     "wall", "fence", "debris", "log",
 )  # fmt: skip
 NEVER_DRIVEN = ("steps", "elevator", "corridor", "platform", "proposed", "abandoned")
+NOT_FOR_TRAFFIC = ("construction", "raceway", "bus_guideway")  # whatever their tags say of cars
 _limit_kph = lru_cache(maxsize=1024)(limit_kph)
 
 
@@ -75,8 +76,8 @@ def directions(tags: Tags) -> tuple[bool, bool]:
 def describe(tags: Tags, forward: bool, backward: bool, limit: str) -> Way:
     label = tags.get("highway", "")
     kind = KIND_OF_CODE.get(label) or (label and ("track" if kind_of(label) == "track" else "path"))
-    driven = for_emergencies(tags) or any(tags.get(key) in YES for key in ACCESS_KEYS[:2])
-    if kind == "path" and driven and label not in NEVER_DRIVEN:
+    for_cars = label not in NOT_FOR_TRAFFIC and any(tags.get(key) in YES for key in ACCESS_KEYS[:2])
+    if kind == "path" and (for_cars or for_emergencies(tags)) and label not in NEVER_DRIVEN:
         kind = "track"
     allowed = may_enter(tags) and tags.get("area") != "yes"
     bridge = tags.get("bridge", "no") != "no" or tags.get("tunnel", "no") not in ("no", "building_passage")
