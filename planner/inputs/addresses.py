@@ -1,7 +1,7 @@
 """What addresses are matched against: the roads' names and ranges, and any file of address points."""
 
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +13,9 @@ from planner.inputs.coordinates import POSITION_NAMES, position_columns
 from planner.inputs.positions import read_positions
 from planner.inputs.roads import read_lines
 from planner.inputs.roads.fields import STREET_NAMES, house_number, street_names, zones
-from planner.inputs.roads.lines import Lines, each_distinct
+from planner.inputs.roads.lines import Lines, counted, each_distinct
 from planner.inputs.tables import Table, read_table
+from planner.records import Note
 
 NUMBER = ("add number", "(address|addr|add|house|street|st|site)(number|num|no|nbr)", "addr housenumber|number|hn|hnr")
 ADDRESS = ("(full|site|street|situs|complete)(address|addr|add)", "address(full|line1|1)?|addr")
@@ -30,6 +31,7 @@ class AddressIndex:
     street: Texts  # from here on, one entry a line
     numbers: Floats  # left from, left to, right from, right to; NaN where there are none
     zone: Texts  # towns and postcodes, between commas
+    notes: tuple[Note, ...] = ()
 
 
 def read_address_index(config: Config) -> AddressIndex | None:
@@ -39,12 +41,15 @@ def read_address_index(config: Config) -> AddressIndex | None:
     if config.calls.address_points:
         sample = np.column_stack([roads.lon, roads.lat])[roads.starts[:: 1 + len(roads.lon) // 20_000]]
         points = _of_points(config.calls.address_points, config.calls.crs, sample)
-        joined = {
-            field.name: np.concatenate([getattr(index, field.name), getattr(points, field.name)])
-            for field in fields(index)
-        }
-        index = AddressIndex(**joined | {"line": np.r_[index.line, points.line + len(index.street)]})
+        index = _joined(index, points)
     return index if len(index.street) else None
+
+
+def _joined(a: AddressIndex, b: AddressIndex) -> AddressIndex:
+    return AddressIndex(
+        np.r_[a.lon, b.lon], np.r_[a.lat, b.lat], np.r_[a.line, b.line + len(a.street)], np.r_[a.street, b.street],
+        np.r_[a.numbers, b.numbers], np.r_[a.zone, b.zone], a.notes + b.notes,
+    )  # fmt: skip
 
 
 def _of_roads(roads: Lines) -> AddressIndex:
@@ -69,9 +74,16 @@ def _of_points(path: Path, crs: str | None, roads_lonlat: Floats) -> AddressInde
         cause = "has no address with a number, a street and a position near the roads"
         raise table.error(cause, "Check that [calls] address_points and the roads are of the same place.")
     zone = zones({header: table.text(header) for header in candidates(table.cells, STREET_NAMES["zone"])}, len(table))
+    lacking = "{} address points lack a number, a street or a position near the roads, and are left out."
+    notes = (
+        *table.notes,
+        *counted("read", usable.sum(), f"Read {{}} address points from {path.name}."),
+        *counted("warning" if usable.mean() < 0.9 else "read", (~usable).sum(), lacking),
+        *counted("warning", places.repaired.sum(), "{} address points had swapped axes or a like slip, now corrected."),
+    )
     return AddressIndex(
         places.lon[usable], places.lat[usable], np.arange(usable.sum()), street[usable],
-        np.repeat(number[usable, None], 4, axis=1), zone[usable],
+        np.repeat(number[usable, None], 4, axis=1), zone[usable], notes,
     )  # fmt: skip
 
 

@@ -9,10 +9,11 @@ from planner.network.geocoding.words import simplify, words
 
 LONGEST = 300  # characters; a longer cell is a narrative
 JOINT = re.compile(r" ?[/\\&@+]+ ?| (?:and|at|x) ")
-BLOCK = re.compile(r"(\d{1,7})[ -]?(?:block|blk|bl|bk)\b(?: of)? (.+)")
+BLOCK = re.compile(r"(\d{1,7})[ -]?(?:block|blk|bl|bk)\b(?: of)?(?: blk)? (.+)")
 MASKED = re.compile(r"(\d{0,5})([x*]{2,3})(?: (?:block|blk)(?: of)?)? (.+)")
 SPAN = re.compile(r"(\d{1,7}) ?- ?(\d{1,7})(?: (?:block|blk)(?: of)?)? (.+)")
-NUMBER = re.compile(r"(\d{1,7})(?:-?[a-z]\b| 1\W2)? (.+)")
+NUMBER = re.compile(r"(\d{1,7})(?:-?[a-z]\b)? (.+)")
+HALF = re.compile(r"(?<=\d)(?: ?½|[ -]1/2\b)")  # it would be taken for the stroke between two streets
 NUMBER_LAST = re.compile(r"(\D+) (\d{1,4}) ?[a-z]?")
 
 
@@ -31,7 +32,8 @@ class Corner(NamedTuple):
 
 def readings(address: str) -> Iterator[House | Corner]:
     """Likeliest first. Any part between commas may be the address, since a place's name may lead."""
-    parts = [part.strip() for part in re.split(r"[,;:()]| - (?=\D)", simplify(address[:LONGEST]))]
+    whole = simplify(HALF.sub("", address[:LONGEST]))
+    parts = [part.strip() for part in re.split(r"[,;:()]| - (?=\D)", whole)]
     for index, part in enumerate(parts):
         elsewhere = words(" ".join(parts[index + 1 :]))
         part = re.sub(r"^(corner|intersection) of ", "", part)

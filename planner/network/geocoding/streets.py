@@ -17,7 +17,8 @@ class Streets:
         found: dict[str, dict[Street, list[int]]] = defaultdict(lambda: defaultdict(list))
         for name, lines in pd.Series(names).groupby(names).indices.items():
             street = street_of(words(simplify(name)))
-            found[street.stem][street].extend(lines)
+            if street.stem:  # a name such as "-" must not answer for every unknown street
+                found[street.stem][street].extend(lines)
         self._by_stem = dict(found)
         self._spelt = [stem for stem in found if stem.isalpha()]
         self._known: dict[tuple[str, ...], tuple[Ints, tuple[str, ...]]] = {}
@@ -35,10 +36,10 @@ class Streets:
             # "Oak Park Rd" is not "Oak Park" in a town called Rd.
             if end == len(name) or (ends_a_name and not _goes_on(name[end:])):
                 street = street_of(name[:end])
-                if len(
-                    lines := self._lines(street, street.stem if street.stem in self._by_stem else self._respelt(street))
-                ):
-                    return lines, name[end:]
+                stem = street.stem if street.stem in self._by_stem else self._respelt(street)
+                if len(lines := self._lines(street, stem)):
+                    # In "Mill Ln East Ham", the direction may be the town's.
+                    return lines, name[end - (name[end - 1] in DIRECTIONS) :]
         return NONE, ()
 
     def _lines(self, wanted: Street, stem: str) -> Ints:
