@@ -31,6 +31,21 @@ def test_code_pages_are_told_apart_and_named(path, encoding, names):
     assert encoding.upper() in said(table, "assumed")
 
 
+@pytest.mark.parametrize(
+    ("content", "skipped"),
+    [
+        ("```csv\nid,age,caller\na,70,family\n```\n", "1, 4"),
+        ("id,age,caller\n,(years),\na,70,family\n", "2"),
+        ("id,age,caller\n,-,\na,70,family\n", "2"),
+    ],
+)
+def test_a_code_fence_or_a_row_of_units_is_no_record(path, content, skipped):
+    path.write_text(content)
+    table = read_table(path)
+    assert (table.text("id").tolist(), table.rows.tolist()) == (["a"], [3])
+    assert f"rows: {skipped}." in said(table, "read")
+
+
 def test_the_encoding_setting_settles_a_code_page(path, rows):
     rows[0]["station"] = "Şişli"
     assert read(write_csv(path, rows, encoding="cp1254"), encoding="cp1254").calls.station[0] == "Şişli"

@@ -68,7 +68,7 @@ def read_determinants(path: File, method: Method) -> Determinants:
         add(role)
     if not counts["incidents"].any():
         raise table.error("counts no incidents", "Check the export.")
-    if (present := PRESENT[method]) in columns:
+    if (present := PRESENT[method]) in columns and not is_blank(table.cells[columns[present]]).all():
         cells = table.cells[columns[present]]
         if (matches(cells, r"^\D+$|^[01]$") | is_blank(cells)).all():
             hot = read_words(table, columns[present], HOT) == "yes"

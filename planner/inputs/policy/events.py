@@ -110,7 +110,8 @@ def _positions(table: Table, columns: dict[str, str]) -> list[tuple[float, float
     if not {"lon", "lat"} <= set(columns):
         return [None] * len(table)
     lon, lat = (parse_numbers(table.cells[columns[axis]]) for axis in ("lon", "lat"))
-    return [(x, y) if good else None for x, y, good in zip(lon, lat, on_earth(lon, lat), strict=True)]
+    usable = on_earth(lon, lat) & ((lon != 0) | (lat != 0))
+    return [(x, y) if good else None for x, y, good in zip(lon, lat, usable, strict=True)]
 
 
 def _services(cell: str) -> tuple[str | None, ...] | None:

@@ -25,9 +25,10 @@ TOTAL = (
     r"|\(?[\d,.]+ (rows?|records?|row\(s\))( affected| selected| returned| found)?[.)]?"
 )
 FOOTER = (
-    r"(#|\*|[-=_+ ]{3,}$|(report|generated|printed|exported|created|completion time|page|end of|source"
+    r"(#|\*|```|[-=_+ ]{3,}$|(report|generated|printed|exported|created|completion time|page|end of|source"
     r"|notes?|totals?|confidential|applied filters)\b).*"
 )
+UNIT = re.compile(r"[(\[][^\d()\[\]]{1,20}[)\]]|-")  # such as (minutes), in a row under the header
 
 
 def find_header(rows: Sequence[Sequence[str]]) -> int | None:
@@ -56,6 +57,10 @@ def from_rows(rows: Iterator[list[str]], file: str, wanted: Wanted) -> Table:
         cause = f"has more than the limit of {limits.MAX_COLUMNS:,} columns"
         raise InputError(cause, "Export only the columns you need.", file=file)
     body = _Body(head[top][: max(width, min(len(head[top]), limits.MAX_COLUMNS))], wanted)
+    under = [cell for row in head[top + 1 : top + 2] for cell in map(str.strip, row) if cell]
+    if under and all(map(UNIT.fullmatch, under)):
+        body.skipped.append(top + 2)
+        head[top + 1] = []
     rows, number = chain(head[top + 1 :], rows), top + 2
     while batch := list(islice(rows, BATCH_ROWS)):
         body.add(batch, number)
