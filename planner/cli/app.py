@@ -1,6 +1,8 @@
 """The `planner` command: its subcommands and exit codes."""
 
+import gc
 import io
+import os
 import sys
 
 import typer
@@ -32,6 +34,8 @@ app.add_typer(triage.triage, name="triage")
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(200_000)  # imports make many lasting objects, and the work makes few cycles
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and slow our own workers
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows pipe cannot carry every name

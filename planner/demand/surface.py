@@ -90,7 +90,7 @@ def _choose(sites: Sites, halves: list[Floats]) -> tuple[Ints, Floats]:
     columns = halves[0].shape[1]
 
     def score(predicted: Floats, held: Floats) -> float:
-        return float(held @ np.log(predicted + FLOOR / len(sites.centre)))
+        return float((held * np.log(predicted + FLOOR / len(sites.centre))).sum())
 
     # Only sites with a held-back call bear on the likelihood.
     seen = [[np.flatnonzero(held[:, c]) for c in range(columns)] for held in halves[::-1]]

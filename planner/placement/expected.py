@@ -39,7 +39,7 @@ def place_expected(
     progress("Settling the changes of shift")
     week = week_table(study.shifts)
     for shift in sorted(shifts, key=lambda shift: study.shifts[shift].week_minutes()[0]):
-        search = Search(bench, shift, bounds, staffing)
+        search = Search(bench, shift, bounds, staffing, polished=staffing[shift])
         if shift not in fleets:
             staffing[shift] = search.shrink(search.grow(staffing[shift]))
         before = week[study.shifts[shift].week_minutes()[0] - 1]

@@ -11,6 +11,7 @@ from planner.simulation.trial import Staffing, staffing_table
 
 TRIED_ADDS, TRIED_DROPS, TRIED_SWAPS = 5, 4, 3  # moves replayed in full, of those that look best
 MOST_SWEEPS = 4
+NEIGHBOURS = 8  # the posts that a change at one of them may unsettle
 REAL_GAIN = 1e-4  # a swap that gains less is chasing noise
 EQUAL_SERVICE = 5e-4
 
@@ -28,15 +29,18 @@ class Search:
     """Scores are on-time shares of the drawn calls, which are the same for every deployment.
 
     `others` is the staffing of the other shifts, whose units may still be out when this one starts.
-    Without it, the shift is taken to follow itself.
+    Without it, the shift is taken to follow itself. `polished` is a deployment that no swap improves.
     """
 
-    def __init__(self, bench: Bench, shift: int, bounds: Bounds, others: Staffing | None = None) -> None:
-        self.bench, self.shift, self.bounds = bench, shift, bounds
+    def __init__(
+        self, bench: Bench, shift: int, bounds: Bounds, others: Staffing | None = None, polished: Ints | None = None
+    ) -> None:
+        self.bench, self.shift, self.bounds, self._polished = bench, shift, bounds, polished
         self._trial = bench.search_trial(shift)
         posts = len(bench.study.posts)
         self._table = staffing_table(bench.study, {**(others or {}), shift: np.full(posts, -1)})
         self._scores: dict[bytes, float] = {}
+        self._gains: dict[bytes, Floats] = {}
         self._losses = np.zeros(posts)  # of dropping a unit at each post, when last tried
         standard = bench.study.config.standard
         self.target, self._min_gain = standard.share + standard.margin, bench.study.config.search.min_gain
@@ -54,9 +58,10 @@ class Search:
 
     def _hints(self, units: Ints) -> Floats:
         """How promising each post looks for one more unit; negative where it has no room."""
-        run = self._trial.run(self._rows(units))
-        self._scores[units.tobytes()] = run.on_time / self._trial.count
-        gains = self._trial.spare_unit_gains(run) * self._trial.rules.response_rate[self.shift] ** 2
+        if (key := units.tobytes()) not in self._gains:
+            run = self._trial.run(self._rows(units))
+            self._scores[key], self._gains[key] = run.on_time / self._trial.count, self._trial.spare_unit_gains(run)
+        gains = self._gains[key] * self._trial.rules.response_rate[self.shift] ** 2
         return np.where(units < self.bounds.high, gains, -1)
 
     def add(self, units: Ints) -> Ints | None:
@@ -78,8 +83,10 @@ class Search:
         return max((changed(units, fewer=post) for post in posts), key=self.score)
 
     def polish(self, units: Ints) -> Ints:
-        """Move single units to other posts for as long as that helps."""
-        settled = np.zeros(len(units), bool)
+        """Move single units to other posts for as long as that helps, looking only near what has changed."""
+        settled = np.full(len(units), self._polished is not None)
+        if self._polished is not None:
+            settled[self._neighbours(np.flatnonzero(units != self._polished), NEIGHBOURS)] = False
         for _ in range(MOST_SWEEPS):
             for post in np.flatnonzero((units > self.bounds.low) & ~settled):
                 without = changed(units, fewer=post)
@@ -90,8 +97,9 @@ class Search:
                 best = max(moves, key=self.score, default=units)
                 settled[post] = True
                 if self.score(best) > base + REAL_GAIN:
-                    settled[self._neighbours(np.flatnonzero(best != units), 12)] = False
+                    settled[self._neighbours(np.flatnonzero(best != units), NEIGHBOURS)] = False
                     units = best
+        self._polished = units
         return units
 
     def _neighbours(self, posts: Ints, count: int) -> Ints:

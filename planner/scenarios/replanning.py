@@ -37,7 +37,8 @@ def replan(
 
     def one(shift: int) -> tuple[Ints, Ints, Ints]:
         units, more = baseline[shift], scenario.add_units * chosen[shift]
-        search, kept = Search(bench, shift, bounds[shift], baseline), units * ~gone[shift]
+        polished = units if optimised and not everywhere else None
+        search, kept = Search(bench, shift, bounds[shift], baseline, polished), units * ~gone[shift]
         if more < 0 and units.sum() + more < max(bounds[shift].low.sum(), 1):
             raise InputError(f"{study.shifts[shift].name} cannot spare {-more} units", "Remove fewer.")
         lost = _resize(search, kept, int(kept.sum()) + more) + units * (gone[shift] & ~closed)
