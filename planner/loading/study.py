@@ -17,7 +17,7 @@ from planner.inputs.addresses import read_address_index
 from planner.inputs.cache import checksum
 from planner.inputs.calls import read_calls
 from planner.inputs.config_file import read_config
-from planner.inputs.policy import priority_inputs, read_priority_table
+from planner.inputs.policy import priority_inputs, read_local_models, read_priority_table
 from planner.inputs.posts import read_posts
 from planner.inputs.roads import road_file
 from planner.loading.roads import load_network, load_road_minutes, network_key
@@ -90,13 +90,17 @@ def _sample(network: Network) -> Floats:
 
 
 def _read_demand(config: Config, network: Network) -> tuple[CallLog, Demand]:
+    address_notes: list[Note] = []
+
     def locate(addresses: Texts) -> Floats:
         index = read_address_index(config)
+        address_notes.extend(index.notes if index else ())
         return np.full((len(addresses), 2), np.nan) if index is None else geocode(index, addresses)
 
     log = read_calls(config, roads_lonlat=_sample(network), geocode=locate, other_columns=INTERVIEW_COLUMNS)
-    calls, notes = assign_priorities(log.calls, config, read_priority_table(config))
-    log = replace(log, calls=calls, notes=(*log.notes, *notes))
+    models = read_local_models(config.triage.life_threat)
+    calls, notes = assign_priorities(log.calls, config, read_priority_table(config), models)
+    log = replace(log, calls=calls, notes=(*log.notes, *address_notes, *notes))
     return log, measure_demand(calls, network, make_shifts(config.shifts.hours, config.shifts.days), config)
 
 

@@ -81,6 +81,10 @@ def _remedies(bench: Bench, wider: Study, shift: int, staffing: Staffing) -> tup
     return tuple(sorted((remedy for remedy in found if remedy.gain > 0), key=lambda remedy: -remedy.gain))
 
 
+def _unit_gain(shift: ShiftPlan) -> float:
+    return next((remedy.gain for remedy in shift.remedies if remedy.kind == "unit"), 0)
+
+
 def _explain(study: Study, shifts: Sequence[ShiftPlan]) -> str:
     standard = study.config.standard
     calls = np.array([shift.calls_per_hour * shift.hours_per_week for shift in shifts])
@@ -102,6 +106,9 @@ def _explain(study: Study, shifts: Sequence[ShiftPlan]) -> str:
         )
     else:
         parts.append(f"With an ambulance always free at every post it would be {ceiling:.1%}.")
+        if any(0 < _unit_gain(shift) < study.config.search.min_gain for shift in shifts):
+            points = f"{study.config.search.min_gain * 100:g}"
+            parts.append(f"Units are added only while each gains {points} points; lower [search] min_gain to add more.")
     delay = mean([study.timing.typical_delay(study.shift_index(shift.name)) for shift in shifts])
     wheels = f"the time before wheels roll (typically {delay:.1f} minutes; with one minute they would be on time)"
     causes = {

@@ -13,7 +13,9 @@ from planner.placement.solver import Solution, expected_cover, merge_points
 from planner.simulation.workload import workload
 from planner.study import Study
 
-MOST_PATTERNS = 400
+POINTS = 20_000
+# In demand points times units. A larger program takes minutes, and one on a sample is worse than the greedy answer.
+LARGEST_PROGRAM = 200_000
 NEGLIGIBLE = 0.003  # a chance of finding every unit busy that is not worth another level
 
 
@@ -27,11 +29,8 @@ def erlang_b(load: Floats) -> Floats:
 
 def first_deployment(study: Study, shift: int, bounds: Bounds, fleet: int | None) -> Solution:
     """Without a fleet, it takes as many units as the model says the target needs."""
-    for most in (5_000, MOST_PATTERNS):
-        node, weight, off_road = study.demand.fit_surface.points(shift, most)
-        covers, weight = merge_points(study.covers(shift, node, off_road), weight)
-        if len(weight) <= MOST_PATTERNS:
-            break
+    node, weight, off_road = study.demand.fit_surface.points(shift, POINTS)
+    covers, weight = merge_points(study.covers(shift, node, off_road), weight)
     load = workload(study, shift, bounds.high > 0).load
     blocked = erlang_b(covers @ load)
     worth = weight[:, None] * np.where(blocked[:, :-1] > NEGLIGIBLE, -np.diff(blocked), 0)
@@ -48,6 +47,8 @@ def first_deployment(study: Study, shift: int, bounds: Bounds, fleet: int | None
         if units.sum() >= (fleet or stable) and (fleet or enough or gains[best] < search.min_gain):
             break
         units[best] += 1
+    if len(weight) * units.sum() > LARGEST_PROGRAM:
+        return Solution(units, None, False)
     return expected_cover(
         covers, worth * 1e3, units, bounds.low, bounds.high, time_limit_seconds=search.time_limit_seconds
     )

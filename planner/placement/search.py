@@ -12,6 +12,7 @@ from planner.simulation.trial import Staffing, staffing_table
 TRIED_ADDS, TRIED_DROPS, TRIED_SWAPS = 5, 4, 3  # moves replayed in full, of those that look best
 MOST_SWEEPS = 4
 NEIGHBOURS = 8  # the posts that a change at one of them may unsettle
+CALLS_TO_SWAP = 300  # drawn for each unit; with fewer, swaps fit the noise and do worse on the log
 REAL_GAIN = 1e-4  # a swap that gains less is chasing noise
 EQUAL_SERVICE = 5e-4
 
@@ -84,6 +85,8 @@ class Search:
 
     def polish(self, units: Ints) -> Ints:
         """Move single units to other posts for as long as that helps, looking only near what has changed."""
+        if self._trial.count < CALLS_TO_SWAP * units.sum():
+            return units
         settled = np.full(len(units), self._polished is not None)
         if self._polished is not None:
             settled[self._neighbours(np.flatnonzero(units != self._polished), NEIGHBOURS)] = False

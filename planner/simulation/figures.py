@@ -51,7 +51,9 @@ def describe(
         method=method,
         summary=summary(study.config.standard, shifts, service, hours, ceiling),
         unit_hours_per_week=hours,
-        calls_per_hour=study.demand.rates.overall * study.demand_factor,
+        calls_per_hour=float(
+            np.average([s.calls_per_hour for s in shifts], weights=[s.hours_per_week for s in shifts])
+        ),
         in_reach=outcome.share(outcome.in_reach),
         ceiling=ceiling,
         met=all(shift.met for shift in shifts),
