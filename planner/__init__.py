@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from planner.demo import write_demo
     from planner.errors import InputError, PlannerError
     from planner.inputs.plan_file import read_plan
+    from planner.loading.plans import load_deployment
     from planner.loading.policy import (
         station_attendance,
         triage_first_response,
@@ -36,6 +37,7 @@ _NAMES = {
     "demo": ("write_demo",),
     "errors": ("InputError", "PlannerError"),
     "inputs.plan_file": ("read_plan",),
+    "loading.plans": ("load_deployment",),
     "loading.policy": (
         "station_attendance",
         "triage_first_response",
@@ -66,6 +68,7 @@ __all__ = [
     "WhatIf",
     "calibrate",
     "export_plan",
+    "load_deployment",
     "load_study",
     "make_plan",
     "plan_frames",

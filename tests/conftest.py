@@ -1,3 +1,4 @@
+import json
 import os
 from pathlib import Path
 
@@ -31,3 +32,15 @@ def run(capfd):
         return (stop.value.code or 0, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture
+def ask(run):
+    """Run a command with --json, which must succeed and print nothing else. Text is split at its spaces."""
+
+    def ask(command, *more):
+        code, out, err = run(*command.split(), *more, "--json")
+        assert code == 0, err
+        return json.loads(out)
+
+    return ask

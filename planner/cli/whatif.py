@@ -64,13 +64,13 @@ def whatif(
     from planner.outputs.whatif import save_whatif
     from planner.placement.planning import make_plan
     from planner.scenarios.scenario import Scenario, check, station_closures
-    from planner.scenarios.whatif import moved_plan, what_if
+    from planner.scenarios.whatif import what_if
     from planner.simulation.evaluate import staffing_of
 
     scenario = Scenario(
-        close=tuple(dict.fromkeys(close or ())),
-        unattended=tuple(dict.fromkeys(unattended or ())),
-        shifts=tuple(dict.fromkeys(shift or ())),
+        close=tuple(close or ()),
+        unattended=tuple(unattended or ()),
+        shifts=tuple(shift or ()),
         add_posts=dict(map(_position, add_post or ())),
         add_units=add_units,
         demand_percent=demand,
@@ -96,17 +96,10 @@ def whatif(
             raise InputError("that closes every post, so no call could be answered", "Close fewer at once.")
         finished = SavedScenarios(study, baseline) if sweep else None
         result = what_if(
-            study,
-            baseline,
-            scenarios,
-            workers=workers,
-            scheduler=scheduler,
-            finished=finished,
-            progress=progress,
+            study, baseline, scenarios, workers=workers, scheduler=scheduler, finished=finished, progress=progress
         )
         progress("Drawing the map")
-        after, moved = (None, None) if sweep else moved_plan(study, baseline, scenario, result.scenarios[0])
-        page = save_whatif(study, result, out or maps / "whatif", moved=moved, after=after)
+        page = save_whatif(study, baseline, result, out or maps / "whatif")
     if as_json:
         print_json(to_json(result))
         return

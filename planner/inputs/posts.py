@@ -114,7 +114,7 @@ def read_post_table(settings: PostSettings) -> tuple[Table, dict[str, str], list
     notes = list(table.notes)
     if given["id"] is None:
         given["id"], others = _id_column(table)
-        if others:
+        if others and str(given["id"]).casefold() != "id":
             text = f"Posts take their id from {given['id']!r}; {', '.join(map(repr, others))} would also do."
             notes.append(Note("assumed", f"{text} Choose under {SECTION}, as id."))
     given = {role: name for role, name in given.items() if role not in POSITION_NAMES}

@@ -25,7 +25,7 @@ class SavedScenarios:
         self._layout = TypeAdapter(ScenarioResult)
 
     def _key(self, scenario: Scenario) -> str:
-        return cache_key("scenario", self._sweep, json.dumps(vars(scenario), default=lambda area: area.wkb_hex))
+        return cache_key("scenario", self._sweep, json.dumps(scenario.to_json()))
 
     def get(self, scenario: Scenario) -> ScenarioResult | None:
         arrays = load(self._key(scenario))

@@ -1,37 +1,47 @@
 """Write what scenarios cost: their figures, their ranking and their map."""
 
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from planner.errors import InputError
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
 from planner.outputs.geojson import write_geojson
 from planner.outputs.layers import posts_layer
 from planner.outputs.tables import write_ranking
 from planner.outputs.whatif_map import write_whatif_map
-from planner.plan import Plan
+from planner.plan import Deployment, Plan
 from planner.scenarios.results import WhatIf
+from planner.scenarios.scenario import Scenario, changed_study
+from planner.scenarios.whatif import moved_plan
+from planner.simulation.evaluate import staffing_of
 from planner.study import Study
 
 
-def save_whatif(
-    study: Study,
-    result: WhatIf,
-    out: str | PathLike[str],
-    *,
-    moved: Plan | None = None,
-    after: Study | None = None,
-) -> Path:
+def save_whatif(study: Study, plan: Plan | Deployment, result: WhatIf, out: str | PathLike[str]) -> Path:
     """Write whatif.json, ranking.csv and the map to a folder, whole or not at all. Returns the map's path.
 
-    `moved` is also written, as plan.json and posts.geojson. `after` is the study as the scenarios change
-    it, where they add posts, close roads or change the delay.
+    A single scenario's moved plan is also written, as plan.json and posts.geojson.
     """
+    study = staffing_of(study, plan)[0]
+    first, *others = [_on_the_map(each.scenario) for each in result.scenarios] or [Scenario()]
+    if any(other != first for other in others):
+        cause = "the scenarios differ in added posts, unattended posts, closed roads or delay, and a map shows one"
+        raise InputError(cause, "Run and save them apart.")
+    after = changed_study(study, first if others or not result.scenarios else result.scenarios[0].scenario)
     with write_folder(Path(out), "whatif") as draft:
         write_json(draft / "whatif.json", result)
         write_ranking(result, draft / "ranking.csv")
-        write_whatif_map(study, after or study, result, draft / "index.html")
-        if moved:
+        write_whatif_map(study, after, result, draft / "index.html")
+        if len(result.scenarios) == 1:
+            moved = moved_plan(study, after, result.scenarios[0], plan)
             write_json(draft / "plan.json", moved)
             write_geojson(draft / "posts.geojson", posts_layer(moved))
     return Path(out, "index.html")
+
+
+def _on_the_map(scenario: Scenario) -> Scenario:
+    """Only what changes the drive times that the page paints from."""
+    shifts = scenario.shifts if scenario.unattended else ()
+    return replace(scenario, close=(), shifts=shifts, add_units=0, demand_percent=0, busy_minutes=0)

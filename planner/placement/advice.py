@@ -40,16 +40,18 @@ def unreached(study: Study, shift: int) -> tuple[Unreached, ...]:
     )
 
 
-def advise(bench: Bench, staffing: Staffing, plan: Plan, workers: int | None) -> Plan:
+def advise(bench: Bench, staffing: Staffing, plan: Plan, workers: int | None, remedies: bool) -> Plan:
     """The plan with its unreached areas, and with remedies and an explanation wherever it falls short."""
     study = bench.study
     shifts = {s: replace(each, unreached=unreached(study, s)) for s, each in zip(staffing, plan.shifts, strict=True)}
-    if missed := [shift for shift, each in shifts.items() if not each.met]:
+    missed = [shift for shift, each in shifts.items() if not each.met]
+    if missed and remedies:
         node, weight, _ = study.demand.fit_surface.points(-1, 1_500)
         wider = study.with_posts(street_corners(study.network, node, weight, study.posts, NEW_SITES))
-        for shift, remedies in on_threads(lambda s: _remedies(bench, wider, s, staffing), missed, workers):
-            shifts[shift] = replace(shifts[shift], remedies=remedies)
-            shifts[shift] = replace(shifts[shift], explanation=_explain(study, [shifts[shift]]))
+        for shift, found in on_threads(lambda s: _remedies(bench, wider, s, staffing), missed, workers):
+            shifts[shift] = replace(shifts[shift], remedies=found)
+    for shift in missed:
+        shifts[shift] = replace(shifts[shift], explanation=_explain(study, [shifts[shift]]))
     explanation = _explain(study, [shifts[shift] for shift in missed]) if missed else ""
     return replace(plan, shifts=tuple(shifts.values()), explanation=explanation)
 

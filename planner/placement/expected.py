@@ -49,11 +49,9 @@ def place_expected(
 
 
 def top_up(bench: Bench, staffing: dict[int, Ints], shifts: Mapping[int, Bounds]) -> None:
-    """Add to any shift that a later change to its neighbour tipped below the target."""
+    """Add to any shift where a later change to its neighbour made another unit worth having."""
     for shift, bounds in shifts.items():
-        search = Search(bench, shift, bounds, staffing)
-        if search.target - 0.005 < search.fitted(staffing[shift]) < search.target:
-            staffing[shift] = search.grow(staffing[shift])
+        staffing[shift] = Search(bench, shift, bounds, staffing, polished=staffing[shift]).grow(staffing[shift])
 
 
 def fleet_curve(bench: Bench, shift: int, staffing: Staffing) -> tuple[FleetPoint, ...]:

@@ -71,11 +71,16 @@ def make_plan(
 
 
 def judged_plan(
-    bench: Bench, staffing: Staffing, method: Method | Literal["given"], workers: int | None = None
+    bench: Bench,
+    staffing: Staffing,
+    method: Method | Literal["given"],
+    workers: int | None = None,
+    *,
+    remedies: bool = True,
 ) -> Plan:
     """A staffing's figures on the calls left out, with advice where it falls short."""
     plan = describe(bench.study, staffing, bench.judge(staffing, "left_out"), method, bench.fitted_by_shift(staffing))
-    return advise(bench, staffing, plan, workers)
+    return advise(bench, staffing, plan, workers, remedies)
 
 
 def _fleets(study: Study, planned: Sequence[int], units: int | Mapping[str, int] | None) -> dict[int, int]:

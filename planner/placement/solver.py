@@ -13,8 +13,11 @@ import numpy as np
 import pulp
 
 from planner.arrays import Bools, Floats, Ints
+from planner.placement.reduction import shortlist
 
 EPSILON = 1e-7  # of the total demand
+# With a good answer in hand, HiGHS's own search for one only costs time.
+NO_HEURISTICS = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,15 +42,22 @@ def maximal_cover(
     """Cover the most demand from at most `sites` sites. `covers` is points by sites.
 
     maximise sum(w[i] y[i])  subject to  y[i] <= sum(x[j] covering i),  sum(x) <= sites,  x binary, y <= 1
+
+    The program sees only the sites of a `shortlist`, which has the same optimum.
     """
     covers, weight = merge_points(covers, weight)
     forced = np.zeros(covers.shape[1], bool) if forced is None else forced
-    program = _Program(pulp.LpMaximize, forced * 1, np.ones(len(forced), np.int64))
-    program.problem.setObjective(program.covered(covers, weight[:, None]))
+    known, listed = _greedy(covers, weight, forced, sites, np.inf), np.ones(len(forced), bool)
+    if (chosen := (known > 0) & ~forced).any():
+        rest = ~covers[:, forced].any(axis=1)
+        chosen, listed = shortlist(covers[rest], weight[rest], chosen)
+        known, listed = (chosen | forced) * 1, listed | forced
+    program = _Program(pulp.LpMaximize, forced * 1, listed * 1)
+    few, merged = merge_points(covers & listed, weight)
+    program.problem.setObjective(program.covered(few, merged[:, None]))
     program.problem += program.fleet <= sites
-    found, bound, timed_out = program.solve(time_limit_seconds)
-    answers = [found] if found is not None and found.sum() <= sites else []
-    answers.append(_greedy(covers, weight, forced, sites, np.inf))
+    found, bound, timed_out = program.solve(time_limit_seconds, **NO_HEURISTICS)
+    answers = [found, known] if found is not None and found.sum() <= sites else [known]
     best = max(answers, key=lambda x: _covered(covers, weight, x))
     return Solution(best, _gap(_covered(covers, weight, best), bound), timed_out)
 

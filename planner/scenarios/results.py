@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from planner.plan import FORMAT, Deployment
 from planner.records import Note
+from planner.scenarios.scenario import Scenario
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,9 +57,14 @@ class ScenarioResult:
     summary: str  # the three answers in words
     closed: tuple[str, ...]
     closed_shifts: tuple[str, ...]  # empty: every shift
+    changes: Mapping[str, Any]  # the scenario's fields that are set
     lost: Answer  # the units of closed posts go with them, and no other unit moves
     moved: Answer  # the same fleet, at the best remaining posts
     restored: Answer  # enough units for the target, or else the best plan found
+
+    @property
+    def scenario(self) -> Scenario:
+        return Scenario.from_json(self.changes)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,8 +1,10 @@
 """A change to a study: what it is, whether it makes sense, and the study that results."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import shapely
@@ -29,6 +31,23 @@ class Scenario:
     delay_minutes: float = 0  # added to the delay; negative shortens it
     busy_minutes: float = 0  # added to every call's busy time
     close_roads: shapely.Geometry | None = None  # a polygon in longitude and latitude
+
+    def __post_init__(self) -> None:
+        """One id, or a list of them, is as good as a tuple."""
+        for name in ("close", "unattended", "shifts"):
+            given = getattr(self, name)
+            object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(dict.fromkeys(given)))
+        places = {name: (float(lon), float(lat)) for name, (lon, lat) in self.add_posts.items()}
+        object.__setattr__(self, "add_posts", places)
+
+    def to_json(self) -> dict[str, Any]:
+        """The fields that are set; the polygon as WKT."""
+        given = {name: value for name, value in vars(self).items() if value}
+        return json.loads(json.dumps(given, default=_plain))
+
+    @classmethod
+    def from_json(cls, changes: Mapping[str, Any]) -> "Scenario":
+        return cls(**{**changes, "close_roads": shapely.from_wkt(changes.get("close_roads"))})
 
     @property
     def label(self) -> str:
@@ -57,7 +76,11 @@ class Scenario:
         return replace(self, close=(), shifts=(), add_units=0) != Scenario()
 
 
-def station_closures(study: Study, at_once: int, base: Scenario | None = None) -> list[Scenario]:
+def _plain(value: shapely.Geometry | np.generic) -> Any:
+    return value.item() if isinstance(value, np.generic) else shapely.to_wkt(value, rounding_precision=-1)
+
+
+def station_closures(study: Study, at_once: int = 1, base: Scenario | None = None) -> list[Scenario]:
     """Every way to close that many stations, each on top of `base`, that leaves a post open."""
     base = base or Scenario()
     open_ids = [post.id for post in study.posts if post.max_units != 0 and post.id not in base.close]

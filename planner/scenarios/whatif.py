@@ -62,7 +62,7 @@ def what_if(
     bench = Bench(study)
     list(on_threads(bench.search_trial, list(staffing), workers))
     before = replayed(bench, staffing)
-    baseline = Baseline(bench, before, answer(before, before), isinstance(plan, Plan) and plan.method == "expected")
+    baseline = Baseline(bench, before, answer(before, before), _optimised(plan))
     results = {i: known for i, each in enumerate(scenarios) if finished is not None and (known := finished.get(each))}
     if results:
         progress(f"Resuming after {len(results)} finished scenarios")
@@ -97,6 +97,7 @@ def _answer(baseline: Baseline, task: tuple[int, Scenario], workers: int | None 
         summary=in_words(scenario.label, baseline.answer, *answers),
         closed=scenario.close,
         closed_shifts=scenario.shifts,
+        changes=scenario.to_json(),
         lost=answers[0],
         moved=answers[1],
         restored=answers[2],
@@ -104,23 +105,20 @@ def _answer(baseline: Baseline, task: tuple[int, Scenario], workers: int | None 
 
 
 def _notes(baseline: Baseline) -> list[Note]:
-    notes = [
-        Note(
-            "measured",
-            "Every scenario replays the same calls, left out of the search, with the same random draws.",
-        )
-    ]
+    notes = [Note("measured", "Every scenario replays the same calls, left out of the search, with the same draws.")]
     if not baseline.optimised:
         text = "The baseline was not made by the default method, so only displaced units are moved, and "
         notes.append(Note("assumed", text + "a shortfall that it already had counts towards restoring the target."))
     return notes
 
 
-def moved_plan(study: Study, plan: Plan | Deployment, scenario: Scenario, result: ScenarioResult) -> tuple[Study, Plan]:
-    """The study under the scenario, and the `moved` answer as a full plan."""
-    before = staffing_of(study, plan)[0]
-    after = changed_study(before, scenario)
+def moved_plan(before: Study, after: Study, result: ScenarioResult, baseline: Plan | Deployment) -> Plan:
+    """The `moved` answer as a full plan. `after` is the study under the scenario."""
     bench, staffing = Bench(after, base=Bench(before)), after.staffing(result.moved.deployment)
-    optimised = isinstance(plan, Plan) and plan.method == "expected"
-    moved = judged_plan(bench, staffing, "expected" if optimised else "given")
-    return after, replace(moved, notes=(*moved.notes, Note("assumed", f"Scenario: {scenario.label}.")))
+    # What would mend a shortfall is the `restored` answer, so no remedies are tried.
+    moved = judged_plan(bench, staffing, "expected" if _optimised(baseline) else "given", remedies=False)
+    return replace(moved, notes=(*moved.notes, Note("assumed", f"Scenario: {result.label}.")))
+
+
+def _optimised(plan: Plan | Deployment) -> bool:
+    return isinstance(plan, Plan) and plan.method == "expected"

@@ -1,15 +1,17 @@
 import csv
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from planner.errors import InputError
 from planner.inputs.plan_file import read_plan
 from planner.outputs import whatif_map
 from planner.outputs.whatif import save_whatif
-from planner.scenarios.scenario import Scenario, changed_study, station_closures
-from planner.scenarios.whatif import moved_plan, what_if
+from planner.scenarios.scenario import Scenario, station_closures
+from planner.scenarios.whatif import what_if
 from planner.simulation.evaluate import simulate
 from tests.outputs.samples import AWKWARD, features
 from tests.towns import lonlat
@@ -101,8 +103,8 @@ def test_a_map_prints_on_one_page(page, saved, paper):
 
 
 @browser
-def test_clicking_a_station_shows_what_closing_it_costs(page, study, each, tmp_path):
-    page.goto(save_whatif(study, each, tmp_path).as_uri())
+def test_clicking_a_station_shows_what_closing_it_costs(page, study, staffed, each, tmp_path):
+    page.goto(save_whatif(study, staffed, each, tmp_path).as_uri())
     by_post = {scenario.closed[0]: scenario for scenario in each.scenarios}
     # Without E, all beyond 8 km is out of reach; without 007, all within 2 km.
     for post, lost in [("E", [False, False, True]), ("007", [True, False, False])]:
@@ -122,7 +124,7 @@ def test_clicking_a_station_shows_what_closing_it_costs(page, study, each, tmp_p
 def test_an_added_post_shortens_drives(page, study, staffed, tmp_path):
     scenario = Scenario(add_posts={"New": tuple(np.ravel(lonlat((3.25, 1))))}, add_units=6)
     result = what_if(study, staffed, [scenario])
-    page.goto(save_whatif(study, result, tmp_path, after=changed_study(study, scenario)).as_uri())
+    page.goto(save_whatif(study, staffed, result, tmp_path).as_uri())
     page.get_by_role("button", name="Moved").click()
     assert marker(page, "New").inner_text().startswith("0→")
     assert painted(page, "heat", (3.25, 1), (9, 1)) == [True, False]
@@ -130,19 +132,28 @@ def test_an_added_post_shortens_drives(page, study, staffed, tmp_path):
 
 def test_a_closure_writes_its_figures_and_the_moved_plan(study, staffed, each, tmp_path):
     worst = each.scenarios[0]
-    after, moved = moved_plan(study, staffed, Scenario(close=worst.closed), worst)
-    save_whatif(study, each, tmp_path, moved=moved, after=after)
+    save_whatif(study, staffed, replace(each, scenarios=(worst,)), tmp_path)
     document = json.loads((tmp_path / "whatif.json").read_text(encoding="utf-8"))
     assert document["scenarios"][0]["lost"]["on_time"] == worst.lost.on_time
-    assert read_plan(tmp_path / "plan.json") == moved
+    assert read_plan(tmp_path / "plan.json").deployment == worst.moved.deployment
     assert worst.closed[0] not in {post["properties"]["post_id"] for post in features(tmp_path / "posts.geojson")}
+    save_whatif(study, staffed, each, tmp_path)
+    assert not (tmp_path / "plan.json").exists()
     with (tmp_path / "ranking.csv").open(encoding="utf-8", newline="") as file:
         ranking = [(row["closed"], float(row["lost_change"])) for row in csv.DictReader(file)]
     assert ranking == [(one.closed[0], pytest.approx(one.lost.change, abs=1e-4)) for one in each.scenarios]
 
 
+def test_scenarios_share_a_map_only_if_they_share_their_drive_times(study, staffed, tmp_path):
+    new = Scenario(add_posts={"New": tuple(np.ravel(lonlat((3.25, 1))))})
+    sweep = what_if(study, staffed, station_closures(study, 1, new))
+    assert '"New"' in save_whatif(study, staffed, sweep, tmp_path).read_text(encoding="utf-8")
+    with pytest.raises(InputError, match="save them apart"):
+        save_whatif(study, staffed, what_if(study, staffed, [new, Scenario(close="E")]), tmp_path)
+
+
 def test_a_long_sweep_shows_its_worst_and_each_stations_own(study, staffed, tmp_path, monkeypatch):
     monkeypatch.setattr(whatif_map, "SHOWN_SCENARIOS", 1)
     pairs = what_if(study, staffed, station_closures(study, 2))
-    text = save_whatif(study, pairs, tmp_path).read_text(encoding="utf-8")
+    text = save_whatif(study, staffed, pairs, tmp_path).read_text(encoding="utf-8")
     assert [scenario.label in text for scenario in pairs.scenarios] == [True, True, False]

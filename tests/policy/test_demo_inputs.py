@@ -1,7 +1,5 @@
 """The demo's policy inputs are made by other code than that which reads them, so each checks the other."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -17,15 +15,9 @@ def town(tmp_path_factory):
 
 
 @pytest.fixture
-def result(run, town, monkeypatch):
+def result(ask, town, monkeypatch):
     monkeypatch.chdir(town)
-
-    def result(command):
-        code, out, err = run(*command.split(), "--json")
-        assert code == 0, err
-        return json.loads(out)
-
-    return result
+    return ask
 
 
 def test_a_refit_recovers_the_coefficients_that_made_the_outcomes(result):

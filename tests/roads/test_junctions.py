@@ -22,7 +22,7 @@ def test_lines_that_cross_without_a_vertex_do_not_join(drawn):
 def test_loose_ends_that_all_but_touch_a_road_join_it(drawn, gap):
     network = network_in(drawn([([A, B], STREET), ([NORTH, (500, gap)], STREET), ([(200, gap), (200, -99)], STREET)]))
     assert drive(network, NORTH, (200, -99)) == approx(minutes(0.599, 40), rel=3e-3)
-    assert "2 loose ends" in said(network, "assumed")
+    assert "within a metre of them: 2" in said(network, "assumed")
 
 
 @pytest.mark.parametrize(("road", "gap"), [(STREET, 3), (MOTORWAY, 0.5), (STREET | {"bridge": "yes"}, 0.5)])

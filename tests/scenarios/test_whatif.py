@@ -6,7 +6,7 @@ import shapely
 
 from planner.errors import InputError
 from planner.placement.planning import make_plan
-from planner.scenarios.scenario import Scenario, station_closures
+from planner.scenarios.scenario import Scenario, changed_study, station_closures
 from planner.scenarios.whatif import moved_plan, what_if
 from planner.simulation.evaluate import simulate
 from tests.towns import lonlat, make_study, poisson_calls, post
@@ -120,7 +120,7 @@ def test_a_new_post_can_replace_a_closed_one(study, plan, optimised):
     scenario = Scenario(close=("West",), add_posts={"New": (POSTS[0].lon, POSTS[0].lat)})
     (result,) = what_if(study, baseline, [scenario]).scenarios
     assert result.moved.change == pytest.approx(0, abs=0.005)
-    moved = moved_plan(study, baseline, scenario, result)[1]
+    moved = moved_plan(study, changed_study(study, scenario), result, baseline)
     assert moved.on_time == result.moved.on_time
     assert simulate(study, moved).on_time > 0.94  # it reopens in a study that lacks the post
 
@@ -129,6 +129,7 @@ def test_closed_roads_cut_calls_off(ask):
     (west, east), (south, north) = lonlat([(9.1, -1), (9.15, 3)])
     result = ask(close_roads=shapely.box(west, south, east, north))
     assert result.lost.change == pytest.approx(-0.0875, abs=0.015)  # the streets beyond 9.125 km
+    assert result.scenario == Scenario(close_roads=shapely.box(west, south, east, north))
 
 
 def test_sweeps_rank_the_worst_first_whatever_the_workers(study, plan):

@@ -33,7 +33,7 @@ def assemble(lines: Lines, speeds_kph: Mapping[str, float], path: Path) -> Roads
     if lines.drawn:
         tail, head, source, joined = join_near_misses(lon, lat, tail, head, rank[line] == 0, lines.bridge[line])
         line = line[source]
-        notes += counted("assumed", joined, "{} loose ends within a metre of another road are joined to it.")
+        notes += counted("assumed", joined, "Loose ends joined to a road within a metre of them: {}.")
     if lines.stretch is not None:
         speed = speed / lines.stretch
     kept, forward, backward = _merge_twins(tail, head, speed[line], lines.forward[line], lines.backward[line])

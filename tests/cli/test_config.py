@@ -1,0 +1,36 @@
+import pytest
+
+from planner import InputError
+from planner.inputs.config_file import read_config
+
+THREE = '[calls]\npath = "a.csv"\n[roads]\npath = "b.zip"\n[posts]\npath = "in/c.csv"\n'
+
+
+def read(folder, more=""):
+    (folder / "config.toml").write_text(THREE + more)
+    return read_config(folder / "config.toml")
+
+
+def test_three_paths_are_enough_and_are_relative_to_the_file(tmp_path):
+    config = read(tmp_path)
+    assert config.posts.path == tmp_path / "in/c.csv"
+    assert (config.standard.minutes, config.standard.share, len(config.shifts.hours)) == (8, 0.95, 5)
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ("[standard]\nminuets = 9", "Did you mean 'minutes'"),
+        ("[standrad]\nminutes = 9", "Did you mean 'standard'"),
+        ("[standard]\nshare = 95", r"\[standard\] share"),
+        ("[standard]\ndelay_minutes = 9", "no time to drive"),
+        ('[study]\ntimezone = "Eastern"', "not a time zone"),
+        ('[shifts.hours]\na = "07:00-19:00"\nb = "18:00-07:00"', "overlap"),
+        ('[shifts.hours]\na = "morning"', r"\[shifts"),
+        ('[shifts.days]\na = ["moonday"]', "not a list of days"),
+        ("[standard\n", "line 7"),
+    ],
+)
+def test_a_mistake_names_the_file_and_the_key(tmp_path, more, message):
+    with pytest.raises(InputError, match=rf"config\.toml.*{message}"):
+        read(tmp_path, more)

@@ -1,0 +1,79 @@
+"""Plans for a real city, scored by a program that shares no code with ours."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import planner
+
+pytestmark = pytest.mark.real_data
+
+
+@pytest.fixture(scope="module")
+def city(shared):
+    return shared / "data/virginia-beach"
+
+
+@pytest.fixture(scope="module")
+def study(city):
+    return planner.load_study(city / "fixed.toml")
+
+
+@pytest.fixture(scope="module")
+def referee(shared, city):
+    def referee(folder, calls):
+        command = [sys.executable, shared / "referee.py", city / "fixed.toml", folder / "posts.geojson", city / calls]
+        return json.loads(subprocess.check_output(command))
+
+    return referee
+
+
+@pytest.fixture(scope="module")
+def expected(study, tmp_path_factory):
+    plan = planner.make_plan(study)
+    return plan, planner.save_plan(study, plan, tmp_path_factory.mktemp("expected")).parent
+
+
+def test_the_outage_and_the_unlocated_calls_are_allowed_for(study):
+    assert study.log.counts["calls"] - study.log.counts["located"] == 719
+    assert study.demand.rates.overall == pytest.approx(5.27, abs=0.05)
+    assert any("2017-08-07" in note.text and "2017-10-17" in note.text for note in study.notes)
+
+
+def test_the_classic_plan(study, referee, tmp_path):
+    plan = planner.make_plan(study, method="classic")
+    score = referee(planner.save_plan(study, plan, tmp_path).parent, "calls.csv")
+    assert score["in_reach"] >= 0.945
+    assert plan.in_reach == pytest.approx(score["in_reach"], abs=0.01)
+    assert 4500 <= score["unit_hours_per_week"] <= 5300
+    assert planner.simulate(study, plan).on_time == pytest.approx(score["on_time"], abs=0.005)
+
+
+def test_the_default_plan_keeps_its_promise_in_december(study, expected, referee, city):
+    plan, folder = expected
+    score = referee(folder, "calls-december.csv")
+    assert score["on_time"] >= 0.95
+    assert score["unit_hours_per_week"] == plan.unit_hours_per_week <= 4400
+    assert plan.on_time == pytest.approx(score["on_time"], abs=0.01)
+    assert all(shift.met for shift in plan.shifts)
+    december = planner.with_calls(study, city / "calls-december.csv")
+    assert planner.simulate(december, plan).on_time == pytest.approx(score["on_time"], abs=0.005)
+    assert max(page.stat().st_size for page in folder.glob("*.html")) < 5e6
+
+
+def test_closing_r14(ask, expected, referee, city, tmp_path):
+    plan, folder = expected
+    result = ask("whatif --close R14", city / "fixed.toml", "--plan", folder / "plan.json", "--out", tmp_path)
+    moved, score = result["scenarios"][0]["moved"], referee(tmp_path, "calls.csv")
+    assert "R14" not in (tmp_path / "posts.geojson").read_text("utf-8")
+    assert score["unit_hours_per_week"] == plan.unit_hours_per_week
+    assert moved["on_time"] == pytest.approx(score["on_time"], abs=0.01)
+
+
+def test_calibration_predicts_december(ask, city):
+    fit = ask("calibrate", city / "measured.toml", "--calls", city / "calls-december.csv")["accuracy"]
+    assert fit["error_minutes"] <= 1.95
+    assert fit["observed_within_standard"] == pytest.approx(0.589, abs=0.001)
+    assert fit["predicted_within_standard"] == pytest.approx(0.589, abs=0.03)
