@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import commands, kernels
+from benchmarks import commands, holdout, kernels
 from benchmarks.measure import VIRGINIA_BEACH
 
 REAL = {
@@ -16,6 +16,7 @@ REAL = {
     "cover": kernels.cover,
     "isochrones": kernels.isochrones,
     "replay": kernels.replay,
+    "holdout": holdout.short_logs,
 }
 ROWS = REAL | {"help": commands.help_text, "scaling": commands.scaling, "metropolis": commands.metropolis}
 

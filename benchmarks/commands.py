@@ -6,7 +6,8 @@ import shutil
 from pathlib import Path
 
 from benchmarks.city import write_city
-from benchmarks.measure import FIXED, Cost, command
+from benchmarks.measure import FIXED, Cost, command, fastest
+from planner import Scenario, load_study, make_plan, read_plan, what_if
 
 
 def _cold_plan(config: Path, out: Path) -> Cost:
@@ -25,7 +26,13 @@ def one_closure(scratch: Path) -> str:
     plan = min(_cold_plan(FIXED, scratch / "plan") for _ in range(3))
     arguments = ("whatif", FIXED, "--plan", scratch / "plan/plan.json", "--close", "R14", "--out", scratch / "whatif")
     closure = min(command("planner", *arguments) for _ in range(3))
-    return f"{closure}, against {plan} for the plan: {closure.seconds / plan.seconds:.2f} of its time"
+    study, saved = load_study(FIXED), read_plan(scratch / "plan/plan.json")
+    planning = fastest(lambda: make_plan(study))[0]
+    closing = fastest(lambda: what_if(study, saved, [Scenario(close=("R14",))]))[0]
+    return (
+        f"{closure}, against {plan} for the plan: {closure.seconds / plan.seconds:.2f} of its time; in Python, "
+        f"what_if takes {closing:.1f} s against {planning:.1f} s for make_plan: {closing / planning:.2f}"
+    )
 
 
 def help_text(scratch: Path) -> str:

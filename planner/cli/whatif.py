@@ -145,7 +145,7 @@ def _print_scenario(baseline: "Figures", result: "ScenarioResult") -> None:
     for name, each in list(answers.items())[:2]:
         if each.districts:
             worst = ", ".join(
-                f"{d.post_id} ({d.on_time_before:.0%} to {d.on_time_after:.0%})" for d in each.districts[:3]
+                f"{d.post_id} ({d.on_time_before:.1%} to {d.on_time_after:.1%})" for d in each.districts[:3]
             )
             busier = ", ".join(f"{post.post_id} (+{post.more_calls_per_year:,.0f} a year)" for post in each.load[:3])
             text = f"{name.capitalize()}: the districts that suffer most are {worst}. "

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from planner.network.land import make_land
-from planner.outputs.basemap import make_basemap
+from planner.network.land import as_multipolygon, make_land
+from planner.outputs.basemap import make_basemap, pack_rings
 from planner.outputs.drive_grid import COARSENESS, drive_grid
 from planner.outputs.pages import number, percent, write_page
 from planner.outputs.shapes import service_area
@@ -35,6 +35,7 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
     place = {post.id: i for i, post in enumerate(posts)}
     shifts = [before.shift_index(name) for name in baseline.shifts]
     land = make_land(before.network, coarseness=COARSENESS)
+    closed_roads = as_multipolygon(result.scenarios[0].scenario.close_roads if result.scenarios else None)
     data = {
         "posts": [{"id": post.id, "name": post.name, "at": [post.lat, post.lon]} for post in posts],
         "shifts": [_shift(before, after, shift, place) for shift in shifts],
@@ -50,6 +51,7 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
             | {n: _answer(getattr(scenario, n), baseline, baseline.deployment, place) for n in ANSWERS}
             for rank, scenario in scenarios
         ],
+        "closedRoads": pack_rings(closed_roads),
         "grid": drive_grid(before, after, land, np.array(shown)),
     }
     write_page(

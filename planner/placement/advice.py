@@ -89,7 +89,8 @@ def _unit_gain(shift: ShiftPlan) -> float:
 
 def _explain(study: Study, shifts: Sequence[ShiftPlan]) -> str:
     standard = study.config.standard
-    calls = np.array([shift.calls_per_hour * shift.hours_per_week for shift in shifts])
+    located = study.demand.shift[study.demand.node >= 0]  # the weights of the plan's own totals
+    calls = np.array([(located == study.shift_index(shift.name)).sum() + 1e-6 for shift in shifts])
 
     def mean(values: Sequence[float]) -> float:
         return float(np.average(values, weights=calls))
@@ -127,7 +128,7 @@ def _explain(study: Study, shifts: Sequence[ShiftPlan]) -> str:
     scope = f" in {busiest.name}, the busiest of these shifts," if len(shifts) > 1 else ""
     if areas := [f"{area.direction} of {area.post_id} ({area.share:.1%})" for area in busiest.unreached[:3]]:
         reachable = f"With every post staffed, {busiest.reachable:.1%} of calls{scope} are in reach"
-        parts.append(f"{reachable}; the rest lie mostly {', '.join(areas)}.")
+        parts.append(f"{reachable}; the largest pockets of the rest lie {', '.join(areas)}.")
     if remedies := [f"{remedy.text} (+{remedy.gain * 100:.1f} points)" for remedy in busiest.remedies]:
         parts.append(f"What would help most{scope} is {', then '.join(remedies)}.")
     return " ".join(parts)

@@ -106,7 +106,7 @@ def in_words(label: str, base: Answer, lost: Answer, moved: Answer, restored: An
         else f"in {len(missed)} of {len(restored.shifts)} shifts"
     )
     ending = (
-        f"The target is met with {cost}."
+        f"The target is met with {cost} than the baseline."
         if restored.met
         else f"The target is out of reach {where}: the best plan found gives {restored.on_time:.1%}, with {cost}."
     )

@@ -57,7 +57,7 @@ function polygon(rings, pane, style) {
 
 function postIcon(post, label, kind = "") {
   const html = element("div", {}, element("b", {}, label), element("span", {}, post.id));
-  return L.divIcon({ html, className: `post ${kind}`, iconSize: [0, 0] });
+  return L.divIcon({ html, className: `post ${kind}`, iconSize: [18, 18] });
 }
 
 function postMarker(post, label, kind) {
