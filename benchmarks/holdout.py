@@ -16,7 +16,7 @@ def short_logs(scratch: Path) -> str:
     received, text = pd.to_datetime(log["CallDateandTime"]), FIXED.read_text(encoding="utf-8")
     for name in ("roads.zip", "stations.csv"):
         text = text.replace(f'"{name}"', json.dumps(str((VIRGINIA_BEACH / name).resolve())))
-    (scratch / "study.toml").write_text(text, encoding="utf-8")
+    (scratch / "study.toml").write_text(text.replace("[calls]", "[calls]\nday_first = false"), encoding="utf-8")
     lines = []
     for days in (8, 30, 90):
         scores = []
