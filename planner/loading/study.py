@@ -35,7 +35,7 @@ from planner.triage.life_threat import INTERVIEW_COLUMNS
 
 STREET_CORNERS = 100
 FAR_POST_METRES = 300
-SHORT_LOG_DAYS = 28
+SHORT_LOG_DAYS = 84
 
 
 def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Progress = silent) -> Study:
