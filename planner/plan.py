@@ -178,6 +178,7 @@ class Plan(Service):
     history: History | None = None
     methods: tuple[MethodSummary, ...] = ()
     move_ups: MoveUps | None = None
+    closed: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # post ids by shift, after a what-if
     explanation: str = ""  # why the target is not met, over all shifts
     notes: tuple[Note, ...] = ()
     settings: Mapping[str, Any] = field(default_factory=dict)

@@ -17,6 +17,8 @@ from planner.plan import Deployment, Plan
 from planner.records import CallLog, Calls, Note, Post
 from planner.shifts import Shift
 
+BANDS = (0.5, 0.75, 1, 1.5)  # drives from the nearest station, as shares of the reach
+
 
 class Urgency(NamedTuple):
     """What each logged call's priority means."""
@@ -115,9 +117,9 @@ class Study:
     def density(self, shift: int, only: Floats | None = None) -> Floats:
         """Calls per km² per hour on `demand.sites.grid`.
 
-        `only` has a factor for each of `demand.surface.nodes`, such as 1 where it is out of reach.
+        `only` has a factor for each of `demand.shown_surface.nodes`, such as 1 where it is out of reach.
         """
-        surface, grid = self.demand.surface, self.demand.sites.grid
+        surface, grid = self.demand.shown_surface, self.demand.sites.grid
         weights = surface.weights[shift] * (1 if only is None else only)
         cells = np.bincount(grid.cell_of(self.network.xy[surface.nodes]), weights, np.prod(grid.shape))
         return cells.reshape(grid.shape) * self.calls_per_hour(shift) / (grid.cell_metres / 1000) ** 2
@@ -126,6 +128,17 @@ class Study:
         """Nodes by posts: whether the node is in reach of the post. Closed posts reach nothing."""
         limit = self.reach(shift, minutes)[node] - off_road + TOLERANCE
         return (self.road_minutes[node] <= limit[:, None]) & self.open_posts
+
+    def timed(self, timing: Timing) -> "Study":
+        """The study with its timing, and with surfaces that keep the log's distances from the stations.
+
+        Smoothing carries demand out of towns, and so out of reach, which would make a small service's
+        target look impossible.
+        """
+        stations = np.array([post.kind == "station" for post in self.posts])
+        road = self.nearest(np.arange(len(self.road_minutes)), stations)[1]
+        reach = np.maximum(timing.reach(self.config.standard.minutes, -1), 0) + TOLERANCE
+        return replace(self, timing=timing, demand=replace(self.demand, band=np.digitize(road / reach, BANDS)))
 
     def with_posts(self, posts: Sequence[Post]) -> "Study":
         """The study with further posts after its own."""

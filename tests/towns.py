@@ -93,4 +93,4 @@ def make_study(calls=None, posts=None, streets=None, **settings):
     demand = measure_demand(calls, network, shifts, config)
     study = Study(config, log, network, posts, network.minutes_from(nodes), demand, fixed_timing(0, len(shifts)))
     timing = measure_timing(study)
-    return replace(study, timing=timing, notes=(*demand.notes, *timing.notes))
+    return replace(study.timed(timing), notes=(*demand.notes, *timing.notes))

@@ -59,6 +59,7 @@ def simulate(
         progress("Replaying the calls")
         source = source or ("logged" if calls else None)
         result = evaluate.simulate(changed_study(study, growth), deployment, source=source, move_ups=move_ups)
+    print_warnings(note for note in result.notes if note not in study.notes)
     if out:
         with write_folder(out, "simulate") as folder:
             write_json(folder / "simulation.json", result)

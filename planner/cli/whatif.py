@@ -82,6 +82,9 @@ def whatif(
     if not (sweep or scenario.close or scenario.add_units or scenario.changes_conditions):
         raise InputError("there is no scenario", "Give --close ID, --each, --pairs, or another change; see --help.")
     maps = maps_folder(config)
+    out = out or maps / "whatif"
+    if plan and plan.resolve() == (out / "plan.json").resolve():
+        raise InputError("is the baseline, and this run would replace it", "Give another folder with --out.", file=plan)
     with showing_progress() as progress:
         study = open_study(config, progress)
         if plan or (maps / "plan.json").exists():
@@ -99,7 +102,7 @@ def whatif(
             study, baseline, scenarios, workers=workers, scheduler=scheduler, finished=finished, progress=progress
         )
         progress("Drawing the map")
-        page = save_whatif(study, baseline, result, out or maps / "whatif")
+        page = save_whatif(study, baseline, result, out)
     if as_json:
         print_json(to_json(result))
         return

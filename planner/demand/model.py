@@ -41,20 +41,27 @@ class Demand:
     rates: Rates
     sites: Sites
     notes: tuple[Note, ...]
+    band: Ints | None = None  # of each node, by its drive from the stations; see `Study.timed`
 
     @cached_property
     def surface(self) -> Surface:
-        """From all located calls: what the maps show."""
+        """From all located calls."""
         return self._surface(self.node >= 0)
+
+    @cached_property
+    def shown_surface(self) -> Surface:
+        """What the maps and rasters show."""
+        return self._surface(self.node >= 0, masked=True)
 
     @cached_property
     def fit_surface(self) -> Surface:
         """Without the calls left out: what placement sees."""
         return self._surface((self.node >= 0) & ~self.left_out)
 
-    def _surface(self, used: Bools) -> Surface:
+    def _surface(self, used: Bools, masked: bool = False) -> Surface:
         arrays = self.node[used], self.shift[used], self.day[used], self.off_road_minutes[used]
-        return fit_surface(self.sites, *arrays, len(self.shifts))
+        surface = fit_surface(self.sites, *arrays, len(self.shifts), masked=masked)
+        return surface if self.band is None else surface.balanced(self.band, self.node[used])
 
     @cached_property
     def priorities(self) -> tuple[Texts, Ints]:

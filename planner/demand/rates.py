@@ -44,6 +44,9 @@ def measure_rates(minute: Floats, coverage: Coverage, shifts: Sequence[Shift]) -
     if names := [shift.name for shift, missing in zip(shifts, unseen, strict=False) if missing]:
         text = f"The log does not cover {', '.join(names)}; the rate is that of the same hours on other days."
         notes.append(Note("warning", text))
+    if names := [shift.name for shift, empty in zip(shifts, (calls == 0) & ~unseen, strict=False) if empty]:
+        text = f"The log has no calls in {', '.join(names)}; the plan is for a rare one, placed like the others."
+        notes.append(Note("warning", text))
     if calls[-1]:
         notes.append(Note("warning", f"{calls[-1]:,.0f} calls fall in no shift, and are not planned for."))
     return Rates(

@@ -71,7 +71,7 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
         *network.notes,
         *timing.notes,
     )
-    return replace(study, timing=timing, notes=(*notes, *_rule_notes(study)))
+    return replace(study.timed(timing), notes=(*notes, *_rule_notes(study)))
 
 
 def with_calls(study: Study, *files: str | os.PathLike[str]) -> Study:
@@ -81,6 +81,7 @@ def with_calls(study: Study, *files: str | os.PathLike[str]) -> Study:
     log, demand = _read_demand(study.config.model_copy(update={"calls": calls}), study.network)
     kept = [note for note in study.notes if note not in (*study.log.notes, *study.demand.notes)]
     checksums = {**study.checksums, "replayed_calls": _joined(paths)}
+    demand = replace(demand, band=study.demand.band)
     return replace(study, log=log, demand=demand, notes=(*log.notes, *demand.notes, *kept), checksums=checksums)
 
 

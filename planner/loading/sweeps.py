@@ -17,7 +17,7 @@ class SavedScenarios:
 
     def __init__(self, study: Study, plan: Plan | Deployment) -> None:
         baseline = (
-            [plan.method, plan.deployment, [(p.lon, p.lat) for s in plan.shifts for p in s.posts]]
+            [plan.method, plan.deployment, plan.closed, [(p.lon, p.lat) for s in plan.shifts for p in s.posts]]
             if isinstance(plan, Plan)
             else plan
         )

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 FORMATS = ("geojson", "gpkg", "shp", "csv")
 SHORT_NAMES = {"calls_per_hour": "calls_hour", "all_busy_chance": "all_busy", "busy_fraction": "busy_frac"}
-RESERVED = {"gpkg": ("fid", "geom"), "csv": ("x", "y", "wkt")}
+RESERVED = {"gpkg": ("fid", "geom"), "csv": ("x", "y", "crs", "wkt")}
 SHAPEFILE_NAME_BYTES, SHAPEFILE_TEXT_BYTES = 10, 254
 WGS84 = "EPSG:4326"
 
@@ -145,13 +145,13 @@ def _write_vector(path: Path, name: str, layer: Layer, frame: "GeoDataFrame") ->
 
 
 def _write_table(path: Path, layer: Layer, frame: "GeoDataFrame") -> None:
-    """The .csvt and .prj files give GDAL the column types and the CRS."""
+    """The .csvt file gives GDAL the column types. The CRS is a column, as a .prj would clash with a shapefile's."""
     decimals = 6 if frame.crs.is_geographic else -1  # rounding metres could make rings cross
-    columns = {"WKT": shapely.to_wkt(frame.geometry.array, rounding_precision=decimals).tolist()}
+    columns: dict[str, list[Any]] = {"crs": [frame.crs.to_string()] * len(frame)}
+    columns |= {"WKT": shapely.to_wkt(frame.geometry.array, rounding_precision=decimals).tolist()}
     if path.stem == "posts":
         columns = {"x": frame.geometry.x.tolist(), "y": frame.geometry.y.tolist()} | columns
     rows = ((*row, *place) for row, *place in zip(layer.rows, *columns.values(), strict=True))
     write_csv(path, [*layer.fields, *columns], rows)
     types = [{str: "String", int: "Integer", float: "Real"}[kind] for kind in layer.fields.values()]
-    path.with_suffix(".csvt").write_text(",".join([*types, *["Real"] * (len(columns) - 1), "WKT"]), "ascii")
-    path.with_suffix(".prj").write_text(frame.crs.to_wkt("WKT1_GDAL") or frame.crs.to_wkt(), "utf-8")
+    path.with_suffix(".csvt").write_text(",".join([*types, *["Real"] * (len(columns) - 2), "String", "WKT"]), "ascii")

@@ -60,6 +60,11 @@ def make_plan(
     if slow := [study.shifts[shift].name for shift, solve in solves.items() if solve.timed_out]:
         text = f"The integer program ran out of time in {', '.join(slow)}, so the result may vary between runs. "
         notes.append(Note("warning", text + "Raise [search] time_limit_seconds."))
+    risk = study.config.standard.backup_risk
+    capped = {p.post_id for s in plan.shifts for p in s.posts if p.all_busy_chance > risk + 1e-9}
+    if method == "classic" and capped and not fleets:
+        text = f"max_units leaves these posts fewer backups than backup_risk asks for: {', '.join(sorted(capped))}."
+        notes.append(Note("warning", text))
     return replace(
         plan,
         shifts=tuple(

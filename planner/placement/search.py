@@ -126,7 +126,8 @@ class Search:
         return gain >= self._min_gain or self._swamped(fewer)
 
     def _swamped(self, units: Ints) -> bool:
-        load = self.bench.study.calls_per_hour(self.shift) * self._trial.arrivals.busy_minutes.mean() / 60
+        study = self.bench.study
+        load = study.calls_per_hour(self.shift) * (study.demand.work_minutes[self.shift] + study.more_busy_minutes) / 60
         return bool(units.sum() < load + np.sqrt(load))
 
     def shrink(self, units: Ints) -> Ints:

@@ -105,10 +105,12 @@ def in_words(label: str, base: Answer, lost: Answer, moved: Answer, restored: An
         if len(missed) < min(len(restored.shifts), 4)
         else f"in {len(missed)} of {len(restored.shifts)} shifts"
     )
+    worst = min((restored.shifts[name].on_time for name in missed), default=0)
+    there = f"{worst:.1%} {'there' if len(missed) == 1 else 'in the worst of them'}"
     ending = (
         f"The target is met with {cost} than the baseline."
         if restored.met
-        else f"The target is out of reach {where}: the best plan found gives {restored.on_time:.1%}, with {cost}."
+        else f"The target is out of reach {where}: the best plan found gives {there}, with {cost}."
     )
     return (
         f"{label}: with no other unit moved, the share on time goes from {base.on_time:.1%} to {effect(lost)}. "

@@ -1,5 +1,6 @@
 """The three deployments that answer a scenario."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -16,9 +17,14 @@ from planner.simulation.trial import Staffing
 
 
 def replan(
-    bench: Bench, baseline: Staffing, scenario: Scenario, optimised: bool, workers: int | None
+    bench: Bench,
+    baseline: Staffing,
+    scenario: Scenario,
+    optimised: bool,
+    earlier: Mapping[str, Collection[str]],
+    workers: int | None,
 ) -> tuple[Staffing, Staffing, Staffing]:
-    """Lost, moved and restored. `bench` is under the scenario's conditions.
+    """Lost, moved and restored. `bench` is under the scenario's conditions; `earlier` closures stay.
 
     Only an `optimised` baseline is rearranged freely. In any other, just the displaced units move:
     tidying the rest would credit the closure with gains that could be had without it.
@@ -27,10 +33,11 @@ def replan(
     baseline = {shift: np.pad(units, (0, len(scenario.add_posts))) for shift, units in baseline.items()}
     everywhere = replace(scenario, unattended=()).changes_conditions
     closed, absent = (np.array([p.id in ids for p in study.posts]) for ids in (scenario.close, scenario.unattended))
-    chosen = {s: not scenario.shifts or study.shifts[s].name in scenario.shifts for s in baseline}
+    chosen = {s: scenario.covers(study.shifts[s].name) for s in baseline}
     gone = {shift: (closed | absent) & chosen[shift] for shift in baseline}
+    usable = {s: ~gone[s] & [p.id not in earlier.get(study.shifts[s].name, ()) for p in study.posts] for s in baseline}
     bounds = {
-        s: Bounds(np.minimum(limits.low, units) * ~gone[s], np.maximum(limits.high, units) * ~gone[s])
+        s: Bounds(np.minimum(limits.low, units) * usable[s], np.maximum(limits.high, units) * usable[s])
         for s, units in baseline.items()
         if everywhere or units[gone[s]].any() or (scenario.add_units and chosen[s])
     }

@@ -70,6 +70,9 @@ class Scenario:
         text = ", ".join(said + [text for text, used in parts.items() if used]) or "no change"
         return text[0].upper() + text[1:]
 
+    def covers(self, shift: str) -> bool:
+        return not self.shifts or shift in self.shifts
+
     @property
     def changes_conditions(self) -> bool:
         """Whether the same deployment would fare differently."""

@@ -1,6 +1,6 @@
 """Answer scenarios against a plan, on local cores or on a cluster."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -35,6 +35,7 @@ class Baseline:
     replayed: Replayed
     answer: Answer
     optimised: bool
+    closed: Mapping[str, tuple[str, ...]]
 
 
 def what_if(
@@ -62,7 +63,7 @@ def what_if(
     bench = Bench(study)
     list(on_threads(bench.search_trial, list(staffing), workers))
     before = replayed(bench, staffing)
-    baseline = Baseline(bench, before, answer(before, before), _optimised(plan))
+    baseline = Baseline(bench, before, answer(before, before), _optimised(plan), _closed(plan))
     results = {i: known for i, each in enumerate(scenarios) if finished is not None and (known := finished.get(each))}
     if results:
         progress(f"Resuming after {len(results)} finished scenarios")
@@ -90,7 +91,7 @@ def _answer(baseline: Baseline, task: tuple[int, Scenario], workers: int | None 
     scenario, bench = task[1], baseline.bench
     if scenario.changes_conditions:
         bench = Bench(changed_study(bench.study, scenario), base=bench)
-    staffings = replan(bench, baseline.replayed.staffing, scenario, baseline.optimised, workers)
+    staffings = replan(bench, baseline.replayed.staffing, scenario, baseline.optimised, baseline.closed, workers)
     answers = [answer(baseline.replayed, replayed(bench, each)) for each in staffings]
     return ScenarioResult(
         label=scenario.label,
@@ -106,6 +107,8 @@ def _answer(baseline: Baseline, task: tuple[int, Scenario], workers: int | None 
 
 def _notes(baseline: Baseline) -> list[Note]:
     notes = [Note("measured", "Every scenario replays the same calls, left out of the search, with the same draws.")]
+    if earlier := sorted({post for posts in baseline.closed.values() for post in posts}):
+        notes.append(Note("assumed", f"The baseline's own closures stay: {', '.join(earlier)}."))
     if not baseline.optimised:
         text = "The baseline was not made by the default method, so only displaced units are moved, and "
         notes.append(Note("assumed", text + "a shortfall that it already had counts towards restoring the target."))
@@ -114,10 +117,22 @@ def _notes(baseline: Baseline) -> list[Note]:
 
 def moved_plan(before: Study, after: Study, result: ScenarioResult, baseline: Plan | Deployment) -> Plan:
     """The `moved` answer as a full plan. `after` is the study under the scenario."""
+    scenario = result.scenario
+    closed = {
+        name: tuple(dict.fromkeys(_closed(baseline).get(name, ()) + (scenario.close if scenario.covers(name) else ())))
+        for name in result.moved.deployment
+    }
+    never = set.intersection(*map(set, closed.values()))  # these count for no ceiling
+    after = replace(after, posts=tuple(replace(p, max_units=0) if p.id in never else p for p in after.posts))
     bench, staffing = Bench(after, base=Bench(before)), after.staffing(result.moved.deployment)
     # What would mend a shortfall is the `restored` answer, so no remedies are tried.
     moved = judged_plan(bench, staffing, "expected" if _optimised(baseline) else "given", remedies=False)
-    return replace(moved, notes=(*moved.notes, Note("assumed", f"Scenario: {result.label}.")))
+    notes = (*moved.notes, Note("assumed", f"Scenario: {result.label}."))
+    return replace(moved, closed={name: posts for name, posts in closed.items() if posts}, notes=notes)
+
+
+def _closed(plan: Plan | Deployment) -> Mapping[str, tuple[str, ...]]:
+    return plan.closed if isinstance(plan, Plan) else {}
 
 
 def _optimised(plan: Plan | Deployment) -> bool:

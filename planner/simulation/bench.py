@@ -14,7 +14,7 @@ from typing import Any, Literal, TypeAlias, TypeVar
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.shifts import WEEK_MINUTES, shift_of
+from planner.shifts import WEEK_MINUTES, shift_of, week_table
 from planner.simulation import streams
 from planner.simulation.outcome import Outcome, observe
 from planner.simulation.streams import Stream
@@ -26,6 +26,7 @@ Kept = TypeVar("Kept")
 
 SEARCH_CALLS = 40_000  # a tenth of a point is then 40 calls
 JUDGE_CALLS = 10_000  # copies of the few calls left out of a thin shift
+MOST_DRAWN = 4  # times those numbers, with the calls that lead in to the shift
 ENOUGH_CALLS, ENOUGH_DAYS = 400, 8  # left out of one shift, to judge it on the log itself
 FEWEST_POSITIONS = 50  # left out of the whole log, to draw from
 EVEN_TRUST_CALLS = 2_000  # with so many logged calls, the log and the drawn calls count the same
@@ -65,13 +66,24 @@ class Bench:
     def _random(self, *purpose: int) -> streams.Random:
         return np.random.default_rng([self.study.config.study.seed, *purpose])
 
-    def _weeks(self, shift: int, calls: int) -> Ints:
-        weekly = self.demand.rates.by_shift[shift] * self.study.shifts[shift].hours_per_week
-        return np.arange(1, np.ceil(calls / weekly) + 1, dtype=np.int64)
+    def _weeks(self, shift: int, calls: int) -> tuple[Ints, float]:
+        """The weeks to draw for so many calls in the shift, and the factor by which they fall short of that."""
+        rate = self.demand.rates.by_minute / 60
+        needed = np.ceil(calls / rate[self.study.shifts[shift].week_minutes()].sum())
+        weeks = min(needed, np.ceil(MOST_DRAWN * calls / rate[streams.with_lead_in(self.demand, [shift])].sum()))
+        return np.arange(1, weeks + 1, dtype=np.int64), needed / weeks
 
-    def _drawn_minutes(self, shift: int, calls: int, random: streams.Random) -> Floats:
+    def _drawn(self, shift: int, calls: int, random: streams.Random, place: Callable[[Floats], Stream]) -> Trial:
+        """A shift far quieter than the hours before it is filled up with probes: scored calls that take no unit."""
+        weeks, short = self._weeks(shift, calls)
         week = streams.with_lead_in(self.demand, [shift])
-        return streams.poisson_minutes(self.demand, week, self._weeks(shift, calls), 1, random)
+        stream = place(streams.poisson_minutes(self.demand, week, weeks, 1, random))
+        if short > 1:
+            probes = place(
+                streams.poisson_minutes(self.demand, week_table(self.study.shifts) == shift, weeks, short - 1, random)
+            )
+            stream = stream.merged(replace(probes, busy_minutes=np.full(len(probes.minute), -np.inf)))
+        return self._trial(stream, [shift])
 
     def _trial(self, stream: Stream, shifts: Collection[int], *, logged: bool = False) -> Trial:
         """Score the located calls of these shifts, and add the unscored calls of any growth in demand."""
@@ -94,10 +106,9 @@ class Bench:
     def search_trial(self, shift: int) -> Trial:
         def make() -> Trial:
             random = self._random(SEARCH, shift)
-            minute = self._drawn_minutes(shift, SEARCH_CALLS, random)
-            surface = self._once("surface", lambda: self.demand.fit_surface)
-            return self._trial(
-                streams.from_surface(self.demand, minute, surface, ~self.demand.left_out, random), [shift]
+            surface, among = self._once("surface", lambda: self.demand.fit_surface), ~self.demand.left_out
+            return self._drawn(
+                shift, SEARCH_CALLS, random, lambda at: streams.from_surface(self.demand, at, surface, among, random)
             )
 
         return self._once(("search", shift), make)
@@ -114,18 +125,16 @@ class Bench:
         return self._once(("logged", tuple(shifts), left_out), make)
 
     def _drawn_trial(self, shift: int, left_out: bool) -> Trial:
-        def make() -> Trial:
-            demand, random = self.demand, self._random(JUDGE, shift)
-            minute = self._drawn_minutes(shift, JUDGE_CALLS if left_out else SEARCH_CALLS, random)
-            if left_out:
-                stream = streams.from_calls(
-                    demand, minute, demand.left_out & (demand.node >= 0), demand.fit_surface.borrowed, random
-                )
-            else:
-                stream = streams.from_surface(demand, minute, demand.surface, np.ones(len(demand.day), bool), random)
-            return self._trial(stream, [shift])
+        demand, random = self.demand, self._random(JUDGE, shift)
 
-        return self._once(("drawn", shift, left_out), make)
+        def place(minute: Floats) -> Stream:
+            if left_out:
+                among = demand.left_out & (demand.node >= 0)
+                return streams.from_calls(demand, minute, among, demand.fit_surface.borrowed, random)
+            return streams.from_surface(demand, minute, demand.surface, np.ones(len(demand.day), bool), random)
+
+        calls = JUDGE_CALLS if left_out else SEARCH_CALLS
+        return self._once(("drawn", shift, left_out), lambda: self._drawn(shift, calls, random, place))
 
     def fitted(self, shift: int, table: Ints, drawn: float) -> float:
         """On time over the calls that plans are fitted to: the drawn ones, and the logged days behind them.
@@ -164,7 +173,7 @@ class Bench:
                 trial = self._drawn_trial(shift, copied)
                 run = trial.run(table, orders)
                 used, copies = "drawn", max(trial.count / max(len(days), 1), 1)
-                hours = len(self._weeks(shift, JUDGE_CALLS if copied else SEARCH_CALLS)) * hours_per_week
+                hours = len(self._weeks(shift, JUDGE_CALLS if copied else SEARCH_CALLS)[0]) * hours_per_week
             outcome = observe(trial, run, shift, units, self._weights(trial, shift), copies)
             verdicts[shift] = Verdict(outcome, used, trial, run, float(hours))
         return verdicts

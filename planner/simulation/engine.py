@@ -3,13 +3,14 @@
 It is one file because Numba renews its cache only when the file of the cached function changes.
 Units are freed lazily, when their post is next asked, so a call that finds a unit costs a few
 comparisons. Only while calls wait, or with move-ups, are releases taken as events in time order.
+Results go into the caller's arrays: Ctrl-C while Numba hands back a new one would end in a SystemError.
 """
 
 import numpy as np
 from numba import njit
 
 from planner.arrays import Floats, Ints
-from planner.simulation.state import Arrivals, Fleet, Rules
+from planner.simulation.state import Arrivals, Fleet, Rules, Served
 
 WEEK = 10080
 DAY = 1440
@@ -18,22 +19,19 @@ MOST_TONES = 12  # rounds of the older procedure, after which the nearest agency
 
 @njit(cache=True, nogil=True)
 def replay(
-    calls: Arrivals, rules: Rules, fleet: Fleet, staffing: Ints, order: Ints | None, answers: Floats | None
-) -> tuple[int, Ints, Floats, Floats, Ints]:
+    calls: Arrivals, rules: Rules, fleet: Fleet, staffing: Ints, order: Ints | None, answers: Floats | None, out: Served
+) -> int:
     """Send the closest free unit to each call, and queue the calls that find none.
 
     `order` is each shift's posting order, to move free units up. `answers` is the response rates, where
     any is below 1. Numba compiles the branches for these two only when they are given.
-    Returns the calls on time; each call's post (-1 if never served), wait and road minutes; and the
-    moves made in each shift.
+    Returns the number of calls on time.
     """
     minute, near_post, near_road = calls.minute, calls.near_post, calls.near_road
     staffed, busy, ends, soonest = fleet.staffed, fleet.busy, fleet.ends, fleet.soonest
     count, posts = len(minute), len(staffed)
-    sent = np.full(count, -1, np.int32)
-    waited = np.zeros(count, np.float32)
-    driven = np.full(count, np.inf, np.float32)
-    moves = np.zeros(len(staffing), np.int64)
+    sent, waited, driven, moves = out
+    sent[:], waited[:], driven[:], moves[:] = -1, 0, np.inf, 0
     # The queue is a linked list for each rank.
     behind = np.empty(count, np.int32)
     first = np.full(calls.rank.max() + 1 if count else 1, -1, np.int32)
@@ -107,7 +105,7 @@ def replay(
                     fleet.moving[post] = min(fleet.moving[post], staffed[post] - busy[post])
         if order is not None:
             moves[shift] += _move_up(now, order[shift], calls.road, rules, fleet)
-    return on_time, sent, waited, driven, moves
+    return on_time
 
 
 @njit(inline="always")
@@ -242,13 +240,12 @@ def _nearest_under_way(road: Floats, now: float, fleet: Fleet) -> tuple[int, flo
 
 
 @njit(cache=True, nogil=True)
-def spare_unit_gains(calls: Arrivals, waited: Floats, driven: Floats) -> Floats:
-    """Roughly how many late calls one more unit at each post would save, from a single replay.
+def spare_unit_gains(calls: Arrivals, waited: Floats, driven: Floats, gains: Floats) -> None:
+    """Add to `gains` roughly how many late calls one more unit at each post would save, from a single replay.
 
     The extra unit takes each call that it is nearest to while free. Knock-on effects are ignored,
     so this only ranks the moves that are worth a replay of their own.
     """
-    gains = np.zeros(calls.road.shape[1])
     free_at = np.full(len(gains), -np.inf)
     for call in range(len(calls.minute)):
         took, budget = driven[call] + waited[call], calls.budget[call]
@@ -260,4 +257,3 @@ def spare_unit_gains(calls: Arrivals, waited: Floats, driven: Floats) -> Floats:
                 free_at[post] = calls.minute[call] + calls.busy_minutes[call]
                 # Sparing a farther unit is worth a little even when the call was on time anyway.
                 gains[post] += 1.0 if road <= budget < took else 0.02
-    return gains

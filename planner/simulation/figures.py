@@ -49,7 +49,7 @@ def describe(
         **vars(service),
         study=study.config.study.name,
         method=method,
-        summary=summary(study.config.standard, shifts, service, hours, ceiling),
+        summary=summary(study.config.standard, shifts, service, hours, ceiling, len(shifts) == len(study.shifts)),
         unit_hours_per_week=hours,
         calls_per_hour=float(
             np.average([s.calls_per_hour for s in shifts], weights=[s.hours_per_week for s in shifts])
@@ -62,7 +62,7 @@ def describe(
         within_minutes=outcome.within_minutes(),
         priorities=_priorities(study, outcome),
         history=history(study),
-        notes=(*study.notes, *_scoring_notes(shifts, fitted is not None)),
+        notes=(*study.notes, *_scoring_notes(shifts, fitted is not None), *_unplanned_notes(study, staffing)),
         settings=study.settings,
         checksums=dict(study.checksums),
     )
@@ -138,6 +138,13 @@ def _priorities(study: Study, outcome: Outcome) -> dict[str, Service]:
     priority = which[outcome.source]
     present = sorted(np.unique(priority), key=lambda p: study.urgency.rank[np.argmax(which == p)])
     return {str(names[p]) or "none": outcome[priority == p].service(standard.backup_minutes) for p in present}
+
+
+def _unplanned_notes(study: Study, staffing: Staffing) -> list[Note]:
+    if not (absent := [shift.name for index, shift in enumerate(study.shifts) if index not in staffing]):
+        return []
+    names = ", ".join(absent) if len(absent) < 6 else f"{len(absent)} of the {len(study.shifts)} shifts"
+    return [Note("warning", f"The plan leaves out {names}, whose calls and hours are in none of its figures.")]
 
 
 def _scoring_notes(shifts: tuple[ShiftPlan, ...], fitted: bool) -> list[Note]:

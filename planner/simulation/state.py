@@ -46,3 +46,12 @@ class Fleet(NamedTuple):
     origin: Ints  # of the last of them, with when it left and when it arrives
     left: Floats
     arrives: Floats
+
+
+class Served(NamedTuple):
+    """What a replay fills in, by call."""
+
+    post: Ints  # -1 if never served
+    wait: Floats
+    road: Floats
+    moves: Ints  # by shift

@@ -11,7 +11,7 @@ from planner.arrays import Bools, Floats, Ints
 from planner.parallel import check_stop
 from planner.shifts import WEEK_MINUTES, shift_of, week_table
 from planner.simulation import engine
-from planner.simulation.state import Arrivals, Fleet, Rules
+from planner.simulation.state import Arrivals, Fleet, Rules, Served
 from planner.simulation.streams import Stream
 from planner.study import Study
 
@@ -71,14 +71,18 @@ class Trial:
             times[0], counts[2], counts[3], times[1], times[2],
         )  # fmt: skip
         answers = self.rules.response_rate if self.rules.volunteers else None
-        return Run(*engine.replay(self.arrivals, self.rules, fleet, table, order, answers))
+        calls = len(self.shift)
+        out = Served(np.empty(calls, np.int32), *np.empty((2, calls), np.float32), np.empty(len(table), np.int64))
+        return Run(engine.replay(self.arrivals, self.rules, fleet, table, order, answers, out), *out)
 
     def score(self, table: Ints) -> float:
         """The share on time."""
         return self.run(table).on_time / self.count
 
     def spare_unit_gains(self, run: Run) -> Floats:
-        return engine.spare_unit_gains(self.arrivals, run.wait, run.road)
+        gains = np.zeros(len(self.study.posts))
+        engine.spare_unit_gains(self.arrivals, run.wait, run.road, gains)
+        return gains
 
     def travel(self, road: Floats, at: Ints) -> Floats:
         """The real minutes of those road minutes, for the calls at those positions in the stream."""

@@ -15,8 +15,10 @@ def target(standard: StandardSettings) -> str:
 
 
 def summary(
-    standard: StandardSettings, shifts: Sequence[ShiftPlan], service: Service, hours: float, ceiling: float
+    standard: StandardSettings, shifts: Sequence[ShiftPlan], service: Service, hours: float, ceiling: float, whole: bool
 ) -> str:
+    """`whole` says that the plan has every shift of the study."""
+    kind = "shift" if whole else "planned shift"
     fewest, most = min(shift.units for shift in shifts), max(shift.units for shift in shifts)
     fleet = f"{fewest} to {most} units a shift" if fewest < most else f"{most} unit{'s' * (most != 1)} a shift"
     low, high = service.on_time_interval
@@ -27,12 +29,12 @@ def summary(
     missed = [shift.name for shift in shifts if not shift.met]
     if not missed and service.on_time < standard.share:
         return (
-            f"{first} Every shift meets the target of {target(standard)} on the calls it was fitted to, "
+            f"{first} Every {kind} meets the target of {target(standard)} on the calls it was fitted to, "
             "and this figure, from calls left out, is within chance of it."
         )
     if not missed:
-        return f"{first} The target of {target(standard)} is met in every shift."
+        return f"{first} The target of {target(standard)} is met in every {kind}."
     where = f"in {' or '.join(missed)}" if len(missed) < 4 else f"in {len(missed)} of the {len(shifts)} shifts"
-    where = "in any shift" if len(missed) == len(shifts) > 1 else where
+    where = f"in any {kind}" if len(missed) == len(shifts) > 1 else where
     bound = f", and no number of units at these posts would pass {ceiling:.1%}" if ceiling < standard.share else ""
     return f"{first} The target of {target(standard)} is not met {where}{bound}."

@@ -72,6 +72,20 @@ def test_a_closure_writes_the_moved_plan_and_leaves_the_baseline(ask, run, town)
     assert json.loads((town / "maps/plan.json").read_text("utf-8")) == plan
 
 
+def test_a_second_closure_keeps_the_first_and_never_replaces_its_baseline(ask, run):
+    ask("whatif --close M")
+    assert run("whatif", "--plan", "maps/whatif/plan.json", "--each")[0] == 2
+    (second,) = ask("whatif --plan maps/whatif/plan.json --close S --out second")["scenarios"]
+    assert {post for posts in second["restored"]["deployment"].values() for post in posts} == {"W", "E"}
+
+
+def test_a_deployment_that_omits_a_shift_gets_a_warning(run, town):
+    (town / "days.csv").write_text("shift,post_id,units\nday,W,9\nday,M,9\nday,E,9\n")
+    _, out, err = run("simulate", "--plan", "days.csv")
+    assert "leaves out night" in err
+    assert "every planned shift" in " ".join(out.split())
+
+
 def test_a_sweep_resumes_from_the_cache(run):
     first, second = (run("whatif", "--plan", "today.csv", "--each") for _ in range(2))
     assert "Resuming after 4" in second[2]

@@ -52,6 +52,23 @@ def test_a_lone_call_is_blurred_and_a_care_home_is_not():
     assert shares[-2] < 0.5 / 41
 
 
+def test_the_raster_is_the_same_wherever_in_its_zone_a_lone_call_was():
+    def raster(x):
+        return make_study(calls_at(np.arange(41) * 200, [(2, 1)] * 40 + [(x, 1)])).density(0)
+
+    np.testing.assert_allclose(raster(8.25), raster(8.5), rtol=0.02)
+
+
+def test_smoothing_does_not_carry_a_villages_calls_out_of_reach():
+    random = np.random.default_rng(0)
+    km = np.where(np.arange(200)[:, None] % 20, random.uniform(4.5, 5.5, (200, 2)), random.uniform(0, 10, (200, 2)))
+    streets, standard = grid_roads(41, 41), {"minutes": 2.01}
+    study = make_study(calls_at(np.arange(200) * 1000, km), [post("A", 5, 5)], streets, standard=standard)
+    logged = (abs(np.round(km * 4) / 4 - 5).sum(axis=1) <= 1).mean()
+    node, weight, off_road = study.demand.surface.points(-1)
+    assert weight @ study.covers(0, node, off_road)[:, 0] == pytest.approx(logged, abs=0.015)
+
+
 def test_placement_never_sees_the_days_left_out():
     minute = np.arange(0, 40 * 1440, 60) + 420
     left_out = (minute - 420) // 1440 % 4 == 3

@@ -32,7 +32,7 @@ def test_gdal_reads_back_equal_values_and_valid_shapes(study, plan, saved, tmp_p
     project = Transformer.from_crs(4326, crs, always_xy=True).transform
     for layer in ("posts", "coverage", "districts"):
         frame, expected = read_back(tmp_path, layer, format), features(saved / f"{layer}.geojson")
-        assert frame.crs.equals(crs, ignore_axis_order=True)
+        assert set(frame["crs"]) == {crs} if format == "csv" else frame.crs.equals(crs, ignore_axis_order=True)
         assert frame.is_valid.all()
         table = frame.astype(object).where(frame.notna() & (frame != ""), None)
         for row, feature in zip(table.to_dict("records"), expected, strict=True):
@@ -53,9 +53,9 @@ def test_the_configuration_names_the_fields_and_the_crs(plan, tmp_path):
 
 
 def test_formats_share_a_folder_and_a_new_export_replaces_the_old(study, plan, tmp_path):
-    for format, shifts in [("gpkg", []), ("csv", []), ("gpkg", ["night"])]:
+    for format, shifts in [("gpkg", []), ("csv", []), ("shp", []), ("gpkg", ["night"])]:
         export_plan(study, plan, tmp_path, format=format, shifts=shifts)
-    assert [len(read_back(tmp_path, "posts", format)) for format in ("gpkg", "csv")] == [1, 4]
+    assert [len(read_back(tmp_path, "posts", format)) for format in ("gpkg", "csv", "shp")] == [1, 4, 4]
 
 
 def test_a_crs_for_another_place_gets_a_warning(study, plan, tmp_path):

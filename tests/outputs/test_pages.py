@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 
 from planner.errors import InputError
 from planner.inputs.plan_file import read_plan
@@ -128,6 +129,14 @@ def test_an_added_post_shortens_drives(page, study, staffed, tmp_path):
     page.get_by_role("button", name="Moved").click()
     assert marker(page, "New").inner_text().startswith("0→")
     assert painted(page, "heat", (3.25, 1), (9, 1)) == [True, False]
+
+
+@browser
+def test_closed_roads_are_marked(page, study, staffed, tmp_path):
+    (west, east), (south, north) = lonlat([(9.1, 0.4), (9.15, 1.6)])
+    result = what_if(study, staffed, [Scenario(close_roads=shapely.box(west, south, east, north))])
+    page.goto(save_whatif(study, staffed, result, tmp_path).as_uri())
+    assert page.locator(".leaflet-tooltip").inner_text() == "Roads closed"
 
 
 def test_a_closure_writes_its_figures_and_the_moved_plan(study, staffed, each, tmp_path):

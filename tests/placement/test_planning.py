@@ -155,6 +155,24 @@ def test_a_tiny_log_still_gets_a_plan(count):
     assert all(shift.units >= 1 and shift.scored_on == "drawn" for shift in result.shifts)
 
 
+def test_a_shift_without_calls_is_planned_from_a_bounded_number_of_drawn_ones():
+    minute = np.sort(np.random.default_rng(0).uniform(0, 100 * 1440, 6000))
+    study = make_study(calls_at(minute[(minute - 420) % 1440 < 720], (5, 1)))
+    trial = Bench(study).search_trial(1)
+    assert trial.count == pytest.approx(40_000, rel=0.05)
+    assert len(trial.stream.minute) < 250_000
+    plan = make_plan(study)
+    assert plan.shifts[1].units < plan.shifts[0].units
+    assert any("no calls in night" in note.text for note in plan.notes)
+
+
+def test_classic_passes_over_a_post_that_never_answers_and_warns_of_capped_backups():
+    posts = [post("Silent", 5, response_rate=0), post("Small", 5.25, max_units=1)]
+    plan = make_plan(make_study(poisson_calls(2, 60, places=[(5, 1)]), posts), method="classic")
+    assert plan.deployment["day"] == {"Small": 1}
+    assert any("backup_risk asks for: Small" in note.text for note in plan.notes)
+
+
 def test_street_corners_go_where_posts_are_missing(study):
     corners = street_corners(study.network, *study.demand.surface.points(-1)[:2], [post("W", 1)], 3)
     assert len({corner.id for corner in corners}) == 3

@@ -8,8 +8,10 @@ const chosen = { scenario: page.scenarios[0], answer: "lost", shift: "all", view
 const blank = (pane, className) => L.imageOverlay(L.Util.emptyImageUrl, grid.bounds, { pane, className, opacity: 0.9 });
 const views = { change: blank("heat").addTo(map), before: blank("heat"), after: blank("heat") };
 const loss = blank("alert", "hatched").addTo(map);
-const roadworks = polygon(page.closedRoads, "borders", { color: "#111", weight: 3, fillOpacity: 0.3 }).addTo(map);
-roadworks.bindTooltip("Roads closed", { permanent: true, direction: "right", offset: [10, 0] });
+if (page.closedRoads.length) {
+  const area = polygon(page.closedRoads, "borders", { color: "#111", weight: 3, fillOpacity: 0.3 }).addTo(map);
+  area.bindTooltip("Roads closed", { permanent: true, direction: "right", offset: [10, 0] });
+}
 showLegend(views, { loss });
 
 const spaced = (name) => name.replaceAll("_", " ");
