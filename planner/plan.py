@@ -26,7 +26,7 @@ class Late:
 class Service:
     """How a set of calls fared in a replay. Minutes are None where no unit ever arrives."""
 
-    calls_scored: int
+    calls_scored: int  # the logged calls behind the figures, however many were drawn from them
     on_time: float
     on_time_interval: tuple[float, float]  # 95%
     within_backup: float

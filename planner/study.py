@@ -100,10 +100,18 @@ class Study:
             raise InputError(f"there is no shift {name!r}", suggest(name, names))
         return names.index(name)
 
+    def shifts_named(self, *names: str) -> tuple[str, ...]:
+        """The name of a period, or of a group of days, stands for all its shifts."""
+        meanings = self.config.shifts.meanings
+        if unknown := [name for name in names if name not in meanings]:
+            raise InputError(f"there is no shift {unknown[0]!r}", suggest(unknown[0], meanings))
+        return tuple(dict.fromkeys(shift for name in names for shift in meanings[name]))
+
     def post_index(self, post_id: str) -> int:
         ids = [post.id for post in self.posts]
         if post_id not in ids:
-            raise InputError(f"there is no post {post_id!r}", suggest(post_id, ids))
+            named = [post.id for post in self.posts if post.name.casefold() == post_id.casefold()]
+            raise InputError(f"there is no post {post_id!r}", suggest(named[0] if named else post_id, named or ids))
         return ids.index(post_id)
 
     def calls_per_hour(self, shift: int) -> float:

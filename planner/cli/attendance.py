@@ -25,4 +25,4 @@ def attendance(
     config = find_config(config)
     with showing_progress() as progress:
         result = station_attendance(events, config=config, timezone=timezone, progress=progress)
-    publish(attendance_report(result), out or maps_folder(config) / "attendance", as_json)
+    publish(attendance_report(result), config, out or maps_folder(config) / "attendance", as_json)

@@ -17,12 +17,13 @@ def find_config(config: Path | None) -> Path | None:
     return config
 
 
-def publish(report: "Report", out: Path, as_json: bool) -> None:
+def publish(report: "Report", config: Path | None, out: Path, as_json: bool) -> None:
+    from planner.inputs.policy import read_policy_config
     from planner.outputs.documents import to_json
     from planner.outputs.policy.report import CAUTION, save_report
 
     print_warnings(report.notes)
-    page = save_report(report, out)
+    page = save_report(report, out, read_policy_config(config).study.name if config else "")
     if as_json:
         print_json(to_json(report.document))
         return

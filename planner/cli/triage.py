@@ -66,7 +66,7 @@ def first_response(
         first_on_scene=first_on_scene, risk_benefit=risk_benefit, cold_cutoff=cold_cutoff, min_sample=min_sample,
         top=top,
     )  # fmt: skip
-    publish(first_response_report(result), out or maps_folder(config) / "triage/first-response", as_json)
+    publish(first_response_report(result), config, out or maps_folder(config) / "triage/first-response", as_json)
 
 
 @triage.command()
@@ -93,7 +93,7 @@ def priorities(
     result = triage_priorities(
         file, records=records, config=config, group_by=group_by, cutoffs=cutoffs, shares=shares, min_sample=min_sample
     )
-    publish(priorities_report(result), out or maps_folder(config) / "triage/priorities", as_json)
+    publish(priorities_report(result), config, out or maps_folder(config) / "triage/priorities", as_json)
 
 
 @triage.command()
@@ -118,4 +118,4 @@ def life_threat(
     fitted = triage_refit(file, outcomes=outcomes, config=config, threshold=threshold) if refit else None
     # A refit has its own folder, so that scoring with its coefficients does not replace them.
     folder = maps_folder(config) / "triage" / ("refit" if refit else "life-threat")
-    publish(life_threat_report(result, fitted), out or folder, as_json)
+    publish(life_threat_report(result, fitted), config, out or folder, as_json)

@@ -17,6 +17,7 @@ from planner.cli.common import (
     open_study,
     print_json,
     print_table,
+    print_warnings,
     say,
     showing_progress,
 )
@@ -91,7 +92,8 @@ def whatif(
             progress(f"The baseline is {plan or maps / 'plan.json'}")
             baseline = open_plan(study, plan or maps / "plan.json")
         else:
-            check(study, scenario)
+            if not sweep:
+                check(study, scenario)
             baseline = make_plan(study, workers=workers, progress=progress)
         study = staffing_of(study, baseline)[0]
         scenarios = [one for size in sweep for one in station_closures(study, size, scenario)] if sweep else [scenario]
@@ -103,6 +105,7 @@ def whatif(
         )
         progress("Drawing the map")
         page = save_whatif(study, baseline, result, out)
+    print_warnings(note for note in result.notes if note not in study.notes)
     if as_json:
         print_json(to_json(result))
         return
@@ -145,6 +148,7 @@ def _print_scenario(baseline: "Figures", result: "ScenarioResult") -> None:
         ("All shifts", *headers),
         [(name, *_cells(each)) for name, each in {"baseline": baseline, **answers}.items()],
     )
+    say("Met: each shift reaches the target on the calls that plans are fitted to, and within chance on these.")
     for name, each in list(answers.items())[:2]:
         if each.districts:
             worst = ", ".join(
@@ -160,7 +164,8 @@ def _print_ranking(result: "WhatIf") -> None:
     rows = [
         (s.label, f"{s.lost.change * 100:+.1f}", f"{s.moved.change * 100:+.1f}",
          f"{s.moved.more_late_calls_per_year:+,.0f}",
-         f"{s.restored.more_unit_hours_per_week:+,.0f}" if s.restored.met else "out of reach")
+         f"{s.restored.more_unit_hours_per_week:+,.0f}" if s.restored.met or s.restored == result.baseline
+         else "out of reach")
         for s in result.scenarios[:LISTED]
     ]  # fmt: skip
     headers = ("Scenario", "Lost, points", "Moved, points", "Moved, late calls/yr", "Restored, unit-h/wk")

@@ -78,6 +78,13 @@ class ShiftSettings(Section):
     hours: dict[str, str] = Field(default_factory=DEFAULT_HOURS.copy, min_length=1)
     days: dict[str, tuple[str, ...]] = Field(default_factory=dict)
 
+    @property
+    def meanings(self) -> dict[str, list[str]]:
+        """The shifts that each name stands for: groups of days, then periods, then the shifts themselves."""
+        names = {group: [f"{group}_{period}" for period in self.hours] for group in self.days}
+        names |= {period: [f"{group}_{period}" for group in self.days] for period in self.hours}
+        return names | {shift.name: [shift.name] for shift in make_shifts(self.hours, self.days)}
+
     @field_validator("hours")
     @classmethod
     def _periods(cls, hours: dict[str, str]) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 import tempfile
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -68,14 +69,21 @@ def validate(model: type[Model], settings: dict[str, Any], path: Path) -> Model:
     *tables, key = [part for part in fault["loc"] if isinstance(part, str)] or [""]
     if fault["type"] == "extra_forbidden":
         cause, remedy = "unknown key", suggest(key, _keys(model, tables))
-    elif fault["type"] == "missing":
-        cause, remedy = "is required", "Add it; `planner init` writes a complete file."
-    elif fault["type"] == "value_error":
-        cause, remedy = fault["msg"].removeprefix("Value error, "), ""
     else:
-        cause, remedy = f"{fault['input']!r:.80} is not allowed", f"{fault['msg']}."
+        cause, remedy = explain(fault)
     where = f"[{'.'.join(tables)}] {key}" if tables else f"[{key}]"
     raise InputError(cause, remedy, file=path, where=where)
+
+
+def explain(fault: Mapping[str, Any]) -> tuple[str, str]:
+    """The cause and the remedy of a value that pydantic refused."""
+    if fault["type"] == "missing":
+        return "is required", "Add it; `planner init` writes a complete file."
+    if fault["type"] == "value_error":
+        return fault["msg"].removeprefix("Value error, "), ""
+    bounds = fault.get("ctx", {})
+    fraction = " Write a share as a fraction, such as 0.95 for 95%." if bounds.get("le", bounds.get("lt")) == 1 else ""
+    return f"{fault['input']!r:.80} is not allowed", f"{fault['msg']}.{fraction}"
 
 
 def _keys(model: type[BaseModel], tables: list[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """An agency's own deployment: a table of shift, post_id and units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 
 import numpy as np
@@ -21,25 +21,28 @@ NAMES = {
 }
 
 
-def read_deployment(path: str | PathLike[str], *, shifts: Sequence[str], post_ids: Sequence[str]) -> Deployment:
-    """The units at each staffed post, for the shifts that the table names."""
+def read_deployment(
+    path: str | PathLike[str], *, shifts: Mapping[str, Sequence[str]], post_ids: Sequence[str]
+) -> Deployment:
+    """The units at each staffed post, for the shifts that the table names. `shifts` says what each name means."""
     table = read_table(path)
     columns = match_columns(table, NAMES, required=NAMES)
     if not len(table):
         raise table.error("has no rows under its header", "Add a row for each shift and staffed post.")
     units = read_numbers(table, columns["units"], whole=True, minimum=0, maximum=limits.MAX_UNITS, required=True)
     rows = zip(
-        resolve_names(table, columns["shift"], shifts, "shift"),
+        resolve_names(table, columns["shift"], list(shifts), "shift"),
         resolve_names(table, columns["post_id"], post_ids, "post"),
         units.astype(np.int64).tolist(),
         strict=True,
     )
     listed: dict[str, dict[str, int]] = {}
-    for index, (shift, post, count) in enumerate(rows):
-        if post in listed.setdefault(shift, {}):
-            cause = f"post {post!r} is listed twice for shift {shift!r}"
-            raise table.error(cause, "Give it one row, with all its units.", index=index)
-        listed[shift][post] = count
+    for index, (name, post, count) in enumerate(rows):
+        for shift in shifts[name]:
+            if post in listed.setdefault(shift, {}):
+                cause = f"post {post!r} is listed twice for shift {shift!r}"
+                raise table.error(cause, "Give it one row, with all its units.", index=index)
+            listed[shift][post] = count
     return {shift: {p: n for p, n in listed[shift].items() if n} for shift in shifts if shift in listed}
 
 

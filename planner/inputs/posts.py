@@ -17,7 +17,6 @@ from planner.inputs.tables import read_table
 from planner.inputs.tables.table import Table, plain, texts
 from planner.inputs.values import as_labels, read_numbers, read_shares, refuse
 from planner.records import Note, Post
-from planner.shifts import make_shifts
 
 SECTION = "[posts.columns]"
 PLACE = "(fire|ems|rescue|ambulance)?(post|station|stn|sta|squad|base|site|facility|fac|depot)"
@@ -156,11 +155,7 @@ def _repeat(ids: Texts) -> int | None:
 
 def _rate_columns(table: Table, columns: Mapping[str, str], config: Config) -> list[tuple[str, str]]:
     """Each shift with the columns that serve it: its group of days', its period's, and last its own."""
-    hours, days = config.shifts.hours, config.shifts.days
-    shifts = [shift.name for shift in make_shifts(hours, days)]
-    meanings = {group: [f"{group}_{period}" for period in hours] for group in days}
-    meanings |= {period: [f"{group}_{period}" for group in days] for period in hours}
-    meanings |= {shift: [shift] for shift in shifts}
+    meanings = config.shifts.meanings
     headers = {
         plain(header).removeprefix("responserate"): header
         for header in table.cells

@@ -22,7 +22,7 @@ def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Deploy
     if path.suffix.lower() == ".json":
         plan = read_plan(path)
     else:
-        plan = read_deployment(path, shifts=[s.name for s in study.shifts], post_ids=[p.id for p in study.posts])
+        plan = read_deployment(path, shifts=study.config.shifts.meanings, post_ids=[p.id for p in study.posts])
     try:
         staffing_of(study, plan)
     except InputError as error:

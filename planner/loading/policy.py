@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from planner.config.policy import PolicyConfig, TriageSettings
 from planner.errors import InputError, suggest
-from planner.inputs.config_file import read_toml
+from planner.inputs.config_file import explain, read_toml
 from planner.inputs.policy import read_local_models, read_policy_config
 from planner.inputs.policy.determinants import Method, read_coded_calls, read_determinants, read_patients
 from planner.inputs.policy.events import read_events
@@ -116,9 +116,7 @@ def _with(settings: Settings, **options: Any) -> Settings:
     except ValidationError as error:
         fault = error.errors()[0]
     where = "--" + str(fault["loc"][0] if fault["loc"] else next(iter(given))).replace("_", "-")
-    if fault["type"] == "value_error":
-        raise InputError(fault["msg"].removeprefix("Value error, "), where=where)
-    raise InputError(f"{fault['input']!r} is not allowed", f"{fault['msg']}.", where=where)
+    raise InputError(*explain(fault), where=where)
 
 
 def _table(file: File, records: File | None, method: Method, settings: TriageSettings) -> Determinants:

@@ -35,7 +35,7 @@ from planner.triage.life_threat import INTERVIEW_COLUMNS
 
 STREET_CORNERS = 100
 FAR_POST_METRES = 300
-SHORT_LOG_DAYS = 84
+SHORT_LOG_DAYS, FEW_CALLS = 84, 200
 
 
 def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Progress = silent) -> Study:
@@ -142,8 +142,11 @@ def _rule_notes(study: Study) -> list[Note]:
     back = config.service.return_minutes
     after = "once it has driven back" if back is None else f"{back:g} min after it clears" if back else "when it clears"
     notes = [Note("assumed", f"The closest free unit goes, from its post, and is free again {after}.")]
-    if (days := study.demand.coverage.hours / 24) < SHORT_LOG_DAYS:
-        text = f"A log of {days:.0f} days misses the seasons and the rarer places, so other weeks may fare a point or "
+    if (located := int(study.calls.located.sum())) < FEW_CALLS:
+        text = f"With only {located} located calls, every figure is rough, and `met` says little. Read the intervals."
+        notes.append(Note("warning", text))
+    elif (days := study.demand.coverage.hours / 24) < SHORT_LOG_DAYS:
+        text = f"A log of {days:.1f} days misses the seasons and the rarer places, so other weeks may fare a point or "
         notes.append(Note("warning", text + "two worse than promised. Use a longer log, or set [standard] margin."))
     for where, named in (
         ("[standard.priorities]", config.standard.priorities),

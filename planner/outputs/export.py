@@ -53,6 +53,7 @@ def export_plan(
     if format not in FORMATS:
         raise InputError(f"there is no format {format!r}", suggest(format, FORMATS), where="--format")
     settings, planned = study.config.export, [shift.name for shift in plan.shifts]
+    shifts = study.shifts_named(*shifts)
     for name in shifts:
         if name not in planned:
             raise InputError(f"the plan has no shift {name!r}", suggest(name, planned), where="--shift")

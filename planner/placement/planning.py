@@ -39,7 +39,9 @@ def make_plan(
     """
     if method not in get_args(Method):
         raise InputError(f"there is no method {method!r}", suggest(method, get_args(Method)))
-    planned = sorted({study.shift_index(name) for name in shifts}) or list(range(len(study.shifts)))
+    planned = sorted({study.shift_index(name) for name in study.shifts_named(*shifts)}) or list(
+        range(len(study.shifts))
+    )
     fleets = _fleets(study, planned, units)
     progress("Fitting the density surfaces")
     bench, seconds = Bench(study), study.config.search.time_limit_seconds
@@ -92,7 +94,7 @@ def _fleets(study: Study, planned: Sequence[int], units: int | Mapping[str, int]
     if units is None:
         return {}
     fleets = (
-        {study.shift_index(n): u for n, u in units.items()}
+        {study.shift_index(name): u for given, u in units.items() for name in study.shifts_named(given)}
         if isinstance(units, Mapping)
         else dict.fromkeys(planned, units)
     )

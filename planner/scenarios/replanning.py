@@ -39,8 +39,8 @@ def replan(
     bounds = {
         s: Bounds(np.minimum(limits.low, units) * usable[s], np.maximum(limits.high, units) * usable[s])
         for s, units in baseline.items()
-        if everywhere or units[gone[s]].any() or (scenario.add_units and chosen[s])
     }
+    touched = [s for s, u in baseline.items() if everywhere or u[gone[s]].any() or (scenario.add_units and chosen[s])]
 
     def one(shift: int) -> tuple[Ints, Ints, Ints]:
         units, more = baseline[shift], scenario.add_units * chosen[shift]
@@ -62,11 +62,14 @@ def replan(
             restored = search.fewest(restored)
             if not (everywhere or more) and restored.sum() < moved.sum():  # a closure saves no units
                 restored = moved
+            if restored.sum() == moved.sum():  # the longer search may have found a better place for the same fleet
+                moved = restored = max(moved, restored, key=search.fitted)
         return lost, moved, restored
 
-    found = dict(on_threads(one, list(bounds), workers))
+    found = dict(on_threads(one, touched, workers))
     lost, moved, restored = ({s: found[s][kind] if s in found else u for s, u in baseline.items()} for kind in range(3))
-    top_up(bench, restored, bounds)
+    if touched:
+        top_up(bench, restored, bounds)
     return lost, moved, restored
 
 

@@ -97,8 +97,9 @@ def station_closures(study: Study, at_once: int = 1, base: Scenario | None = Non
 
 def check(study: Study, scenario: Scenario) -> None:
     gone = {study.post_index(post) for post in (*scenario.close, *scenario.unattended)}
-    for shift in scenario.shifts:
-        study.shift_index(shift)
+    if study.shifts_named(*scenario.shifts) and not (gone or scenario.add_units):
+        cause = "it limits only closures, unattended posts and added units, and there are none"
+        raise InputError(cause, "Leave it out; the results are given for each shift.", where="--shift")
     if not set(np.flatnonzero(study.open_posts)) - gone and not scenario.add_posts:
         raise InputError("this closes every post, so no call could be answered", "Leave one open, or add one.")
     limits = {

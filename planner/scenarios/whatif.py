@@ -16,6 +16,7 @@ from planner.scenarios.results import Answer, ScenarioResult, WhatIf
 from planner.scenarios.scenario import Scenario, changed_study, check
 from planner.simulation.bench import Bench
 from planner.simulation.evaluate import staffing_of
+from planner.simulation.figures import unplanned_notes
 from planner.study import Study
 
 
@@ -55,6 +56,7 @@ def what_if(
     new one is put there as it ends.
     """
     study, staffing = staffing_of(study, plan)
+    scenarios = [replace(each, shifts=study.shifts_named(*each.shifts)) for each in scenarios]
     for scenario in scenarios:
         check(study, scenario)
         if absent := [name for name in scenario.shifts if study.shift_index(name) not in staffing]:
@@ -83,7 +85,7 @@ def what_if(
         study=study.config.study.name,
         baseline=baseline.answer,
         scenarios=tuple(results[index] for index in worst_first),
-        notes=(*study.notes, *_notes(baseline)),
+        notes=(*study.notes, *unplanned_notes(study, staffing), *_notes(baseline)),
     )
 
 
@@ -110,8 +112,10 @@ def _notes(baseline: Baseline) -> list[Note]:
     if earlier := sorted({post for posts in baseline.closed.values() for post in posts}):
         notes.append(Note("assumed", f"The baseline's own closures stay: {', '.join(earlier)}."))
     if not baseline.optimised:
-        text = "The baseline was not made by the default method, so only displaced units are moved, and "
-        notes.append(Note("assumed", text + "a shortfall that it already had counts towards restoring the target."))
+        text = "The baseline was not made by the default method, so only displaced units are moved."
+        notes.append(Note("assumed", text))
+    if not baseline.answer.met:
+        notes.append(Note("warning", "The baseline itself misses the target, and restoring counts that shortfall too."))
     return notes
 
 

@@ -101,11 +101,15 @@ def measure_timing(study: Study, fitted_on: Bools | None = None, *, travel: bool
 
 
 def _travel_notes(study: Study, timing: Timing, trips: int, named: bool) -> list[Note]:
+    unmatched = []
+    if not named and study.config.roads.calibrate is not False and (given := study.calls.station != "").any():
+        text = f"The log's stations, such as {study.calls.station[given][0][:30]!r}, match no post's id or name, such "
+        unmatched.append(Note("warning", text + f"as {study.posts[0].id!r}. Make them agree, to fit trips from them."))
     if not timing.calibrated:
         text = "Drive times follow the roads' speeds, with no scatter"
         if study.config.roads.calibrate is None:
             text += f"; calibration needs {ENOUGH} trips with en-route and arrival times and a station"
-        return [Note("assumed", f"{text}.")]
+        return [Note("assumed", f"{text}."), *unmatched]
     by = {
         "priority": len(timing.groups) > 2,
         "shift": np.ptp(timing.shift_factor) > 0,
@@ -115,9 +119,9 @@ def _travel_notes(study: Study, timing: Timing, trips: int, named: bool) -> list
     text = f"Travel times and their scatter are fitted to {trips:,} logged trips"
     notes = [Note("measured", f"{text}{f', by {apart}' if apart else ''}.")]
     if not named:
-        text = "The log names no station, so trips are taken to start at the nearest post. Those that began "
+        text = "The log names no known station, so trips are taken to start at the nearest post. Those that began "
         notes.append(Note("warning", text + "farther away make the fitted times too slow."))
-    return notes
+    return notes + unmatched
 
 
 def calibrate(study: Study, *, against: Study | None = None) -> Calibration:

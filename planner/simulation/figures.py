@@ -62,7 +62,7 @@ def describe(
         within_minutes=outcome.within_minutes(),
         priorities=_priorities(study, outcome),
         history=history(study),
-        notes=(*study.notes, *_scoring_notes(shifts, fitted is not None), *_unplanned_notes(study, staffing)),
+        notes=(*study.notes, *_scoring_notes(shifts, fitted is not None), *unplanned_notes(study, staffing)),
         settings=study.settings,
         checksums=dict(study.checksums),
     )
@@ -140,7 +140,7 @@ def _priorities(study: Study, outcome: Outcome) -> dict[str, Service]:
     return {str(names[p]) or "none": outcome[priority == p].service(standard.backup_minutes) for p in present}
 
 
-def _unplanned_notes(study: Study, staffing: Staffing) -> list[Note]:
+def unplanned_notes(study: Study, staffing: Staffing) -> list[Note]:
     if not (absent := [shift.name for index, shift in enumerate(study.shifts) if index not in staffing]):
         return []
     names = ", ".join(absent) if len(absent) < 6 else f"{len(absent)} of the {len(study.shifts)} shifts"

@@ -56,7 +56,7 @@ class Outcome:
     def service(self, backup_minutes: float) -> Service:
         late = ~self.on_time
         return Service(
-            calls_scored=len(late),
+            calls_scored=max(round(float((1 / self.copies).sum())), 1),
             on_time=self.share(self.on_time),
             on_time_interval=self.interval(),
             within_backup=self.share(self.minutes <= backup_minutes + TOLERANCE),

@@ -72,7 +72,8 @@ class Trial:
         )  # fmt: skip
         answers = self.rules.response_rate if self.rules.volunteers else None
         calls = len(self.shift)
-        out = Served(np.empty(calls, np.int32), *np.empty((2, calls), np.float32), np.empty(len(table), np.int64))
+        wait, road = np.empty((2, calls), np.float32)
+        out = Served(np.empty(calls, np.int32), wait, road, np.empty(len(table), np.int64))
         return Run(engine.replay(self.arrivals, self.rules, fleet, table, order, answers, out), *out)
 
     def score(self, table: Ints) -> float:

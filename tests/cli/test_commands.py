@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pandas as pd
 import pytest
@@ -86,6 +87,33 @@ def test_a_deployment_that_omits_a_shift_gets_a_warning(run, town):
     assert "every planned shift" in " ".join(out.split())
 
 
+def test_restoring_also_staffs_a_shift_that_the_closure_does_not_touch(ask, town):
+    (town / "thin.csv").write_text("shift,post_id,units\nday,W,3\nday,M,3\nday,E,3\nnight,M,0\n")
+    (result,) = ask("whatif --plan thin.csv --close M --shift day")["scenarios"]
+    assert result["moved"]["deployment"]["night"] == {}
+    assert result["restored"]["shifts"]["night"]["met"]
+
+
+def test_a_period_stands_for_all_its_shifts(ask, town):
+    with (town / "config.toml").open("a") as file:
+        file.write('[shifts.days]\nweek = ["mon", "tue", "wed", "thu", "fri"]\nend = ["sat", "sun"]')
+    plan = ask("plan --shift night --units 4 --units end_night=5")
+    assert [(shift["name"], shift["units"]) for shift in plan["shifts"]] == [("week_night", 4), ("end_night", 5)]
+    assert [shift["units"] for shift in ask("simulate --plan today.csv")["shifts"]] == [6, 3, 6, 3]
+
+
+def test_times_and_stations_that_cannot_be_used_get_a_warning(run, town):
+    pd.read_csv("calls.csv").assign(cleared="48:57.0", station="Station M").to_csv("calls.csv", index=False)
+    (town / "config.toml").write_text((town / "config.toml").read_text().replace("calibrate = false", ""))
+    err = run("check")[2]
+    assert "are not used: 'cleared'" in err
+    assert "'Station M', match no post" in err
+
+
+def test_the_version_is_the_packages(run):
+    assert run("--version")[:2] == (0, f"ems-planner {version('ems-planner')}\n")
+
+
 def test_a_sweep_resumes_from_the_cache(run):
     first, second = (run("whatif", "--plan", "today.csv", "--each") for _ in range(2))
     assert "Resuming after 4" in second[2]
@@ -124,6 +152,7 @@ def test_a_plan_used_with_changed_inputs_gets_a_warning(ask, run, command):
         ("whatif --close w", "Did you mean 'W'"),
         ("whatif --close W --close M --close E --close S", "closes every post"),
         ("whatif --add-post here", "longitude first"),
+        ("whatif --delay 1 --shift night", "--shift"),
         ("whatif --demand nan", "demand"),
         ("export --plan today.csv --format kml", "--format"),
     ],

@@ -22,7 +22,7 @@ def test_three_paths_are_enough_and_are_relative_to_the_file(tmp_path):
     [
         ("[standard]\nminuets = 9", "Did you mean 'minutes'"),
         ("[standrad]\nminutes = 9", "Did you mean 'standard'"),
-        ("[standard]\nshare = 95", r"\[standard\] share"),
+        ("[standard]\nshare = 95", r"\[standard\] share.*as a fraction"),
         ("[standard]\ndelay_minutes = 9", "no time to drive"),
         ('[study]\ntimezone = "Eastern"', "not a time zone"),
         ('[shifts.hours]\na = "07:00-19:00"\nb = "18:00-07:00"', "overlap"),

@@ -134,7 +134,9 @@ def test_damaged_posts(folder, changes):
 @given(edits)
 def test_damaged_deployments(folder, changes):
     with suppress(InputError):
-        found = read_deployment(edited(folder / "x.csv", DEPLOYMENT, changes), shifts=["day"], post_ids=[*"ABC"])
+        found = read_deployment(
+            edited(folder / "x.csv", DEPLOYMENT, changes), shifts={"day": ["day"]}, post_ids=[*"ABC"]
+        )
         assert all(post in "ABC" and units > 0 for post, units in found["day"].items())
 
 

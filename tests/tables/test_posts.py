@@ -24,7 +24,7 @@ def posts(path):
 def deployment(path):
     def deployment(text):
         path.write_text(text, encoding="utf-8")
-        return read_deployment(path, shifts=["day", "late_night"], post_ids=["007", "R2", "=1"])
+        return read_deployment(path, shifts={s: [s] for s in ("day", "late_night")}, post_ids=["007", "R2", "=1"])
 
     return deployment
 

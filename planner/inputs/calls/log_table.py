@@ -7,7 +7,7 @@ from planner.config.tables import CallSettings
 from planner.errors import InputError
 from planner.inputs import limits
 from planner.inputs.calls.names import DATE_NAMES, HINT_NAMES, LABEL_NAMES, STAGE_NAMES
-from planner.inputs.calls.recognition import recognise, twins
+from planner.inputs.calls.recognition import recognise, twins, unreadable_stages
 from planner.inputs.columns import candidates, describe, find_column, require_column
 from planner.inputs.coordinates import POSITION_NAMES, lon_comes_first
 from planner.inputs.tables import read_table
@@ -55,6 +55,10 @@ def read_log_table(settings: CallSettings, other_columns: Sequence[str] = ()) ->
             continue
         columns = recognise(table, given)
         notes += _column_notes(path.name, columns, choices)
+        if skipped := unreadable_stages(table, given, columns):
+            text = f"These columns of {path.name} hold no dates or times of day that can be read, and are not used: "
+            remedy = "If they should, export them in full, as in 2024-03-01 18:00:00."
+            notes.append(Note("warning", f"{text}{', '.join(map(repr, skipped))}. {remedy}"))
         choices.append(columns)
         sources = {role: found[0] for role, names in HINT_NAMES.items() if (found := candidates(table.cells, names))}
         hints = sources | hints

@@ -37,6 +37,15 @@ def recognise(table: Table, given: Given) -> dict[str, str]:
     return {name: found[name] for role in given for name in (role, f"{role} date") if name in found}
 
 
+def unreadable_stages(table: Table, given: Given, found: Mapping[str, str]) -> list[str]:
+    """Filled columns that are named like a time which planning needs, and were passed over for what they hold."""
+    missing = [
+        role for role in ("dispatched", "en_route", "on_scene", "cleared") if role not in found and given[role] is None
+    ]
+    named = (header for role in missing for header in _options(table, STAGE_NAMES[role], found))
+    return [header for header in dict.fromkeys(named) if not is_blank(table.cells[header]).all()]
+
+
 def twins(name: str) -> set[str]:
     """For "alarmdate", "alarmtime", and the other way round."""
     swaps = (("date", "time"), ("time", "date"), ("dt", "tm"), ("tm", "dt"))

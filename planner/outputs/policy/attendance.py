@@ -48,9 +48,10 @@ def attendance_report(result: Attendance) -> Report:
         )
     )
     answer = [
-        f"Of {dispatches:,} dispatches, {failed:,} got no response and {excused:,} were excused.",
-        f"The log runs from {result.start[:16]} to {result.end[:16]}. Of its {calls:,} calls, {departures:,} departed "
-        f"from the procedure, and {fallbacks:,} found no attended agency free.",
+        f"Of {dispatches:,} dispatch{'es' * (dispatches != 1)}, "
+        f"{failed:,} got no response and {excused:,} were excused.",
+        f"The log runs from {result.start[:16]} to {result.end[:16]}. Of its {calls:,} call{'s' * (calls != 1)}, "
+        f"{departures:,} departed from the procedure, and {fallbacks:,} found no attended agency free.",
     ]
     sheets = [Sheet("annual-report", "Annual report", AGENCIES, rows_of(result.agencies), len(result.agencies))]
     if both := result.comparison:

@@ -107,7 +107,7 @@ def _cells(column: Column, value: Any) -> list[Any]:
     return [text(value) if isinstance(value, tuple) else value]
 
 
-def save_report(report: Report, out: str | PathLike[str]) -> Path:
+def save_report(report: Report, out: str | PathLike[str], study: str = "") -> Path:
     """Write the page, a CSV file for each table, and the JSON. Returns the page's path."""
     with write_folder(Path(out), report.name) as folder:
         for sheet in report.sheets:
@@ -115,6 +115,6 @@ def save_report(report: Report, out: str | PathLike[str]) -> Path:
             rows = ([cell for c in sheet.columns for cell in _cells(c, row[c.key])] for row in sheet.rows)
             write_csv(folder / f"{sheet.name}.csv", headers, rows)
         write_json(folder / f"{report.name}.json", report.document)
-        values = {"report": report, "caution": CAUTION, "limit": PAGE_ROWS, "as_text": text}
+        values = {"report": report, "study": study, "caution": CAUTION, "limit": PAGE_ROWS, "as_text": text}
         write_page(folder / "index.html", "policy/report.html", **values)
     return Path(out) / "index.html"
