@@ -1,6 +1,6 @@
 """The default method: the fewest units for which the replay reaches the target."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from planner.simulation.bench import Bench
 from planner.simulation.trial import Staffing
 
 CURVE_BELOW, CURVE_ABOVE = 10, 4  # fleet sizes recorded on each side of the plan's
+MOST_EXTRA = 3  # units added to a shift that the calls left out refute
 
 
 def place_expected(
@@ -52,6 +53,32 @@ def top_up(bench: Bench, staffing: dict[int, Ints], shifts: Mapping[int, Bounds]
     """Add to any shift where a later change to its neighbour made another unit worth having."""
     for shift, bounds in shifts.items():
         staffing[shift] = Search(bench, shift, bounds, staffing, polished=staffing[shift]).grow(staffing[shift])
+    _outlast_refutation(bench, staffing, shifts)
+
+
+def _outlast_refutation(bench: Bench, staffing: dict[int, Ints], shifts: Mapping[int, Bounds]) -> None:
+    """Where only the calls left out deny a shift its target, add a few units if that settles it.
+
+    They give a yes or a no and never choose a post, so their figure stays a fair estimate.
+    """
+    share, trial = bench.study.config.standard.share, dict(staffing)
+
+    def refuted(among: Iterable[int]) -> list[int]:
+        verdicts = bench.judge(trial, "left_out")
+        return [shift for shift in among if verdicts[shift].outcome.interval()[1] < share]
+
+    fitted = bench.fitted_by_shift(staffing) if shifts else {}
+    reached = [shift for shift in shifts if fitted[shift] >= share]
+    doubted = refuted(reached) if reached else []
+    for _ in range(MOST_EXTRA):
+        if not doubted:
+            break
+        for shift in doubted:
+            more = Search(bench, shift, shifts[shift], trial).add(trial[shift])
+            trial[shift] = trial[shift] if more is None else more
+        still = refuted(doubted)
+        staffing.update({shift: trial[shift] for shift in doubted if shift not in still})
+        doubted = still
 
 
 def fleet_curve(bench: Bench, shift: int, staffing: Staffing) -> tuple[FleetPoint, ...]:

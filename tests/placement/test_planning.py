@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -164,6 +165,15 @@ def test_a_shift_without_calls_is_planned_from_a_bounded_number_of_drawn_ones():
     plan = make_plan(study)
     assert plan.shifts[1].units < plan.shifts[0].units
     assert any("no calls in night" in note.text for note in plan.notes)
+
+
+def test_a_shift_that_only_the_days_left_out_refute_gets_more_units():
+    calls = poisson_calls(2, 200, places=[(5, 1)])
+    usual = make_study(calls, [post("A", 5)])
+    slow = replace(calls, busy_minutes=calls.busy_minutes * np.where(usual.demand.left_out, 2.5, 1))
+    before, after = (make_plan(study).shifts[0] for study in (usual, make_study(slow, [post("A", 5)])))
+    assert after.met
+    assert before.units < after.units <= before.units + 3
 
 
 def test_classic_passes_over_a_post_that_never_answers_and_warns_of_capped_backups():
