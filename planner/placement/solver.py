@@ -55,7 +55,7 @@ def maximal_cover(
     program = _Program(pulp.LpMaximize, forced * 1, listed * 1)
     few, merged = merge_points(covers & listed, weight)
     program.problem.setObjective(program.covered(few, merged[:, None]))
-    program.problem += program.fleet <= sites
+    program.problem += program.fleet <= int(sites)  # PuLP 4 refuses NumPy's integers
     found, bound, timed_out = program.solve(time_limit_seconds, **NO_HEURISTICS)
     answers = [found, known] if found is not None and found.sum() <= sites else [known]
     best = max(answers, key=lambda x: _covered(covers, weight, x))
