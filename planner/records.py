@@ -79,6 +79,9 @@ class Post:
     response_rate_by_shift: Mapping[str, float] = field(default_factory=dict)
     kind: Literal["station", "corner", "added"] = "station"
 
+    def response_rate_in(self, shift: str) -> float:
+        return self.response_rate_by_shift.get(shift, self.response_rate)
+
 
 @dataclass(frozen=True, eq=False)
 class Roads:

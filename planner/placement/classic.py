@@ -22,9 +22,7 @@ def poisson_units(load: Floats, risk: float) -> Ints:
 def place_classic(study: Study, shift: int, fleet: int | None, time_limit_seconds: float) -> Solution:
     """With a fixed fleet, each unit beyond a post's first goes where it is most often needed."""
     standard, bounds = study.config.standard, post_bounds(study)
-    answers = np.array(
-        [p.response_rate_by_shift.get(study.shifts[shift].name, p.response_rate) > 0 for p in study.posts]
-    )
+    answers = np.array([post.response_rate_in(study.shifts[shift].name) > 0 for post in study.posts])
     for most in (50_000, MOST_PATTERNS):
         node, weight, off_road = study.demand.fit_surface.points(shift, most)
         covers, merged = merge_points(study.covers(shift, node, off_road) & answers, weight)

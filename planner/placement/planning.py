@@ -39,9 +39,7 @@ def make_plan(
     """
     if method not in get_args(Method):
         raise InputError(f"there is no method {method!r}", suggest(method, get_args(Method)))
-    planned = sorted({study.shift_index(name) for name in study.shifts_named(*shifts)}) or list(
-        range(len(study.shifts))
-    )
+    planned = sorted(map(study.shift_index, study.shifts_named(*shifts))) or list(range(len(study.shifts)))
     fleets = _fleets(study, planned, units)
     progress("Fitting the density surfaces")
     bench, seconds = Bench(study), study.config.search.time_limit_seconds

@@ -123,7 +123,7 @@ def _rules(study: Study) -> Rules:
     minute = np.arange(WEEK_MINUTES)
     until_change = changes[np.searchsorted(changes, minute, side="right")] - minute
     names = [shift.name for shift in study.shifts] + [""]
-    rate = np.array([[p.response_rate_by_shift.get(n, p.response_rate) for p in study.posts] for n in names], float)
+    rate = np.array([[post.response_rate_in(name) for post in study.posts] for name in names], float)
     settings = study.config.attendance
     return Rules(
         week, until_change, rate, study.post_node, study.return_pace, bool((rate < 1).any()),
