@@ -127,7 +127,8 @@ class Search:
 
     def _swamped(self, units: Ints) -> bool:
         study = self.bench.study
-        load = study.calls_per_hour(self.shift) * (study.demand.work_minutes[self.shift] + study.more_busy_minutes) / 60
+        added = study.more_busy_minutes + (study.config.service.return_minutes or 0)
+        load = study.calls_per_hour(self.shift) * (study.demand.work_minutes[self.shift] + added) / 60
         return bool(units.sum() < load + np.sqrt(load))
 
     def shrink(self, units: Ints) -> Ints:
