@@ -9,7 +9,7 @@ import shapely
 from pyproj import Transformer
 
 from planner.arrays import Floats
-from planner.shifts import DAYS
+from planner.model.shifts import DAYS
 
 CONFIG = """
 [study]

@@ -11,13 +11,13 @@ from spopt.locate import MCLP
 
 from benchmarks.measure import FIXED, beside, fastest
 from planner.arrays import Floats
+from planner.evaluation.sample import staffing_table
+from planner.evaluation.sampler import Sampler
 from planner.loading import load_study
 from planner.network.corners import street_corners
 from planner.network.isochrones import isochrone
 from planner.network.land import make_land
 from planner.placement.solver import maximal_cover
-from planner.simulation.bench import Bench
-from planner.simulation.trial import staffing_table
 
 REACH_MINUTES = 7
 
@@ -84,7 +84,7 @@ def isochrones(scratch: Path) -> str:
 def replay(scratch: Path) -> str:
     study = load_study(FIXED)
     business = study.shift_index("business")
-    trial = Bench(study).search_trial(business)
+    sample = Sampler(study).search_sample(business)
     table = staffing_table(study, {business: 1 + (np.arange(len(study.posts)) < 30 - len(study.posts))})
-    seconds = fastest(lambda: trial.run(table), 20)[0]
-    return f"{len(trial.stream.minute) / seconds / 1e6:.0f} million calls a second, with {table[business].sum()} units"
+    seconds = fastest(lambda: sample.run(table), 20)[0]
+    return f"{len(sample.stream.minute) / seconds / 1e6:.0f} million calls a second, with {table[business].sum()} units"

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from planner.demo import write_demo
     from planner.errors import InputError, PlannerError
+    from planner.evaluation.calibration import calibrate
+    from planner.evaluation.simulate import simulate
     from planner.inputs.plan_file import read_plan
     from planner.loading.plans import load_deployment
     from planner.loading.policy import (
@@ -20,17 +22,15 @@ if TYPE_CHECKING:
         triage_refit,
     )
     from planner.loading.study import load_study, with_calls
+    from planner.model.plan import Plan
     from planner.outputs.export import export_plan
     from planner.outputs.layers import plan_frames
     from planner.outputs.save import save_plan
     from planner.outputs.whatif import save_whatif
     from planner.placement.planning import make_plan
-    from planner.plan import Plan
     from planner.scenarios.results import WhatIf
     from planner.scenarios.scenario import Scenario, station_closures
     from planner.scenarios.whatif import what_if
-    from planner.simulation.calibrating import calibrate
-    from planner.simulation.evaluate import simulate
     from planner.study import Study
 
 _NAMES = {
@@ -51,12 +51,12 @@ _NAMES = {
     "outputs.save": ("save_plan",),
     "outputs.whatif": ("save_whatif",),
     "placement.planning": ("make_plan",),
-    "plan": ("Plan",),
+    "model.plan": ("Plan",),
     "scenarios.results": ("WhatIf",),
     "scenarios.scenario": ("Scenario", "station_closures"),
     "scenarios.whatif": ("what_if",),
-    "simulation.calibrating": ("calibrate",),
-    "simulation.evaluate": ("simulate",),
+    "evaluation.calibration": ("calibrate",),
+    "evaluation.simulate": ("simulate",),
     "study": ("Study",),
 }
 __all__ = [

@@ -9,13 +9,13 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.config import Config
-from planner.demand.model import Demand
 from planner.errors import InputError, suggest
+from planner.estimation.demand import Demand
+from planner.estimation.timing import TOLERANCE, Timing
+from planner.model.plan import Deployment, Plan
+from planner.model.records import CallLog, Calls, Note, Post
+from planner.model.shifts import Shift
 from planner.network.graph import Network
-from planner.network.timing import TOLERANCE, Timing
-from planner.plan import Deployment, Plan
-from planner.records import CallLog, Calls, Note, Post
-from planner.shifts import Shift
 
 BANDS = (0.5, 0.75, 1, 1.5)  # drives from the nearest station, as shares of the reach
 

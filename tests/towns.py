@@ -7,13 +7,13 @@ import numpy as np
 from pyproj import Transformer
 
 from planner.config import Config
-from planner.demand.model import measure_demand
+from planner.estimation.demand import measure_demand
+from planner.estimation.timing import fixed_timing
+from planner.evaluation.calibration import measure_timing
 from planner.inputs.config_file import validate
+from planner.model.records import CallLog, Calls, Post, Roads
+from planner.model.shifts import MONDAY, WEEK_MINUTES, make_shifts
 from planner.network.graph import build_network
-from planner.network.timing import fixed_timing
-from planner.records import CallLog, Calls, Post, Roads
-from planner.shifts import MONDAY, WEEK_MINUTES, make_shifts
-from planner.simulation.calibrating import measure_timing
 from planner.study import Study
 
 START = 1200 * WEEK_MINUTES  # Monday 1 January 2024

@@ -16,19 +16,19 @@ from planner.cli.common import (
 from planner.cli.tables import minutes, paragraph, print_history, print_notes
 
 if TYPE_CHECKING:
-    from planner.simulation.calibrating import Calibration
+    from planner.evaluation.calibration import Calibration
 
 
 def calibrate(config: ConfigArgument = DEFAULT_CONFIG, calls: CallsOption = None, as_json: JsonOption = False) -> None:
     """Fit delays and travel times, and report the error on calls left out of the fit, or on --calls."""
+    from planner.evaluation import calibration
     from planner.loading.study import with_calls
     from planner.outputs.documents import to_json
-    from planner.simulation import calibrating
 
     with showing_progress() as progress:
         study = open_study(config, progress)
         progress("Checking the fit")
-        result = calibrating.calibrate(study, against=with_calls(study, *calls) if calls else None)
+        result = calibration.calibrate(study, against=with_calls(study, *calls) if calls else None)
     print_warnings(note for note in result.notes if note not in study.notes)
     if as_json:
         print_json(to_json(result))

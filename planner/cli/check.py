@@ -41,7 +41,7 @@ def check(
             "calls": dict(study.log.counts),
             "columns": dict(study.log.columns),
             "calls_per_hour": study.demand.rates.overall,
-            "covered_hours": study.demand.coverage.hours,
+            "covered_hours": study.demand.logged_time.hours,
             "shifts": [{"name": name, "calls_per_hour": rate} for name, rate in rates.items()],
             "posts": len(study.posts),
             "road_nodes": len(study.network.xy),

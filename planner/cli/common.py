@@ -13,8 +13,8 @@ import typer
 from planner.progress import Progress
 
 if TYPE_CHECKING:
-    from planner.plan import Deployment, Plan
-    from planner.records import Note
+    from planner.model.plan import Deployment, Plan
+    from planner.model.records import Note
     from planner.study import Study
 
 DEFAULT_CONFIG = Path("config.toml")

@@ -40,11 +40,11 @@ def simulate(
     as_json: JsonOption = False,
 ) -> None:
     """Replay calls against a plan, or against today's deployment."""
+    from planner.evaluation.simulate import simulate as replay
     from planner.loading.study import with_calls
     from planner.outputs.documents import to_json, write_json
     from planner.outputs.folder import write_folder
     from planner.scenarios.scenario import Scenario, changed_study, check
-    from planner.simulation import evaluate
 
     with showing_progress() as progress:
         study = open_study(config, progress)
@@ -58,7 +58,7 @@ def simulate(
         check(study, growth := Scenario(demand_percent=demand))
         progress("Replaying the calls")
         source = source or ("logged" if calls else None)
-        result = evaluate.simulate(changed_study(study, growth), deployment, source=source, move_ups=move_ups)
+        result = replay(changed_study(study, growth), deployment, source=source, move_ups=move_ups)
     print_warnings(note for note in result.notes if note not in study.notes)
     if out:
         with write_folder(out, "simulate") as folder:

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from planner.cli.common import print_table, say
 
 if TYPE_CHECKING:
-    from planner.plan import History, Plan, Service
-    from planner.records import Note
+    from planner.model.plan import History, Plan, Service
+    from planner.model.records import Note
 
 SERVICE = (
     "Calls",

@@ -59,6 +59,7 @@ def whatif(
     as_json: JsonOption = False,
 ) -> None:
     """Show what closing a station, or another change, would cost. Options combine into one scenario."""
+    from planner.evaluation.simulate import staffing_of
     from planner.inputs.boundary import read_boundary
     from planner.loading.sweeps import SavedScenarios
     from planner.outputs.documents import to_json
@@ -66,7 +67,6 @@ def whatif(
     from planner.placement.planning import make_plan
     from planner.scenarios.scenario import Scenario, check, station_closures
     from planner.scenarios.whatif import what_if
-    from planner.simulation.evaluate import staffing_of
 
     scenario = Scenario(
         close=tuple(close or ()),

@@ -15,7 +15,7 @@ from planner.inputs.roads import read_lines
 from planner.inputs.roads.fields import STREET_NAMES, house_number, street_names, zones
 from planner.inputs.roads.lines import Lines, counted, each_distinct
 from planner.inputs.tables import Table, read_table
-from planner.records import Note
+from planner.model.records import Note
 
 NUMBER = ("add number", "(address|addr|add|house|street|st|site)(number|num|no|nbr)", "addr housenumber|number|hn|hnr")
 ADDRESS = ("(full|site|street|situs|complete)(address|addr|add)", "address(full|line1|1)?|addr")

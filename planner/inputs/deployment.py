@@ -12,7 +12,7 @@ from planner.inputs.columns import match_columns
 from planner.inputs.tables import read_table
 from planner.inputs.tables.table import Table
 from planner.inputs.values import read_numbers
-from planner.plan import Deployment
+from planner.model.plan import Deployment
 
 NAMES = {
     "shift": ("shift name", "period", "watch|tour"),

@@ -7,8 +7,8 @@ from pathlib import Path
 from pydantic import TypeAdapter, ValidationError
 
 from planner.errors import InputError
-from planner.plan import FORMAT, Plan
-from planner.shifts import DAYS, parse_period
+from planner.model.plan import FORMAT, Plan
+from planner.model.shifts import DAYS, parse_period
 
 REPLAN = "Use a plan.json as `planner plan` wrote it, or give the units in a table of shift,post_id,units."
 

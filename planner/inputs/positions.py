@@ -9,7 +9,7 @@ from planner.arrays import Bools, Floats
 from planner.errors import InputError
 from planner.inputs.coordinates import read_coordinates
 from planner.inputs.tables.table import Table
-from planner.records import Note
+from planner.model.records import Note
 
 FAR_KM = 25
 EARTH_KM = 6371

@@ -16,7 +16,7 @@ from planner.inputs.positions import FAR_KM, read_positions
 from planner.inputs.tables import read_table
 from planner.inputs.tables.table import Table, plain, texts
 from planner.inputs.values import as_labels, read_numbers, read_shares, refuse
-from planner.records import Note, Post
+from planner.model.records import Note, Post
 
 SECTION = "[posts.columns]"
 PLACE = "(fire|ems|rescue|ambulance)?(post|station|stn|sta|squad|base|site|facility|fac|depot)"

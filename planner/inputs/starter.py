@@ -18,7 +18,7 @@ from planner.inputs.calls.log_table import LogTable, read_log_table
 from planner.inputs.calls.services import Mixture, find_mixture, toml_value
 from planner.inputs.posts import read_post_table, read_posts
 from planner.inputs.values import parse_labels
-from planner.records import Note
+from planner.model.records import Note
 
 MAX_PRIORITIES = 12
 

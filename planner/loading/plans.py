@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from planner.errors import InputError
+from planner.evaluation.simulate import simulate, staffing_of
 from planner.inputs.deployment import read_deployment
 from planner.inputs.plan_file import read_plan
-from planner.plan import Deployment, Plan
-from planner.records import Note
-from planner.simulation.evaluate import simulate, staffing_of
+from planner.model.plan import Deployment, Plan
+from planner.model.records import Note
 from planner.study import Study
 
 NO_BEARING = ("export", "maps")  # settings that change no figure

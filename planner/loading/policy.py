@@ -11,26 +11,26 @@ from pydantic import BaseModel, ValidationError
 
 from planner.config.policy import PolicyConfig, TriageSettings
 from planner.errors import InputError, suggest
+from planner.evaluation.fire_stations import first_response_with_stations
 from planner.inputs.config_file import explain, read_toml
 from planner.inputs.policy import read_local_models, read_policy_config
+from planner.inputs.policy.choices import File
 from planner.inputs.policy.determinants import Method, read_coded_calls, read_determinants, read_patients
 from planner.inputs.policy.events import read_events
 from planner.inputs.policy.fire_stations import read_fire_stations
 from planner.inputs.policy.interviews import read_interviews, read_outcomes
 from planner.inputs.policy.records import Determinants, Interviews
-from planner.inputs.policy.words import File
+from planner.loading.agencies import closest_by_road, needs_roads
 from planner.loading.study import load_study
-from planner.plan import Deployment, Plan
+from planner.model.plan import Deployment, Plan
+from planner.policy.attendance.report import Attendance, review_attendance
+from planner.policy.triage.first_response import FirstResponse, plan_first_response
+from planner.policy.triage.life_threat import LifeThreat, score_life_threat
+from planner.policy.triage.outcomes import count_outcomes, with_outcomes
+from planner.policy.triage.priorities import Priorities, set_priorities
+from planner.policy.triage.refit import Refit, refit_life_threat
 from planner.progress import Progress, silent
-from planner.simulation.attendance.nearest import closest_by_road, needs_roads
-from planner.simulation.attendance.report import Attendance, review_attendance
-from planner.simulation.fire_stations import first_response_with_stations
 from planner.study import Study
-from planner.triage.first_response import FirstResponse, plan_first_response
-from planner.triage.life_threat import LifeThreat, score_life_threat
-from planner.triage.outcomes import count_outcomes, with_outcomes
-from planner.triage.priorities import Priorities, set_priorities
-from planner.triage.refit import Refit, refit_life_threat
 
 Settings = TypeVar("Settings", bound=BaseModel)
 

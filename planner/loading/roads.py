@@ -11,8 +11,8 @@ from planner.config.roads import RoadSettings
 from planner.errors import InputError
 from planner.inputs.cache import Arrays, cache_key, cached
 from planner.inputs.roads import read_roads
+from planner.model.records import Note
 from planner.network.graph import Network, build_network
-from planner.records import Note
 
 MOST_DRIVE_TIMES = 10**9  # nodes times posts: 4 GB
 TEXT_FIELDS = ("crs", "names", "notes")

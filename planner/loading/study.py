@@ -11,27 +11,27 @@ import numpy as np
 
 from planner.arrays import Floats, Texts
 from planner.config import Config
-from planner.demand.model import Demand, measure_demand
 from planner.errors import InputError, suggest
+from planner.estimation.demand import Demand, measure_demand
+from planner.estimation.timing import fixed_timing
+from planner.evaluation.calibration import measure_timing
 from planner.inputs.addresses import read_address_index
 from planner.inputs.cache import checksum
 from planner.inputs.calls import read_calls
 from planner.inputs.config_file import read_config
+from planner.inputs.geocoding import geocode
 from planner.inputs.policy import priority_inputs, read_local_models, read_priority_table
 from planner.inputs.posts import read_posts
 from planner.inputs.roads import road_file
 from planner.loading.roads import load_network, load_road_minutes, network_key
+from planner.model.records import CallLog, Note, Post
+from planner.model.shifts import make_shifts
 from planner.network.corners import street_corners
-from planner.network.geocoding import geocode
 from planner.network.graph import Network
-from planner.network.timing import fixed_timing
+from planner.policy.triage.assign import assign_priorities
+from planner.policy.triage.life_threat import INTERVIEW_COLUMNS
 from planner.progress import Progress, silent
-from planner.records import CallLog, Note, Post
-from planner.shifts import make_shifts
-from planner.simulation.calibrating import measure_timing
 from planner.study import Study
-from planner.triage.assign import assign_priorities
-from planner.triage.life_threat import INTERVIEW_COLUMNS
 
 STREET_CORNERS = 100
 FAR_POST_METRES = 300
@@ -145,7 +145,7 @@ def _rule_notes(study: Study) -> list[Note]:
     if (located := int(study.calls.located.sum())) < FEW_CALLS:
         text = f"With only {located} located calls, every figure is rough, and `met` says little. Read the intervals."
         notes.append(Note("warning", text))
-    elif (days := study.demand.coverage.hours / 24) < SHORT_LOG_DAYS:
+    elif (days := study.demand.logged_time.hours / 24) < SHORT_LOG_DAYS:
         text = f"A log of {days:.1f} days misses the seasons and the rarer places, so other weeks may fare a point or "
         notes.append(Note("warning", text + "two worse than promised. Use a longer log, or set [standard] margin."))
     for where, named in (

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from planner.inputs.cache import cache_key, load, store
-from planner.plan import Deployment, Plan
+from planner.model.plan import Deployment, Plan
 from planner.scenarios.results import ScenarioResult
 from planner.scenarios.scenario import Scenario
 from planner.study import Study

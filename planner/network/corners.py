@@ -7,8 +7,8 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from planner.arrays import Floats, Ints
+from planner.model.records import Post
 from planner.network.graph import Network
-from planner.records import Post
 
 APART_METRES = 500  # from each other and from the existing posts
 

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from planner.arrays import Bools, Floats, Ints
 from planner.errors import InputError
-from planner.records import Note, Roads
+from planner.model.records import Note, Roads
 
 LONGEST_SEGMENT_M = 300  # longer ones are split, so that a call beside one snaps to it
 ROUTED_CELLS = 2**24  # bounds the memory of one batch of shortest-path trees

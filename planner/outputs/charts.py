@@ -8,8 +8,8 @@ import numpy as np
 from markupsafe import Markup
 
 from planner.arrays import Floats
+from planner.model.shifts import DAYS
 from planner.outputs.pages import render
-from planner.shifts import DAYS
 
 # Okabe and Ito's colours, each with a dash of its own for grey print.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#222222", "#cc79a7", "#e69f00", "#56b4e9")

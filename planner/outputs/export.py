@@ -12,14 +12,14 @@ from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from planner.errors import InputError, PlannerError, suggest
+from planner.model.plan import Plan
+from planner.model.records import Note
 from planner.network.land import as_multipolygon
 from planner.outputs.folder import write_folder
 from planner.outputs.geojson import write_geojson
 from planner.outputs.layers import FIELDS, Layer, plan_layers
 from planner.outputs.shapes import draw_shapes
 from planner.outputs.sheets import write_csv
-from planner.plan import Plan
-from planner.records import Note
 from planner.study import Study
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ from urllib.parse import quote
 
 from shapely import Geometry, Point
 
+from planner.model.plan import Plan, ShiftPlan
 from planner.network.districts import NEXT_IN_LINE
 from planner.network.land import DECIMALS
 from planner.outputs.shapes import Shapes, draw_shapes, standards
-from planner.plan import Plan, ShiftPlan
 from planner.study import Study
 
 if TYPE_CHECKING:

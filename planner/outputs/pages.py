@@ -7,8 +7,8 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from planner.shifts import DAYS
-from planner.simulation.words import target, within
+from planner.evaluation.summary import target, within
+from planner.model.shifts import DAYS
 
 OUTPUTS = Path(__file__).parent
 

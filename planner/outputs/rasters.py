@@ -15,7 +15,7 @@ from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject, transform_bounds
 
 from planner.arrays import Floats
-from planner.demand.sites import Grid
+from planner.estimation.sites import Grid
 
 WEB_MERCATOR = "EPSG:3857"
 LONGEST_SIDE_PIXELS = 1600

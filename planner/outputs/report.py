@@ -6,17 +6,17 @@ from typing import Any
 
 from markupsafe import Markup
 
+from planner.evaluation import summary
+from planner.model.plan import Plan, ShiftPlan
+from planner.model.shifts import DAYS
 from planner.outputs.charts import COLOURS, bar_chart, line_chart, week_chart
 from planner.outputs.pages import day_range, write_page
-from planner.plan import Plan, ShiftPlan
-from planner.shifts import DAYS
-from planner.simulation import words
 from planner.study import Study
 
 
 def write_report(study: Study, plan: Plan, stems: Mapping[str, str], path: Path) -> None:
     standard, by_hour = study.config.standard, study.demand.rates.by_hour
-    target = standard.share, f"Target {words.target(standard)}"
+    target = standard.share, f"Target {summary.target(standard)}"
     curves = {"This plan, replayed": plan.within_minutes}
     if plan.history:
         curves["Observed in the log"] = plan.history.overall.within_minutes

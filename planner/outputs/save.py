@@ -5,6 +5,7 @@ from pathlib import Path
 
 import shapely
 
+from planner.model.plan import Plan
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
 from planner.outputs.geojson import write_geojson
@@ -16,7 +17,6 @@ from planner.outputs.shapes import draw_shapes
 from planner.outputs.sheets import write_csv
 from planner.outputs.shift_map import write_shift_maps
 from planner.outputs.tables import write_posting_order, write_set_aside
-from planner.plan import Plan
 from planner.progress import Progress, silent
 from planner.study import Study
 

@@ -12,10 +12,10 @@ from shapely import MultiPolygon
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.inputs.boundary import read_boundary
+from planner.model.plan import Plan
 from planner.network.districts import District, districts
 from planner.network.isochrones import isochrone
 from planner.network.land import DECIMALS, Land, as_multipolygon, make_land, rounded, valid
-from planner.plan import Plan
 from planner.study import Study
 
 SAME_LIMIT = 0.005  # drives that differ by less than this share move an outline by under a cell

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from planner.model.plan import Plan, PostPlan
 from planner.network.districts import first_due
 from planner.network.isochrones import isochrone
 from planner.outputs.basemap import make_basemap, pack_rings
 from planner.outputs.pages import number, percent, write_page
 from planner.outputs.rasters import class_breaks, overlay
 from planner.outputs.shapes import Shapes, standards
-from planner.plan import Plan, PostPlan
 from planner.study import Study
 
 DENSITY_COLOURS = ("#d9cfe8", "#b5a2d3", "#8f73bb", "#6a45a0", "#40166f")

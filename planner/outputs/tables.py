@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from planner.model.plan import Plan
+from planner.model.records import CallLog
 from planner.outputs.sheets import write_csv
-from planner.plan import Plan
-from planner.records import CallLog
 from planner.scenarios.results import WhatIf
 
 ANSWERS = ("lost", "moved", "restored")

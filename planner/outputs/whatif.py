@@ -5,17 +5,17 @@ from os import PathLike
 from pathlib import Path
 
 from planner.errors import InputError
+from planner.evaluation.simulate import staffing_of
+from planner.model.plan import Deployment, Plan
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
 from planner.outputs.geojson import write_geojson
 from planner.outputs.layers import posts_layer
 from planner.outputs.tables import write_ranking
 from planner.outputs.whatif_map import write_whatif_map
-from planner.plan import Deployment, Plan
 from planner.scenarios.results import WhatIf
 from planner.scenarios.scenario import Scenario, changed_study
 from planner.scenarios.whatif import moved_plan
-from planner.simulation.evaluate import staffing_of
 from planner.study import Study
 
 

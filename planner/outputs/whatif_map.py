@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from planner.model.plan import Deployment
 from planner.network.land import as_multipolygon, make_land
 from planner.outputs.basemap import make_basemap, pack_rings
 from planner.outputs.drive_grid import COARSENESS, drive_grid
 from planner.outputs.pages import number, percent, write_page
 from planner.outputs.shapes import service_area
 from planner.outputs.tables import ANSWERS
-from planner.plan import Deployment
 from planner.scenarios.results import Answer, Figures, WhatIf
 from planner.study import Study
 

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.evaluation.sample import Sample, Staffing, staffing_table
+from planner.evaluation.sampler import Sampler
+from planner.evaluation.summary import target, within
+from planner.model.plan import Plan, Remedy, ShiftPlan, Unreached
 from planner.network.corners import street_corners
 from planner.parallel import on_threads
 from planner.placement.bounds import post_bounds
 from planner.placement.search import Search, changed
-from planner.plan import Plan, Remedy, ShiftPlan, Unreached
-from planner.simulation.bench import Bench
-from planner.simulation.trial import Staffing, Trial, staffing_table
-from planner.simulation.words import target, within
 from planner.study import Study
 
 COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
@@ -40,15 +40,15 @@ def unreached(study: Study, shift: int) -> tuple[Unreached, ...]:
     )
 
 
-def advise(bench: Bench, staffing: Staffing, plan: Plan, workers: int | None, remedies: bool) -> Plan:
+def advise(sampler: Sampler, staffing: Staffing, plan: Plan, workers: int | None, remedies: bool) -> Plan:
     """The plan with its unreached areas, and with remedies and an explanation wherever it falls short."""
-    study = bench.study
+    study = sampler.study
     shifts = {s: replace(each, unreached=unreached(study, s)) for s, each in zip(staffing, plan.shifts, strict=True)}
     missed = [shift for shift, each in shifts.items() if not each.met]
     if missed and remedies:
         node, weight, _ = study.demand.fit_surface.points(-1, 1_500)
         wider = study.with_posts(street_corners(study.network, node, weight, study.posts, NEW_SITES))
-        for shift, found in on_threads(lambda s: _remedies(bench, wider, s, staffing), missed, workers):
+        for shift, found in on_threads(lambda s: _remedies(sampler, wider, s, staffing), missed, workers):
             shifts[shift] = replace(shifts[shift], remedies=found)
     for shift in missed:
         shifts[shift] = replace(shifts[shift], explanation=_explain(study, [shifts[shift]]))
@@ -56,13 +56,13 @@ def advise(bench: Bench, staffing: Staffing, plan: Plan, workers: int | None, re
     return replace(plan, shifts=tuple(shifts.values()), explanation=explanation)
 
 
-def _remedies(bench: Bench, wider: Study, shift: int, staffing: Staffing) -> tuple[Remedy, ...]:
+def _remedies(sampler: Sampler, wider: Study, shift: int, staffing: Staffing) -> tuple[Remedy, ...]:
     """Each change is tried on the calls that the search used. `wider` has candidate sites as further posts."""
-    study, trial, units = bench.study, bench.search_trial(shift), staffing[shift]
-    search = Search(bench, shift, post_bounds(study), staffing)
+    study, sample, units = sampler.study, sampler.search_sample(shift), staffing[shift]
+    search = Search(sampler, shift, post_bounds(study), staffing)
     base, table, found = search.score(units), staffing_table(study, staffing), []
     if (delay := study.timing.typical_delay(shift)) > 0:
-        quicker = Trial(replace(study, timing=study.timing.delayed_by(-1)), trial.stream, trial.scored)
+        quicker = Sample(replace(study, timing=study.timing.delayed_by(-1)), sample.stream, sample.scored)
         text = "a minute off the delay" if delay >= 1 else "no delay at all"
         gain = quicker.score(table) - base
         found.append(Remedy(kind="delay", text=f"{text} before wheels roll", gain=gain))
@@ -70,7 +70,7 @@ def _remedies(bench: Bench, wider: Study, shift: int, staffing: Staffing) -> tup
         text = f"one more unit at {study.posts[np.argmax(more - units)].name}"
         found.append(Remedy(kind="unit", text=text, gain=search.score(more) - base))
     if extra := len(wider.posts) - len(units):
-        sites, table = Trial(wider, trial.stream, trial.scored), np.pad(table, ((0, 0), (0, extra)))
+        sites, table = Sample(wider, sample.stream, sample.scored), np.pad(table, ((0, 0), (0, extra)))
         gains = {}
         for site in len(units) + np.argsort(-sites.spare_unit_gains(sites.run(table))[len(units) :], kind="stable")[:3]:
             rows = table.copy()

@@ -3,9 +3,9 @@
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.evaluation.workload import all_busy_chance, workload
 from planner.placement.bounds import post_bounds
 from planner.placement.solver import Solution, fewest_sites, maximal_cover, merge_points
-from planner.simulation.workload import all_busy_chance, workload
 from planner.study import Study
 
 MOST_PATTERNS = 4_000  # beyond this many distinct demand points, the program sees an even sample

@@ -5,19 +5,19 @@ from dataclasses import replace
 from typing import Literal, get_args
 
 from planner.errors import InputError, suggest
+from planner.evaluation.figures import describe, is_met, unit_hours
+from planner.evaluation.responses import together
+from planner.evaluation.sample import Staffing
+from planner.evaluation.sampler import Sampler
+from planner.model.plan import Method, MethodSummary, Plan, Solve
+from planner.model.records import Note
 from planner.parallel import on_threads
 from planner.placement.advice import advise
 from planner.placement.bounds import post_bounds
 from planner.placement.classic import place_classic
 from planner.placement.expected import fleet_curve, place_expected
 from planner.placement.solver import Solution
-from planner.plan import Method, MethodSummary, Plan, Solve
 from planner.progress import Progress, silent
-from planner.records import Note
-from planner.simulation.bench import Bench
-from planner.simulation.figures import describe, is_met, unit_hours
-from planner.simulation.outcome import together
-from planner.simulation.trial import Staffing
 from planner.study import Study
 
 COMPARISON_SECONDS = 5  # for each integer program of the classic method, when it is only the yardstick
@@ -42,9 +42,9 @@ def make_plan(
     planned = sorted(map(study.shift_index, study.shifts_named(*shifts))) or list(range(len(study.shifts)))
     fleets = _fleets(study, planned, units)
     progress("Fitting the density surfaces")
-    bench, seconds = Bench(study), study.config.search.time_limit_seconds
+    sampler, seconds = Sampler(study), study.config.search.time_limit_seconds
     solutions: dict[Method, dict[int, Solution]] = {}
-    solutions["expected"] = place_expected(bench, planned, fleets, workers, progress)
+    solutions["expected"] = place_expected(sampler, planned, fleets, workers, progress)
     progress("Solving the classic covering programs")
     seconds = seconds if method == "classic" else min(seconds, COMPARISON_SECONDS)
     classic = dict(on_threads(lambda s: place_classic(study, s, fleets.get(s), seconds), planned, workers))
@@ -53,8 +53,8 @@ def make_plan(
 
     progress("Replaying the calls left out")
     staffing = staffings[method]
-    plan = judged_plan(bench, staffing, method, workers)
-    curves = dict(on_threads(lambda s: fleet_curve(bench, s, staffing), planned, workers))
+    plan = judged_plan(sampler, staffing, method, workers)
+    curves = dict(on_threads(lambda s: fleet_curve(sampler, s, staffing), planned, workers))
     solves = {s: Solve(gap=found.gap, timed_out=found.timed_out) for s, found in solutions[method].items()}
     notes = []
     if slow := [study.shifts[shift].name for shift, solve in solves.items() if solve.timed_out]:
@@ -70,13 +70,13 @@ def make_plan(
         shifts=tuple(
             replace(each, fleet_curve=curves[s], solve=solves[s]) for s, each in zip(planned, plan.shifts, strict=True)
         ),
-        methods=tuple(_summary(bench, name, each) for name, each in staffings.items()),
+        methods=tuple(_summary(sampler, name, each) for name, each in staffings.items()),
         notes=(*plan.notes, *notes),
     )
 
 
 def judged_plan(
-    bench: Bench,
+    sampler: Sampler,
     staffing: Staffing,
     method: Method | Literal["given"],
     workers: int | None = None,
@@ -84,8 +84,10 @@ def judged_plan(
     remedies: bool = True,
 ) -> Plan:
     """A staffing's figures on the calls left out, with advice where it falls short."""
-    plan = describe(bench.study, staffing, bench.judge(staffing, "left_out"), method, bench.fitted_by_shift(staffing))
-    return advise(bench, staffing, plan, workers, remedies)
+    plan = describe(
+        sampler.study, staffing, sampler.judge(staffing, "left_out"), method, sampler.fitted_by_shift(staffing)
+    )
+    return advise(sampler, staffing, plan, workers, remedies)
 
 
 def _fleets(study: Study, planned: Sequence[int], units: int | Mapping[str, int] | None) -> dict[int, int]:
@@ -104,14 +106,14 @@ def _fleets(study: Study, planned: Sequence[int], units: int | Mapping[str, int]
     return fleets
 
 
-def _summary(bench: Bench, method: Method, staffing: Staffing) -> MethodSummary:
-    study, verdicts, fitted = bench.study, bench.judge(staffing, "left_out"), bench.fitted_by_shift(staffing)
-    outcome = together(verdict.outcome for verdict in verdicts.values())
+def _summary(sampler: Sampler, method: Method, staffing: Staffing) -> MethodSummary:
+    study, replays, fitted = sampler.study, sampler.judge(staffing, "left_out"), sampler.fitted_by_shift(staffing)
+    responses = together(replay.responses for replay in replays.values())
     return MethodSummary(
         method=method,
         unit_hours_per_week=unit_hours(study, staffing),
-        in_reach=outcome.share(outcome.in_reach),
-        on_time=outcome.share(outcome.on_time),
+        in_reach=responses.share(responses.in_reach),
+        on_time=responses.share(responses.on_time),
         units={study.shifts[shift].name: int(units.sum()) for shift, units in staffing.items()},
-        shifts_met=sum(is_met(study, verdict.outcome, fitted[shift]) for shift, verdict in verdicts.items()),
+        shifts_met=sum(is_met(study, replay.responses, fitted[shift]) for shift, replay in replays.items()),
     )

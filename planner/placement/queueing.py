@@ -8,9 +8,9 @@ units than a quiet edge for the same cover.
 import numpy as np
 
 from planner.arrays import Floats
+from planner.evaluation.workload import workload
 from planner.placement.bounds import Bounds
 from planner.placement.solver import Solution, expected_cover, merge_points
-from planner.simulation.workload import workload
 from planner.study import Study
 
 POINTS = 20_000

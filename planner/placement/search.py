@@ -5,9 +5,9 @@ from typing import SupportsIndex
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.evaluation.sample import Staffing, staffing_table
+from planner.evaluation.sampler import Sampler
 from planner.placement.bounds import Bounds
-from planner.simulation.bench import Bench
-from planner.simulation.trial import Staffing, staffing_table
 
 TRIED_ADDS, TRIED_DROPS, TRIED_SWAPS = 5, 4, 3  # moves replayed in full, of those that look best
 MOST_SWEEPS = 4
@@ -34,35 +34,35 @@ class Search:
     """
 
     def __init__(
-        self, bench: Bench, shift: int, bounds: Bounds, others: Staffing | None = None, polished: Ints | None = None
+        self, sampler: Sampler, shift: int, bounds: Bounds, others: Staffing | None = None, polished: Ints | None = None
     ) -> None:
-        self.bench, self.shift, self.bounds, self._polished = bench, shift, bounds, polished
-        self._trial = bench.search_trial(shift)
-        posts = len(bench.study.posts)
-        self._table = staffing_table(bench.study, {**(others or {}), shift: np.full(posts, -1)})
+        self.sampler, self.shift, self.bounds, self._polished = sampler, shift, bounds, polished
+        self._sample = sampler.search_sample(shift)
+        posts = len(sampler.study.posts)
+        self._table = staffing_table(sampler.study, {**(others or {}), shift: np.full(posts, -1)})
         self._scores: dict[bytes, float] = {}
         self._gains: dict[bytes, Floats] = {}
         self._losses = np.zeros(posts)  # of dropping a unit at each post, when last tried
-        standard = bench.study.config.standard
-        self.target, self._min_gain = standard.share + standard.margin, bench.study.config.search.min_gain
+        standard = sampler.study.config.standard
+        self.target, self._min_gain = standard.share + standard.margin, sampler.study.config.search.min_gain
 
     def _rows(self, units: Ints) -> Ints:
         return np.where(self._table < 0, units, self._table)
 
     def score(self, units: Ints) -> float:
         if (key := units.tobytes()) not in self._scores:
-            self._scores[key] = self._trial.score(self._rows(units))
+            self._scores[key] = self._sample.score(self._rows(units))
         return self._scores[key]
 
     def fitted(self, units: Ints) -> float:
-        return self.bench.fitted(self.shift, self._rows(units), self.score(units))
+        return self.sampler.fitted(self.shift, self._rows(units), self.score(units))
 
     def _hints(self, units: Ints) -> Floats:
         """How promising each post looks for one more unit; negative where it has no room."""
         if (key := units.tobytes()) not in self._gains:
-            run = self._trial.run(self._rows(units))
-            self._scores[key], self._gains[key] = run.on_time / self._trial.count, self._trial.spare_unit_gains(run)
-        gains = self._gains[key] * self._trial.rules.response_rate[self.shift] ** 2
+            run = self._sample.run(self._rows(units))
+            self._scores[key], self._gains[key] = run.on_time / self._sample.count, self._sample.spare_unit_gains(run)
+        gains = self._gains[key] * self._sample.rules.response_rate[self.shift] ** 2
         return np.where(units < self.bounds.high, gains, -1)
 
     def add(self, units: Ints) -> Ints | None:
@@ -85,7 +85,7 @@ class Search:
 
     def polish(self, units: Ints) -> Ints:
         """Move single units to other posts for as long as that helps, looking only near what has changed."""
-        if self._trial.count < CALLS_TO_SWAP * units.sum():
+        if self._sample.count < CALLS_TO_SWAP * units.sum():
             return units
         settled = np.full(len(units), self._polished is not None)
         if self._polished is not None:
@@ -106,7 +106,7 @@ class Search:
         return units
 
     def _neighbours(self, posts: Ints, count: int) -> Ints:
-        study = self.bench.study
+        study = self.sampler.study
         return np.argsort(study.road_minutes[study.post_node[posts]], axis=1, kind="stable")[:, :count].ravel()
 
     def grow(self, units: Ints) -> Ints:
@@ -126,7 +126,7 @@ class Search:
         return gain >= self._min_gain or self._swamped(fewer)
 
     def _swamped(self, units: Ints) -> bool:
-        study = self.bench.study
+        study = self.sampler.study
         added = study.more_busy_minutes + (study.config.service.return_minutes or 0)
         load = study.calls_per_hour(self.shift) * (study.demand.work_minutes[self.shift] + added) / 60
         return bool(units.sum() < load + np.sqrt(load))

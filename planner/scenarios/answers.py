@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.evaluation.figures import is_met, unit_hours
+from planner.evaluation.responses import Responses, together
+from planner.evaluation.sample import Staffing
+from planner.evaluation.sampler import Sampler
 from planner.scenarios.results import Answer, DistrictChange, Figures, LoadChange
-from planner.simulation.bench import Bench
-from planner.simulation.figures import is_met, unit_hours
-from planner.simulation.outcome import Outcome, together
-from planner.simulation.trial import Staffing
 from planner.study import Study
 
 WEEKS_A_YEAR = 365.25 / 7
@@ -21,24 +21,24 @@ LISTED = 10  # districts and posts
 class Replayed:
     study: Study
     staffing: Staffing
-    outcomes: Mapping[int, Outcome]
+    by_shift: Mapping[int, Responses]
     met: Mapping[int, bool]
 
     def calls_a_year(self, shifts: list[int]) -> float:
         return sum(self.study.calls_per_hour(s) * self.study.shifts[s].hours_per_week for s in shifts) * WEEKS_A_YEAR
 
 
-def replayed(bench: Bench, staffing: Staffing) -> Replayed:
-    outcomes = {shift: verdict.outcome for shift, verdict in bench.judge(staffing, "left_out").items()}
-    fitted = bench.fitted_by_shift(staffing)
+def replayed(sampler: Sampler, staffing: Staffing) -> Replayed:
+    by_shift = {shift: replay.responses for shift, replay in sampler.judge(staffing, "left_out").items()}
+    fitted = sampler.fitted_by_shift(staffing)
     return Replayed(
-        bench.study, staffing, outcomes, {s: is_met(bench.study, o, fitted[s]) for s, o in outcomes.items()}
+        sampler.study, staffing, by_shift, {s: is_met(sampler.study, o, fitted[s]) for s, o in by_shift.items()}
     )
 
 
 def answer(before: Replayed, after: Replayed) -> Answer:
     study, shifts = after.study, list(after.staffing)
-    old, new = together(before.outcomes.values()), together(after.outcomes.values())
+    old, new = together(before.by_shift.values()), together(after.by_shift.values())
     # How many calls a year each scored call stands for.
     was, now = (old.weight / old.weight.sum() * each.calls_a_year(shifts) for each in (before, after))
     posts = len(study.posts)
@@ -71,7 +71,7 @@ def answer(before: Replayed, after: Replayed) -> Answer:
 
 
 def _figures(before: Replayed, after: Replayed, shifts: list[int]) -> Figures:
-    old, new = (together(each.outcomes[shift] for shift in shifts) for each in (before, after))
+    old, new = (together(each.by_shift[shift] for shift in shifts) for each in (before, after))
     hours = [unit_hours(each.study, {shift: each.staffing[shift] for shift in shifts}) for each in (before, after)]
     late = [o.share(~o.on_time) * each.calls_a_year(shifts) for o, each in ((old, before), (new, after))]
     change, interval = new.change_from(old)

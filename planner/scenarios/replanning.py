@@ -7,29 +7,29 @@ import numpy as np
 
 from planner.arrays import Bools, Ints
 from planner.errors import InputError
+from planner.evaluation.sample import Staffing
+from planner.evaluation.sampler import Sampler
 from planner.parallel import on_threads
 from planner.placement.bounds import Bounds, post_bounds
 from planner.placement.expected import top_up
 from planner.placement.search import REAL_GAIN, Search
 from planner.scenarios.scenario import Scenario
-from planner.simulation.bench import Bench
-from planner.simulation.trial import Staffing
 
 
 def replan(
-    bench: Bench,
+    sampler: Sampler,
     baseline: Staffing,
     scenario: Scenario,
     optimised: bool,
     earlier: Mapping[str, Collection[str]],
     workers: int | None,
 ) -> tuple[Staffing, Staffing, Staffing]:
-    """Lost, moved and restored. `bench` is under the scenario's conditions; `earlier` closures stay.
+    """Lost, moved and restored. `sampler` is under the scenario's conditions; `earlier` closures stay.
 
     Only an `optimised` baseline is rearranged freely. In any other, just the displaced units move:
     tidying the rest would credit the closure with gains that could be had without it.
     """
-    study, limits = bench.study, post_bounds(bench.study)
+    study, limits = sampler.study, post_bounds(sampler.study)
     baseline = {shift: np.pad(units, (0, len(scenario.add_posts))) for shift, units in baseline.items()}
     everywhere = replace(scenario, unattended=()).changes_conditions
     closed, absent = (np.array([p.id in ids for p in study.posts]) for ids in (scenario.close, scenario.unattended))
@@ -45,7 +45,7 @@ def replan(
     def one(shift: int) -> tuple[Ints, Ints, Ints]:
         units, more = baseline[shift], scenario.add_units * chosen[shift]
         polished = units if optimised and not everywhere else None
-        search, kept = Search(bench, shift, bounds[shift], baseline, polished), units * ~gone[shift]
+        search, kept = Search(sampler, shift, bounds[shift], baseline, polished), units * ~gone[shift]
         if more < 0 and units.sum() + more < max(bounds[shift].low.sum(), 1):
             raise InputError(f"{study.shifts[shift].name} cannot spare {-more} units", "Remove fewer.")
         lost = _resize(search, kept, int(kept.sum()) + more) + units * (gone[shift] & ~closed)
@@ -53,7 +53,7 @@ def replan(
         if optimised:
             moved = search.polish(moved)
         else:
-            moved = Search(bench, shift, Bounds(np.minimum(kept, moved), bounds[shift].high), baseline).polish(moved)
+            moved = Search(sampler, shift, Bounds(np.minimum(kept, moved), bounds[shift].high), baseline).polish(moved)
             moved = _staff_new_posts(
                 search, baseline, moved, np.arange(len(units)) >= len(units) - len(scenario.add_posts)
             )
@@ -69,7 +69,7 @@ def replan(
     found = dict(on_threads(one, touched, workers))
     lost, moved, restored = ({s: found[s][kind] if s in found else u for s, u in baseline.items()} for kind in range(3))
     if touched:
-        top_up(bench, restored, bounds)
+        top_up(sampler, restored, bounds)
     return lost, moved, restored
 
 
@@ -87,7 +87,7 @@ def _staff_new_posts(search: Search, baseline: Staffing, units: Ints, new: Bools
     """Move units to the new posts while that helps, and nowhere else."""
     while new.any():
         only = Bounds(search.bounds.low, np.where(new, search.bounds.high, units))
-        more = Search(search.bench, search.shift, only, baseline).add(units)
+        more = Search(search.sampler, search.shift, only, baseline).add(units)
         drawn = None if more is None else search.drop(more)
         if drawn is None or search.score(drawn) <= search.score(units) + REAL_GAIN:
             break

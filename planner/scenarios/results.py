@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from planner.plan import FORMAT, Deployment
-from planner.records import Note
+from planner.model.plan import FORMAT, Deployment
+from planner.model.records import Note
 from planner.scenarios.scenario import Scenario
 
 

@@ -11,8 +11,8 @@ import shapely
 
 from planner.arrays import Bools
 from planner.errors import InputError
+from planner.model.records import Post
 from planner.network.graph import Network
-from planner.records import Post
 from planner.study import Study
 
 FARTHEST_POST_METRES = 2_000

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 from planner.errors import InputError
+from planner.evaluation.figures import unplanned_notes
+from planner.evaluation.sampler import Sampler
+from planner.evaluation.simulate import staffing_of
+from planner.model.plan import Deployment, Plan
+from planner.model.records import Note
 from planner.parallel import on_cluster, on_threads
 from planner.placement.planning import judged_plan
-from planner.plan import Deployment, Plan
 from planner.progress import Progress, silent
-from planner.records import Note
 from planner.scenarios.answers import Replayed, answer, in_words, replayed
 from planner.scenarios.replanning import replan
 from planner.scenarios.results import Answer, ScenarioResult, WhatIf
 from planner.scenarios.scenario import Scenario, changed_study, check
-from planner.simulation.bench import Bench
-from planner.simulation.evaluate import staffing_of
-from planner.simulation.figures import unplanned_notes
 from planner.study import Study
 
 
@@ -32,7 +32,7 @@ class Finished(Protocol):
 class Baseline:
     """All that a worker needs to answer any scenario."""
 
-    bench: Bench
+    sampler: Sampler
     replayed: Replayed
     answer: Answer
     optimised: bool
@@ -62,10 +62,10 @@ def what_if(
         if absent := [name for name in scenario.shifts if study.shift_index(name) not in staffing]:
             raise InputError(f"the plan has no shift {absent[0]!r}", "Plan that shift first.")
     progress("Replaying the baseline")
-    bench = Bench(study)
-    list(on_threads(bench.search_trial, list(staffing), workers))
-    before = replayed(bench, staffing)
-    baseline = Baseline(bench, before, answer(before, before), _optimised(plan), _closed(plan))
+    sampler = Sampler(study)
+    list(on_threads(sampler.search_sample, list(staffing), workers))
+    before = replayed(sampler, staffing)
+    baseline = Baseline(sampler, before, answer(before, before), _optimised(plan), _closed(plan))
     results = {i: known for i, each in enumerate(scenarios) if finished is not None and (known := finished.get(each))}
     if results:
         progress(f"Resuming after {len(results)} finished scenarios")
@@ -90,11 +90,11 @@ def what_if(
 
 
 def _answer(baseline: Baseline, task: tuple[int, Scenario], workers: int | None = 1) -> ScenarioResult:
-    scenario, bench = task[1], baseline.bench
+    scenario, sampler = task[1], baseline.sampler
     if scenario.changes_conditions:
-        bench = Bench(changed_study(bench.study, scenario), base=bench)
-    staffings = replan(bench, baseline.replayed.staffing, scenario, baseline.optimised, baseline.closed, workers)
-    answers = [answer(baseline.replayed, replayed(bench, each)) for each in staffings]
+        sampler = Sampler(changed_study(sampler.study, scenario), base=sampler)
+    staffings = replan(sampler, baseline.replayed.staffing, scenario, baseline.optimised, baseline.closed, workers)
+    answers = [answer(baseline.replayed, replayed(sampler, each)) for each in staffings]
     return ScenarioResult(
         label=scenario.label,
         summary=in_words(scenario.label, baseline.answer, *answers),
@@ -128,9 +128,9 @@ def moved_plan(before: Study, after: Study, result: ScenarioResult, baseline: Pl
     }
     never = set.intersection(*map(set, closed.values()))  # these count for no ceiling
     after = replace(after, posts=tuple(replace(p, max_units=0) if p.id in never else p for p in after.posts))
-    bench, staffing = Bench(after, base=Bench(before)), after.staffing(result.moved.deployment)
+    sampler, staffing = Sampler(after, base=Sampler(before)), after.staffing(result.moved.deployment)
     # What would mend a shortfall is the `restored` answer, so no remedies are tried.
-    moved = judged_plan(bench, staffing, "expected" if _optimised(baseline) else "given", remedies=False)
+    moved = judged_plan(sampler, staffing, "expected" if _optimised(baseline) else "given", remedies=False)
     notes = (*moved.notes, Note("assumed", f"Scenario: {result.label}."))
     return replace(moved, closed={name: posts for name, posts in closed.items() if posts}, notes=notes)
 

@@ -1,1 +1,1 @@
-"""Replaying calls against a deployment."""
+"""The compiled replay: arrays in, arrays out."""

@@ -3,8 +3,8 @@ import shutil
 
 import pytest
 
+from planner.evaluation.simulate import simulate
 from planner.outputs.save import save_plan
-from planner.simulation.evaluate import simulate
 from tests.outputs.samples import DEPLOYMENT, sample_study
 
 

@@ -8,12 +8,12 @@ import pytest
 import shapely
 
 from planner.errors import InputError
+from planner.evaluation.simulate import simulate
 from planner.inputs.plan_file import read_plan
 from planner.outputs import whatif_map
 from planner.outputs.whatif import save_whatif
 from planner.scenarios.scenario import Scenario, station_closures
 from planner.scenarios.whatif import what_if
-from planner.simulation.evaluate import simulate
 from tests.outputs.samples import AWKWARD, features
 from tests.towns import lonlat
 

@@ -10,12 +10,12 @@ import shapely
 from shapely.geometry import shape
 
 from planner.errors import InputError
+from planner.evaluation.simulate import simulate
 from planner.outputs import save
 from planner.outputs.layers import plan_frames
 from planner.outputs.save import save_plan
 from planner.outputs.tables import write_set_aside
 from planner.placement.planning import make_plan
-from planner.simulation.evaluate import simulate
 from tests.outputs.samples import AWKWARD, DEPLOYMENT, features, sample_study
 from tests.towns import lonlat, post
 

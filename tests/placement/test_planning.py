@@ -6,14 +6,14 @@ import pytest
 from scipy.stats import poisson
 
 from planner.errors import InputError
+from planner.evaluation.sampler import Sampler
+from planner.evaluation.simulate import simulate
 from planner.network.corners import street_corners
 from planner.placement.bounds import post_bounds
 from planner.placement.classic import poisson_units
 from planner.placement.planning import make_plan
 from planner.placement.queueing import erlang_b
 from planner.placement.search import Search
-from planner.simulation.bench import Bench
-from planner.simulation.evaluate import simulate
 from tests.towns import calls_at, make_study, poisson_calls, post
 
 ALWAYS = {"hours": {"all": "00:00-24:00"}}
@@ -50,7 +50,7 @@ def test_classic_opens_the_fewest_posts_and_sizes_them_by_load():
 def test_the_fleet_is_the_smallest_that_brute_force_finds():
     study = make_study(poisson_calls(3, 200), [post(str(x), x) for x in (1, 3.5, 6, 9)], shifts=ALWAYS)
     (shift,) = make_plan(study).shifts
-    search = Search(Bench(study), 0, post_bounds(study))
+    search = Search(Sampler(study), 0, post_bounds(study))
     smaller = [np.array(units) for units in product(range(4), repeat=4) if sum(units) == shift.units - 1]
     assert shift.met
     assert max(map(search.fitted, smaller)) < 0.95 <= shift.on_time_fitted
@@ -159,9 +159,9 @@ def test_a_tiny_log_still_gets_a_plan(count):
 def test_a_shift_without_calls_is_planned_from_a_bounded_number_of_drawn_ones():
     minute = np.sort(np.random.default_rng(0).uniform(0, 100 * 1440, 6000))
     study = make_study(calls_at(minute[(minute - 420) % 1440 < 720], (5, 1)))
-    trial = Bench(study).search_trial(1)
-    assert trial.count == pytest.approx(40_000, rel=0.05)
-    assert len(trial.stream.minute) < 250_000
+    sample = Sampler(study).search_sample(1)
+    assert sample.count == pytest.approx(40_000, rel=0.05)
+    assert len(sample.stream.minute) < 250_000
     plan = make_plan(study)
     assert plan.shifts[1].units < plan.shifts[0].units
     assert any("no calls in night" in note.text for note in plan.notes)

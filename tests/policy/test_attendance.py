@@ -7,7 +7,7 @@ import pytest
 from planner.config.policy import PolicyConfig
 from planner.errors import InputError
 from planner.inputs.policy.events import KINDS, read_events
-from planner.simulation.attendance.report import review_attendance
+from planner.policy.attendance.report import review_attendance
 
 MORE = ("closest", "service", "crew", "hours", "units", "minutes_away")
 

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner.errors import InputError
-from planner.triage.codes import CodeTable, dashed, standard_code
+from planner.policy.triage.codes import CodeTable, dashed, standard_code
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from scipy.stats import binomtest, mannwhitneyu
 
 from planner.errors import InputError
 from planner.inputs.policy.determinants import read_determinants
-from planner.triage.first_response import plan_first_response
+from planner.policy.triage.first_response import plan_first_response
 from tests.policy.tables import determinants, settings
 
 TOWN = {"9E1": (100, 50), "31D1": (400, 20), "10D2": (1000, 4), "26A1": (5000, 5), "5A1": (300, 0), "9E4": (9, 8)}

@@ -7,9 +7,9 @@ from scipy.optimize import minimize
 
 from planner.config.policy import LifeThreatSettings
 from planner.errors import InputError
-from planner.triage.accuracy import accuracy
-from planner.triage.life_threat import score_life_threat
-from planner.triage.refit import fit_logistic, refit_life_threat
+from planner.policy.triage.accuracy import accuracy
+from planner.policy.triage.life_threat import score_life_threat
+from planner.policy.triage.refit import fit_logistic, refit_life_threat
 from tests.policy.tables import interviews
 
 EXAMPLE = "70,not clear,abnormal,unable,yes,yes,,yes"

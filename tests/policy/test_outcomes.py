@@ -3,7 +3,7 @@ import pytest
 from planner.errors import InputError
 from planner.inputs.policy.determinants import read_coded_calls, read_patients
 from planner.inputs.policy.interviews import read_interviews, read_outcomes
-from planner.triage.outcomes import count_outcomes, grouped, with_outcomes
+from planner.policy.triage.outcomes import count_outcomes, grouped, with_outcomes
 from tests.policy.tables import settings
 
 CALLS = ("Incident Number,MPDS", "001,9E1", "001,09E01", "002,9-E-1", "003,Lift assist", "004,26A1", "005,", ",9E1")

@@ -1,6 +1,6 @@
 import pytest
 
-from planner.triage.priorities import set_priorities
+from planner.policy.triage.priorities import set_priorities
 from tests.policy.tables import determinants, settings
 
 TOWN = {

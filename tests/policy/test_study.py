@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from planner.errors import InputError
+from planner.evaluation.fire_stations import first_response_with_stations
 from planner.inputs.policy.events import read_events
-from planner.simulation.attendance.nearest import closest_by_road
-from planner.simulation.attendance.report import review_attendance
-from planner.simulation.fire_stations import first_response_with_stations
-from planner.triage.assign import assign_priorities
+from planner.loading.agencies import closest_by_road
+from planner.policy.attendance.report import review_attendance
+from planner.policy.triage.assign import assign_priorities
 from tests.policy.tables import answers, determinants, settings
 from tests.towns import calls_at, lonlat, make_study, post
 

@@ -5,10 +5,10 @@ import pytest
 import shapely
 
 from planner.errors import InputError
+from planner.evaluation.simulate import simulate
 from planner.placement.planning import make_plan
 from planner.scenarios.scenario import Scenario, changed_study, station_closures
 from planner.scenarios.whatif import moved_plan, what_if
-from planner.simulation.evaluate import simulate
 from tests.towns import lonlat, make_study, poisson_calls, post
 
 POSTS = [post("West", 1.5), post("Mid", 5), post("East", 8.5), post("Spare", 5.5), post("Shut", 3, max_units=0)]

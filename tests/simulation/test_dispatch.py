@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from planner.errors import InputError
-from planner.simulation.evaluate import logged_responses, simulate
+from planner.evaluation.simulate import logged_responses, simulate
 from tests.towns import calls_at, grid_roads, make_study, poisson_calls, post
 
 NOON, NAN = 720, (np.nan, np.nan)

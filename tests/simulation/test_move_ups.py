@@ -4,9 +4,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from planner.simulation.bench import Bench
-from planner.simulation.evaluate import simulate
-from planner.simulation.posting_order import posting_order
+from planner.evaluation.posting_order import posting_order
+from planner.evaluation.sampler import Sampler
+from planner.evaluation.simulate import simulate
 from tests.towns import calls_at, make_study, poisson_calls
 
 
@@ -14,9 +14,9 @@ from tests.towns import calls_at, make_study, poisson_calls
 def test_a_move_takes_real_time(after, minutes):
     """W's unit leaves on a call, so E's sets out on the 7 minutes to W."""
     study = make_study(calls_at([720, 720 + after], (1.5, 1)))
-    verdict = Bench(study).judge({0: np.array([1, 0, 1])}, "logged", {0: [0, 2]})[0]
-    assert verdict.outcome.minutes == pytest.approx([1, minutes], abs=0.01)
-    assert verdict.run.moves.sum() == 1
+    replay = Sampler(study).judge({0: np.array([1, 0, 1])}, "logged", {0: [0, 2]})[0]
+    assert replay.responses.minutes == pytest.approx([1, minutes], abs=0.01)
+    assert replay.run.moves.sum() == 1
 
 
 def test_the_order_fills_the_plan_and_holds_the_busiest_post_last():

@@ -6,7 +6,7 @@ from math import exp, factorial
 import numpy as np
 import pytest
 
-from planner.simulation.evaluate import simulate
+from planner.evaluation.simulate import simulate
 from tests.towns import make_study, poisson_calls, post
 
 ALWAYS = {"hours": {"all": "00:00-24:00"}}

@@ -18,7 +18,7 @@ from planner.inputs.calls.selection import cancelled_unsent, kept_rows
 from planner.inputs.calls.services import find_mixture
 from planner.inputs.calls.timeline import read_timeline
 from planner.inputs.positions import read_positions
-from planner.records import CallLog, Calls, Note
+from planner.model.records import CallLog, Calls, Note
 
 
 def read_calls(

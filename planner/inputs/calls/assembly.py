@@ -8,7 +8,7 @@ from planner.inputs.calls.timeline import Timeline
 from planner.inputs.tables.table import Table, matches, texts
 from planner.inputs.times.zones import as_times
 from planner.inputs.values import as_labels, parse_labels
-from planner.records import Calls
+from planner.model.records import Calls
 
 
 def assemble(

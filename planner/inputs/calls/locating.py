@@ -11,7 +11,7 @@ from planner.inputs.calls.ledger import Ledger
 from planner.inputs.positions import Positions, in_space, near_roads
 from planner.inputs.tables.table import Table, texts
 from planner.inputs.values import as_labels
-from planner.records import Note
+from planner.model.records import Note
 
 Geocode = Callable[[Texts], Floats]
 PILE_CALLS = 10

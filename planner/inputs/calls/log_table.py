@@ -12,7 +12,7 @@ from planner.inputs.columns import candidates, describe, find_column, require_co
 from planner.inputs.coordinates import POSITION_NAMES, lon_comes_first
 from planner.inputs.tables import read_table
 from planner.inputs.tables.table import Table, plain, stack
-from planner.records import Note
+from planner.model.records import Note
 
 NAMED = STAGE_NAMES | LABEL_NAMES | POSITION_NAMES | HINT_NAMES
 KNOWN = [*DATE_NAMES, *(name for names in NAMED.values() for name in names)]

@@ -3,7 +3,7 @@
 from planner.errors import InputError
 from planner.inputs.calls.ledger import SET_ASIDE, UNLOCATED, Ledger
 from planner.inputs.positions import FAR_KM
-from planner.records import Note
+from planner.model.records import Note
 
 ROWS = {
     "malformed": "more cells than the header, perhaps from a separator without quotes",

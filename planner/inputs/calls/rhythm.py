@@ -4,7 +4,7 @@ import numpy as np
 
 from planner.arrays import Floats
 from planner.inputs.times.stamps import DAY
-from planner.records import Note
+from planner.model.records import Note
 
 BUSIEST_HOUR = 14.5  # where the mean direction of calls points, on a 24-hour dial
 USUAL_HOURS = 2.5  # how far a real service may lie from it

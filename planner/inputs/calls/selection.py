@@ -11,7 +11,7 @@ from planner.inputs.columns import candidates
 from planner.inputs.coordinates import POSITION_NAMES
 from planner.inputs.tables.table import Table, distinct, matches, plain
 from planner.inputs.values import as_labels, is_blank, parse_yes_no
-from planner.records import Note
+from planner.model.records import Note
 
 MAX_KINDS = 60  # a column with more values than this may hold addresses, and is never quoted
 PRIVATE = (

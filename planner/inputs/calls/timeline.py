@@ -15,7 +15,7 @@ from planner.inputs.tables.table import Table
 from planner.inputs.times.order import decide_day_first
 from planner.inputs.times.stamps import DAY, Stamps, scan
 from planner.inputs.times.zones import to_utc, utc_offset
-from planner.records import Note
+from planner.model.records import Note
 
 
 @dataclass(frozen=True, eq=False)

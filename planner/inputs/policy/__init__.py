@@ -8,10 +8,10 @@ from planner.config.policy import LifeThreatSettings, PolicyConfig
 from planner.inputs.calls.names import LABEL_NAMES
 from planner.inputs.columns import match_columns
 from planner.inputs.config_file import read_toml, validate
+from planner.inputs.policy.choices import File, read_rows
 from planner.inputs.policy.determinants import read_codes
 from planner.inputs.policy.interviews import read_models
 from planner.inputs.policy.records import Models
-from planner.inputs.policy.words import File, read_rows
 from planner.inputs.values import parse_labels, refuse
 
 

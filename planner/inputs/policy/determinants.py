@@ -11,11 +11,11 @@ from planner.arrays import Bools, Ints, Texts
 from planner.config.policy import TriageSettings
 from planner.inputs.calls.names import LABEL_NAMES
 from planner.inputs.columns import describe, find_column, match_columns
+from planner.inputs.policy.choices import YES_NO, File, each, read_rows, read_words, split_list
 from planner.inputs.policy.records import Determinants, Rows
-from planner.inputs.policy.words import YES_NO, File, each, read_rows, read_words, split_list
 from planner.inputs.tables.table import Table, matches, plain, texts
 from planner.inputs.values import as_labels, is_blank, read_numbers, read_yes_no, refuse
-from planner.records import Note
+from planner.model.records import Note
 
 Method: TypeAlias = Literal["first_response", "priorities"]
 SECTION = "[triage.columns]"

@@ -11,15 +11,15 @@ from planner.arrays import Floats, Texts
 from planner.config.policy import PolicyConfig
 from planner.inputs.calls.names import LABEL_NAMES
 from planner.inputs.columns import match_columns
+from planner.inputs.policy.choices import File, each, read_rows, read_words, refuse_unread, split_list, word_for
 from planner.inputs.policy.records import Event, EventLog, Provider, Service
-from planner.inputs.policy.words import File, each, read_rows, read_words, refuse_unread, split_list, word_for
 from planner.inputs.positions import on_earth
 from planner.inputs.tables.table import Table
 from planner.inputs.times import read_times
 from planner.inputs.times.stamps import DAY, scan
 from planner.inputs.times.zones import to_utc, utc_offset
 from planner.inputs.values import as_labels, parse_labels, parse_numbers, read_numbers, refuse
-from planner.records import Note
+from planner.model.records import Note
 
 NAMES = {
     "time": ("(event)?(date(and)?time|timestamp|time)|when",),

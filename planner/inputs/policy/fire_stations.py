@@ -6,9 +6,9 @@ from planner.arrays import Floats
 from planner.config import Config
 from planner.config.tables import PostSettings
 from planner.errors import InputError
-from planner.inputs.policy.words import File
+from planner.inputs.policy.choices import File
 from planner.inputs.posts import read_posts
-from planner.records import Post
+from planner.model.records import Post
 
 
 def read_fire_stations(path: File, config: Config, *, roads_lonlat: Floats | None = None) -> tuple[Post, ...]:

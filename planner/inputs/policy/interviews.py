@@ -9,6 +9,7 @@ import numpy as np
 from planner.arrays import Bools, Ints, Texts
 from planner.inputs.calls.names import LABEL_NAMES
 from planner.inputs.columns import match_columns
+from planner.inputs.policy.choices import YES_NO, File, each, read_rows, read_words, refuse_unread, word_for
 from planner.inputs.policy.records import (
     DEATH_OR_ARREST,
     LESSER,
@@ -21,10 +22,9 @@ from planner.inputs.policy.records import (
     Models,
     Rows,
 )
-from planner.inputs.policy.words import YES_NO, File, each, read_rows, read_words, refuse_unread, word_for
 from planner.inputs.tables.table import Table, texts
 from planner.inputs.values import as_labels, read_numbers, refuse
-from planner.records import Note
+from planner.model.records import Note
 
 UNSURE = {UNCONFIRMED: "unknown|unk|unsure|notknown|notconfirmed"}
 WORDS = {

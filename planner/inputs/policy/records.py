@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from planner.arrays import Bools, Ints, Texts
-from planner.records import Note
+from planner.model.records import Note
 
 UNCONFIRMED = "unconfirmed"
 SCORED_CALLERS = ("family", "nursing home", "third party")

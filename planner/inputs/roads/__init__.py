@@ -14,7 +14,7 @@ from planner.inputs.roads.download import downloaded
 from planner.inputs.roads.graphml import read_graphml
 from planner.inputs.roads.lines import FORMATS, Lines
 from planner.inputs.roads.osm import read_osm
-from planner.records import Note, Roads
+from planner.model.records import Note, Roads
 
 __all__ = ["read_lines", "read_roads", "road_file"]
 

@@ -11,7 +11,7 @@ from planner.errors import InputError, suggest
 from planner.inputs.roads.classes import KINDS
 from planner.inputs.roads.junctions import join_near_misses
 from planner.inputs.roads.lines import Lines, counted, each_distinct, listed
-from planner.records import Note, Roads
+from planner.model.records import Note, Roads
 
 
 def assemble(lines: Lines, speeds_kph: Mapping[str, float], path: Path) -> Roads:

@@ -16,7 +16,7 @@ from planner.inputs.roads.lines import Lines, each_distinct
 from planner.inputs.roads.oneway import read_oneway
 from planner.inputs.roads.speeds import read_limits
 from planner.inputs.roads.tags import may_enter
-from planner.records import Note
+from planner.model.records import Note
 
 UNBUILT = r"(?i)proposed|planned|paper|un-?built|not built|vacated|abandoned|retired|closed"
 

@@ -17,7 +17,7 @@ from planner.inputs import limits
 from planner.inputs.archives import first_bytes
 from planner.inputs.encodings import guess_encoding, marked_encoding
 from planner.inputs.roads.lines import FORMATS, counted, each_distinct, listed, to_lonlat
-from planner.records import Note
+from planner.model.records import Note
 
 SET_CRS = 'Set [roads] crs to its coordinate system, as in crs = "EPSG:2284".'
 EXPORT_AGAIN = "Export it again; keep a shapefile's .shp, .shx, .dbf and .prj files together."

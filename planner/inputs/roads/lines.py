@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from planner.arrays import Bools, Floats, Ints, Texts
 from planner.errors import InputError
-from planner.records import Note
+from planner.model.records import Note
 
 FORMATS = (
     "Give OpenStreetMap data (.pbf or XML), osmnx GraphML, or centrelines as a shapefile, GeoPackage "

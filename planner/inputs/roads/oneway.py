@@ -8,7 +8,7 @@ import numpy as np
 from planner.arrays import Bools, Floats, Texts
 from planner.errors import InputError
 from planner.inputs.roads.lines import each_distinct, listed
-from planner.records import Note
+from planner.model.records import Note
 
 WORDS = {
     "two-way": "b both bothways bothdirections bidirectional bi bd two twoway tw 2way n no false 0 2 alternating"

@@ -8,7 +8,7 @@ import shapely
 from planner.arrays import Floats, Texts
 from planner.inputs.roads.layers import Features
 from planner.inputs.roads.lines import counted, each_distinct
-from planner.records import Note
+from planner.model.records import Note
 
 KPH = {"kph": 1.0, "mph": 1.609344}
 UNIT_NAMES = {"kph": "km/h", "mph": "mph"}

@@ -10,7 +10,7 @@ from planner.arrays import Floats, Ints
 from planner.inputs.roads.classes import KIND_OF_CODE, kind_of
 from planner.inputs.roads.lines import Lines, counted
 from planner.inputs.roads.speeds import limit_kph
-from planner.records import Note
+from planner.model.records import Note
 
 Tags = Mapping[str, str]
 ACCESS_KEYS = ("motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first

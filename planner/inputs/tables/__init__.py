@@ -11,7 +11,7 @@ from planner.errors import InputError, suggest
 from planner.inputs import limits
 from planner.inputs.tables.formats import SAVE_AS, Parts, read_parts
 from planner.inputs.tables.table import Table, Wanted, plain, stack
-from planner.records import Note
+from planner.model.records import Note
 
 __all__ = ["Table", "read_table"]
 

@@ -14,7 +14,7 @@ from planner.inputs import limits
 from planner.inputs.encodings import LENIENT
 from planner.inputs.tables.grid import HEAD_ROWS, find_header, from_rows
 from planner.inputs.tables.table import Table, Wanted
-from planner.records import Note
+from planner.model.records import Note
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", "^": "carets", "~": "tildes"}
 

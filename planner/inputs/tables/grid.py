@@ -12,7 +12,7 @@ import pyarrow as pa
 from planner.errors import InputError
 from planner.inputs import limits
 from planner.inputs.tables.table import Table, Wanted, make_table, matches, name_columns, plain, tidy
-from planner.records import Note
+from planner.model.records import Note
 
 HEAD_ROWS = 60
 BATCH_ROWS = 4096

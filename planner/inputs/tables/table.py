@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from planner.arrays import Bools, Ints, Texts
 from planner.errors import InputError
-from planner.records import Note
+from planner.model.records import Note
 
 Cells: TypeAlias = pa.ChunkedArray  # trimmed strings; "" where there is no value
 Wanted: TypeAlias = Callable[[str], bool]

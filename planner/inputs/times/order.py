@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.inputs.tables.table import Table
 from planner.inputs.times.stamps import Stamps
-from planner.records import Note
+from planner.model.records import Note
 
 STRAY_SHARE = 0.02  # this many dates against the rest are slips; more are a second format
 

@@ -2,7 +2,7 @@
 
 from planner.outputs.pages import number, percent
 from planner.outputs.policy.report import Column, Report, Sheet, decimals, rows_of
-from planner.simulation.attendance.report import Attendance
+from planner.policy.attendance.report import Attendance
 
 AGENCIES = (
     Column("agency", "Agency"),

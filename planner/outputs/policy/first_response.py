@@ -13,8 +13,8 @@ from planner.outputs.policy.report import (
     share_column,
     signed,
 )
-from planner.triage.codes import dashed
-from planner.triage.first_response import FirstResponse
+from planner.policy.triage.codes import dashed
+from planner.policy.triage.first_response import FirstResponse
 
 CUT = (
     Column("hot_determinants", "Hot codes", number),

@@ -5,9 +5,9 @@ from typing import Any
 
 from planner.outputs.pages import number, percent
 from planner.outputs.policy.report import Column, Report, Sheet, decimals, rows_of, share_column
-from planner.triage.accuracy import Accuracy
-from planner.triage.life_threat import LifeThreat
-from planner.triage.refit import FOLDS, Refit
+from planner.policy.triage.accuracy import Accuracy
+from planner.policy.triage.life_threat import LifeThreat
+from planner.policy.triage.refit import FOLDS, Refit
 
 CALLERS = (
     Column("caller", "Caller"),

@@ -4,8 +4,8 @@ import math
 
 from planner.outputs.pages import number, percent
 from planner.outputs.policy.report import Column, Report, Sheet, decimals, join_sheets, rows_of
-from planner.triage.codes import dashed
-from planner.triage.priorities import Priorities
+from planner.policy.triage.codes import dashed
+from planner.policy.triage.priorities import Priorities
 
 SUMMARY = (
     Column("priority", "Priority"),

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
+from planner.model.records import Note
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
 from planner.outputs.pages import number, percent, write_page
 from planner.outputs.sheets import write_csv
-from planner.records import Note
-from planner.triage.accuracy import Estimate
+from planner.policy.triage.accuracy import Estimate
 
 CAUTION = "A planning tool for a medical director's review. It is not for triaging or dispatching live calls."
 PAGE_ROWS = 600

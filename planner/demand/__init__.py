@@ -1,1 +1,0 @@
-"""How many calls come, when, and from where."""

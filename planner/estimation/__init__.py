@@ -1,0 +1,1 @@
+"""What the log says: demand, delays, travel and time on task."""

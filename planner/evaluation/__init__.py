@@ -1,0 +1,1 @@
+"""Which calls judge a plan, and its figures, intervals and replays."""

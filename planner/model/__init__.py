@@ -1,0 +1,1 @@
+"""The records, shifts and plan that every layer shares."""

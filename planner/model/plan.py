@@ -1,0 +1,189 @@
+"""A plan and the figures that go with it. These classes are the layout of plan.json."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from planner.model.records import Note
+from planner.model.shifts import Shift
+
+FORMAT = 1
+REPORTED_MINUTES = range(31)
+Method: TypeAlias = Literal["expected", "classic"]
+Deployment: TypeAlias = Mapping[str, Mapping[str, int]]  # shift, post id, units
+
+
+@dataclass(frozen=True, kw_only=True)
+class Late:
+    """Why calls were late, as shares of located calls. With `on_time` they add up to 1."""
+
+    distance: float  # late from the nearest staffed post, even with a delay of a minute
+    delay: float  # late from there only because the delay ran past a minute
+    busy: float  # on time from there, had a unit been free and answered
+
+
+@dataclass(frozen=True, kw_only=True)
+class Service:
+    """How a set of calls fared in a replay. Minutes are None where no unit ever arrives."""
+
+    calls_scored: int  # the logged calls behind the figures, however many were drawn from them
+    on_time: float
+    on_time_interval: tuple[float, float]  # 95%
+    within_backup: float
+    mean_minutes: float | None
+    median_minutes: float | None
+    p90_minutes: float | None
+    late: Late
+
+
+@dataclass(frozen=True, kw_only=True)
+class PostPlan:
+    """A staffed post in one shift."""
+
+    post_id: str
+    name: str
+    lon: float
+    lat: float
+    kind: Literal["station", "corner", "added"]
+    units: int
+    backups: int  # the units beyond the first
+    calls_per_hour: float  # in its first-due district
+    load: float  # that rate times the mean turnaround, in Erlangs
+    all_busy_chance: float  # P(Poisson(load) >= units)
+    busy_fraction: float  # of each unit's time, in the replay
+    district: Service | None  # None where no scored call fell in it
+
+
+@dataclass(frozen=True, kw_only=True)
+class FleetPoint:
+    units: int
+    on_time: float  # on the calls that the search used
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solve:
+    """How the integer program ended."""
+
+    gap: float | None  # relative to the bound; 0 is proved best, None is unknown
+    timed_out: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Remedy:
+    """A change that would help, and the on-time share it would add."""
+
+    kind: Literal["delay", "post", "unit"]
+    text: str
+    gain: float
+    lon: float | None = None  # of a new post: a street corner
+    lat: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Unreached:
+    """Calls beyond the standard's drive of every post, near one of them."""
+
+    post_id: str
+    direction: str  # "south-east"
+    share: float  # of the shift's located calls
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShiftPlan(Service):
+    name: str
+    days: tuple[str, ...]
+    start: str
+    end: str
+    hours_per_week: float
+    calls_per_hour: float  # unlocated calls included
+    turnaround_minutes: float
+    units: int
+    in_reach: float
+    reachable: float  # in reach with every post staffed
+    ceiling: float  # on time with unlimited units at every post
+    met: bool
+    on_time_fitted: float | None  # on the calls that the search used
+    scored_on: Literal["left_out", "logged", "drawn"]
+    posts: tuple[PostPlan, ...]
+    posting_order: tuple[str, ...]  # with k units free, hold the first k
+    fleet_curve: tuple[FleetPoint, ...] = ()
+    solve: Solve | None = None
+    unreached: tuple[Unreached, ...] = ()
+    remedies: tuple[Remedy, ...] = ()  # best first; only where the target is not met
+    explanation: str = ""  # likewise
+
+    @property
+    def shift(self) -> Shift:
+        return Shift(self.name, self.days, self.start, self.end)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Observed:
+    """Response times as the log has them, on the standard's clock."""
+
+    calls: int
+    within_standard: float
+    mean_minutes: float
+    median_minutes: float
+    p90_minutes: float
+    within_minutes: tuple[float, ...]  # the share reached within 0, 1, ... 30 minutes
+
+
+@dataclass(frozen=True, kw_only=True)
+class History:
+    overall: Observed
+    shifts: Mapping[str, Observed]
+    caveats: tuple[str, ...]  # where its clock or assumptions differ from the plan's
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodSummary:
+    """One method's plan for the same study, to set the methods side by side."""
+
+    method: Method
+    unit_hours_per_week: float
+    in_reach: float
+    on_time: float
+    units: Mapping[str, int]  # by shift
+    shifts_met: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class MoveUps:
+    """What following the posting order did, against the same calls without it."""
+
+    gain: float
+    gain_interval: tuple[float, float]
+    gain_by_shift: Mapping[str, float]
+    moves_per_shift: Mapping[str, float]  # each time the shift is worked
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Service):
+    """Where units wait in each shift, and the service that a replay gives them."""
+
+    format: int = FORMAT
+    study: str
+    method: Method | Literal["given"]
+    summary: str  # the answer in two sentences
+    unit_hours_per_week: float
+    calls_per_hour: float
+    in_reach: float
+    ceiling: float
+    met: bool  # in every shift
+    shifts: tuple[ShiftPlan, ...]
+    calls: Mapping[str, int]
+    within_minutes: tuple[float, ...]  # the share reached within 0, 1, ... 30 minutes
+    priorities: Mapping[str, Service] = field(default_factory=dict)
+    history: History | None = None
+    methods: tuple[MethodSummary, ...] = ()
+    move_ups: MoveUps | None = None
+    closed: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # post ids by shift, after a what-if
+    explanation: str = ""  # why the target is not met, over all shifts
+    notes: tuple[Note, ...] = ()
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    checksums: Mapping[str, str] = field(default_factory=dict)  # SHA-256 by input
+
+    @property
+    def deployment(self) -> Deployment:
+        return {shift.name: {post.post_id: post.units for post in shift.posts} for shift in self.shifts}

@@ -1,0 +1,1 @@
+"""Dispatch policy: triage and attendance."""

@@ -1,0 +1,120 @@
+"""`place =`, against a mock of Nominatim and Overpass on loopback."""
+
+import json
+import socket
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from urllib.parse import unquote_plus
+
+import osmnx
+import pytest
+from pytest import approx
+
+from planner.config.roads import RoadSettings
+from planner.errors import InputError, PlannerError
+from planner.inputs.roads import read_roads
+from planner.network.graph import build_network
+from tests.inputs.roads.files import MPH, A, B, C, D, drive, lonlat, minutes
+
+RING = [lonlat(point) for point in (A, B, C, D, A)]
+PLACE = {
+    "place_id": 1, "osm_type": "relation", "osm_id": 1, "importance": 1, "display_name": "Riverton",
+    "lon": "-76.1", "lat": "36.8", "boundingbox": ["36.8", "36.81", "-76.1", "-76.08"],
+    "geojson": {"type": "Polygon", "coordinates": [RING]},
+}  # fmt: skip
+STREET = {"highway": "residential", "maxspeed": "30 mph"}
+ELEMENTS = [
+    *({"type": "node", "id": n, "lon": lon, "lat": lat} for n, (lon, lat) in enumerate(RING[:4], 1)),
+    {"type": "way", "id": 1, "nodes": [1, 2], "tags": STREET | {"oneway": "yes", "access": "no", "emergency": "yes"}},
+    {"type": "way", "id": 2, "nodes": [1, 4, 3, 2], "tags": STREET},
+    {"type": "way", "id": 3, "nodes": [2, 4], "tags": STREET | {"motor_vehicle": "no"}},
+]
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.answer(self.path, self.server.places)
+
+    def do_POST(self):
+        self.answer(self.rfile.read(int(self.headers["Content-Length"])).decode(), {"elements": self.server.elements})
+
+    def answer(self, request, content):
+        self.server.asked.append(unquote_plus(request))
+        self.send_response(self.server.status)
+        self.end_headers()
+        self.wfile.write(json.dumps(content).encode() if self.server.status == 200 else b"Out of order")
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path):
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.asked, server.status, server.places, server.elements = [], 200, [PLACE], ELEMENTS
+        url = f"http://127.0.0.1:{server.server_port}"
+        local = {"nominatim_url": url, "overpass_url": url, "overpass_rate_limit": False, "doh_url_template": None}
+        for name, value in local.items():
+            monkeypatch.setattr(osmnx.settings, name, value)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setenv("PLANNER_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setattr("time.sleep", lambda _: None)  # osmnx pauses before each request
+        monkeypatch.chdir(tmp_path)
+        thread = threading.Thread(target=server.serve_forever, args=(0.01,))
+        thread.start()
+        yield server
+        server.shutdown()
+        thread.join()
+
+
+def download(place="Riverton, Utah"):
+    return build_network(read_roads(RoadSettings(place=place)))
+
+
+@pytest.mark.parametrize("all_oneway", [False, True])
+def test_a_place_is_downloaded_with_its_directions_limits_and_access(server, monkeypatch, all_oneway):
+    monkeypatch.setattr(osmnx.settings, "all_oneway", all_oneway)  # as a notebook may have left it
+    network = download()
+    expected = (minutes(1, 30 * MPH), minutes(2, 30 * MPH))
+    assert (drive(network, A, B), drive(network, B, A)) == approx(expected, rel=1e-3)
+    assert "Riverton, Utah" in server.asked[0]
+    assert "residential" in server.asked[1]
+
+
+def test_the_download_is_kept_in_the_cache_and_not_repeated(server, tmp_path):
+    first = download()
+    server.asked.clear()
+    assert download(" riverton,  UTAH").minutes.tolist() == first.minutes.tolist()
+    assert server.asked == []
+    assert [path.parent for path in tmp_path.rglob("*.*")] == [tmp_path / "cache" / "places"]
+
+
+def test_the_settings_of_osmnx_are_put_back(server):
+    before = dict(vars(osmnx.settings)), socket.getaddrinfo
+    download()
+    assert (vars(osmnx.settings), socket.getaddrinfo) == before
+
+
+@pytest.mark.parametrize(
+    ("part", "answer"),
+    [("places", []), ("places", [PLACE | {"geojson": {"type": "Point", "coordinates": RING[0]}}]), ("elements", [])],
+)
+def test_a_place_without_an_area_or_roads_is_bad_input(server, part, answer):
+    setattr(server, part, answer)
+    with pytest.raises(InputError, match=r"\[roads\] place.*Riverton"):
+        download()
+
+
+def test_a_failed_download_says_so_and_is_tried_again(server):
+    server.status = 500
+    with pytest.raises(PlannerError, match="could not be downloaded"):
+        download()
+    server.status = 200
+    assert drive(download(), A, B) == approx(minutes(1, 30 * MPH), rel=1e-3)
+
+
+def test_a_cache_that_cannot_be_written_is_named(server, tmp_path):
+    (tmp_path / "cache").write_text("a file in the folder's place")
+    with pytest.raises(InputError, match="PLANNER_CACHE"):
+        download()
+    assert server.asked == []

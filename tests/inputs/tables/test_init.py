@@ -1,0 +1,113 @@
+import json
+import re
+
+import pytest
+
+from planner.inputs.calls import read_calls
+from planner.inputs.config_file import read_config
+from planner.inputs.posts import read_posts
+from tests.inputs.tables.logs import assert_same, said, with_times, without, write_csv
+
+
+@pytest.fixture
+def init(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/roads.osm").write_text("<osm/>")
+    (tmp_path / "in/posts.csv").write_text("Number,lat,lon\nR01,36.8,-76.1\n")
+
+    def init(rows, *options):
+        write_csv(tmp_path / "in/calls.csv", rows)
+        return run("init", "--calls", "in/calls.csv", "--roads", "in/roads.osm", "--posts", "in/posts.csv", *options)
+
+    return init
+
+
+def adopt_keep(path):
+    path.write_text(re.sub(r"# (\[calls.keep\]\n)# ", r"\1", path.read_text("utf-8")), "utf-8")
+    return read_config(path)
+
+
+@pytest.mark.parametrize(("options", "file"), [((), "config.toml"), (("--out", "a/b"), "a/b/config.toml")])
+def test_the_configuration_works_from_where_it_is_written(init, tmp_path, rows, clean, options, file):
+    code, out, err = init(rows, *options)
+    assert (code, err) == (0, "")
+    assert re.search(r"on_scene +on_scene", out)
+    config = read_config(tmp_path / file)
+    assert_same(read_calls(config), clean)
+    assert read_posts(config)[0][0].id == "R01"
+    assert config.roads.path.samefile(tmp_path / "in/roads.osm")
+    assert str(tmp_path) not in (tmp_path / file).read_text("utf-8")
+
+
+def test_every_commented_setting_is_valid(init, tmp_path, rows):
+    init(rows)
+    path = tmp_path / "config.toml"
+    path.write_text(re.sub(r'(?m)^# (?=\[|"?[\w ]+"? = )', "", path.read_text("utf-8")), "utf-8")
+    assert read_config(path).calls.priority_order == ("1", "2", "3", "E")
+
+
+def test_a_configuration_is_replaced_only_on_request(init, tmp_path, rows):
+    (tmp_path / "config.toml").write_text("mine")
+    code, _, err = init(rows)
+    assert (code, (tmp_path / "config.toml").read_text()) == (2, "mine")
+    assert "--force" in err
+    assert init(rows, "--force")[0] == 0
+    assert read_config(tmp_path / "config.toml").posts.columns.id == "Number"
+
+
+def test_a_missing_file_writes_nothing(init, tmp_path, rows):
+    (tmp_path / "in/roads.osm").unlink()
+    assert init(rows)[0] == 2
+    assert not (tmp_path / "config.toml").exists()
+
+
+def test_a_setting_that_is_needed_is_named_and_the_file_written(init, tmp_path, rows):
+    code, _, err = init(with_times("%d/%m/%Y %H:%M", rows[:3]))
+    assert (code, "day_first" in err) == (0, True)
+    assert read_config(tmp_path / "config.toml").calls.columns.received == "received"
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "kept"),
+    [
+        ("Apparatus Type", ["Medic", "Engine", "BLS", "Medic Engine", "Support", "Medic"], ("Medic", "BLS")),
+        (
+            "Call Type",
+            ["Fall", "Structure Fire", "Fall", "Alarms", "Medical Alarm", "Fall"],
+            ("Fall", "Medical Alarm"),
+        ),
+        ("Unit", ["M1", "E1", "M1", "L2", "A7", "BC1"], ("M1", "A7")),
+    ],
+)
+def test_fire_work_is_noticed_and_a_filter_proposed(init, tmp_path, rows, header, values, kept):
+    _, _, err = init([row | {header: value} for row, value in zip(rows, values, strict=True)])
+    assert err.count("mixes ambulance work with fire") == 1
+    assert "[calls.keep]" in said(read_calls(read_config(tmp_path / "config.toml")))
+    config = adopt_keep(tmp_path / "config.toml")
+    assert config.calls.keep == {header: kept}
+    assert said(read_calls(config)) == ""
+
+
+def test_ambulances_sent_to_fires_are_no_mixture(init, rows):
+    rows = [row | {"Unit Type": "MEDIC", "Call Type": ["Fire", "Fall"][i % 2]} for i, row in enumerate(rows)]
+    assert init(rows)[2] == ""
+
+
+def test_odd_text_stays_text_in_the_configuration(init, tmp_path, rows):
+    kinds = ['Medic "1" \\ $x 🚑', "Engine\x07\x7f"] * 3
+    init(
+        [
+            row | {'Unit "Type"': kind, "$Station\\": "7"}
+            for row, kind in zip(without(rows, "station"), kinds, strict=True)
+        ]
+    )
+    config = adopt_keep(tmp_path / "config.toml")
+    assert (config.calls.keep, config.calls.columns.station) == ({'Unit "Type"': (kinds[0],)}, "$Station\\")
+
+
+def test_files_with_different_headers_are_left_to_be_recognised(init, tmp_path, rows, clean):
+    write_csv(tmp_path / "old.csv", [{"Call Time": row.pop("received")} | row for row in rows[:3]])
+    code, out, _ = init(rows[3:], "--calls", "old.csv", "--json")
+    assert (code, json.loads(out)["columns"]["posts"]["id"]) == (0, "Number")
+    assert_same(read_calls(read_config(tmp_path / "config.toml")), clean)
