@@ -6,6 +6,7 @@ from planner.config.base import Section
 from planner.config.export import ExportSettings, MapSettings
 from planner.config.planning import (
     DemandSettings,
+    MoveUpSettings,
     SearchSettings,
     ServiceSettings,
     ShiftSettings,
@@ -14,16 +15,18 @@ from planner.config.planning import (
 )
 from planner.config.policy import AttendanceSettings, TriageSettings
 from planner.config.roads import RoadSettings
-from planner.config.tables import CallSettings, PostSettings
+from planner.config.tables import CallSettings, PlaceSettings, PostSettings
 
 
 class Config(Section):
     calls: CallSettings
     roads: RoadSettings
     posts: PostSettings
+    hospitals: PlaceSettings | None = None
     study: StudySettings = Field(default_factory=StudySettings)
     standard: StandardSettings = Field(default_factory=StandardSettings)
     service: ServiceSettings = Field(default_factory=ServiceSettings)
+    move_ups: MoveUpSettings = Field(default_factory=MoveUpSettings)
     shifts: ShiftSettings = Field(default_factory=ShiftSettings)
     demand: DemandSettings = Field(default_factory=DemandSettings)
     search: SearchSettings = Field(default_factory=SearchSettings)

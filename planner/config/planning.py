@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, field_validator, model_validator
 
 from planner.config.base import File, Minutes, Section, Share
+from planner.model.plan import Policy
 from planner.model.shifts import DAYS, make_shifts, parse_period, week_table
 
 DEFAULT_HOURS = {
@@ -63,6 +64,13 @@ class StandardSettings(Section):
 class ServiceSettings(Section):
     default_minutes: Minutes = Field(default=60, gt=0)
     return_minutes: Minutes | None = None
+    transport_share: Share | None = None
+    routine_factor: float = Field(default=1.25, ge=1, le=10, strict=True)
+
+
+class MoveUpSettings(Section):
+    policy: Policy = "none"
+    slack: int = Field(default=0, ge=0, le=1000, strict=True)
 
 
 class DemandSettings(Section):

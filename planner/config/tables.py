@@ -1,4 +1,4 @@
-"""The [calls] and [posts] sections."""
+"""The [calls], [posts] and [hospitals] sections."""
 
 from typing import Annotated, Any
 
@@ -50,6 +50,8 @@ class CallColumns(Section):
     unit: str | None = None
     station: str | None = None
     disposition: str | None = None
+    transported: str | None = None
+    destination: str | None = None
 
 
 class CallSettings(Section):
@@ -66,21 +68,31 @@ class CallSettings(Section):
     keep: dict[str, Annotated[tuple[Label, ...], BeforeValidator(_as_cells)]] = Field(default_factory=dict)
 
 
-class PostColumns(Section):
+class PlaceColumns(Section):
     id: str | None = None
     name: str | None = None
     lon: str | None = None
     lat: str | None = None
     location: str | None = None
+
+
+class PostColumns(PlaceColumns):
     min_units: str | None = None
     max_units: str | None = None
     response_rate: str | None = None
+    turnout_minutes: str | None = None
 
 
-class PostSettings(Section):
+class PlaceSettings(Section):
     path: File
     sheet: Label | None = None
     encoding: Encoding | None = None
     crs: Crs | None = None
+    columns: PlaceColumns = PlaceColumns()
+
+
+class PostSettings(PlaceSettings):
     street_corners: bool = False
+    exclude_corners: Annotated[tuple[Label, ...], BeforeValidator(as_list)] = ()
+    deployment: File | None = None
     columns: PostColumns = PostColumns()

@@ -16,7 +16,8 @@ from planner.inputs.archives import first_bytes
 from planner.inputs.calls import clean_calls
 from planner.inputs.calls.log_table import LogTable, read_log_table
 from planner.inputs.calls.services import Mixture, find_mixture, toml_value
-from planner.inputs.posts import read_post_table, read_posts
+from planner.inputs.places import read_place_table
+from planner.inputs.posts import POST, read_posts
 from planner.inputs.values import parse_labels
 from planner.model.records import Note
 
@@ -47,7 +48,7 @@ def draft_config(calls: Sequence[Path], roads: Path, posts: Path, *, folder: Pat
         # Without the roads, nothing can be said yet of calls that have only an address.
         notes += [note for note in found if log.positions or "located" not in note.text]
     with _mendable(notes):
-        post_columns = read_post_table(config.posts)[1]
+        post_columns = read_place_table(config.posts, POST)[1]
         notes += read_posts(config)[1]
 
     paths = [_relative(path, folder) for path in calls]

@@ -10,6 +10,7 @@ from planner.model.shifts import Shift
 FORMAT = 1
 REPORTED_MINUTES = range(31)
 Method: TypeAlias = Literal["expected", "classic"]
+Policy: TypeAlias = Literal["none", "on-clear", "full"]  # of move-ups
 Deployment: TypeAlias = Mapping[str, Mapping[str, int]]  # shift, post id, units
 
 

@@ -22,7 +22,8 @@ class Calls:
     """One entry a call, in order of `received`.
 
     The `*_after` arrays are true elapsed minutes since `received`, and NaN where the log has none.
-    They, `busy_minutes` and `station` describe the first ambulance to arrive.
+    They, `busy_minutes`, `station`, `unit` and the transport describe the first ambulance to arrive.
+    An array that is left empty is filled with "the log does not say".
     """
 
     id: Texts
@@ -40,8 +41,21 @@ class Calls:
     extra_call: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     extra_after: Floats = field(default_factory=lambda: np.empty(0))
     extra_busy_minutes: Floats = field(default_factory=lambda: np.empty(0))
+    extra_unit: Texts = field(default_factory=lambda: np.empty(0, object))
+    extra_transported: Floats = field(default_factory=lambda: np.empty(0))
+    unit: Texts = field(default_factory=lambda: np.empty(0, object))
+    transported: Floats = field(default_factory=lambda: np.empty(0))  # 1, 0, or NaN where the log cannot tell
+    destination: Texts = field(default_factory=lambda: np.empty(0, object))
+    emergency: Bools = field(default_factory=lambda: np.empty(0, bool))  # others keep a unit busy, and are not scored
     whole_minutes: bool = False  # the log's times have no seconds
     other: Mapping[str, Texts] = field(default_factory=dict)  # further columns that were asked for
+
+    def __post_init__(self) -> None:
+        unknown = {"unit": "", "transported": np.nan, "destination": "", "emergency": True}
+        for name, value in (*unknown.items(), ("extra_unit", ""), ("extra_transported", np.nan)):
+            if not len(given := getattr(self, name)):
+                count = len(self.received if name in unknown else self.extra_call)
+                object.__setattr__(self, name, np.full(count, value, given.dtype))
 
     def __len__(self) -> int:
         return len(self.received)
@@ -78,9 +92,18 @@ class Post:
     response_rate: float = 1.0  # the share of dispatches that it answers
     response_rate_by_shift: Mapping[str, float] = field(default_factory=dict)
     kind: Literal["station", "corner", "added"] = "station"
+    turnout_minutes: float | None = None  # from dispatch until wheels roll; by default the service's own
 
     def response_rate_in(self, shift: str) -> float:
         return self.response_rate_by_shift.get(shift, self.response_rate)
+
+
+@dataclass(frozen=True)
+class Hospital:
+    id: str
+    name: str
+    lon: float
+    lat: float
 
 
 @dataclass(frozen=True, eq=False)

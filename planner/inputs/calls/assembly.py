@@ -5,6 +5,7 @@ import numpy as np
 from planner.arrays import Floats, Texts
 from planner.inputs.calls.merging import Groups
 from planner.inputs.calls.timeline import Timeline
+from planner.inputs.calls.transports import was_transported
 from planner.inputs.tables.table import Table, matches, texts
 from planner.inputs.times.zones import as_times
 from planner.inputs.values import as_labels, parse_labels
@@ -38,11 +39,16 @@ def assemble(
         if role not in table.cells:
             return np.full(len(leading), "", dtype=object)
         cells = table.cells[role]
-        rows = leading if role == "station" else groups.first_with(matches(as_labels(cells), "."))[order]
+        rows = (
+            leading if role in ("station", "destination") else groups.first_with(matches(as_labels(cells), "."))[order]
+        )
         if role == "id":
             return texts(as_labels(cells.take(rows)))
         return texts(cells.take(rows)) if role.startswith("other ") else parse_labels(cells.take(rows), known)
 
+    transported = was_transported(table, stages)
+    units = table.cells.get("unit")
+    unit = np.full(len(table), "", dtype=object) if units is None else parse_labels(units)
     return Calls(
         id=label("id"),
         received=as_times(timeline.local[opening]),
@@ -58,6 +64,11 @@ def assemble(
         extra_call=np.argsort(order)[extra_call],
         extra_after=(start[extra_rows] - received[extra_call]) / 60,
         extra_busy_minutes=busy[extra_rows],
+        extra_unit=unit[extra_rows],
+        extra_transported=transported[extra_rows],
+        unit=unit[leading],
+        transported=transported[leading],
+        destination=label("destination"),
         whole_minutes=timeline.whole_minutes,
         other={role.removeprefix("other "): label(role) for role in table.cells if role.startswith("other ")},
     )

@@ -102,6 +102,12 @@ LABEL_NAMES = {
         "(is|was|call)?cancell?ed(flag)?|cancel(l?ation|l?ed)?(reason|flag|time|datetime)",
         "(call|incident)?(outcome|status|result)",
     ),
+    "transported": ("(was|is)?(patient|pt)?(transport(ed)?|conveyed|conveyance)(flag|yn|ind(icator)?|tohospital)?",),
+    "destination": (
+        f"(receiving|destination|dest|transport)?(hospital|hosp)(name|code|{NUMBER})?|edisposition0[12]",
+        f"(transport|patient)?(destination|dest)(facility)?(name|code|{NUMBER})?|(transported|conveyed)to",
+        "receivingfacility(name)?",
+    ),
 }
 # Columns that tell ambulance work from a fire service's.
 HINT_NAMES = {

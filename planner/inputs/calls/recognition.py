@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 import pyarrow.compute as pc
 
 from planner.inputs.calls.names import DATE_NAMES, LABEL_NAMES, STAGE_NAMES
@@ -11,7 +12,7 @@ from planner.inputs.columns import candidates, how_to_name, refuse_twin, require
 from planner.inputs.coordinates import POSITION_NAMES, position_columns
 from planner.inputs.tables.table import Table, matches, plain
 from planner.inputs.times.stamps import Stamps, scan
-from planner.inputs.values import is_blank
+from planner.inputs.values import is_blank, parse_yes_no
 
 SECTION = "[calls.columns]"
 SAMPLE_ROWS = 2000
@@ -60,6 +61,8 @@ def _is_useful(table: Table, role: str, header: str) -> bool:
     cells = table.cells[header]
     if role == "disposition" and not re.search("cancel|dispo", plain(header)):
         return bool(matches(cells, CANCELLED).any())
+    if role == "transported":
+        return bool(np.isfinite(parse_yes_no(cells)).sum() > (~is_blank(cells)).sum() / 2)
     return not (is_blank(cells[:100]).all() and is_blank(cells).all())
 
 

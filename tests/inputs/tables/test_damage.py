@@ -5,6 +5,7 @@ import json
 import re
 from contextlib import suppress
 from importlib.resources import files
+from typing import get_args
 
 import geopandas as gpd
 import numpy as np
@@ -150,7 +151,12 @@ def test_damaged_configuration_text(folder, changes):
         assert read_config(folder / "x.toml").standard.minutes > 0
 
 
-KEYS = [(name, key) for name, field in Config.model_fields.items() for key in field.annotation.model_fields]
+KEYS = [
+    (name, key)
+    for name, field in Config.model_fields.items()
+    for section in (field.annotation, *get_args(field.annotation))
+    for key in getattr(section, "model_fields", ())
+]
 
 
 @settings(quick, max_examples=400)
