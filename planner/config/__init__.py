@@ -1,8 +1,11 @@
 """The settings of a study, checked. `planner.inputs.config_file` reads them from TOML."""
 
-from pydantic import Field
+from typing import Any
+
+from pydantic import Field, ValidationInfo, field_validator
 
 from planner.config.base import Section
+from planner.config.contract import CrewSettings, Requirement, ZoneSettings, checked_requirements
 from planner.config.export import ExportSettings, MapSettings
 from planner.config.planning import (
     DemandSettings,
@@ -28,9 +31,26 @@ class Config(Section):
     service: ServiceSettings = Field(default_factory=ServiceSettings)
     move_ups: MoveUpSettings = Field(default_factory=MoveUpSettings)
     shifts: ShiftSettings = Field(default_factory=ShiftSettings)
+    zones: ZoneSettings | None = None
+    requirements: tuple[Requirement, ...] = ()
+    crews: CrewSettings = Field(default_factory=CrewSettings)
     demand: DemandSettings = Field(default_factory=DemandSettings)
     search: SearchSettings = Field(default_factory=SearchSettings)
     attendance: AttendanceSettings = Field(default_factory=AttendanceSettings)
     triage: TriageSettings = Field(default_factory=TriageSettings)
     export: ExportSettings = Field(default_factory=ExportSettings)
     maps: MapSettings = Field(default_factory=MapSettings)
+
+    @field_validator("requirements", mode="before")
+    @classmethod
+    def _requirements(cls, tables: Any, info: ValidationInfo) -> tuple[Requirement, ...]:
+        requirements = checked_requirements(tables)
+        # Faulty [zones] are absent from `info.data`, and have their own error.
+        if info.data.get("zones", True) is None and (zoned := [each.name for each in requirements if each.zones]):
+            raise ValueError(f"{zoned[0]!r} names zones, but there are none. Add [zones] with the path of their file")
+        return requirements
+
+    @property
+    def judges_shifts(self) -> bool:
+        """Whether each shift has the target of [standard]: beside requirements, only if its share is written."""
+        return not self.requirements or "share" in self.standard.model_fields_set
