@@ -11,6 +11,8 @@ from planner.arrays import Bools, Floats, Ints
 from planner.config import Config
 from planner.errors import InputError, suggest
 from planner.estimation.demand import Demand
+from planner.estimation.privacy import Places, find_places
+from planner.estimation.shown import ShownDemand, show_demand
 from planner.estimation.timing import TOLERANCE, Timing
 from planner.model.plan import Deployment, Plan
 from planner.model.records import CallLog, Calls, Note, Post
@@ -122,15 +124,19 @@ class Study:
         limit = self.timing.reach(self.config.standard.minutes if minutes is None else minutes, shift)
         return np.broadcast_to(limit, len(self.network.xy))
 
-    def density(self, shift: int, only: Floats | None = None) -> Floats:
-        """Calls per km² per hour on `demand.sites.grid`.
+    @cached_property
+    def places(self) -> Places:
+        """Whatever says where calls came from must first ask these."""
+        return find_places(self.network, self.calls)
 
-        `only` has a factor for each of `demand.shown_surface.nodes`, such as 1 where it is out of reach.
-        """
-        surface, grid = self.demand.shown_surface, self.demand.sites.grid
-        weights = surface.weights[shift] * (1 if only is None else only)
-        cells = np.bincount(grid.cell_of(self.network.xy[surface.nodes]), weights, np.prod(grid.shape))
-        return cells.reshape(grid.shape) * self.calls_per_hour(shift) / (grid.cell_metres / 1000) ** 2
+    @cached_property
+    def shown(self) -> ShownDemand:
+        demand = self.demand
+        return show_demand(self.network, demand.sites.grid, self.places, demand.shift, demand.fit_surface.borrowed)
+
+    def density(self, shift: int, only: Bools | None = None) -> Floats:
+        """Calls per km² per hour on `demand.sites.grid`, masked for showing; `only` keeps those of some nodes."""
+        return self.shown.raster(shift, only) * self.calls_per_hour(shift) / (self.shown.grid.cell_metres / 1000) ** 2
 
     def covers(self, shift: int, node: Ints, off_road: Floats, minutes: float | None = None) -> Bools:
         """Nodes by posts: whether the node is in reach of the post. Closed posts reach nothing."""

@@ -49,18 +49,13 @@ class Demand:
         return self._surface(self.node >= 0)
 
     @cached_property
-    def shown_surface(self) -> Surface:
-        """What the maps and rasters show."""
-        return self._surface(self.node >= 0, masked=True)
-
-    @cached_property
     def fit_surface(self) -> Surface:
         """Without the calls left out: what placement sees."""
         return self._surface((self.node >= 0) & ~self.left_out)
 
-    def _surface(self, used: Bools, masked: bool = False) -> Surface:
+    def _surface(self, used: Bools) -> Surface:
         arrays = self.node[used], self.shift[used], self.day[used], self.off_road_minutes[used]
-        surface = fit_surface(self.sites, *arrays, len(self.shifts), masked=masked)
+        surface = fit_surface(self.sites, *arrays, len(self.shifts))
         return surface if self.band is None else surface.balanced(self.band, self.node[used])
 
     @cached_property

@@ -11,7 +11,6 @@ from planner.errors import InputError
 from planner.network.graph import Network
 
 MAX_RASTER_CELLS = 25_000_000
-ZONE_METRES = 2_000
 FLOW = 0.2  # the share of a site's demand that one smoothing step hands to each neighbour
 
 
@@ -38,7 +37,6 @@ class Sites:
     grid: Grid
     of_node: Ints  # -1 for nodes on limited-access roads
     centre: Ints  # a node of each site
-    zone: Ints  # of each site: the sites that join within a block of cells
     step: csr_array  # one step of smoothing: symmetric, and each column adds up to 1
 
     def bandwidth_metres(self, steps: int) -> float:
@@ -64,10 +62,7 @@ def make_sites(network: Network, cell_metres: float) -> Sites:
     degree = np.bincount(links.row, minlength=len(centre))
     flow = np.minimum(FLOW, 1 / (1 + np.maximum(degree[links.row], degree[links.col])))
     out = csr_array((flow, (links.row, links.col)), shape=links.shape)
-    block = (network.xy[centre] - (grid.west, grid.north)) // max(ZONE_METRES, 5 * cell_metres)
-    joined = (block[links.row] == block[links.col]).all(axis=1)
-    zone = connected_components(_links(links.row[joined], links.col[joined], len(centre)), directed=False)[1]
-    return Sites(grid, of_node, centre, zone, (out + diags_array(1 - out.sum(axis=0))).tocsr())
+    return Sites(grid, of_node, centre, (out + diags_array(1 - out.sum(axis=0))).tocsr())
 
 
 def _links(a: Ints, b: Ints, size: int) -> csr_array:

@@ -11,7 +11,6 @@ from planner.estimation.sites import Sites
 LADDER = (2, 4, 8, 16, 32, 64, 128)  # smoothing steps to try; the least still blurs a lone call
 BORROWING = np.linspace(1, 0, 11)  # shares of the all-shift surface to try; ties go to more
 REPEAT_CALLS = 8  # a site with this many is a known source, such as a care home, and is not blurred
-CROWD_CALLS = 3  # within two cells along the streets; fewer would point to a single call
 PRIOR_CALLS = 10  # what the smoothed shares of the bands count for, against the logged ones
 FLOOR = 1e-3  # of demand spread evenly, only to keep a likelihood finite
 
@@ -50,12 +49,10 @@ class Surface:
         return replace(self, weights=weights / weights.sum(axis=1, keepdims=True, dtype=float).astype(np.float32))
 
 
-def fit_surface(
-    sites: Sites, node: Ints, shift: Ints, day: Ints, off_road: Floats, shifts: int, *, masked: bool = False
-) -> Surface:
+def fit_surface(sites: Sites, node: Ints, shift: Ints, day: Ints, off_road: Floats, shifts: int) -> Surface:
     """From located calls. Smoothing and borrowing are those under which alternate days predict each other.
 
-    A `masked` surface does not show where any single call was.
+    It peaks at single homes, so it is for planning only; `planner.estimation.shown` is for showing.
     """
     site = sites.of_node[node]
     half = day % 2 if len(np.unique(day % 2)) == 2 else np.arange(len(day)) % 2
@@ -64,7 +61,7 @@ def fit_surface(
     counts = halves[0] + halves[1]
     borrowed[counts.sum(axis=0) == 0] = 1
     smooth = np.zeros_like(counts)
-    for done, spread in _diffuse(sites, _masked(sites, counts) if masked else counts, REPEAT_CALLS):
+    for done, spread in _diffuse(sites, counts, REPEAT_CALLS):
         smooth[:, steps == done] = spread[:, steps == done]
         if done == steps.max():
             break
@@ -79,15 +76,6 @@ def fit_surface(
     weights = np.ascontiguousarray((mixed[site] * within[:, None]).T, np.float32)
     bandwidth = np.array([sites.bandwidth_metres(step) for step in steps])
     return Surface(nodes, weights, off_road_total[nodes] / calls[nodes], bandwidth, borrowed)
-
-
-def _masked(sites: Sites, counts: Floats) -> Floats:
-    """A blur peaks where its call was, so calls with few others near them are first spread over their zone."""
-    near = sites.step @ sites.step > 0
-    lone = counts * (near @ counts < CROWD_CALLS)
-    size = np.bincount(sites.zone)
-    even = np.column_stack([np.bincount(sites.zone, column) / size for column in lone.T])
-    return counts - lone + even[sites.zone]
 
 
 def _counts(sites: Sites, site: Ints, shift: Ints, shifts: int) -> Floats:

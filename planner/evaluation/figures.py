@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.estimation.privacy import shown_service
 from planner.evaluation.history import history
 from planner.evaluation.posting_order import posting_order
 from planner.evaluation.responses import Responses, together
@@ -72,7 +73,8 @@ def _shift(study: Study, index: int, units: Ints, replay: ShiftReplay, fitted: f
     shift, responses, backup = study.shifts[index], replay.responses, study.config.standard.backup_minutes
     work = workload(study, index, units > 0)
     chance, busy_hours = all_busy_chance(work.load, units), _busy_hours(replay, index)
-    posts = []
+    logged = np.flatnonzero((study.demand.shift == index) & (study.call_node >= 0))
+    posts, first_due = [], study.nearest(study.call_node[logged], units > 0)[0]
     for p in np.flatnonzero(units):
         post, district = study.posts[p], responses.district == p
         posts.append(
@@ -88,7 +90,9 @@ def _shift(study: Study, index: int, units: Ints, replay: ShiftReplay, fitted: f
                 load=float(work.load[p]),
                 all_busy_chance=float(chance[p]),
                 busy_fraction=min(float(busy_hours[p] / max(units[p] * replay.hours, 1e-9)), 1.0),
-                district=responses[district].service(backup) if district.any() else None,
+                district=shown_service(responses[district].service(backup), study.places, logged[first_due == p])
+                if district.any()
+                else None,
             )
         )
     return ShiftPlan(

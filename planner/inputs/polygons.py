@@ -13,7 +13,7 @@ import shapely
 
 from planner.errors import InputError
 from planner.inputs.archives import first_bytes, unpacked
-from planner.inputs.encodings import guess_encoding, marked_encoding
+from planner.inputs.encodings import LENIENT, guess_encoding, marked_encoding
 from planner.inputs.tables import read_table
 
 SAVE_AS = "Give a GeoPackage, a shapefile, GeoJSON, KML, a geodatabase, or a table with the shapes as WKT."
@@ -72,7 +72,8 @@ def _read(path: Path) -> dict[str, PolygonLayer]:
     if start.startswith("{"):
         with tempfile.TemporaryDirectory(prefix="planner-") as scratch:  # GDAL reads JSON as UTF-8 only
             copy = Path(scratch, "layer.json")
-            copy.write_text(path.read_text(marked or guess_encoding(path)).strip("\ufeff\0\x1a \r\n\t"), "utf-8")
+            text = path.read_text(marked or guess_encoding(path), LENIENT)
+            copy.write_text(text.strip("\ufeff\0\x1a \r\n\t"), "utf-8")
             return _gdal(copy, DATE_AS_STRING="YES")
     if path.suffix.lower() in TABLES:
         return {path.stem: _table(path)}

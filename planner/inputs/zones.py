@@ -41,7 +41,7 @@ def read_zones(
         elif not name:
             raise InputError(f"{field} is empty", "Name the zone, or remove the polygon.", file=path, where=row)
         else:
-            features.setdefault(name.casefold(), (name, []))[1].append(shape)
+            features.setdefault(unicodedata.normalize("NFKC", name).casefold(), (name, []))[1].append(shape)
     zones = tuple(Zone(name, polygons_of(shapely.union_all(shapes))) for name, shapes in features.values())
     if not zones:
         raise InputError("holds no polygon with an area", "Draw the zones again.", file=path)

@@ -13,6 +13,7 @@ from planner.arrays import Floats, Texts
 from planner.config import Config
 from planner.errors import InputError, suggest
 from planner.estimation.demand import Demand, measure_demand
+from planner.estimation.privacy import find_places, may_be_posts
 from planner.estimation.timing import fixed_timing
 from planner.evaluation.calibration import measure_timing
 from planner.inputs.addresses import read_address_index
@@ -50,7 +51,8 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
     progress("Reading the calls")
     log, demand = _read_demand(settings, network)
     if settings.posts.street_corners:
-        corners = street_corners(network, *demand.fit_surface.points(-1, 2_000)[:2], posts, STREET_CORNERS)
+        among = may_be_posts(network, find_places(network, log.calls))
+        corners = street_corners(network, *demand.fit_surface.points(-1, 2_000)[:2], posts, STREET_CORNERS, among)
         posts, post_notes = (
             (*posts, *corners),
             (*post_notes, Note("assumed", f"{len(corners)} street corners may be posts.")),

@@ -6,14 +6,16 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Bools, Floats, Ints
 from planner.model.records import Post
 from planner.network.graph import Network
 
 APART_METRES = 500  # from each other and from the existing posts
 
 
-def street_corners(network: Network, node: Ints, weight: Floats, posts: Sequence[Post], count: int) -> list[Post]:
+def street_corners(
+    network: Network, node: Ints, weight: Floats, posts: Sequence[Post], count: int, among: Bools | None = None
+) -> list[Post]:
     """Up to `count` junctions, each the one that most shortens the squared distance from demand to a post."""
     street = ~network.limited_access & ~network.bridge & (network.rank <= 2)
     ends = np.r_[network.tail[street], network.head[street]].astype(np.int64)
@@ -22,6 +24,7 @@ def street_corners(network: Network, node: Ints, weight: Floats, posts: Sequence
     junction = np.bincount(ends, minlength=len(network.xy)) >= 3
     two_names = junction & (np.bincount(named_node, minlength=len(network.xy)) >= 2)
     corners = np.flatnonzero(two_names if two_names.sum() >= junction.sum() / 5 else junction)
+    corners = corners if among is None else corners[among[corners]]
     if not len(corners):
         return []
     demand = network.xy[node]

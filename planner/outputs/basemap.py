@@ -85,10 +85,18 @@ def _credit(config: Config) -> str:
 
 
 def _view(study: Study) -> list[list[float]]:
-    """The corners around nearly all demand, on whole kilometres so that they give no call away."""
-    xy = study.network.xy[study.call_node[study.call_node >= 0]]
-    low, high = np.quantile(xy, [0.001, 0.999], axis=0) // 1000
-    return study.network.to_lonlat(np.array([low, high + 1]) * 1000)[:, ::-1].round(5).tolist()
+    """The corners around nearly all demand as it is shown, so that they give no call away."""
+    grid, shares = study.shown.grid, study.shown.shares[-1]
+    row, column = np.divmod(study.shown.cells, grid.shape[1])
+    xy = np.column_stack([column + 0.5, -row - 0.5]) * grid.cell_metres + (grid.west, grid.north)
+    low, high = (np.array([_quantile(axis, shares, share) for axis in xy.T]) for share in (0.001, 0.999))
+    corners = np.array([low - grid.cell_metres, high + grid.cell_metres])
+    return study.network.to_lonlat(corners)[:, ::-1].round(5).tolist()
+
+
+def _quantile(values: Floats, weights: Floats, share: float) -> float:
+    order = np.argsort(values)
+    return values[order[np.searchsorted(weights[order].cumsum(dtype=float), share)]]
 
 
 def _roads(network: Network) -> dict[str, Any]:

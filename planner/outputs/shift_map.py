@@ -21,7 +21,7 @@ UNCOVERED_COLOURS = ("#f5a04e", "#dd5f0b", "#962b00")
 
 def write_shift_maps(study: Study, plan: Plan, shapes: Shapes, stems: Mapping[str, str], out: Path) -> None:
     basemap = make_basemap(study, shapes.area)
-    grid, points = study.demand.sites.grid, study.demand.shown_surface.nodes
+    grid = study.shown.grid
     # One scale for every shift, so that their maps can be compared.
     busiest = max(range(len(study.shifts)), key=study.calls_per_hour)
     breaks = class_breaks(study.density(busiest), len(DENSITY_COLOURS))
@@ -32,7 +32,7 @@ def write_shift_maps(study: Study, plan: Plan, shapes: Shapes, stems: Mapping[st
         nearest = np.full(len(study.road_minutes), np.inf)
         if len(staffed):
             nearest = study.road_minutes[np.arange(len(nearest)), first_due(study.road_minutes, staffed)]
-        beyond = (nearest > study.reach(index))[points].astype(float)
+        beyond = nearest > study.reach(index)
         districts = {study.posts[district.post].id: district for district in drawn.districts}
         posts = []
         for post in shift.posts:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.estimation.privacy import may_be_posts
 from planner.evaluation.sample import Sample, Staffing, staffing_table
 from planner.evaluation.sampler import Sampler
 from planner.evaluation.summary import target, within
@@ -17,7 +18,6 @@ from planner.study import Study
 
 COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 NEW_SITES = 20
-FEWEST_CALLS = 5  # in a named area, so that no single call can be placed
 
 
 def unreached(study: Study, shift: int) -> tuple[Unreached, ...]:
@@ -28,7 +28,8 @@ def unreached(study: Study, shift: int) -> tuple[Unreached, ...]:
     beyond = (road + demand.off_road_minutes[own] > study.reach(shift)[demand.node[own]]) & (post >= 0)
     offset = study.network.xy[demand.node[own[beyond]]] - study.network.xy[study.post_node[post[beyond]]]
     octant = np.round(np.arctan2(offset[:, 1], offset[:, 0]) / (np.pi / 4)).astype(np.int64) % 8
-    counts = np.bincount(post[beyond] * 8 + octant)
+    areas = post[beyond] * 8 + octant
+    counts = np.bincount(areas)
     return tuple(
         Unreached(
             post_id=study.posts[area // 8].id,
@@ -36,7 +37,7 @@ def unreached(study: Study, shift: int) -> tuple[Unreached, ...]:
             share=float(counts[area] / len(own)),
         )
         for area in np.argsort(-counts, kind="stable")[:5]
-        if counts[area] >= FEWEST_CALLS
+        if study.places.are_a_crowd(own[beyond][areas == area])
     )
 
 
@@ -47,7 +48,8 @@ def advise(sampler: Sampler, staffing: Staffing, plan: Plan, workers: int | None
     missed = [shift for shift, each in shifts.items() if not each.met]
     if missed and remedies:
         node, weight, _ = study.demand.fit_surface.points(-1, 1_500)
-        wider = study.with_posts(street_corners(study.network, node, weight, study.posts, NEW_SITES))
+        among = may_be_posts(study.network, study.places)
+        wider = study.with_posts(street_corners(study.network, node, weight, study.posts, NEW_SITES, among))
         for shift, found in on_threads(lambda s: _remedies(sampler, wider, s, staffing), missed, workers):
             shifts[shift] = replace(shifts[shift], remedies=found)
     for shift in missed:

@@ -52,13 +52,6 @@ def test_a_lone_call_is_blurred_and_a_care_home_is_not():
     assert shares[-2] < 0.5 / 41
 
 
-def test_the_raster_is_the_same_wherever_in_its_zone_a_lone_call_was():
-    def raster(x):
-        return make_study(calls_at(np.arange(41) * 200, [(2, 1)] * 40 + [(x, 1)])).density(0)
-
-    np.testing.assert_allclose(raster(8.25), raster(8.5), rtol=0.02)
-
-
 def test_smoothing_does_not_carry_a_villages_calls_out_of_reach():
     random = np.random.default_rng(0)
     km = np.where(np.arange(200)[:, None] % 20, random.uniform(4.5, 5.5, (200, 2)), random.uniform(0, 10, (200, 2)))

@@ -115,7 +115,8 @@ def test_a_margin_aims_higher():
 
 @pytest.mark.parametrize("method", ["expected", "classic"])
 def test_an_unreachable_target_is_an_honest_no(method):
-    calls = poisson_calls(2, 200, places=[(1, 1), (9.5, 1)], weights=[0.8, 0.2])
+    village = [(9.5, 1), (9, 1), (10, 1), (9.5, 0.5), (9.5, 1.5)]
+    calls = poisson_calls(2, 200, places=[(1, 1), *village], weights=[0.8, *[0.04] * 5])
     result = make_plan(make_study(calls, [post("W", 1.5)], shifts=ALWAYS), method=method)
     (shift,) = result.shifts
     assert not result.met
