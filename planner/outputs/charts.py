@@ -19,7 +19,7 @@ Point = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class _Axis:
+class Axis:
     ticks: Floats
     start: float
     end: float
@@ -32,7 +32,7 @@ class _Axis:
         return f"{value * 100:z,g}%" if self.percent else f"{value:z,.10g}"
 
 
-def _axis(values: Sequence[float], start: float, end: float, percent: bool) -> _Axis:
+def round_axis(values: Sequence[float], start: float, end: float, percent: bool) -> Axis:
     """Round ticks that span the values; whole ones where the values are whole."""
     low, high = min(values, default=0), max(values, default=1)
     rough = (high - low or abs(high) or 1) / 6
@@ -42,7 +42,7 @@ def _axis(values: Sequence[float], start: float, end: float, percent: bool) -> _
         step = max(step, 1)
     first = math.floor(low / step + 1e-9)
     last = max(math.ceil(high / step - 1e-9), first + 1)
-    return _Axis((np.arange(first, last + 1) * step).round(12), start, end, percent)
+    return Axis((np.arange(first, last + 1) * step).round(12), start, end, percent)
 
 
 def line_chart(
@@ -60,11 +60,11 @@ def line_chart(
 ) -> Markup:
     """Up to seven named lines. A rule is a labelled reference line; a mark is a dot on the named line."""
     points = [point for line in series.values() for point in line]
-    x = _axis([x for x, _ in points] + ([x_rule[0]] if x_rule else []), LEFT, RIGHT, x_percent)
+    x = round_axis([x for x, _ in points] + ([x_rule[0]] if x_rule else []), LEFT, RIGHT, x_percent)
     if x_ticks:
-        x = _Axis(np.array(x_ticks, float), LEFT, RIGHT, x_percent)
+        x = Axis(np.array(x_ticks, float), LEFT, RIGHT, x_percent)
     heights = [y for _, y in points] + ([y_rule[0]] if y_rule else []) + [0] * from_zero
-    y = _axis(heights, BOTTOM, TOP, y_percent)
+    y = round_axis(heights, BOTTOM, TOP, y_percent)
     lines = [
         (name, line, COLOURS[i % len(COLOURS)], DASHES[i % len(DASHES)], (marks or {}).get(name))
         for i, (name, line) in enumerate(series.items())

@@ -5,6 +5,7 @@ says "Optimal" after a time limit. Each answer is checked against its constraint
 in if it is better, and the gap comes from HiGHS's own bound.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -133,7 +134,8 @@ class _Program:
     def solve(self, seconds: float, **options: float) -> tuple[Ints | None, float | None, bool]:
         """The units if they are whole and within bounds, the bound on the objective, and whether time ran out."""
         options = {"gapRel": 0, "gapAbs": 0} | options
-        self.problem.solve(pulp.HiGHS(msg=False, timeLimit=seconds, **options))
+        with suppress(KeyError):  # PuLP 3 has no name for stopping at a node limit, but has read the answer by then
+            self.problem.solve(pulp.HiGHS(msg=False, timeLimit=seconds, **options))
         highs = self.problem.solverModel
         values = np.array([np.nan if x.varValue is None else x.varValue for x in self.x])
         units = values.round()
@@ -163,3 +165,21 @@ def _greedy(covers: Bools, weight: Floats, forced: Bools, sites: int, needed: fl
         chosen[best] = True
         left &= ~covers[:, best]
     return chosen.astype(np.int64)
+
+
+def cheapest_whole(cost: Ints, rows: Ints, floor: Ints, high: Ints, *, most_nodes: int) -> tuple[Ints | None, bool]:
+    """The best x found, if any, and whether it is proved that there is no better. All the numbers given are whole.
+
+    minimise cost @ x  subject to  rows @ x >= floor,  0 <= x <= high,  x whole
+
+    The search ends after `most_nodes`, which unlike a time limit is the same on every machine.
+    """
+    program = _Program(pulp.LpMinimize, np.zeros_like(high), high)
+    program.problem.setObjective(_sum(list(zip(program.x, cost.astype(float).tolist(), strict=True))))
+    for row, least in zip(rows, floor.tolist(), strict=True):
+        terms = [(program.x[j], float(row[j])) for j in np.flatnonzero(row).tolist()]
+        program.problem += _sum(terms or [(program.x[0], 0.0)]) >= least
+    found, bound, _ = program.solve(np.inf, mip_max_nodes=most_nodes, mip_pscost_minreliable=0, **NO_HEURISTICS)
+    if found is None or (rows @ found < floor).any():
+        return None, program.problem.solverModel.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+    return found, bound is not None and bool(cost @ found < bound + 1 - 1e-4)

@@ -1,0 +1,39 @@
+"""A crew schedule as crews.csv, and as a chart against the need."""
+
+from pathlib import Path
+
+import numpy as np
+from markupsafe import Markup
+
+from planner.arrays import Ints
+from planner.model.shifts import DAY_MINUTES, DAYS, WEEK_MINUTES
+from planner.outputs.charts import BOTTOM, LEFT, RIGHT, TOP, Axis, round_axis
+from planner.outputs.pages import render
+from planner.outputs.sheets import write_csv
+from planner.placement.crews import Schedule, on_duty
+
+
+def write_crews(schedule: Schedule, path: Path) -> None:
+    rows = ((duty.day, duty.start, f"{duty.hours:g}", duty.crews) for duty in schedule.duties)
+    write_csv(path, ("day", "start", "hours", "crews"), rows)
+
+
+def crews_chart(schedule: Schedule, need: Ints) -> Markup:
+    """Crews on duty through the week, with the hours that are spare or short of the need. For a `document.html`."""
+    crews = on_duty(schedule.duties)
+    x = Axis(np.arange(0.0, WEEK_MINUTES + 1, DAY_MINUTES), LEFT, RIGHT, False)
+    y = round_axis([0, int(max(crews.max(), need.max()))], BOTTOM, TOP, False)
+    # Each is painted over the one before.
+    areas = [
+        ("Short of the need", "#d55e00", need, np.maximum(need - crews, 0)),
+        ("Spare", "#f2dc7d", crews, np.maximum(crews - need, 0)),
+        ("Needed and on duty", "#7dbde8", np.minimum(crews, need), np.minimum(crews, need)),
+    ]
+    shown = [(name, colour, _steps(top, x, y), own.sum() / 60) for name, colour, top, own in areas if own.any()]
+    return Markup(render("crews-chart.html", x=x, y=y, days=DAYS, areas=shown, outline=_steps(crews, x, y)))
+
+
+def _steps(by_minute: Ints, x: Axis, y: Axis) -> str:
+    changes = np.flatnonzero(np.diff(by_minute)) + 1
+    steps = "".join(f"H{x.at(minute)}V{y.at(by_minute[minute])}" for minute in changes.tolist())
+    return f"M{x.start} {y.at(by_minute[0])}{steps}H{x.end}"
