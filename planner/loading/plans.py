@@ -22,7 +22,8 @@ def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Deploy
     if path.suffix.lower() == ".json":
         plan = read_plan(path)
     else:
-        plan = read_deployment(path, shifts=study.config.shifts.meanings, post_ids=[p.id for p in study.posts])
+        ids, names = [post.id for post in study.posts], [post.name for post in study.posts]
+        plan = read_deployment(path, shifts=study.config.shifts.meanings, post_ids=ids, post_names=names)
     try:
         staffing_of(study, plan)
     except InputError as error:
