@@ -58,7 +58,7 @@ class _Names:
             cause = f"{cell[:60]!r} could be {self.noun} {' or '.join(map(repr, meant))}"
             raise table.error(cause, "Write one of those in its place.", index=index)
         cause = f"there is no {self.noun} {cell[:60]!r}" if cell else f"the {self.noun} is empty"
-        near = get_close_matches(cell, [spelling for spelling, _ in self.others], n=1, cutoff=0.75)
+        near = get_close_matches(cell, [*self.known, *(spelling for spelling, _ in self.others)], n=1, cutoff=0.75)
         raise table.error(cause, suggest(cell, near or self.known), index=index)
 
     def column(self, table: Table, header: str) -> list[str]:
