@@ -1,4 +1,4 @@
-"""Names for the array types that the layers pass to each other."""
+"""The array types that the layers pass to each other."""
 
 from typing import Any, TypeAlias
 
@@ -10,3 +10,8 @@ Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
 Texts: TypeAlias = NDArray[Any]  # of Python strings; "" where there is no value
 Times: TypeAlias = NDArray[np.datetime64]
+
+
+def unwrapped(lon: Floats) -> Floats:
+    """Longitudes that run on past 180, where a region lies on both sides of it."""
+    return np.where(lon < 0, lon + 360, lon) if (lon > 90).any() and (lon < -90).any() else lon

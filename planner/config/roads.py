@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from planner.config.base import File, Label, Section
-from planner.config.tables import Crs
+from planner.config.tables import Crs, Day
 
 
 class RoadSettings(Section):
@@ -19,6 +19,7 @@ class RoadSettings(Section):
     oneway_field: str | None = None
     speed_field: str | None = None
     speed_unit: Literal["kph", "mph"] | None = None
+    as_of: Day | None = None
     calibrate: bool | None = None
     speeds_kph: dict[str, Annotated[float, Field(ge=0, le=250, strict=True)]] = Field(default_factory=dict)
 

@@ -1,5 +1,6 @@
 """The [calls], [posts] and [hospitals] sections."""
 
+from datetime import date
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -24,6 +25,14 @@ def _epsg_number(value: Any) -> Any:
     return f"EPSG:{value}" if type(value) is int else value
 
 
+def _day(value: Any) -> str:
+    try:
+        return date.fromisoformat(str(value)[:10]).isoformat()
+    except ValueError:
+        raise ValueError(f"{value!r} is not a date. Write it like 2024-03-01") from None
+
+
+Day = Annotated[str, BeforeValidator(_day)]
 Encoding = Annotated[str, AfterValidator(_text_encoding)]
 Crs = Annotated[str, BeforeValidator(_epsg_number)]
 LonLat = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]

@@ -4,18 +4,22 @@ import bz2
 import gzip
 import lzma
 import re
+import shutil
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from planner.errors import InputError
 from planner.inputs import limits
+from planner.inputs.cache import SIDECARS
 
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+GIS_MARKS = (b"\0\0\x27\x0a", b"SQLite format 3\0", b"fgb\3")
+URL_SIGNS = r"[!;?\t\n]"
 COMPRESSORS: dict[bytes, Callable[[Path], Any]] = {
     b"\x1f\x8b": gzip.open,
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
@@ -46,7 +50,8 @@ def unpacked(path: Path) -> Iterator[dict[str, Path]]:
     head = first_bytes(path)
     opener = next((opener for mark, opener in COMPRESSORS.items() if head.startswith(mark)), None)
     if opener is None and not head.startswith(ZIP_MARKS):
-        yield {"": path}
+        with plainly_named(path) if head.startswith(GIS_MARKS) else nullcontext(path) as named:
+            yield {"": named}
         return
     with tempfile.TemporaryDirectory(prefix="planner-", ignore_cleanup_errors=True) as scratch:
         try:
@@ -56,6 +61,19 @@ def unpacked(path: Path) -> Iterator[dict[str, Path]]:
             remedy = "Fetch it again, or unpack it yourself and name the result."
             raise InputError(f"the archive {cause}", remedy, file=path) from None
         yield files
+
+
+@contextmanager
+def plainly_named(path: Path) -> Iterator[Path]:
+    """A copy of a GIS file whose path pyogrio would take for a URL, or for a file within an archive."""
+    if not re.search(URL_SIGNS, str(path.resolve())):
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="planner-", ignore_cleanup_errors=True) as scratch:
+        for part in path.parent.iterdir():
+            if part == path or (part.stem == path.stem and part.suffix.lower() in SIDECARS):
+                shutil.copyfile(part, Path(scratch, re.sub(URL_SIGNS, "_", part.name)))
+        yield Path(scratch, re.sub(URL_SIGNS, "_", path.name))
 
 
 def _decompress(path: Path, opener: Callable[[Path], Any], folder: Path) -> dict[str, Path]:

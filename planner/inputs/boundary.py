@@ -1,5 +1,6 @@
 """Read the polygons of a service area."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from pyproj import Transformer
 from pyproj.exceptions import ProjError
 
 from planner.errors import InputError
+from planner.inputs.archives import plainly_named
 
 
 def read_boundary(path: Path) -> shapely.Geometry:
@@ -18,7 +20,8 @@ def read_boundary(path: Path) -> shapely.Geometry:
     if not path.exists():
         raise InputError("does not exist", "Check the path; it is relative to the configuration.", file=path)
     try:
-        meta, _, wkb, _ = read(path.resolve(), layer=0, columns=[], force_2d=True)
+        with nullcontext(path) if path.is_dir() else plainly_named(path) as named:
+            meta, _, wkb, _ = read(named.resolve(), layer=0, columns=[], force_2d=True)
     except (DataSourceError, DataLayerError):
         remedy = "Give a shapefile, a zip of one, a GeoPackage or GeoJSON."
         raise InputError("cannot be read as a boundary", remedy, file=path) from None

@@ -1,10 +1,23 @@
 """Find columns by the names that exports give them."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache
 
 from planner.errors import suggest
 from planner.inputs.tables.table import Table, plain
+
+SHAPEFILE_LETTERS = 10
+
+
+def words(header: str) -> str:
+    """A header's words in small letters, with a space on both sides of each: " first unit arrived "."""
+    text = "".join(
+        c for c in unicodedata.normalize("NFKD", header.replace("#", " number ")) if not unicodedata.combining(c)
+    )
+    text = re.sub(r"(?<=[a-z])(?=[A-Z\d])|(?<=[A-Z])(?=[A-Z][a-z]|\d)|(?<=\d)(?=[A-Za-z])", " ", text)
+    return " ".join(["", *re.findall(r"[^\W_]+", text.casefold()), ""])
 
 
 def spellings(header: str) -> set[str]:
@@ -20,15 +33,34 @@ def candidates(headers: Iterable[str], names: Sequence[str]) -> list[str]:
 
     A name is a regular expression for the plain header; most are just words, such as "post id".
     """
-    ranks = {}
-    for header in headers:
-        forms = spellings(header)
-        for rank, name in enumerate(names):
-            pattern = name.replace(" ", "").replace("_", "")
-            if any(re.fullmatch(pattern, form, re.IGNORECASE) for form in forms):
-                ranks[header] = (rank, not re.fullmatch(pattern, plain(header), re.IGNORECASE))
-                break
+    ranks = {header: rank for header in headers if (rank := _rank(header, tuple(names))) is not None}
     return sorted(ranks, key=ranks.__getitem__)
+
+
+@lru_cache(maxsize=2**14)
+def _rank(header: str, names: tuple[str, ...]) -> tuple[int, bool] | None:
+    patterns = [name.replace(" ", "").replace("_", "") for name in names]
+    forms = spellings(header)
+    for rank, pattern in enumerate(patterns):
+        if any(re.fullmatch(pattern, form, re.IGNORECASE) for form in forms):
+            return rank, not re.fullmatch(pattern, plain(header), re.IGNORECASE)
+    if len(header) == SHAPEFILE_LETTERS:
+        for rank, pattern in enumerate(patterns, len(patterns)):
+            if any(re.fullmatch(pattern, form, re.IGNORECASE) for form in _completions(header, pattern)):
+                return rank, True
+    return None
+
+
+def _completions(header: str, pattern: str) -> set[str]:
+    """What a name that a shapefile has cut may have been: "CallPriori", with its last word finished."""
+    cut, last = plain(header), "".join(words(header).split()[-1:])
+    known = set(re.findall("[a-z]{3,}", pattern))
+    return {
+        cut + word[size:]
+        for word in known
+        for size in range(1, len(word))
+        if cut.endswith(word[:size]) and (size >= 3 or size == len(last))
+    }
 
 
 def find_column(table: Table, name: str) -> str | None:

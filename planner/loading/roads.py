@@ -10,6 +10,7 @@ from planner.arrays import Floats, Ints
 from planner.config.roads import RoadSettings
 from planner.errors import InputError
 from planner.inputs.cache import Arrays, cache_key, cached
+from planner.inputs.lifespans import day_of
 from planner.inputs.roads import read_roads
 from planner.model.records import Note
 from planner.network.graph import Network, build_network
@@ -20,7 +21,8 @@ TEXT_FIELDS = ("crs", "names", "notes")
 
 def network_key(settings: RoadSettings, checksum: str) -> str:
     name = settings.path.name if settings.path else ""  # notes quote it
-    return cache_key("network", checksum, name, settings.model_dump_json(exclude={"path", "calibrate"}))
+    day = str(day_of(settings.as_of))  # roads open and close
+    return cache_key("network", checksum, name, day, settings.model_dump_json(exclude={"path", "calibrate"}))
 
 
 def load_network(settings: RoadSettings, key: str) -> Network:

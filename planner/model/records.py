@@ -118,8 +118,9 @@ class Roads:
     forward: Bools  # may be driven from tail to head
     backward: Bools
     limited_access: Bools  # motorways and their ramps: no call or post is snapped to them
-    bridge: Bools  # or tunnel, where the file tells: demand is not smoothed along them
+    bridge: Bools  # or tunnel, where the file tells: nothing snaps to them, and no demand is smoothed along them
     rank: Ints  # for drawing: 0 motorway, 1 main road, 2 street, 3 service road or track
     name: Ints  # index into `names`
     names: tuple[str, ...]  # the first is ""
     notes: tuple[Note, ...] = ()
+    landings: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # the nodes where a ferry calls

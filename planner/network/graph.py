@@ -6,20 +6,22 @@ from functools import cached_property
 import numpy as np
 from pyproj import Transformer
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from planner.arrays import Bools, Floats, Ints
+from planner.arrays import Bools, Floats, Ints, unwrapped
 from planner.errors import InputError
 from planner.model.records import Note, Roads
+from planner.network.islands import find_islands, points_along
 
 LONGEST_SEGMENT_M = 300  # longer ones are split, so that a call beside one snaps to it
+OTHER_STREET_M = 50  # a node this much farther than the nearest street may be across a river from it
 ROUTED_CELLS = 2**24  # bounds the memory of one batch of shortest-path trees
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """The largest part of the roads in which every node can reach every other.
+    """The mainland's roads and those of any islands. Within each, every node can reach every other.
 
     The segment arrays mean what they do in `Roads`.
     """
@@ -53,14 +55,25 @@ class Network:
 
     @cached_property
     def stops(self) -> Ints:
-        """The nodes where a call or a post can be: those not only on limited-access roads."""
-        street = ~self.limited_access | self.limited_access.all()
-        ends = np.r_[self.tail[street], self.head[street]]
+        """The nodes where a call or a post can be: those not only on motorways, ramps, bridges and tunnels."""
+        ends = np.r_[self.tail[self._streets], self.head[self._streets]]
         return np.flatnonzero(np.bincount(ends, minlength=len(self.xy)))
+
+    @cached_property
+    def _streets(self) -> Bools:
+        choices = (~self.limited_access & ~self.bridge, ~self.limited_access)
+        return next((street for street in choices if street.any()), self.limited_access)
 
     @cached_property
     def _tree(self) -> cKDTree:
         return cKDTree(self.xy[self.stops], balanced_tree=False)
+
+    @cached_property
+    def _roadside(self) -> tuple[cKDTree, Ints]:
+        """Points along the streets, and the two ends of the segment of each."""
+        ends = np.column_stack([self.tail, self.head])[self._streets]
+        points, segment = points_along(self.xy, ends[:, 0], ends[:, 1])
+        return cKDTree(points, balanced_tree=False), ends[segment]
 
     def to_xy(self, lon: Floats, lat: Floats) -> Floats:
         return np.column_stack(_transform("EPSG:4326", self.crs, lon, lat))
@@ -69,9 +82,18 @@ class Network:
         return np.column_stack(_transform(self.crs, "EPSG:4326", xy[:, 0], xy[:, 1]))
 
     def snap(self, lon: Floats, lat: Floats) -> tuple[Ints, Floats]:
-        """The nearest stop to each position, and its distance in metres."""
-        metres, nearest = self._tree.query(np.nan_to_num(self.to_xy(lon, lat), posinf=1e8, neginf=-1e8))
-        return self.stops[nearest], metres
+        """The nearest stop to each position, or that of a much nearer street; and its distance in metres."""
+        xy = np.nan_to_num(self.to_xy(lon, lat), posinf=1e8, neginf=-1e8)
+        metres, nearest = self._tree.query(xy)
+        node, far = self.stops[nearest], np.flatnonzero(metres > OTHER_STREET_M)
+        if len(far):
+            tree, ends = self._roadside
+            to_street, point = tree.query(xy[far])
+            nearer = to_street + OTHER_STREET_M < metres[far]
+            moved, ends = far[nearer], ends[point[nearer]]
+            to_end = np.linalg.norm(self.xy[ends] - xy[moved, None], axis=2)
+            node[moved], metres[moved] = ends[np.arange(len(ends)), to_end.argmin(axis=1)], to_end.min(axis=1)
+        return node, metres
 
     def minutes_from(self, nodes: Ints) -> Floats:
         """Road minutes from each of `nodes` (columns) to every node (rows); infinite where cut off."""
@@ -94,8 +116,8 @@ def _transform(source: str, target: str, x: Floats, y: Floats) -> tuple[Floats, 
 
 
 def build_network(roads: Roads) -> Network:
-    """Project and time the segments, and keep their strongly connected core."""
-    centre = f"+lon_0={np.median(roads.lon):.3f} +lat_0={np.median(roads.lat):.3f}"
+    """Project and time the segments, and keep the strongly connected core of the mainland and of each island."""
+    centre = f"+lon_0={(np.median(unwrapped(roads.lon)) + 180) % 360 - 180:.3f} +lat_0={np.median(roads.lat):.3f}"
     crs = f"+proj=tmerc {centre} +datum=WGS84 +units=m +no_defs"
     xy = np.column_stack(_transform("EPSG:4326", crs, roads.lon, roads.lat))
     metres = np.nan_to_num(np.hypot(*(xy[roads.head] - xy[roads.tail]).T), posinf=0)
@@ -103,8 +125,9 @@ def build_network(roads: Roads) -> Network:
         crs, xy, roads.tail, roads.head, metres * 0.06 / roads.speed_kph, roads.forward, roads.backward,
         roads.limited_access, roads.bridge, roads.rank, roads.name, roads.names,
     )  # fmt: skip
-    part = connected_components(whole.graph, connection="strong")[1]
-    core = part == np.bincount(part).argmax()
+    street_metres = metres * ~(roads.limited_access | roads.bridge)
+    mainland, island = find_islands(whole.graph, xy, roads.tail, roads.head, street_metres, roads.landings)
+    core = mainland | (island >= 0)
     kept = core[roads.tail] & core[roads.head]
     if not metres[kept].sum() > 0:
         raise InputError(
@@ -116,8 +139,15 @@ def build_network(roads: Roads) -> Network:
     text = f"Routing uses {metres[kept].sum() / 1000:,.0f} km of road, {share:.1%} of the open length."
     if share < 0.8:
         text += " The rest is not joined to it both ways: check that lines meet at shared vertices."
-    note = Note("read" if share >= 0.8 else "warning", text)
-    return replace(_split(whole, core, kept, metres), notes=(*roads.notes, note))
+    notes = [Note("read" if share >= 0.8 else "warning", text)]
+    if (offshore := metres[kept & ~mainland[roads.tail]].sum()) > 0:
+        text = (
+            f"Parts that no road joins to the rest are taken as islands: {island.max() + 1}, "
+            f"with {offshore / 1000:,.1f} km of road. Only a post on an island reaches its calls. "
+            "If a bridge is missing, add it to the roads."
+        )
+        notes.append(Note("warning" if offshore > 0.05 * metres[kept].sum() else "assumed", text))
+    return replace(_split(whole, core, kept, metres), notes=(*roads.notes, *notes))
 
 
 def _split(whole: Network, core: Bools, kept: Bools, metres: Floats) -> Network:

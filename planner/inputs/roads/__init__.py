@@ -8,9 +8,10 @@ from planner.config.roads import RoadSettings
 from planner.errors import InputError, suggest
 from planner.inputs.archives import first_bytes, unpacked
 from planner.inputs.encodings import marked_encoding
+from planner.inputs.lifespans import day_of
 from planner.inputs.roads.assembly import assemble
 from planner.inputs.roads.centrelines import read_centrelines
-from planner.inputs.roads.download import downloaded
+from planner.inputs.roads.download import downloaded, place_note
 from planner.inputs.roads.graphml import read_graphml
 from planner.inputs.roads.lines import FORMATS, Lines
 from planner.inputs.roads.osm import read_osm
@@ -36,9 +37,10 @@ def read_lines(settings: RoadSettings) -> Lines:
     path = road_file(settings)
     with unpacked(path) as members:
         try:
-            return _read_members(members, path, settings)
+            lines = _read_members(members, path, settings)
         except InputError as error:  # it may name an unpacked copy
             raise InputError(error.cause, error.remedy, file=path, where=error.where) from None
+    return replace(lines, notes=(place_note(settings.place, path), *lines.notes)) if settings.place else lines
 
 
 def _read_members(members: dict[str, Path], path: Path, settings: RoadSettings) -> Lines:
@@ -55,7 +57,8 @@ def _read_members(members: dict[str, Path], path: Path, settings: RoadSettings) 
     if len(networks) > 1:
         raise InputError("holds several road files", f"Unpack it and name one. {suggest('', networks)}")
     member, kind = members[networks[0]], kinds[networks[0]]
-    lines = read_graphml(member) if kind == "graphml" else read_osm(member, kind)
+    day = day_of(settings.as_of)
+    lines = read_graphml(member, day) if kind == "graphml" else read_osm(member, kind, day)
     if unused := [key for key in CENTRELINE_KEYS if getattr(settings, key)]:
         text = f"[roads] {', '.join(unused)}: not used, since this is not a centreline file."
         return replace(lines, notes=(*lines.notes, Note("warning", text)))

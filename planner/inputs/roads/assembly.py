@@ -10,50 +10,79 @@ from planner.arrays import Bools, Floats, Ints
 from planner.errors import InputError, suggest
 from planner.inputs.roads.classes import KINDS
 from planner.inputs.roads.junctions import join_near_misses
+from planner.inputs.roads.levels import separate_overpasses
 from planner.inputs.roads.lines import Lines, counted, each_distinct, listed
 from planner.model.records import Note, Roads
 
 
 def assemble(lines: Lines, speeds_kph: Mapping[str, float], path: Path) -> Roads:
-    speed, notes = _speeds(lines, speeds_kph)
+    speed, back_speed, notes = _speeds(lines, speeds_kph)
     allowed = lines.forward | lines.backward
     notes += counted("read", (~allowed & (speed > 0)).sum(), "{} lines are marked as closed to ambulances.")
+    retired = allowed & (speed > 0) & lines.retired
+    notes += counted("read", retired.sum(), "{} lines are retired or not yet open, and are left out.")
     starts = lines.starts
-    starts = starts[(allowed & (speed > 0))[lines.line[starts]] & (lines.node[starts] != lines.node[starts + 1])]
+    starts = starts[
+        (allowed & (speed > 0) & ~retired)[lines.line[starts]] & (lines.node[starts] != lines.node[starts + 1])
+    ]
     if not len(starts):
         remedy = "Check that it holds roads, and that [roads.speeds_kph] does not close them all."
         raise InputError("has no road that an ambulance may drive", remedy, file=path)
     ends = np.r_[starts, starts + 1]
     node, _ = pd.factorize(_cut_at_barriers(lines, ends))
+    bridge = lines.bridge[lines.line[starts]]
+    if lines.level is not None:
+        node, _ = pd.factorize(node * (lines.level.max() + 1) + lines.level[ends])
+        bridge = bridge | (lines.level[starts] != 0) | (lines.level[starts + 1] != 0)
+    elif lines.drawn:
+        node, crossings = separate_overpasses(lines, starts, node)
+        node, _ = pd.factorize(node)
+        notes += counted("assumed", crossings, "Crossings of a motorway or a bridge taken as overpasses: {}.")
     vertex = np.empty(node.max() + 1, np.int64)
     vertex[node] = ends
     lon, lat = lines.lon[vertex], lines.lat[vertex]
     (tail, head), line = np.split(node, 2), lines.line[starts]
     rank = each_distinct(lines.kind, lambda kind: KINDS[kind].rank, np.int8)
     if lines.drawn:
-        tail, head, source, joined = join_near_misses(lon, lat, tail, head, rank[line] == 0, lines.bridge[line])
-        line = line[source]
+        tail, head, source, joined = join_near_misses(lon, lat, tail, head, rank[line] == 0, bridge)
+        line, bridge = line[source], bridge[source]
         notes += counted("assumed", joined, "Loose ends joined to a road within a metre of them: {}.")
-    if lines.stretch is not None:
-        speed = speed / lines.stretch
-    kept, forward, backward = _merge_twins(tail, head, speed[line], lines.forward[line], lines.backward[line])
-    line = line[kept]
+    source, kph, forward, backward = _by_direction(lines, line, speed, back_speed)
+    kept, forward, backward = _merge_twins(tail[source], head[source], kph, forward, backward)
+    source = source[kept]
+    line = line[source]
     name, names = pd.factorize(np.r_[np.array([""], object), lines.name])
-    text = f"{path.name}: {len(line):,} open road segments, {(forward != backward).sum():,} of them one-way."
+    ferry = each_distinct(lines.label, lambda label: "ferry" in label.casefold(), bool)
+    landings = np.flatnonzero(np.isin(lines.node[vertex], lines.node[ferry[lines.line]]))
+    text = f"{path.name}: {len(line):,} open road segments, of which {(forward != backward).sum():,} are one-way."
     return Roads(
-        lon, lat, tail[kept], head[kept], speed[line], forward, backward, rank[line] == 0, lines.bridge[line],
-        rank[line], name[1:][line].astype(np.int32), tuple(names), (Note("read", text), *lines.notes, *notes),
+        lon, lat, tail[source], head[source], kph[kept], forward, backward, rank[line] == 0, bridge[source],
+        rank[line], name[1:][line].astype(np.int32), tuple(names), (Note("read", text), *lines.notes, *notes), landings,
     )  # fmt: skip
 
 
-def _speeds(lines: Lines, speeds_kph: Mapping[str, float]) -> tuple[Floats, list[Note]]:
-    """The stated speed of the class beats the line's own limit, which beats the default of its kind."""
+def _by_direction(lines: Lines, line: Ints, speed: Floats, back_speed: Floats) -> tuple[Ints, Floats, Bools, Bools]:
+    """A segment whose speed differs by direction becomes one for each: their sources, speeds and directions."""
+    forward, backward = lines.forward[line], lines.backward[line]
+    split = forward & backward & (speed != back_speed)[line]
+    twins = np.flatnonzero(split)
+    source = np.r_[np.arange(len(line)), twins]
+    forward, backward = np.r_[forward, ~split[twins]], np.r_[backward & ~split, split[twins]]
+    kph = np.where(forward, speed[line[source]], back_speed[line[source]])
+    return source, kph if lines.stretch is None else kph / lines.stretch[line[source]], forward, backward
+
+
+def _speeds(lines: Lines, speeds_kph: Mapping[str, float]) -> tuple[Floats, Floats, list[Note]]:
+    """Along and against each line: its class's stated speed beats its own limit, which beats its kind's default."""
     given = {key.strip().casefold(): speed for key, speed in speeds_kph.items()}
     stated = each_distinct(lines.label, lambda label: given.get(label.casefold(), np.nan), float)
     default = each_distinct(lines.kind, lambda kind: KINDS[kind].speed_kph, float)
-    by_limit = np.isnan(stated) & np.isfinite(lines.limit_kph) & (default > 0)
+    by_limit = np.isnan(stated) & np.isfinite(np.fmax(lines.limit_kph, lines.back_limit_kph)) & (default > 0)
     by_default = np.isnan(stated) & ~by_limit
-    speed = np.where(by_default, default, np.where(by_limit, lines.limit_kph, stated))
+    speed, back_speed = (
+        np.where(np.isnan(stated), np.where(by_limit & np.isfinite(limit), limit, default), stated)
+        for limit in (lines.limit_kph, lines.back_limit_kph)
+    )
     unknown, guessed = by_default & (lines.kind == ""), by_default & (lines.kind != "") & (default > 0)
     defaults = "; ".join(f"{kind} {KINDS[kind].speed_kph:g}" for kind in KINDS if kind in set(lines.kind[guessed]))
     classes = listed(sorted(set(lines.label[unknown]) - {""}))
@@ -75,7 +104,7 @@ def _speeds(lines: Lines, speeds_kph: Mapping[str, float]) -> tuple[Floats, list
             "{} paths are driven, since [roads.speeds_kph] gives their class a speed.",
         ),
     ]
-    return speed, notes + _unused_keys(lines, speeds_kph)
+    return speed, back_speed, notes + _unused_keys(lines, speeds_kph)
 
 
 def _unused_keys(lines: Lines, speeds_kph: Mapping[str, float]) -> list[Note]:

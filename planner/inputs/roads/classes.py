@@ -40,7 +40,7 @@ CODES = {
     "service": "service living_street s1730 s1740 s1780",
     "track": "track s1500 s1750",
     "path": "footway path cycleway bridleway steps pedestrian corridor platform elevator construction "
-    "proposed abandoned raceway bus_guideway s1710 s1720 s1810 s1820 s1830",
+    "proposed abandoned raceway bus_guideway ferry s1710 s1720 s1810 s1820 s1830",
 }
 KIND_OF_CODE = {code: kind for kind, codes in CODES.items() for code in codes.split()}
 # The first that is found in a class's words decides.

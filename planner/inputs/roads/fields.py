@@ -13,6 +13,10 @@ from planner.inputs.tables.table import plain
 
 FROM, TO, ADD = "(from|frm|fr|f|low|lo|min|begin|beg)", "(to|t|high|hi|max|end)", "(add|addr|address|hn|num|ad)"
 LEFT, RIGHT = "(l|lf|lt|left|le)", "(r|rt|rg|right|ri)"
+ALONG, AGAINST = "(ft|fromto|fwd|forward|ab)", "(tf|tofrom|bwd|backward|rev|reverse|ba)"
+SPEED = "(posted|post|max)?(speed|spd)(limit|lim|lmt|limi)?(mph|kph|kmh)?"
+COST = "(cost|minutes|mins?|seconds|(travel|drive)?time|imp(edance)?)"
+LEVEL = "(node)?(z|zlev(el)?|zlvl|level|lev|lvl|elev(ation)?|elevl(ev|vl)|grade(sep|level)|layer)(c|co|code)?"
 HYPHENATED = 10**7
 ZONE = "(addr)?(zip|zipcode|zip5|postcode|postalcode|postcomm|incmuni|msagcomm|city|town|muni|municipality)"
 
@@ -59,10 +63,16 @@ NAMES = {
         "one way(dir|direction|code|ind|flag|st)?",
         "(traffic|traf|travel|trav)(dir|direction|flow)|dir(of)?travel|flow(dir)?",
     ),
-    "speed": ("(posted|post|max)?(speed|spd)(limit|lim|lmt|limi)?(mph|kph|kmh)?", "mph|kph|kmh|postedspee|postedspd"),
-    "bridge": ("(is)?(bridge|tunnel)",),
+    "speed": (SPEED, "mph|kph|kmh|postedspee|postedspd"),
+    "bridge": ("(is|has)?(bridge|tunnel|viaduct|overpass|elevated)(flag|yn|ind)?",),
+    "structure": ("(road)?struct(ure)?(type?)?|(rw|roadway)type|grade ?sep(aration)?",),
     "access": ("emergency|access|motor vehicle|motorcar|vehicle",),
-    "status": ("(road|rd|street|st|seg|lifecycle|built)?status",),
+    "speed_along": (f"{ALONG}{SPEED}|{SPEED}{ALONG}",),
+    "speed_against": (f"{AGAINST}{SPEED}|{SPEED}{AGAINST}",),
+    "cost_along": (f"cost(s|len|time)?|{ALONG}{COST}|{COST}{ALONG}",),
+    "cost_against": (f"reverse(c|co|cos|cost)(s|len|time)?|rcost|{AGAINST}{COST}|{COST}{AGAINST}",),
+    "level_from": (f"(from|frm|fr|f|start|begin|beg|ref){LEVEL}|{LEVEL}(from|frm|fr|f|start|begin|beg)",),
+    "level_to": (f"(to|t|end|nref){LEVEL}|{LEVEL}(to|t|end)",),
     **STREET_NAMES,
     **RANGES,
 }

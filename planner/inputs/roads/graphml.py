@@ -3,11 +3,11 @@
 The file is streamed: loading it into networkx first takes several times the time and memory.
 """
 
-import ast
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError, iterparse
@@ -17,15 +17,15 @@ import shapely
 
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
-from planner.inputs.roads.classes import KINDS, kind_of
 from planner.inputs.roads.junctions import shared_vertices
 from planner.inputs.roads.lines import Lines, counted, to_lonlat
-from planner.inputs.roads.tags import Way, blocks, describe, directions, make_lines
+from planner.inputs.roads.simplified import literal, read_edge
+from planner.inputs.roads.tags import Way, blocks, make_lines
 
 SAVE_AGAIN = "Save it again with osmnx.save_graphml."
 
 
-def read_graphml(path: Path) -> Lines:
+def read_graphml(path: Path, day: date) -> Lines:
     number: dict[str, int] = {}
     places: list[tuple[float, float]] = []
     barriers, edges, crs = [], [], None
@@ -37,7 +37,7 @@ def read_graphml(path: Path) -> Lines:
                 number[data[" id"]] = len(places)
                 places.append((float(data["x"]), float(data["y"])))
             elif element == "edge":
-                edges.append(_edge(data))
+                edges.append(_edge(data, day))
             else:
                 crs = _crs(data.get("crs", ""))
     except KeyError as error:
@@ -81,43 +81,24 @@ def _elements(path: Path) -> Iterator[tuple[str, dict[str, str]]]:
                         graph.remove(element)
 
 
-def _edge(data: dict[str, str]) -> tuple[str, str, str | None, float, Way]:
-    """A simplified edge lists the values of all the ways in it; the slowest class stands for them."""
-    tags = {key: _values(text)[0] for key, text in data.items() if text not in ("", "nan")}
-    if "highway" in tags:
-        tags["highway"] = min(_values(data["highway"]), key=lambda name: KINDS[kind_of(name)].speed_kph)
+def _edge(data: dict[str, str], day: date) -> tuple[str, str, str | None, float, Way]:
     source, target = data[" source"], data[" target"]
-    backward = tags.get("oneway:emergency") == "no"
-    if data.get(" edgedefault") == "undirected":
-        backward = directions(tags)[1]
-        if data.get("from") == target:
-            source, target = target, source
-    limits = _values(data.get("maxspeed", ""))
-    way = describe(tags, True, backward, limits[0])
-    if len(limits) > 1 or np.isnan(way.limit_kph):
-        known = [kph for text in limits if np.isfinite(kph := describe(tags, True, True, text).limit_kph)]
-        own = describe(tags, True, True, tags.get("speed_kph", "")).limit_kph
-        way = way._replace(limit_kph=len(known) / sum(1 / kph for kph in known) if known else own)
+    directed = data.get(" edgedefault") != "undirected"
+    if not directed and data.get("from") == target:
+        source, target = target, source
+    tags = {key: text for key, text in data.items() if text not in ("", "nan")}
+    oneway = tags.get("oneway", "").lower() in ("true", "yes", "1", "-1")
+    way = read_edge(tags | {"oneway": "yes" if oneway else "no"} if directed else tags, day)
+    if directed and not oneway:
+        way = way._replace(backward=False)  # the way back is an edge of its own
     return source, target, data.get("geometry") or None, float(tags.get("length", "nan")), way
-
-
-def _values(text: str) -> list[str]:
-    if text.startswith("[") and isinstance(values := _literal(text), list) and values:
-        return [str(value) for value in values]
-    return [text]
-
-
-def _literal(text: str) -> Any:
-    with suppress(ValueError, SyntaxError, TypeError, MemoryError, RecursionError):
-        return ast.literal_eval(text)
-    return None
 
 
 def _crs(text: str) -> Any:
     """Old versions wrote {'init': 'epsg:4326'}, or PROJ's parameters as a dictionary."""
     if found := re.search(r"init\W+(epsg:\d+)", text, re.IGNORECASE):
         return found[1]
-    return _literal(text) or text if text.startswith("{") else text
+    return literal(text) or text if text.startswith("{") else text
 
 
 def _vertices(places: Floats, ends: Ints, shapes: Any) -> tuple[Floats, Ints, Ints]:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from planner.arrays import Bools, Floats, Ints
+from planner.arrays import Bools, Floats, Ints, unwrapped
 
 METRES_A_DEGREE = 111_195
 NEAR_MISS_METRES = 1.0
@@ -12,13 +12,13 @@ NEAR_MISS_METRES = 1.0
 
 def flat_metres(lon: Floats, lat: Floats) -> Floats:
     """Good enough for short distances within one region."""
-    return np.column_stack([lon * np.cos(np.radians(np.nanmedian(lat))), lat]) * METRES_A_DEGREE
+    return np.column_stack([unwrapped(lon) * np.cos(np.radians(np.nanmedian(lat))), lat]) * METRES_A_DEGREE
 
 
 def shared_vertices(lon: Floats, lat: Floats) -> Ints:
     """A number for each vertex, the same for those within about a decimetre."""
     x, y = (np.rint(np.nan_to_num(axis) * 1e6).astype(np.int64) for axis in (lon, lat))
-    return pd.factorize(x * 2**29 + y)[0]
+    return pd.factorize(x % 360_000_000 * 2**29 + y)[0]  # 180 east is 180 west
 
 
 def join_near_misses(

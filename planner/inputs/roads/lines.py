@@ -29,15 +29,19 @@ class Lines:
     label: Texts  # from here on, one entry a line. The class as the file writes it
     kind: Texts  # a key of classes.KINDS, or "" where the class is not known
     limit_kph: Floats  # NaN where there is none
+    back_limit_kph: Floats  # the same against the drawing
     forward: Bools  # neither direction: closed to ambulances
     backward: Bools
-    bridge: Bools
+    bridge: Bools  # or tunnel
+    retired: Bools  # or not yet open
     name: Texts
     notes: tuple[Note, ...]
     barriers: Ints | None = None  # nodes that cannot be passed
     stretch: Floats | None = None  # true length over drawn length
     numbers: Floats | None = None  # house numbers: left from, left to, right from, right to
     zone: Texts | None = None  # towns and postcodes, between commas
+    level: Ints | None = None  # of each vertex, where the file has levels; 0 is the ground
+    on_structure: Bools | None = None  # the bridges and tunnels that a field marks, and not just a name
     drawn: bool = False  # junctions were found from positions, so a line may just miss one
 
     @property
@@ -73,6 +77,7 @@ def to_lonlat(xy: Floats, crs: Any, remedy: str) -> tuple[Floats, Floats]:
     except ProjError:
         raise InputError(f"{str(crs)[:60]!r} is not a known coordinate system", remedy) from None
     lon, lat = transformer.transform(*np.vstack([xy, xy[:1]]).T)  # pyproj takes one point for a scalar
+    lon = np.where((lon > 180) & (lon <= 360), lon - 360, lon)  # as maps of the Pacific count
     placed = ((np.abs(lon) <= 180) & (np.abs(lat) <= 90))[: len(xy)]
     if placed.sum() < 0.9 * np.isfinite(xy).all(axis=1).sum():
         raise InputError("has coordinates that cannot be placed on the globe", remedy)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 
 import numpy as np
+import pandas as pd
 
 from planner.arrays import Bools, Floats, Texts
 from planner.errors import InputError
@@ -20,6 +21,7 @@ WORDS = {
 MEANINGS = {"": "two-way"} | {word: meaning for meaning, words in WORDS.items() for word in words.split()}
 COMPASS = {"north": (0, 1), "south": (0, -1), "east": (1, 0), "west": (-1, 0)}
 MOST_UNKNOWN = 0.02
+PROHIBITIVE = 1e6
 
 
 def read_oneway(values: Texts, field: str, heading: Floats) -> tuple[Bools, Bools, list[Note]]:
@@ -45,6 +47,16 @@ def read_oneway(values: Texts, field: str, heading: Floats) -> tuple[Bools, Bool
     if odd:
         notes.append(Note("warning", f"{odd:,} lines with {field!r} of {listed(unknown)} are taken as two-way."))
     return forward, backward, notes
+
+
+def read_costs(along: Texts, against: Texts) -> tuple[Bools, Bools]:
+    """A routing layer closes a direction with a negative cost, or with one that nothing can pay."""
+    there, back = (pd.to_numeric(values, errors="coerce").astype(float) for values in (along, against))
+    forward, backward = (
+        ~((cost < 0) | (cost >= PROHIBITIVE) | ((cost >= PROHIBITIVE / 1000 - 1) & (other > 0) & (cost > 1000 * other)))
+        for cost, other in ((there, back), (back, there))
+    )
+    return forward, backward
 
 
 def _meanings(counts: Counter[str]) -> tuple[dict[str, str], bool]:

@@ -1,6 +1,7 @@
 """Read OpenStreetMap's own formats."""
 
 from array import array
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -9,39 +10,37 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.inputs.roads.lines import Lines, counted
-from planner.inputs.roads.tags import Tags, Way, blocks, describe, directions, make_lines
+from planner.inputs.roads.tags import Way, blocks, make_lines, read_way
 
 UNITS_A_DEGREE = 1e7
 
 
-def read_osm(path: Path, kind: str) -> Lines:
+def read_osm(path: Path, kind: str, day: date) -> Lines:
     """`kind` is "pbf" or "osm". Nodes are read first, so they may stand anywhere in the file."""
     import osmium
 
     try:
-        return _read(osmium.io.File(str(path.resolve()), kind))
+        return _read(osmium.io.File(str(path.resolve()), kind), day)
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError(f"is damaged or cut short ({str(error)[:100]})", "Fetch or export it again.") from None
 
 
-def _read(file: Any) -> Lines:
+def _read(file: Any, day: date) -> Lines:
     import osmium
 
     locations = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     locations.ignore_errors()
     nodes = osmium.FileProcessor(file, osmium.osm.NODE).with_filter(locations)
     barriers = [node.id for node in nodes.with_filter(osmium.filter.KeyFilter("barrier")) if blocks(dict(node.tags))]
-    roads = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway"))
+    roads = osmium.FileProcessor(file, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway", "route"))
     ways: list[Way] = []
-    sizes, vertices, read = [], array("q"), 0
+    sizes, vertices = [], array("q")
     way: Any
     for way in roads.with_filter(locations):
-        points = [value for node in way.nodes for value in (node.ref, node.location.x, node.location.y)]
-        read += 1
-        for described in _by_direction(dict(way.tags)):
+        if (described := read_way(dict(way.tags), day)).label:
             ways.append(described)
-            sizes.append(len(points) // 3)
-            vertices.extend(points)
+            sizes.append(len(way.nodes))
+            vertices.extend([value for node in way.nodes for value in (node.ref, node.location.x, node.location.y)])
     if not vertices:
         raise InputError("holds no way with a highway tag", "Export the area again, with its roads.")
     node, x, y = np.array(vertices).reshape(-1, 3).T
@@ -55,7 +54,7 @@ def _read(file: Any) -> Lines:
     line = np.repeat(np.arange(len(ways)), sizes)
     lacking = f"{len(np.unique(node[missing])):,} nodes"
     notes = [
-        *counted("read", read, "Read {} ways from OpenStreetMap (© OpenStreetMap contributors)."),
+        *counted("read", len(ways), "Read {} ways from OpenStreetMap (© OpenStreetMap contributors)."),
         *counted(
             "warning" if missing.mean() > 0.2 else "read",
             len(np.unique(line[missing])),
@@ -63,15 +62,6 @@ def _read(file: Any) -> Lines:
         ),
     ]
     return make_lines(ways, lon, lat, line, node, np.array(barriers, np.int64), notes)
-
-
-def _by_direction(tags: Tags) -> list[Way]:
-    """A way whose limit differs by direction becomes a line for each."""
-    forward, backward = directions(tags)
-    along, against = (tags.get(f"maxspeed:{way}", tags.get("maxspeed", "")) for way in ("forward", "backward"))
-    if forward and backward and along != against:
-        return [describe(tags, True, False, along), describe(tags, False, True, against)]
-    return [describe(tags, forward, backward, along if forward else against)]
 
 
 def _place_new_nodes(file: Any, node: Ints, lon: Floats, lat: Floats) -> None:

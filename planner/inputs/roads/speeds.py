@@ -6,11 +6,12 @@ import numpy as np
 import shapely
 
 from planner.arrays import Floats, Texts
+from planner.inputs.roads.implicit_limits import MPH, implicit_kph
 from planner.inputs.roads.layers import Features
 from planner.inputs.roads.lines import counted, each_distinct
 from planner.model.records import Note
 
-KPH = {"kph": 1.0, "mph": 1.609344}
+KPH = {"kph": 1.0, "mph": MPH}
 UNIT_NAMES = {"kph": "km/h", "mph": "mph"}
 FASTEST_KPH = 150  # above this, and 99, are the codes that files use for "not known"
 # Rough outlines of where signs are in miles: the lower 48 states, Alaska, Hawaii and Britain.
@@ -24,17 +25,22 @@ MILES = (
 
 
 def limit_kph(text: str, unit: str = "kph") -> float:
-    """A limit such as "30", "25 mph" or "30;50". Several count as equal parts of the road. NaN if none."""
-    unit = _written_unit(text) or unit
-    numbers = [float(number.replace(",", ".")) for number in re.findall(r"-?\d+(?:[.,]\d(?!\d)|\.\d+)?", text)]
-    speeds = [n * KPH[unit] for n in numbers if n != 99 and 3 <= n * KPH[unit] <= FASTEST_KPH]
+    """A limit such as "30", "25 mph", "DE:rural" or "30;50". Several count as equal parts of the road. NaN if none."""
+    unit, speeds = _written_unit(text) or unit, []
+    for part in text.split(";"):
+        if (implicit := implicit_kph(part)) is not None:
+            speeds.append(implicit)
+        else:
+            numbers = [float(n.replace(",", ".")) for n in re.findall(r"-?\d+(?:[.,]\d(?!\d)|\.\d+)?", part)]
+            speeds += [number * KPH[unit] for number in numbers if number != 99]
+    speeds = [speed for speed in speeds if 3 <= speed <= FASTEST_KPH]
     return len(speeds) / sum(1 / speed for speed in speeds) if speeds else np.nan
 
 
 def read_limits(features: Features, field: str, stated_unit: str | None) -> tuple[Floats, list[Note]]:
     values = features.fields[field]
     unit = stated_unit or _written_unit(field) or ("kph" if field.casefold() == "maxspeed" else None)
-    bare = values[each_distinct(values, lambda text: not _written_unit(text), bool)]
+    bare = values[each_distinct(values, lambda text: not _written_unit(text) and implicit_kph(text) is None, bool)]
     if unit is None and (guess := _guess_unit(bare, features)):
         unit, reason = guess
         text = f"The speed limits in {field!r} have no unit, and are taken as {UNIT_NAMES[unit]}, since {reason}."

@@ -1,5 +1,7 @@
 import zipfile
 
+import geopandas as gpd
+import numpy as np
 import pytest
 import shapely
 from pytest import approx
@@ -96,8 +98,73 @@ def test_a_field_that_is_not_there_is_named(tmp_path):
         roads_in(write_layer(tmp_path / "town.gpkg", TOWN), oneway_field="OnWay")
 
 
-@pytest.mark.parametrize("closed", [{"status": "Proposed"}, {"access": "no"}])
-def test_unbuilt_and_closed_lines_are_left_out(tmp_path, closed):
-    network = network_in(write_layer(tmp_path / "town.gpkg", block({"kph": 60} | closed, {"kph": 60})))
+@pytest.mark.parametrize(
+    ("fields", "why"),
+    [
+        ({"status": "Proposed"}, "retired or not yet open"),
+        ({"Expire": "2015-06-30T00:00:00-05:00"}, "retired or not yet open"),
+        ({"DATE_DROPP": "6/30/2015"}, "retired or not yet open"),
+        ({"Effective": "2090-01-01"}, "retired or not yet open"),
+        ({"ACTIVE": "N"}, "retired or not yet open"),
+        ({"access": "no"}, "marked as closed"),
+    ],
+)
+def test_unbuilt_retired_and_closed_lines_are_left_out(drawn, fields, why):
+    network = network_in(drawn(block({"kph": 60} | fields, {"kph": 60})))
     assert drive(network, A, B) == approx(2, rel=1e-3)
-    assert "1 lines are marked as closed" in said(network)
+    assert f"1 lines are {why}" in said(network)
+
+
+@pytest.mark.parametrize(
+    ("direct", "around"),
+    [
+        ({"Expire": "9999-12-31"}, {}),
+        ({"Expire": "1900-01-01"}, {}),
+        ({"Expire": "2090-01-01", "Effective": "2005-01-01"}, {}),
+        ({"PAVING_END_DATE": "2015-06-30"}, {}),
+        ({"END_DATE": "2015-06-30"}, {"END_DATE": "2016-06-30"}),
+        ({"EMERGENCY": "No"}, {"EMERGENCY": "Yes"}),
+        ({"ACCESS": "No"}, {"ACCESS": "No"}),
+    ],
+)
+def test_fields_that_only_look_like_a_closure_close_nothing(drawn, direct, around):
+    assert drive(network_in(drawn(block({"kph": 60} | direct, {"kph": 60} | around))), A, B) == approx(1, rel=1e-3)
+
+
+def test_the_roads_can_be_those_of_another_day(drawn):
+    path = drawn(block({"kph": 60, "Expire": "2015-06-30"}, {"kph": 60}))
+    assert [round(drive(network_in(path, as_of=day), A, B)) for day in ("2015-06-30", "2015-07-01")] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("along", "against", "closed"),
+    [("cost", "reverse_cost", -1), ("COST", "REVERSE_CO", 1e6), ("FT_MINUTES", "TF_MINUTES", -1)],
+)
+def test_a_routing_layer_closes_a_direction_by_its_cost(drawn, along, against, closed):
+    network = network_in(drawn(block({"kph": 60, along: 1, against: closed}, {"kph": 60, along: 2, against: 2})))
+    assert_is_the_town(network)
+    assert "1 are one-way" in said(network)
+
+
+def test_a_limit_for_each_direction(drawn):
+    network = network_in(drawn([([A, B], {"FT_SPEED": 60, "TF_SPEED": 30})]), speed_unit="kph")
+    assert_is_the_town(network)
+
+
+@pytest.mark.parametrize("name", ["new!/town.shp", "old;2/to!wn.gpkg", "a b#c/town;1.shp"])
+def test_a_path_is_never_taken_for_a_url(tmp_path, folder, name):
+    target = tmp_path / name
+    write_layer(folder / f"town{target.suffix}", TOWN)
+    target.parent.mkdir()
+    for part in list(folder.iterdir()):
+        part.rename(target.with_suffix(part.suffix))
+    assert_is_the_town(network_in(target))
+
+
+@pytest.mark.parametrize(("end", "start", "beyond"), [(180, -180, -179.99), (180, 180, 180.01)])
+def test_a_road_runs_on_across_the_antimeridian(tmp_path, end, start, beyond):
+    shapes = [shapely.LineString([(179.99, 0), (end, 0)]), shapely.LineString([(start, 0), (beyond, 0)])]
+    gpd.GeoDataFrame({"kph": [60, 60]}, geometry=shapes, crs=4326).to_file(tmp_path / "town.gpkg")
+    network = network_in(tmp_path / "town.gpkg")
+    west, east = network.snap(np.array([179.99, -179.99]), np.zeros(2))[0]
+    assert network.minutes_from(np.array([west]))[east, 0] == approx(0.02 * 111.32, rel=1e-3)

@@ -14,11 +14,12 @@ from planner.config.roads import RoadSettings
 from planner.errors import InputError, PlannerError
 from planner.inputs.roads import read_roads
 from planner.network.graph import build_network
-from tests.inputs.roads.files import MPH, A, B, C, D, drive, lonlat, minutes
+from tests.inputs.roads.files import MPH, A, B, C, D, drive, lonlat, minutes, said
 
 RING = [lonlat(point) for point in (A, B, C, D, A)]
 PLACE = {
-    "place_id": 1, "osm_type": "relation", "osm_id": 1, "importance": 1, "display_name": "Riverton",
+    "place_id": 1, "osm_type": "relation", "osm_id": 1, "importance": 1,
+    "display_name": "Riverton, Fremont County, Wyoming",
     "lon": "-76.1", "lat": "36.8", "boundingbox": ["36.8", "36.81", "-76.1", "-76.08"],
     "geojson": {"type": "Polygon", "coordinates": [RING]},
 }  # fmt: skip
@@ -36,13 +37,17 @@ class Handler(BaseHTTPRequestHandler):
         self.answer(self.path, self.server.places)
 
     def do_POST(self):
-        self.answer(self.rfile.read(int(self.headers["Content-Length"])).decode(), {"elements": self.server.elements})
+        self.answer(
+            self.rfile.read(int(self.headers["Content-Length"])).decode(),
+            {"elements": self.server.elements} | self.server.remark,
+        )
 
     def answer(self, request, content):
         self.server.asked.append(unquote_plus(request))
-        self.send_response(self.server.status)
+        status = self.server.statuses.pop(0) if self.server.statuses else self.server.status
+        self.send_response(status)
         self.end_headers()
-        self.wfile.write(json.dumps(content).encode() if self.server.status == 200 else b"Out of order")
+        self.wfile.write(json.dumps(content).encode() if status == 200 else b"Out of order")
 
     def log_message(self, *_):
         pass
@@ -52,6 +57,7 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch, tmp_path):
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked, server.status, server.places, server.elements = [], 200, [PLACE], ELEMENTS
+        server.statuses, server.remark = [], {}
         url = f"http://127.0.0.1:{server.server_port}"
         local = {"nominatim_url": url, "overpass_url": url, "overpass_rate_limit": False, "doh_url_template": None}
         for name, value in local.items():
@@ -118,3 +124,32 @@ def test_a_cache_that_cannot_be_written_is_named(server, tmp_path):
     with pytest.raises(InputError, match="PLANNER_CACHE"):
         download()
     assert server.asked == []
+
+
+def test_the_place_that_matched_is_shown_also_from_the_cache(server):
+    assert all("matched 'Riverton, Fremont County, Wyoming'" in said(download("Riverton")) for _ in range(2))
+
+
+def test_an_answer_that_overpass_cut_short_is_not_kept(server, tmp_path):
+    server.remark = {"remark": 'runtime error: Query timed out in "recurse" at line 1 after 181 seconds.'}
+    with pytest.raises(PlannerError, match="timed out"):
+        download()
+    assert not list(tmp_path.rglob("*.*"))
+
+
+@pytest.mark.parametrize("answered", [0, 1], ids=["nominatim", "overpass"])
+@pytest.mark.parametrize("busy", [429, 504])
+def test_a_busy_server_is_asked_three_times(server, answered, busy):
+    server.statuses = [200] * answered + [busy] * 9
+    with pytest.raises(PlannerError, match="busy 3 times"):
+        download()
+    assert len(server.asked) == answered + 3
+    server.statuses = [200] * answered + [busy] * 2
+    assert drive(download(), A, B) == approx(minutes(1, 30 * MPH), rel=1e-3)
+
+
+def test_a_download_has_the_directions_and_limits_of_a_file(server):
+    motorway = {"highway": "motorway", "maxspeed": "30", "maxspeed:forward": "120"}
+    server.elements = [*ELEMENTS[:4], ELEMENTS[4] | {"tags": motorway}, ELEMENTS[5]]
+    network = download()
+    assert (drive(network, A, B), drive(network, B, A)) == approx((0.5, minutes(2, 30 * MPH)), rel=1e-3)

@@ -59,6 +59,8 @@ def test_an_undirected_graph_keeps_its_one_way_streets(load):
     [
         ({"maxspeed": "30 mph"}, 30 * MPH),
         ({"maxspeed": "['40', '60']"}, 48),
+        ({"maxspeed": "['100', '20']", "travel_time": "45"}, 80),
+        ({"maxspeed": "100", "speed_kph": "[100.0, 40.0]", "travel_time": "45"}, 80),
         ({"maxspeed": "", "speed_kph": "52.5"}, 52.5),
         ({"maxspeed": "nan", "highway": "['primary', 'residential']"}, 40),
     ],
@@ -67,8 +69,9 @@ def test_the_speed_of_a_simplified_edge(load, tags, kph):
     assert drive(load(tags), A, B) == approx(minutes(1, kph), rel=1e-3)
 
 
-def test_a_closed_edge_is_not_driven(load):
-    assert both_ways(load({"access": "no"})) == (2, 2)
+@pytest.mark.parametrize("access", ["no", "['yes', 'no']"])
+def test_an_edge_with_a_closed_part_is_not_driven(load, access):
+    assert both_ways(load({"access": access})) == (2, 2)
 
 
 def test_an_edge_to_a_missing_node_is_counted(load):

@@ -8,14 +8,12 @@ import pytest
 from pytest import approx
 
 from tests.inputs.roads.files import (
-    MPH,
     A,
     B,
     C,
     D,
     block,
     drive,
-    minutes,
     network_in,
     osm_xml,
     roads_in,
@@ -31,15 +29,6 @@ MIDDLE = (500, 0)
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "town.osm"
-
-
-@pytest.fixture
-def both_ways(path):
-    def both_ways(tags):
-        network = network_in(write_osm(path, block(STREET | tags, STREET)))
-        return drive(network, A, B), drive(network, B, A)
-
-    return both_ways
 
 
 @pytest.mark.parametrize("form", ["osm", "pbf", "gz", "bz2", "quick.bz2", "xz", "zip", "misnamed.shp"])
@@ -62,66 +51,21 @@ def test_every_form_gives_the_same_drives(path, form):
 
 
 @pytest.mark.parametrize(
-    ("tags", "there", "back"),
-    [
-        ({}, DIRECT, DIRECT),
-        ({"oneway": "yes"}, DIRECT, AROUND),
-        ({"oneway": "-1"}, AROUND, DIRECT),
-        ({"oneway": "reversible"}, AROUND, AROUND),
-        ({"oneway": "yes", "oneway:emergency": "no"}, DIRECT, DIRECT),
-        ({"junction": "roundabout"}, DIRECT, AROUND),
-        ({"highway": "motorway"}, DIRECT, AROUND),
-        ({"highway": "motorway", "oneway": "no"}, DIRECT, DIRECT),
-    ],
-)
-def test_one_way_tags(both_ways, tags, there, back):
-    assert both_ways(tags) == (there, back)
-
-
-@pytest.mark.parametrize(
-    ("tags", "expected"),
-    [
-        ({"access": "private"}, DIRECT),
-        ({"access": "no"}, AROUND),
-        ({"motor_vehicle": "no"}, AROUND),
-        ({"access": "no", "motor_vehicle": "yes"}, DIRECT),
-        ({"access": "no", "emergency": "yes"}, DIRECT),
-        ({"access": "no", "bus": "designated"}, DIRECT),
-        ({"access": "no", "highway": "service", "service": "emergency_access"}, DIRECT),
-        ({"emergency": "no"}, AROUND),
-        ({"highway": "footway"}, AROUND),
-        ({"highway": "pedestrian", "emergency": "designated"}, DIRECT),
-        ({"highway": "steps", "emergency": "yes"}, AROUND),
-        ({"highway": "construction", "motor_vehicle": "yes"}, AROUND),
-        ({"area": "yes"}, AROUND),
-    ],
-)
-def test_access_for_an_ambulance(both_ways, tags, expected):
-    assert both_ways(tags) == (expected, expected)
-
-
-@pytest.mark.parametrize(
-    ("limit", "kph"),
-    [("50", 50), ("50 km/h", 50), ("35 mph", 35 * MPH), ("40;60", 48), ("signals", 40), ("0", 40), ("999", 40)],
-)
-def test_speed_limits(both_ways, limit, kph):
-    assert both_ways({"maxspeed": limit})[0] == approx(minutes(1, kph), rel=1e-3)
-
-
-def test_a_limit_for_each_direction(both_ways):
-    assert both_ways({"maxspeed:backward": "40"}) == (DIRECT, approx(minutes(1, 40), rel=1e-3))
-
-
-@pytest.mark.parametrize(
     ("tags", "expected"),
     [
         ({"barrier": "bollard"}, AROUND),
         ({"barrier": "bollard", "bollard": "rising"}, DIRECT),
         ({"barrier": "block", "emergency": "yes"}, DIRECT),
         ({"barrier": "gate"}, DIRECT),
+        ({"barrier": "gate", "access": "private"}, DIRECT),
+        ({"barrier": "bollard", "access": "yes"}, DIRECT),
+        ({"barrier": "bollard", "access": "yes", "motor_vehicle": "no"}, AROUND),
+        ({"barrier": "bollard", "motor_vehicle": "emergency"}, DIRECT),
+        ({"barrier": "yes", "access": "no"}, AROUND),
+        ({"barrier": "bus_trap", "bus": "yes"}, AROUND),
     ],
 )
-def test_only_a_fixed_barrier_cuts_a_road(path, tags, expected):
+def test_a_barrier_cuts_a_road_by_its_kind_and_its_access(path, tags, expected):
     write_osm(path, [([A, MIDDLE, B], STREET), ([A, D, C, B], STREET)], {MIDDLE: tags})
     assert drive(network_in(path), A, B) == expected
 

@@ -66,7 +66,7 @@ def test_the_quicker_of_two_roads_between_the_same_nodes_counts(tmp_path):
         pytest.param([([A, (-200, 0), D], {"highway": "motorway_link"})], id="ramp"),
         pytest.param([([A, (-200, 0)], STREET | {"oneway": "yes"})], id="no way out"),
         pytest.param([([(-200, 0), A], STREET | {"oneway": "yes"})], id="no way in"),
-        pytest.param([([(-200, 0), (-300, 0)], STREET)], id="island"),
+        pytest.param([([(-200, 0), (-300, 0)], STREET)], id="stray fragment"),
     ],
 )
 def test_a_call_snaps_past_a_nearer_road_to_a_street_of_the_core(tmp_path, ways):
