@@ -70,9 +70,13 @@ def run_plan(
             every = units.pop("")
             units = dict.fromkeys(options.get("shifts") or [s.name for s in study.shifts], every) | units
         result = make_plan(study, units=units, progress=progress, **options)
-        page = save_plan(study, result, out or maps_folder(config), progress=progress)
+        folder = out or maps_folder(config)
+        page = save_plan(study, result, folder, progress=progress)
     print_notes((note for note in result.notes if note not in study.notes), ("warning",), err=True)
     print_notes(result.notes, ("measured", "assumed"), err=as_json)
+    if page.parent != folder:
+        kept = f"{folder} holds a plan with other shifts, which is kept as it was, with its files for CAD"
+        say(f"\n{kept}. This run is in {page.parent}.", err=as_json)
     if as_json:
         print_json(to_json(result))
     else:

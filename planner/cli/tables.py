@@ -36,11 +36,15 @@ def interval(bounds: tuple[float, float]) -> str:
     return f"{bounds[0] * 100:.1f}-{bounds[1] * 100:.1f}"
 
 
-def _service(each: "Service") -> list[str]:
+def _service(each: "Service", no_time: str = "never") -> list[str]:
     times = (each.mean_minutes, each.median_minutes, each.p90_minutes)
     shares = (each.within_backup, each.late.distance, each.late.delay, each.late.busy)
     head = [f"{each.calls_scored:,}", f"{each.on_time:.1%}", interval(each.on_time_interval)]
-    return [*head, *map(minutes, times), *(f"{share:.1%}" for share in shares)]
+    return [
+        *head,
+        *(no_time if time is None else minutes(time) for time in times),
+        *(f"{share:.1%}" for share in shares),
+    ]
 
 
 def print_notes(notes: "Iterable[Note]", kinds: tuple[str, ...], *, err: bool = False) -> None:
@@ -87,7 +91,7 @@ def print_replay(plan: "Plan", districts: bool) -> None:
                 post.post_id,
                 post.units,
                 f"{post.busy_fraction:.0%}",
-                *(_service(post.district) if post.district else "0"),
+                *(_service(post.district, "-") if post.district else "0"),
             )
             for post in shift.posts
         ]

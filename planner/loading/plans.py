@@ -12,7 +12,7 @@ from planner.model.plan import Deployment, Plan
 from planner.model.records import Note
 from planner.study import Study
 
-NO_BEARING = ("export", "maps")  # settings that change no figure
+NO_BEARING = ("export", "maps", "crews")  # settings that change no figure
 
 
 def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Deployment:
@@ -46,7 +46,7 @@ def changes_since(study: Study, plan: Plan | Deployment) -> tuple[Note, ...]:
         if section not in NO_BEARING and isinstance(saved, dict):
             changed += [
                 f"[{section}] {key}"
-                for key, value in settings.items()
+                for key, value in (settings or dict.fromkeys(saved)).items()  # a section may have been removed
                 if key != "path" and saved.get(key, value) != value
             ]
     text = f"The inputs have changed since the plan was made: {', '.join(changed)}. Its figures may no longer hold."

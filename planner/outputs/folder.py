@@ -54,6 +54,11 @@ def write_folder(out: Path, kind: str) -> Iterator[Path]:
         raise
 
 
+def written(out: Path, kind: str) -> list[str]:
+    """The files of this `kind` that are in `out`, and that the next such output would replace or remove."""
+    return [name for name, entry in _read_manifest(out).items() if entry["kind"] == kind and (out / name).is_file()]
+
+
 @contextmanager
 def _locked(out: Path) -> Iterator[None]:
     """One writer at a time. SQLite's lock works on every system, and dies with its process."""

@@ -1,24 +1,48 @@
 """HTML from the templates, with users' text escaped, and figures worded the same on every page."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import cache
+from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from planner.evaluation.summary import target, within
+from planner.model.records import Calls
 from planner.model.shifts import DAYS
 
 OUTPUTS = Path(__file__).parent
+MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")  # in any locale
 
 
 def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
 
-def write_page(path: Path, template: str, **values: Any) -> None:
-    path.write_text(render(template, **values), encoding="utf-8", errors="replace", newline="\n")
+def write_page(path: Path, template: str, *, period: str, **values: Any) -> None:
+    """`period` is that of the log behind the page; empty only where its input has no dates."""
+    stamp = f"{f'Log of {period}. ' if period else ''}Made by {_maker()}."
+    path.write_text(render(template, stamp=stamp, **values), encoding="utf-8", errors="replace", newline="\n")
+
+
+def log_period(calls: Calls) -> str:
+    return date_range(str(calls.received.min()), str(calls.received.max()))
+
+
+def date_range(first: str, last: str) -> str:
+    """From ISO dates or times, as "1 Jan 2024 to 9 Feb 2024"."""
+    days = dict.fromkeys(date.fromisoformat(text[:10]) for text in (first, last))
+    return " to ".join(f"{day.day} {MONTHS[day.month - 1]} {day.year}" for day in days)
+
+
+@cache
+def _maker() -> str:
+    try:
+        return f"ems-planner {version('ems-planner')}"
+    except PackageNotFoundError:
+        return "ems-planner, run from its source"
 
 
 def percent(share: float | None, decimals: int = 1) -> str:

@@ -10,7 +10,7 @@ from planner.evaluation import summary
 from planner.model.plan import Plan, ShiftPlan
 from planner.model.shifts import DAYS
 from planner.outputs.charts import COLOURS, bar_chart, line_chart, week_chart
-from planner.outputs.pages import day_range, write_page
+from planner.outputs.pages import day_range, log_period, write_page
 from planner.study import Study
 
 
@@ -43,7 +43,7 @@ def write_report(study: Study, plan: Plan, stems: Mapping[str, str], path: Path)
     write_page(
         path, "report.html", plan=plan, standard=standard, stems=stems, charts=charts, days=DAYS,
         fleet_charts=_fleet_charts(plan, target), rota=_rota(plan), roster=_roster(plan),
-        left_out=len(study.shifts) - len(plan.shifts),
+        left_out=len(study.shifts) - len(plan.shifts), period=log_period(study.calls),
     )  # fmt: skip
 
 

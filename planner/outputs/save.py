@@ -1,5 +1,7 @@
 """Write everything that belongs to a plan."""
 
+from collections.abc import Mapping
+from itertools import chain, count
 from os import PathLike
 from pathlib import Path
 
@@ -7,7 +9,7 @@ import shapely
 
 from planner.model.plan import Plan
 from planner.outputs.documents import write_json
-from planner.outputs.folder import write_folder
+from planner.outputs.folder import write_folder, written
 from planner.outputs.geojson import write_geojson
 from planner.outputs.layers import plan_layers
 from planner.outputs.names import file_stems
@@ -24,11 +26,13 @@ from planner.study import Study
 def save_plan(study: Study, plan: Plan, out: str | PathLike[str], *, progress: Progress = silent) -> Path:
     """Write the report, maps, CAD files and plan.json to a folder, whole or not at all.
 
-    Returns the path of the report.
+    Returns the path of the report. A plan for only some shifts never displaces one with other shifts: it goes into a
+    folder of its own inside `out`, such as `only-night`.
     """
     study = study.including(plan)
     stems = file_stems(shift.name for shift in study.shifts)
-    with write_folder(Path(out), "plan") as draft:
+    out = _folder_for(study, plan, stems, Path(out))
+    with write_folder(out, "plan") as draft:
         progress("Drawing isochrones and districts")
         shapes = draw_shapes(study, plan)
         progress("Writing the files for CAD")
@@ -48,4 +52,21 @@ def save_plan(study: Study, plan: Plan, out: str | PathLike[str], *, progress: P
         write_shift_maps(study, plan, shapes, stems, draft)
         write_report(study, plan, stems, draft / "index.html")
         write_json(draft / "plan.json", plan)
-    return Path(out, "index.html")
+    return out / "index.html"
+
+
+def _folder_for(study: Study, plan: Plan, stems: Mapping[str, str], out: Path) -> Path:
+    """Calls and units carry over between shifts, so two runs' shifts cannot be spliced into one true plan."""
+    planned = [shift.name for shift in plan.shifts]
+    if len(planned) == len(study.shifts):
+        return out
+    pages = {"index.html", *(f"{stems[name]}.html" for name in planned)}
+    groups = (name for name, shifts in study.config.shifts.meanings.items() if set(shifts) == set(planned))
+    name = next(groups, "-".join(planned))
+    stem = file_stems([f"only-{name}"]).popitem()[1]
+    choices = (out / (stem + (f"-{number}" if number > 1 else "")) for number in count(1))
+    return next(
+        folder
+        for folder in chain([out], choices)
+        if pages.issuperset(file for file in written(folder, "plan") if file.endswith(".html"))
+    )

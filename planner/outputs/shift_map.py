@@ -10,7 +10,7 @@ from planner.model.plan import Plan, PostPlan
 from planner.network.districts import first_due
 from planner.network.isochrones import isochrone
 from planner.outputs.basemap import make_basemap, pack_rings
-from planner.outputs.pages import number, percent, write_page
+from planner.outputs.pages import log_period, number, percent, write_page
 from planner.outputs.rasters import class_breaks, overlay
 from planner.outputs.shapes import Shapes, standards
 from planner.study import Study
@@ -56,7 +56,7 @@ def write_shift_maps(study: Study, plan: Plan, shapes: Shapes, stems: Mapping[st
             out / f"{stems[shift.name]}.html", "shift-map.html", plan=plan, shift=shift, stems=stems,
             standard=study.config.standard, delay=study.timing.typical_delay(index), basemap=basemap,
             calibrated=study.timing.calibrated, data=data, density_key=_key(breaks, DENSITY_COLOURS),
-            uncovered_key=_key(faint, UNCOVERED_COLOURS),
+            uncovered_key=_key(faint, UNCOVERED_COLOURS), period=log_period(study.calls),
         )  # fmt: skip
 
 

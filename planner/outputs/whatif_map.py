@@ -10,7 +10,7 @@ from planner.model.plan import Deployment
 from planner.network.land import as_multipolygon, make_land
 from planner.outputs.basemap import make_basemap, pack_rings
 from planner.outputs.drive_grid import COARSENESS, drive_grid
-from planner.outputs.pages import number, percent, write_page
+from planner.outputs.pages import log_period, number, percent, write_page
 from planner.outputs.shapes import service_area
 from planner.outputs.tables import ANSWERS
 from planner.scenarios.results import Answer, Figures, WhatIf
@@ -55,7 +55,7 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
         "grid": drive_grid(before, after, land, np.array(shown)),
     }
     write_page(
-        path, "whatif-map.html", result=result, shown=len(scenarios), data=data,
+        path, "whatif-map.html", result=result, shown=len(scenarios), data=data, period=log_period(before.calls),
         standard=before.config.standard, basemap=make_basemap(before, service_area(before, land)),
     )  # fmt: skip
 

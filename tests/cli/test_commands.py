@@ -38,6 +38,14 @@ def test_fleets_may_differ_by_shift_and_a_missed_target_is_no_error(ask):
     assert [(shift["units"], shift["met"]) for shift in plan["shifts"]] == [(3, False), (2, False)]
 
 
+def test_planning_one_shift_keeps_the_fuller_plan_and_says_so(ask, run, town):
+    plan = ask("plan --units 3")
+    code, out, _ = run("plan", "--shift", "night", "--units", "2")
+    assert code == 0
+    assert "kept as it was" in out and "only-night" in out
+    assert json.loads((town / "maps/plan.json").read_text(encoding="utf-8")) == plan
+
+
 def test_simulate_takes_todays_deployment(ask, run):
     day, night = ask("simulate --plan today.csv")["shifts"]
     assert (day["units"], night["units"]) == (6, 3)

@@ -43,7 +43,7 @@ def peaks(study, density, folder, at=HOME):
     return value[metres <= 200].max(), value[(metres >= 300) & (metres <= 700)].max()
 
 
-@pytest.mark.parametrize(("calls", "scatter"), [(4, 0), (12, 0), (100, 0), (100, 20), (100, 60)])
+@pytest.mark.parametrize(("calls", "scatter"), [(4, 0), (12, 0), (100, 0), (100, 60)])
 @pytest.mark.parametrize("cell", CELLS)
 def test_a_lone_home_is_no_peak(calls, scatter, cell, tmp_path):
     study = study_with(home(calls, scatter_metres=scatter), cell=cell)

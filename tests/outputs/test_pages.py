@@ -11,11 +11,12 @@ from planner.errors import InputError
 from planner.evaluation.simulate import simulate
 from planner.inputs.plan_file import read_plan
 from planner.outputs import whatif_map
+from planner.outputs.save import save_plan
 from planner.outputs.whatif import save_whatif
 from planner.scenarios.scenario import Scenario, station_closures
 from planner.scenarios.whatif import what_if
 from tests.outputs.samples import AWKWARD, features
-from tests.towns import lonlat
+from tests.towns import lonlat, post
 
 browser = pytest.mark.browser
 
@@ -33,6 +34,15 @@ PAINTED = """async ([pane, places]) => {
     return canvas.getImageData(x * image.naturalWidth, y * image.naturalHeight, 1, 1).data[3] > 0;
   });
 }"""
+
+
+# A row counts if it is shown, and no box around it cuts it off.
+PRINTED_ROWS = """() => Object.fromEntries([...document.querySelectorAll("table")].map((table) => {
+  const whole = (row, box) => !box || (whole(row, box.parentElement) && (getComputedStyle(box).overflowY === "visible"
+    || row.getBoundingClientRect().bottom <= box.getBoundingClientRect().bottom + 1));
+  const shown = [...table.tBodies[0].rows].filter((row) => row.checkVisibility() && whole(row, table));
+  return [table.rows[0].cells[0].textContent, shown.length];
+}))"""
 
 
 def painted(page, pane, *km):
@@ -56,7 +66,7 @@ def each(study, staffed):
 @browser
 def test_a_map_opens_offline_switches_a_layer_and_shows_an_awkward_name(page, saved):
     page.goto((saved / "day.html").as_uri())
-    assert [marker(page, post).inner_text() for post in ("007", "M", "E")] == ["2", "1", "2"]
+    assert [marker(page, name).inner_text() for name in ("007", "M", "E")] == ["2", "1", "2"]
     assert page.locator(".leaflet-control-scale").is_visible()
     assert page.locator(".leaflet-heat-pane img").count() == 0
     page.get_by_label("Call density").check()
@@ -103,17 +113,59 @@ def test_a_map_prints_on_one_page(page, saved, paper):
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper, landscape=True))) == 1
 
 
+def rows_in_print(page):
+    """The rows of each table that paper would show, by its first heading."""
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    rows = page.evaluate(PRINTED_ROWS)
+    page.evaluate("dispatchEvent(new Event('afterprint'))")
+    return rows
+
+
+@browser
+def test_the_posting_order_is_the_first_thing_on_a_phone(page, saved):
+    page.set_viewport_size({"width": 360, "height": 640})
+    page.goto((saved / "night.html").as_uri())
+    assert page.locator("#order tbody tr").all_inner_texts() == [f"{n}\t007 =West\t{n}" for n in (1, 2, 3)]
+    box = page.locator("#order").bounding_box()
+    assert box["y"] + box["height"] < 640
+    page.locator("#order button").last.click()
+    assert page.locator(".leaflet-popup h3").text_content() == "007 · =West"
+
+
+@browser
+def test_a_long_posting_map_prints_every_row_and_is_put_back(page, study, tmp_path):
+    wider = study.with_posts([post(f"C{n}", n / 4, 0, kind="corner") for n in range(40)])
+    plan = simulate(wider, {"day": {f"C{n}": 2 for n in range(40)}})
+    page.goto((save_plan(wider, plan, tmp_path).parent / "day.html").as_uri())
+    panels = page.locator("header, aside").all_text_contents()
+    assert rows_in_print(page) == {"Units free": 80, "Post": 40}
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4", landscape=True))) > 1
+    assert page.locator("header, aside").all_text_contents() == panels
+
+
+@browser
+def test_a_what_if_prints_every_table_with_the_logs_period(page, study, staffed, each, tmp_path):
+    page.goto(save_whatif(study, staffed, each, tmp_path).as_uri())
+    assert "1 Jan 2024 to 9 Feb 2024" in page.locator("header").inner_text()
+    on_screen = page.locator("table").evaluate_all("tables => tables.map((table) => table.tBodies[0].rows.length)")
+    printed = rows_in_print(page)
+    assert set(printed) == {"After", "Change in on time, points", "District", "Station", "Shift"}
+    assert page.locator("#overleaf .eyebrow").text_content().endswith(each.scenarios[0].label)
+    assert sorted(printed.values()) == sorted(on_screen)
+
+
 @browser
 def test_clicking_a_station_shows_what_closing_it_costs(page, study, staffed, each, tmp_path):
     page.goto(save_whatif(study, staffed, each, tmp_path).as_uri())
     by_post = {scenario.closed[0]: scenario for scenario in each.scenarios}
     # Without E, all beyond 8 km is out of reach; without 007, all within 2 km.
-    for post, lost in [("E", [False, False, True]), ("007", [True, False, False])]:
-        marker(page, post).click()
-        assert page.locator("h1").inner_text() == f"Close {post}"
-        cost = f"+{by_post[post].lost.more_late_calls_per_year:,.0f} late calls a year"
+    for name, lost in [("E", [False, False, True]), ("007", [True, False, False])]:
+        marker(page, name).click()
+        assert page.locator("h1").inner_text() == f"Close {name}"
+        cost = f"+{by_post[name].lost.more_late_calls_per_year:,.0f} late calls a year"
         assert cost in page.locator(".leaflet-popup").inner_text()
-        assert f"{by_post[post].moved.on_time:.1%}" in page.locator("#answers").inner_text()
+        assert f"{by_post[name].moved.on_time:.1%}" in page.locator("#answers").inner_text()
         assert painted(page, "alert", (1, 1), (5, 1), (9, 1)) == lost
         assert painted(page, "heat", (1, 1), (5, 1), (9, 1)) == lost
     assert marker(page, "007").inner_text() == "✕"

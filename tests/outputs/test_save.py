@@ -1,7 +1,9 @@
 import csv
 import json
 import re
+import shutil
 from dataclasses import replace
+from importlib.metadata import version
 
 import numpy as np
 import pytest
@@ -111,16 +113,31 @@ def test_the_same_plan_gives_the_same_bytes(study, plan, saved, tmp_path):
     assert files(tmp_path) == files(saved)
 
 
-def test_a_failed_save_keeps_the_old_plan_and_a_good_one_leaves_no_stale_map(study, plan, tmp_path, monkeypatch):
-    save_plan(study, plan, tmp_path)
+def test_a_failed_save_keeps_the_old_plan_and_a_good_one_leaves_no_stale_map(saved, tmp_path, monkeypatch):
+    shutil.copytree(saved, tmp_path, dirs_exist_ok=True)
+    study = sample_study(shifts={"hours": {"night": "19:00-07:00"}})
     before, night = files(tmp_path), simulate(study, {"night": {"M": 2}})
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
         patch.setattr(save, "write_report", lambda *_: 1 / 0)
         save_plan(study, night, tmp_path)
     assert files(tmp_path) == before
-    report = save_plan(study, night, tmp_path).read_text(encoding="utf-8")
+    save_plan(study, night, tmp_path)
     assert set(before) - set(files(tmp_path)) == {"day.html", "density/day.tif"}
-    assert "covers 1 of the study's 2 shifts" in report
+
+
+def test_a_plan_for_one_shift_loses_nothing_of_a_fuller_one(study, saved, tmp_path):
+    shutil.copytree(saved, tmp_path, dirs_exist_ok=True)
+    for units in (2, 4):
+        report = save_plan(study, simulate(study, {"night": {"M": units}}), tmp_path)
+        assert report == tmp_path / "only-night" / "index.html"
+        assert [post["properties"]["units"] for post in features(report.parent / "posts.geojson")] == [units]
+    assert {name: data for name, data in files(tmp_path).items() if "only-night" not in name} == files(saved)
+    assert "covers 1 of the study's 2 shifts" in report.read_text(encoding="utf-8")
+
+
+def test_each_page_has_the_logs_period_and_the_version(saved):
+    stamp = f"Log of 1 Jan 2024 to 9 Feb 2024. Made by ems-planner {version('ems-planner')}."
+    assert [stamp in page.read_text(encoding="utf-8") for page in saved.glob("*.html")] == [True] * 3
 
 
 def test_odd_shift_names_and_an_empty_shift(tmp_path):

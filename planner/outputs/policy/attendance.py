@@ -1,6 +1,6 @@
 """The annual report of the no-response procedure, and its review of each call."""
 
-from planner.outputs.pages import number, percent
+from planner.outputs.pages import date_range, number, percent
 from planner.outputs.policy.report import Column, Report, Sheet, decimals, rows_of
 from planner.policy.attendance.report import Attendance
 
@@ -68,4 +68,5 @@ def attendance_report(result: Attendance) -> Report:
         rows = [{"procedure": "as logged", **vars(both.logged)}, {"procedure": "older", **vars(both.older)}]
         sheets.append(Sheet("comparison", "From dispatch to acknowledgement", columns, rows))
     sheets.append(Sheet("calls", "Calls", CALLS, rows_of(result.calls), 20))
-    return Report("attendance", "Station attendance", answer, sheets, result.notes, result)
+    period = date_range(result.start, result.end)
+    return Report("attendance", "Station attendance", answer, sheets, result.notes, result, period=period)

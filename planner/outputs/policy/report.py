@@ -77,6 +77,7 @@ class Report:
     notes: Sequence[Note]
     document: Any  # what --json prints
     charts: Sequence[Chart] = ()
+    period: str = ""  # where the input has dates
 
 
 def rows_of(items: Iterable[object]) -> list[dict[str, Any]]:
@@ -116,5 +117,5 @@ def save_report(report: Report, out: str | PathLike[str], study: str = "") -> Pa
             write_csv(folder / f"{sheet.name}.csv", headers, rows)
         write_json(folder / f"{report.name}.json", report.document)
         values = {"report": report, "study": study, "caution": CAUTION, "limit": PAGE_ROWS, "as_text": text}
-        write_page(folder / "index.html", "policy/report.html", **values)
+        write_page(folder / "index.html", "policy/report.html", period=report.period, **values)
     return Path(out) / "index.html"

@@ -109,6 +109,25 @@ function nameStreets(layer, posts) {
   }
 }
 
+// In turn, each movable part stays on the map's sheet if it fits. Returns the others, each with the mark of its place.
+function moveOverleaf() {
+  const [sheet, overleaf] = ["sheet", "overleaf"].map((id) => document.getElementById(id));
+  const parts = [...sheet.querySelectorAll(".movable")].map((part) => [part, document.createComment("")]);
+  parts.forEach(([part, place]) => part.replaceWith(place));
+  const room = sheet.offsetHeight;
+  const moved = parts.filter(([part, place]) => {
+    place.replaceWith(part);
+    if (sheet.offsetHeight <= room) return false;
+    part.classList.toggle("short", part.offsetHeight < 0.8 * room);
+    part.replaceWith(place);
+    overleaf.lastElementChild.append(part);
+    return true;
+  });
+  overleaf.firstElementChild.textContent = [...sheet.querySelectorAll("header > :is(.eyebrow, h1)")].map((line) => line.textContent).join(" · ");
+  overleaf.hidden = !moved.length;
+  return moved;
+}
+
 function startMap(posts) {
   const home = L.latLngBounds(base.view);
   posts.forEach((post) => home.extend(post.at));
@@ -132,18 +151,17 @@ function startMap(posts) {
 
   // Paper shows the whole area, unless the reader has zoomed in on a part of it.
   let onScreen = null;
+  let moved = [];
   addEventListener("beforeprint", () => {
     onScreen ??= { centre: map.getCenter(), zoom: map.getZoom(), bounds: map.getBounds() };
     document.documentElement.classList.add("printing");
     fit(onScreen.bounds.contains(home) ? home : onScreen.bounds, [16, 16]);
-    // What would run off the sheet is left out whole, the longest first.
-    for (const extra of [...document.querySelectorAll(".optional")].sort((a, b) => b.offsetHeight - a.offsetHeight)) {
-      if (document.body.scrollHeight > document.body.clientHeight) extra.classList.add("screen");
-    }
+    if (!moved.length) moved = moveOverleaf();
   });
   addEventListener("afterprint", () => {
     document.documentElement.classList.remove("printing");
-    document.querySelectorAll(".optional").forEach((extra) => extra.classList.remove("screen"));
+    moved.splice(0).forEach(([part, place]) => place.replaceWith(part));
+    document.getElementById("overleaf").hidden = true;
     if (onScreen) map.invalidateSize({ pan: false }).setView(onScreen.centre, onScreen.zoom, { animate: false });
     onScreen = null;
   });

@@ -18,7 +18,6 @@ showLegend({}, layers);
 // An open post shows its own reach, and the rest of the map steps back.
 const own = L.layerGroup().addTo(map);
 const fade = (opacity) => ["response", "backup"].forEach((pane) => (map.getPane(pane).style.opacity = opacity));
-const rosterButtons = document.querySelectorAll("#roster button");
 page.posts.forEach((post, index) => {
   const marker = postMarker(post, post.units).addTo(map);
   marker.bindPopup(card(postTitle(post), post.facts), DOCKED);
@@ -32,9 +31,10 @@ page.posts.forEach((post, index) => {
     fade("");
     own.clearLayers();
   });
-  rosterButtons[index].addEventListener("click", () => {
+  const open = () => {
     map.getContainer().scrollIntoView({ block: "nearest" });
     map.panInside(post.at, { padding: [60, 60] });
     marker.openPopup();
-  });
+  };
+  document.querySelectorAll(`[data-post="${index}"]`).forEach((button) => button.addEventListener("click", open));
 });
