@@ -7,6 +7,8 @@ The names in `__all__` are the public API; every submodule is internal. They loa
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from planner.environment import prepare as _prepare
+
 if TYPE_CHECKING:
     from planner.demo import write_demo
     from planner.errors import InputError, PlannerError
@@ -32,6 +34,8 @@ if TYPE_CHECKING:
     from planner.scenarios.scenario import Scenario, station_closures
     from planner.scenarios.whatif import what_if
     from planner.study import Study
+
+_prepare()
 
 _NAMES = {
     "demo": ("write_demo",),

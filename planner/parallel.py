@@ -5,10 +5,12 @@ Every task is a pure function of its arguments, so the number of workers never c
 """
 
 import os
+import queue
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
-from typing import TypeVar
+from time import monotonic
+from typing import Any, TypeVar
 
 from planner.errors import InputError, PlannerError
 
@@ -16,6 +18,7 @@ Shared = TypeVar("Shared")
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 CONNECT_SECONDS = 10
+WORKER_SECONDS = 60  # how long a cluster may be without workers, as while it starts them
 _worker = threading.local()
 
 
@@ -62,11 +65,31 @@ def on_cluster(
         # Scattered data dies with its worker. As a task's result, the scheduler can hand it out again.
         held = client.submit(_same, shared, pure=False)
         futures = {client.submit(work, held, task, pure=False): task for task in tasks}
-        for future in distributed.as_completed(futures, loop=client.loop):
+        for future in _as_finished(client, list(futures)):
             try:
                 yield futures.pop(future), future.result()
             except (distributed.KilledWorker, CancelledError) as error:
                 raise PlannerError(f"The cluster lost a task ({error}). Run again to resume.") from None
+
+
+def _as_finished(client: Any, futures: list[Any]) -> Iterator[Any]:
+    """A scheduler keeps its tasks for ever if it has no workers, or loses the last."""
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    for future in futures:
+        future.add_done_callback(finished.put)
+    staffed, left = monotonic(), len(futures)
+    while left:
+        try:
+            future = finished.get(timeout=min(1, WORKER_SECONDS))
+        except queue.Empty:
+            if client.nthreads():
+                staffed = monotonic()
+            elif monotonic() - staffed > WORKER_SECONDS:
+                cause = f"The Dask scheduler has had no workers for {WORKER_SECONDS:g} s."
+                raise PlannerError(f"{cause} Start some with `dask worker ADDRESS`, and run again to resume.") from None
+        else:
+            yield future
+            staffed, left = monotonic(), left - 1
 
 
 def _same(shared: Shared) -> Shared:

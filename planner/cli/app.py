@@ -12,6 +12,10 @@ from planner.cli import attendance, calibrate, check, demo, export, init, plan, 
 from planner.cli.common import say
 from planner.errors import InputError, PlannerError
 
+OUT_OF_MEMORY = (
+    "this machine ran out of memory. Close other programs, or make the study smaller: a shorter log, roads clipped "
+    "to the service area, fewer posts, a larger [demand] cell_metres, or --workers 1."
+)
 app = typer.Typer(
     help="How many ambulances to post where, in each shift. Start with `planner demo`.",
     no_args_is_help=True,
@@ -60,3 +64,6 @@ def main(arguments: list[str] | None = None) -> None:
     except (PlannerError, OSError) as error:
         say(f"Error: {error}", err=True)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        say(f"Error: {OUT_OF_MEMORY}", err=True)
+        sys.exit(1)

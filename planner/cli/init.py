@@ -12,6 +12,8 @@ def init(
     calls: Annotated[list[Path], typer.Option(help="The call log; repeat it for several files.")],
     roads: Annotated[Path, typer.Option(help="The road file.")],
     posts: Annotated[Path, typer.Option(help="The list of stations and other posts.")],
+    hospitals: Annotated[Path | None, typer.Option(help="The hospitals that patients are taken to.")] = None,
+    deployment: Annotated[Path | None, typer.Option(help="Today's units at each post.")] = None,
     out: Annotated[Path, typer.Option(help="The file to write, or a folder for it.")] = DEFAULT_CONFIG,
     force: Annotated[bool, typer.Option("--force", help="Replace a configuration that exists.")] = False,
     as_json: JsonOption = False,
@@ -23,20 +25,24 @@ def init(
     if out.is_dir() or not out.suffix:
         out /= DEFAULT_CONFIG
     check_new_config(out, replace=force)
-    draft = draft_config(calls, roads, posts, folder=out.parent)
+    draft = draft_config(calls, roads, posts, folder=out.parent, hospitals=hospitals, deployment=deployment)
     write_config(out, draft.text)
     print_warnings(draft.notes)
+    columns = {"calls": draft.call_columns, "posts": draft.post_columns}
+    columns |= {"hospitals": draft.hospital_columns} if hospitals else {}
+    assumed = [note.text for note in draft.notes if note.kind == "assumed"]
     if as_json:
         warnings = [note.text for note in draft.notes if note.kind == "warning"]
-        columns = {"calls": draft.call_columns, "posts": draft.post_columns}
-        print_json({"config": str(out), "columns": columns, "warnings": warnings})
+        print_json({"config": str(out), "columns": columns, "warnings": warnings, "assumed": assumed})
         return
-    for title, found in (("Calls", draft.call_columns), ("Posts", draft.post_columns)):
-        say(title)
+    for title, found in columns.items():
+        say(title.title())
         for role, header in found.items():
-            say(f"  {role:<14}{header}")
-    for note in draft.notes:
-        if note.kind == "assumed":
-            say(note.text)
+            say(f"  {role:<16}{header}")
+    for text in assumed:
+        say(text)
+    say(
+        f"\nWrote {out}. Units wait at their own posts; moving free units up usually saves units: see [move_ups] in it."
+    )
     argument = "" if out == DEFAULT_CONFIG else f" {out}"
-    say(f"\nWrote {out}. Next: `planner check{argument}`, then `planner plan{argument}`.")
+    say(f"Next: `planner check{argument}`, `planner validate{argument}`, then `planner plan{argument}`.")

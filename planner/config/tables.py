@@ -35,6 +35,7 @@ def _day(value: Any) -> str:
 Day = Annotated[str, BeforeValidator(_day)]
 Encoding = Annotated[str, AfterValidator(_text_encoding)]
 Crs = Annotated[str, BeforeValidator(_epsg_number)]
+Listing = dict[str, Annotated[tuple[Label, ...], BeforeValidator(_as_cells)]]  # values, by their column
 LonLat = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
 
 
@@ -74,7 +75,9 @@ class CallSettings(Section):
     address_points: File | None = None
     ignore_points: tuple[LonLat, ...] = ()
     columns: CallColumns = CallColumns()
-    keep: dict[str, Annotated[tuple[Label, ...], BeforeValidator(_as_cells)]] = Field(default_factory=dict)
+    keep: Listing = Field(default_factory=dict)
+    not_emergency: Listing | None = None  # by default these two are recognised
+    no_demand: Listing | None = None
 
 
 class PlaceColumns(Section):
@@ -83,6 +86,9 @@ class PlaceColumns(Section):
     lon: str | None = None
     lat: str | None = None
     location: str | None = None
+    opened: str | None = None
+    closed: str | None = None
+    status: str | None = None
 
 
 class PostColumns(PlaceColumns):
@@ -97,6 +103,7 @@ class PlaceSettings(Section):
     sheet: Label | None = None
     encoding: Encoding | None = None
     crs: Crs | None = None
+    as_of: Day | None = None
     columns: PlaceColumns = PlaceColumns()
 
 

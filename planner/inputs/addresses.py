@@ -9,7 +9,8 @@ import numpy as np
 from planner.arrays import Floats, Ints, Texts
 from planner.config import Config
 from planner.inputs.columns import candidates
-from planner.inputs.coordinates import POSITION_NAMES, position_columns
+from planner.inputs.coordinates import POSITION_NAMES
+from planner.inputs.position_columns import position_columns
 from planner.inputs.positions import read_positions
 from planner.inputs.roads import read_lines
 from planner.inputs.roads.fields import STREET_NAMES, house_number, street_names, zones

@@ -95,7 +95,7 @@ def _unzip(path: Path, folder: Path) -> dict[str, Path]:
             raise InputError(cause, "Unpack it and name the file you mean.", file=path)
         # zipfile reads no further than the size that a member declares.
         limits.check_unpacked(sum(member.file_size for member in members), path.stat().st_size, path)
-        if "[Content_Types].xml" in archive.namelist():
+        if "[Content_Types].xml" in (names := archive.namelist()) or {"mimetype", "content.xml"} <= set(names):
             return {"": path}
         files: dict[str, Path] = {}
         stems: dict[str, int] = {}

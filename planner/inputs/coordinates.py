@@ -7,9 +7,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from planner.arrays import Bools, Floats
-from planner.inputs.columns import candidates, refuse_twin, require_column
 from planner.inputs.tables.table import GEOMETRY, Cells, Table, matches, plain
-from planner.inputs.values import is_blank, parse_numbers
+from planner.inputs.values import UNKNOWN, is_blank, parse_numbers
 
 OF = "(incident|inc|scene|call|event|station|post|gps|geo|point|map|loc|location|address|geocoded?|wgs84)?"
 END = "(wgs84|dd|deg|degrees|coord|coordinate|pos|ft|m|x)?"
@@ -46,35 +45,7 @@ DEGREES = (
 )
 
 
-def position_columns(table: Table, given: Mapping[str, str | None], section: str) -> dict[str, str]:
-    """The columns that hold positions: `lon` and `lat`, or `location`, or none."""
-    found = {
-        role: require_column(table, name, f"{section} {role}") for role in POSITION_NAMES if (name := given.get(role))
-    }
-    options = {
-        role: [found[role]] if role in found else [] if given.get(role) == "" else _filled(table, role)
-        for role in POSITION_NAMES
-    }
-    location = next((header for header in options["location"] if _holds_points(table.cells[header])), None)
-    if "location" in found or (location == GEOMETRY and not found):
-        return {"location": options["location"][0]}
-    if options["lon"] and options["lat"]:
-        for role in ("lon", "lat"):
-            if role not in found:
-                refuse_twin(table, options[role][0])
-        return {"lon": options["lon"][0], "lat": options["lat"][0]}
-    if found:
-        missing = "lat" if "lon" in found else "lon"
-        raise table.error(f"has no column for {missing}", f"Name both lon and lat under {section}.")
-    return {"location": location} if location else {}
-
-
-def _filled(table: Table, role: str) -> list[str]:
-    headers = candidates(table.cells, POSITION_NAMES[role])
-    return sorted(headers, key=lambda header: not matches(table.cells[header], "[1-9]").any())
-
-
-def _holds_points(cells: Cells) -> bool:
+def holds_points(cells: Cells) -> bool:
     """A column named Location holds addresses as often as points."""
     sample = cells.filter(pc.not_equal(cells, ""))[:500]
     return bool(np.isfinite(_pairs(sample, x_first=False, projected=False)[0]).sum() > 0.2 * len(sample))
@@ -89,13 +60,18 @@ def read_coordinates(table: Table, columns: Mapping[str, str], *, projected: boo
     x, y, blank = np.full(len(table), np.nan), np.full(len(table), np.nan), np.ones(len(table), bool)
     if "lon" in columns:
         x, y = (_axis(table.cells[columns[role]], projected and not table.decimal_comma) for role in ("lon", "lat"))
-        blank = is_blank(table.cells[columns["lon"]]) & is_blank(table.cells[columns["lat"]])
+        blank = _is_none(table.cells[columns["lon"]]) & _is_none(table.cells[columns["lat"]])
+        x, y = np.where(blank, np.nan, x), np.where(blank, np.nan, y)
     if "location" in columns:
         cells = table.cells[columns["location"]]
         pair = _pairs(cells, x_first=lon_comes_first(columns["location"]), projected=projected)
         x, y = np.where(blank, pair[0], x), np.where(blank, pair[1], y)
-        blank &= is_blank(cells) | matches(cells, r"^(point empty|\([, ]*\))$")
+        blank &= _is_none(cells) | matches(cells, r"^(point empty|\([, ]*\))$")
     return x, y, blank
+
+
+def _is_none(cells: Cells) -> Bools:
+    return is_blank(cells) | matches(cells, rf"{UNKNOWN}|^-?9{{3,}}(\.[09]+)?$")
 
 
 def _pairs(cells: Cells, *, x_first: bool, projected: bool) -> tuple[Floats, Floats]:

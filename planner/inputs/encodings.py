@@ -15,6 +15,8 @@ ALPHABETS = (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 850)
 EAST_ASIAN = (932, 936, 949, 950)
 # What another code page looks like when read as Western: whole words of accents, or signs inside words.
 NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d][³¹¿¾£¥¯¤¢¡‚„†‡ˆ‰‹›˜][^\W\d]|\ufffd")
+# Western text has these now and then; East Asian text that is read as Western is full of them.
+RARE = re.compile(r"[‚ƒ„†‡ˆ‰‹›˜™ŒŽŸ¤¦¨¬¯¸¶¹¼¾×÷ÞþÐðÝý]|[^\x00-\x7f]{3}|[‘’“”•–—¡-¿][À-ÿ¡-¿]|[‘“•][@-~](?![A-Za-z]{2})")
 LENIENT = "planner-western"  # an error handler: a stray byte in UTF-8 is a Western letter
 
 
@@ -39,24 +41,54 @@ def marked_encoding(head: bytes) -> str | None:
 
 def guess_encoding(path: Path) -> str:
     """UTF-8 where the file is that; otherwise the likeliest Windows code page."""
-    lines: list[bytes] = []
-    with path.open("rb") as file:
-        while len(lines) < 2000 and (block := file.read(2**20) + file.readline(2**16)):
-            if not block.isascii():
-                lines += [line[:2000] for line in block.splitlines() if not line.isascii()]
-    sample = b"\n".join(lines[:2000])
+    sample = _sample(path)
     text = sample.decode("utf-8", "replace")
     broken = text.count("\ufffd") - sample.count("\ufffd".encode())
     if 2 * broken <= len(text) - len(text.encode("ascii", "ignore")):
         return "utf-8"
+    if _is_japanese(sample):
+        return "cp932"
     if not NOT_WESTERN.search(sample.decode("cp1252", "replace")):
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    # Only the words with accents tell one code page from another.
-    words = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][A-Za-z\x80-\xff]*", sample))
+    # Only the words with accents tell one code page from another. The second byte of a pair may be a sign.
+    words = dict.fromkeys(re.findall(rb"[A-Za-z]*(?:[\x80-\xff][@-~]*)+", sample))
     high = bytes(byte for byte in sample if byte > 0x7F)
     alphabet = sum(byte >= 0xE0 for byte in high) > 0.6 * len(high)  # where the small letters are
     pages = ALPHABETS if alphabet else ALPHABETS + EAST_ASIAN
     best = from_bytes(b" ".join(words), cp_isolation=[f"cp{page}" for page in pages]).best()
     return best.encoding if best else "cp1252"
+
+
+def is_doubtful(path: Path, guess: str) -> bool:
+    """Only Western text can be told for sure from its letters."""
+    if guess != "cp1252":
+        return True
+    lines = set(_sample(path).decode(guess, "replace").split("\n"))
+    return 5 * sum(bool(RARE.search(line) or NOT_WESTERN.search(line)) for line in lines) > len(lines)
+
+
+def _is_japanese(sample: bytes) -> bool:
+    """Shift-JIS starts its kana and common kanji with bytes that other code pages keep for rare signs."""
+    try:
+        text = sample.decode("cp932")
+    except UnicodeDecodeError:
+        return False
+    foreign = re.findall(r"[^\x00-\x7f]+", text)
+    common = sum(
+        len(run)
+        for run in foreign
+        if len(run) > 1 and all(0x81 <= c.encode("cp932", "replace")[0] <= 0x98 for c in run)
+    )
+    return common > 0.6 * sum(map(len, foreign))
+
+
+def _sample(path: Path) -> bytes:
+    """The first lines that are not ASCII."""
+    lines: list[bytes] = []
+    with path.open("rb") as file:
+        while len(lines) < 2000 and (block := file.read(2**20) + file.readline(2**16)):
+            if not block.isascii():
+                lines += [line[:2000] for line in block.splitlines() if not line.isascii()]
+    return b"\n".join(lines[:2000])

@@ -6,14 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.arrays import Floats, Texts
+from planner.arrays import Bools, Floats, Texts
 from planner.config.tables import PlaceSettings
 from planner.inputs import limits
-from planner.inputs.columns import candidates, describe, how_to_name, match_columns
-from planner.inputs.coordinates import POSITION_NAMES, position_columns
+from planner.inputs.columns import candidates, describe, how_to_name, match_columns, require_column
+from planner.inputs.coordinates import POSITION_NAMES
+from planner.inputs.lifespans import LIFE_NAMES, day_of, life_columns, out_of_service
+from planner.inputs.position_columns import position_columns
 from planner.inputs.positions import FAR_KM, read_positions
 from planner.inputs.tables import read_table
-from planner.inputs.tables.table import Table, plain, texts
+from planner.inputs.tables.table import Table, matches, plain, texts
+from planner.inputs.times.stamps import time_cells
 from planner.inputs.values import as_labels, refuse
 from planner.model.records import Note
 
@@ -89,6 +92,7 @@ def read_place_table(settings: PlaceSettings, kind: PlaceKind) -> tuple[Table, d
     table = read_table(
         settings.path,
         wanted=lambda header: plain(header) in named or bool(candidates([header], known)),
+        telling=lambda header, cells: True,
         encoding=settings.encoding,
         sheet=settings.sheet,
     )
@@ -101,16 +105,54 @@ def read_place_table(settings: PlaceSettings, kind: PlaceKind) -> tuple[Table, d
         raise table.error("has no positions", how_to_name(table, "lon", kind.section, also="lat"))
 
     notes = list(table.notes)
+    if guessed := {r: h for r, h in places.items() if not given[r] and not candidates([h], POSITION_NAMES[r])}:
+        notes.append(
+            Note("assumed", f"Guessed for the {kind.noun}s: {describe(guessed)}. Correct any under {kind.section}.")
+        )
+    every = table
+    table, out, telling = _in_service(table, settings, kind)
     if given["id"] is None:
         given["id"], others = _id_column(table, kind)
+        if not given["id"]:
+            given["id"] = _unique_column(table, kind, places)
+            text = f"{kind.noun.title()}s take their id from {given['id']!r}, the first column that tells them apart."
+            notes.append(Note("assumed", f"{text} Choose under {kind.section}, as id."))
         if others and str(given["id"]).casefold() != "id":
             text = f"{kind.noun.title()}s take their id from {given['id']!r}; "
             text += f"{', '.join(map(repr, others))} would also do."
             notes.append(Note("assumed", f"{text} Choose under {kind.section}, as id."))
-    given = {role: name for role, name in given.items() if role not in POSITION_NAMES}
+    given = {role: name for role, name in given.items() if role not in POSITION_NAMES | LIFE_NAMES}
     columns = match_columns(table, kind.names, required=["id"], given=given, section=kind.section) | places
+    if out.any():
+        ids = ", ".join(map(repr, _ids(every, columns["id"])[out][:20]))
+        headers = " and ".join(map(repr, telling))
+        text = f"Left out {out.sum():,} of the {kind.noun}s as retired or not yet open, by {headers}: {ids}."
+        remedy = f'To use them, set as_of to another day, or opened, closed or status to "" under {kind.section}.'
+        notes.append(Note("warning", f"{text} {remedy}"))
     notes.append(Note("read", f"Columns of {Path(settings.path).name}: {describe(columns)}."))
     return table, columns, notes
+
+
+def _in_service(table: Table, settings: PlaceSettings, kind: PlaceKind) -> tuple[Table, Bools, list[str]]:
+    """The rows that are in service, which ones are not, and the headers that say so."""
+    given = {role: getattr(settings.columns, role) for role in LIFE_NAMES}
+    columns = [(role, header) for role, header in life_columns(table.cells) if given[role] is None]
+    columns += [(role, require_column(table, name, f"{kind.section} {role}")) for role, name in given.items() if name]
+    values = {header: texts(time_cells(table, header)) for _, header in columns}
+    out, telling = out_of_service(columns, values, len(table), day_of(settings.as_of))
+    if out.all():
+        remedy = f"Check {' and '.join(map(repr, telling))}, or set [{kind.noun}s] as_of to another day."
+        raise table.error(f"has no {kind.noun} that is in service", remedy)
+    return table.take(np.flatnonzero(~out)), out, telling
+
+
+def _unique_column(table: Table, kind: PlaceKind, places: Mapping[str, str]) -> str:
+    for header, cells in table.cells.items():
+        ids, measured = _ids(table, header), matches(cells, r"\d[.,]\d{3}|\d:\d\d|^.{41}").any()
+        other = header in places.values() or candidates([header], [n for ns in kind.more_columns.values() for n in ns])
+        if ids.all() and _repeat(ids) is None and not (measured or other):
+            return header
+    raise table.error(f"has no column for the {kind.noun}s' id", how_to_name(table, "id", kind.section))
 
 
 def _id_column(table: Table, kind: PlaceKind) -> tuple[str, list[str]]:
@@ -128,8 +170,8 @@ def _id_column(table: Table, kind: PlaceKind) -> tuple[str, list[str]]:
         ids = _ids(table, meant[0])
         if 2 * len(set(ids)) >= len(ids) and ids.any():
             return meant[0], [header for header in unique if header != meant[0]]
-    if not options:
-        raise table.error(f"has no column for the {kind.noun}s' id", how_to_name(table, "id", kind.section))
+    if not (unique or meant):
+        return "", []
     return (unique or options)[0], unique[1:]
 
 

@@ -19,6 +19,7 @@ REPAIRS: dict[str, Callable[[Floats, Floats], tuple[Floats, Floats]]] = {
     "longitude and latitude the wrong way round": lambda x, y: (y, x),
     "a longitude without its minus sign": lambda x, y: (-x, y),
     "a latitude without its minus sign": lambda x, y: (x, -y),
+    "a longitude counted from 0 to 360": lambda x, y: (x - 360, y),
     "millionths of a degree": lambda x, y: (x / 1e6, y / 1e6),
     "millionths of a degree without the minus sign": lambda x, y: (-x / 1e6, y / 1e6),
 }

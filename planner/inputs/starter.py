@@ -1,8 +1,8 @@
-"""Draft a commented configuration from the three input files."""
+"""Draft a commented configuration from the input files."""
 
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.resources import files
@@ -10,14 +10,18 @@ from pathlib import Path
 from string import Template
 
 from planner.config import Config
-from planner.config.tables import CallColumns, PostColumns
+from planner.config.tables import CallColumns, PlaceColumns, PostColumns
 from planner.errors import InputError
 from planner.inputs.archives import first_bytes
 from planner.inputs.calls import clean_calls
 from planner.inputs.calls.log_table import LogTable, read_log_table
+from planner.inputs.calls.purposes import find_no_demand
 from planner.inputs.calls.services import Mixture, find_mixture, toml_value
+from planner.inputs.hospitals import HOSPITAL, read_hospitals
+from planner.inputs.lifespans import LIFE_NAMES
 from planner.inputs.places import read_place_table
 from planner.inputs.posts import POST, read_posts
+from planner.inputs.tables import read_table
 from planner.inputs.values import parse_labels
 from planner.model.records import Note
 
@@ -30,19 +34,34 @@ class Draft:
     call_columns: Mapping[str, str]
     post_columns: Mapping[str, str]
     notes: tuple[Note, ...]
+    hospital_columns: Mapping[str, str]
 
 
-def draft_config(calls: Sequence[Path], roads: Path, posts: Path, *, folder: Path) -> Draft:
+def draft_config(
+    calls: Sequence[Path],
+    roads: Path,
+    posts: Path,
+    *,
+    folder: Path,
+    hospitals: Path | None = None,
+    deployment: Path | None = None,
+) -> Draft:
     """The configuration for a file in `folder`. A fault that one of its settings would mend is a warning."""
     if not roads.is_dir():
         first_bytes(roads)
-    config = Config.model_validate({"calls": {"path": calls}, "roads": {"path": roads}, "posts": {"path": posts}})
+    if deployment:
+        read_table(deployment)  # its shifts can be checked only once the configuration has them
+    paths = {"calls": calls, "roads": roads, "posts": posts, "hospitals": hospitals}
+    config = Config.model_validate({section: {"path": path} for section, path in paths.items() if path})
     notes: list[Note] = []
     log, mixture = None, None
     post_columns: dict[str, str] = {}
     with _mendable(notes):
         log = read_log_table(config.calls)
-        if mixture := find_mixture(log, ~log.table.overlong):
+        notes += log.table.notes
+        in_use = ~log.table.overlong
+        in_use &= ~find_no_demand(log.table, log.kinds, config.calls, in_use).rows
+        if mixture := find_mixture(log.table, log.service_columns, in_use):
             notes.append(Note("warning", mixture.warning))
         found = clean_calls(log, config).notes
         # Without the roads, nothing can be said yet of calls that have only an address.
@@ -50,19 +69,30 @@ def draft_config(calls: Sequence[Path], roads: Path, posts: Path, *, folder: Pat
     with _mendable(notes):
         post_columns = read_place_table(config.posts, POST)[1]
         notes += read_posts(config)[1]
+    hospital_columns: dict[str, str] = {}
+    if config.hospitals:
+        with _mendable(notes):
+            hospital_columns = read_place_table(config.hospitals, HOSPITAL)[1]
+            notes += read_hospitals(config)[1]
 
-    paths = [_relative(path, folder) for path in calls]
+    logs = [_relative(path, folder) for path in calls]
     call_columns = log.settings if log else {}
     text = Template(files(__package__).joinpath("starter.toml").read_text("utf-8")).substitute(
-        calls=toml_value(paths if len(paths) > 1 else paths[0]),
+        calls=toml_value(logs if len(logs) > 1 else logs[0]),
         roads=toml_value(_relative(roads, folder)),
         posts=toml_value(_relative(posts, folder)),
         priorities=_priorities(log),
-        call_columns=_columns(CallColumns.model_fields, call_columns, fixed=bool(log and log.uniform)),
+        call_columns=_columns(
+            CallColumns.model_fields, call_columns, fixed=bool(log and log.uniform), guessed=log.guessed if log else ()
+        ),
         post_columns=_columns(PostColumns.model_fields, post_columns, fixed=True),
         keep=_keep(mixture),
+        deployment=f"deployment = {toml_value(_relative(deployment, folder))}"
+        if deployment
+        else '# deployment = "today.csv"',
+        hospitals=_hospitals(_relative(hospitals, folder) if hospitals else None, hospital_columns),
     )
-    return Draft(text, call_columns, post_columns, tuple(dict.fromkeys(notes)))
+    return Draft(text, call_columns, post_columns, tuple(dict.fromkeys(notes)), hospital_columns)
 
 
 @contextmanager
@@ -70,7 +100,7 @@ def _mendable(notes: list[Note]) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if not re.search(r"\[(calls|posts)[.\]]|Set sheet", error.remedy):
+        if not re.search(r"\[(calls|posts|hospitals)[.\]]|Set sheet", error.remedy):
             raise
         notes.append(Note("warning", f"The configuration needs your help before it can be planned. {error}"))
 
@@ -81,12 +111,25 @@ def _relative(path: Path, folder: Path) -> str:
     return Path(os.path.relpath(path, folder) if shares_a_folder else path).as_posix()
 
 
-def _columns(roles: Mapping[str, object], found: Mapping[str, str], *, fixed: bool) -> str:
+def _columns(
+    roles: Mapping[str, object], found: Mapping[str, str], *, fixed: bool, guessed: Collection[str] = ()
+) -> str:
     """Where several files name a column differently, it is left to be recognised in each."""
-    lines = [f"{'' if fixed else '# '}{role} = {toml_value(found[role])}" for role in roles if role in found]
-    if missing := [role for role in roles if role not in found]:
+    lines = [
+        f"{'' if fixed else '# '}{role} = {toml_value(found[role])}{'  # guessed' * (role in guessed)}"
+        for role in roles
+        if role in found
+    ]
+    if missing := [role for role in roles if role not in found and role not in LIFE_NAMES]:
         lines.append(f"# Not found: {', '.join(missing)}")
     return "\n".join(lines)
+
+
+def _hospitals(path: str | None, found: Mapping[str, str]) -> str:
+    if path is None:
+        return '# [hospitals]  # where units that transport a patient come free\n# path = "hospitals.csv"'
+    columns = _columns(PlaceColumns.model_fields, found, fixed=True)
+    return f"[hospitals]\npath = {toml_value(path)}\n\n[hospitals.columns]\n{columns}"
 
 
 def _priorities(log: LogTable | None) -> str:

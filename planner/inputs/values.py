@@ -12,7 +12,16 @@ import pyarrow.compute as pc
 from planner.arrays import Bools, Floats, Texts
 from planner.inputs.tables.table import Cells, Table, distinct, matches
 
-BLANK = r"^(|null|\(null\)|<null>|none|nan|nat|n/?a|#n/a|<na>|\\N|[-–—.?]+)$"
+BLANK = (
+    r"^(|null|\(null\)|<null>|none|nan|nat|n/?a|#n/a|<na>|\\N|[-–—.?]+"
+    r"|not (recorded|applicable|reporting|available)( \(770100\d\))?)$"  # NEMSIS's values for "none"
+)
+# These too are no id, unit, address or position, though "Unknown" is a call type.
+UNKNOWN = (
+    r"^\W*(unknown|unk|not (known|given|provided|entered|assigned|specified)|no (data|value|address|unit)"
+    r"|missing|tb[ad]|pending|unassigned|undefined|redacted|withheld|blank|empty|nil"
+    r"|xx+|770100[135]|#(value|ref|name|num))\W*$"
+)
 NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?$"
 YES = r"^(y|yes|t|true|-?1([.,]0+)?|x|on|ja|oui|si|sí|wahr|vrai)$"
 NO = r"^(n|no|f|false|0([.,]0+)?|off|nein|nee|non|falsch|faux)$"
@@ -21,6 +30,13 @@ NO = r"^(n|no|f|false|0([.,]0+)?|off|nein|nee|non|falsch|faux)$"
 def is_blank(cells: Cells) -> Bools:
     """Empty, or a database's word for that."""
     return matches(cells, BLANK)
+
+
+def filled_sample(cells: Cells, size: int = 300) -> Cells:
+    """Cells that are not blank, spread over the column."""
+    spread = cells.take(np.arange(0, len(cells), len(cells) // (20 * size) + 1))
+    filled = spread.filter(~is_blank(spread))
+    return filled.take(np.arange(0, len(filled), len(filled) // size + 1))
 
 
 def parse_numbers(cells: Cells, *, decimal: Literal[".", ","] = ".") -> Floats:

@@ -25,6 +25,14 @@ def test_other_call_types_stay_as_they_are(name):
     assert standard_code(name) == standard_code(name, "protocol") == name
 
 
+@pytest.mark.parametrize(
+    ("code", "standard"),
+    [("33A1 PT TRANSFER", "33A01"), ("10D4 C/P", "10D04"), ("17B1 (fall)", "17B01"), ("27D3S-GSW x2", "27D03S")],
+)
+def test_a_description_after_the_code_is_no_suffix(code, standard):
+    assert standard_code(code) == standard
+
+
 def test_codes_group_by_determinant_level_and_protocol():
     assert [standard_code("27d3s", by) for by in ("determinant", "level", "protocol")] == ["27D03", "27D", "27"]
 

@@ -1,5 +1,6 @@
 """A Dask cluster of our own, in separate processes, bound to loopback."""
 
+import operator
 import socket
 import subprocess
 import sys
@@ -7,7 +8,8 @@ import time
 
 import pytest
 
-from planner.errors import InputError
+from planner.errors import InputError, PlannerError
+from planner.parallel import on_cluster
 from planner.placement.planning import make_plan
 from planner.scenarios.scenario import station_closures
 from planner.scenarios.whatif import what_if
@@ -49,6 +51,13 @@ def test_a_sweep_on_dask_equals_the_local_one_though_a_worker_is_killed(cluster)
     remote = what_if(study, plan, scenarios, scheduler=client.scheduler.address, progress=kill_one)
     assert len(client.nthreads()) == 1
     assert remote == what_if(study, plan, scenarios, workers=1)
+
+
+def test_a_scheduler_without_workers_is_a_clear_error(monkeypatch):
+    monkeypatch.setattr("planner.parallel.WORKER_SECONDS", 0.2)
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    with distributed.LocalCluster(n_workers=0, **options) as empty, pytest.raises(PlannerError, match="no workers"):
+        list(on_cluster(operator.add, 1, [2], empty.scheduler_address))
 
 
 def test_a_missing_scheduler_is_a_clear_error(monkeypatch):

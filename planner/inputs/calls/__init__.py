@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.arrays import Floats
+from planner.arrays import Bools, Floats
 from planner.config import Config
+from planner.config.tables import CallSettings
 from planner.inputs.calls.assembly import assemble
 from planner.inputs.calls.ledger import Ledger
 from planner.inputs.calls.locating import Geocode, locate
@@ -14,9 +15,13 @@ from planner.inputs.calls.merging import Groups, group_rows, label_codes, share_
 from planner.inputs.calls.messages import ledger_notes, nothing_left
 from planner.inputs.calls.names import STAGE_NAMES
 from planner.inputs.calls.ordering import put_in_order
+from planner.inputs.calls.placeholders import without_placeholders
+from planner.inputs.calls.purposes import find_no_demand, find_other_work
 from planner.inputs.calls.selection import cancelled_unsent, kept_rows
 from planner.inputs.calls.services import find_mixture
-from planner.inputs.calls.timeline import read_timeline
+from planner.inputs.calls.spare_positions import fill_from_spares
+from planner.inputs.calls.stamping import stamped_at_once
+from planner.inputs.calls.timeline import Timeline, read_timeline, stand_in_for_received
 from planner.inputs.positions import read_positions
 from planner.model.records import CallLog, Calls, Note
 
@@ -42,16 +47,13 @@ def clean_calls(
     log: LogTable, config: Config, *, roads_lonlat: Floats | None = None, geocode: Geocode | None = None
 ) -> CallLog:
     settings = config.calls
-    table, ledger = log.table, Ledger(log.table)
-    kept, keep_notes = kept_rows(table, settings.keep)
-    ledger.set_aside_where("malformed", table.overlong)
-    ledger.set_aside_where("filtered", ~kept)
-    if mixture := find_mixture(log, ledger.in_use):
-        keep_notes.append(Note("warning", mixture.warning))
-
-    timeline = read_timeline(table, log.columns, settings, config.study.timezone)
+    ledger = Ledger(log.table)
+    keep_notes = _select(log, settings, ledger)
+    timeline = read_timeline(log.table, log.columns, settings, config.study.timezone)
+    table, id_notes = without_placeholders(log.table, timeline.stages["received"])
     stages, ids = timeline.stages, label_codes(table, "id")
     share_received(ids, stages["received"], timeline.local)
+    stood_in = stand_in_for_received(timeline)
     untimed = np.isnan(stages["received"])
     ledger.set_aside_where("no_time", untimed & ~timeline.bad_received)
     ledger.set_aside_where("bad_time", untimed)
@@ -61,20 +63,29 @@ def clean_calls(
     disordered = put_in_order(stages)
 
     positions = read_positions(table, log.positions, crs=settings.crs, section="[calls]", roads_lonlat=roads_lonlat)
+    positions = fill_from_spares(table, positions, log.spares, roads_lonlat)
     groups = group_rows(table, np.flatnonzero(ledger.in_use), ids, stages, positions)
     ledger.set_aside("duplicate", groups.duplicates)
     ledger.flag("time_unreadable", np.flatnonzero(timeline.unreadable & ledger.in_use))
     ledger.flag("time_out_of_order", np.flatnonzero(disordered & ledger.in_use))
+    ledger.flag("time_repaired", np.flatnonzero(timeline.repaired & ledger.in_use))
+    unmeasured = _unmeasured(log, timeline, groups, stood_in, ledger)
     ledger.set_aside("merged", np.delete(groups.rows, groups.starts))
+    opens = np.zeros(len(table), bool)
+    opens[groups.earliest(stages["received"])] = True
+    other_work = find_other_work(table, log.kinds, settings, opens)
+    ledger.flag("not_emergency", np.flatnonzero(other_work.rows & opens))
 
     placed = groups.first_with(np.isfinite(positions.lon))
     lon, lat, place_notes = locate(placed, positions, ledger, settings.ignore_points, geocode, roads_lonlat)
-    calls = assemble(table, groups, timeline, lon, lat, settings.priority_order)
+    calls = assemble(
+        table, groups, timeline, lon, lat, settings.priority_order, unmeasured=unmeasured, other_work=other_work.rows
+    )
     if roads_lonlat is not None and not calls.located.any():
         raise nothing_left(ledger, located=True)
 
     counts = {"rows": len(table), "calls": len(calls), "located": int(calls.located.sum()), **ledger.counts()}
-    notes = [*table.notes, *keep_notes, *timeline.notes, *positions.notes, *place_notes]
+    notes = [*table.notes, *keep_notes, *other_work.notes, *timeline.notes, *id_notes, *positions.notes, *place_notes]
     notes += [
         *ledger_notes(ledger, len(calls)),
         *_assumptions(log.columns, groups, calls, settings.priority_order),
@@ -82,6 +93,29 @@ def clean_calls(
     unused = set(STAGE_NAMES) - set(stages)
     columns = {role: header for role, header in log.settings.items() if role not in unused}
     return CallLog(calls, counts, columns, tuple(notes), *ledger.flagged())
+
+
+def _select(log: LogTable, settings: CallSettings, ledger: Ledger) -> list[Note]:
+    kept, notes = kept_rows(log.table, settings.keep)
+    ledger.set_aside_where("malformed", log.table.overlong)
+    ledger.set_aside_where("filtered", ~kept)
+    no_demand = find_no_demand(log.table, log.kinds, settings, ledger.in_use)
+    ledger.set_aside_where("no_demand", no_demand.rows)
+    if mixture := find_mixture(log.table, log.service_columns, ledger.in_use):
+        notes.append(Note("warning", mixture.warning))
+    return [*notes, *no_demand.notes]
+
+
+def _unmeasured(log: LogTable, timeline: Timeline, groups: Groups, stood_in: Bools, ledger: Ledger) -> dict[str, Bools]:
+    """For each stage, the rows in which it does not tell how long a response took."""
+    own_received = (log.columns["received"] != log.columns.get("dispatched")) & ~stood_in
+    unmeasured = stamped_at_once(timeline.stages, ledger.in_use, own_received)
+    ledger.flag("stamped_at_once", np.flatnonzero(np.logical_or.reduce(list(unmeasured.values())) & ledger.in_use))
+    opening = groups.earliest(timeline.stages["received"])
+    ledger.flag("received_from_dispatch", opening[stood_in[opening]])
+    for role in ("dispatched", "en_route", "on_scene"):
+        unmeasured[role][groups.leading[stood_in[opening]]] = True
+    return unmeasured
 
 
 def _assumptions(columns: dict[str, str], groups: Groups, calls: Calls, priorities: tuple[str, ...]) -> list[Note]:

@@ -1,8 +1,10 @@
 """One entry a call, from the rows that belong to it."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from planner.arrays import Floats, Texts
+from planner.arrays import Bools, Floats, Texts
 from planner.inputs.calls.merging import Groups
 from planner.inputs.calls.timeline import Timeline
 from planner.inputs.calls.transports import was_transported
@@ -13,8 +15,17 @@ from planner.model.records import Calls
 
 
 def assemble(
-    table: Table, groups: Groups, timeline: Timeline, lon: Floats, lat: Floats, priorities: tuple[str, ...]
+    table: Table,
+    groups: Groups,
+    timeline: Timeline,
+    lon: Floats,
+    lat: Floats,
+    priorities: tuple[str, ...],
+    *,
+    unmeasured: Mapping[str, Bools],
+    other_work: Bools,
 ) -> Calls:
+    """`unmeasured` has the rows in which each stage tells nothing of how long it took."""
     stages, leading = timeline.stages, groups.leading
     opening = groups.earliest(stages["received"])
     order = np.argsort(timeline.local[opening], kind="stable")  # differs only where the clocks go back
@@ -23,7 +34,7 @@ def assemble(
     dispatched, en_route, on_scene, cleared = (
         stages.get(role, unknown) for role in ("dispatched", "en_route", "on_scene", "cleared")
     )
-    busy = (cleared - stages.get("dispatched", stages["received"])) / 60
+    busy = np.where(unmeasured["cleared"], np.nan, cleared - stages.get("dispatched", stages["received"])) / 60
 
     # A further row is a further ambulance, unless the log has dispatch times and shows none for it.
     sent = np.fmin(np.fmin(dispatched, en_route), on_scene)
@@ -32,8 +43,8 @@ def assemble(
     extra_rows, extra_call = groups.rows[extra], groups.call[extra]
     start = sent if "dispatched" in stages else stages["received"]
 
-    def after(times: Floats) -> Floats:
-        return (times[leading] - received[order]) / 60
+    def after(times: Floats, role: str) -> Floats:
+        return np.where(unmeasured[role][leading], np.nan, times[leading] - received[order]) / 60
 
     def label(role: str, known: tuple[str, ...] = ()) -> Texts:
         if role not in table.cells:
@@ -52,9 +63,9 @@ def assemble(
     return Calls(
         id=label("id"),
         received=as_times(timeline.local[opening]),
-        dispatched_after=after(dispatched),
-        en_route_after=after(en_route),
-        on_scene_after=after(on_scene),
+        dispatched_after=after(dispatched, "dispatched"),
+        en_route_after=after(en_route, "en_route"),
+        on_scene_after=after(on_scene, "on_scene"),
         busy_minutes=busy[leading],
         lon=lon[order],
         lat=lat[order],
@@ -69,6 +80,7 @@ def assemble(
         unit=unit[leading],
         transported=transported[leading],
         destination=label("destination"),
+        emergency=~other_work[opening],
         whole_minutes=timeline.whole_minutes,
         other={role.removeprefix("other "): label(role) for role in table.cells if role.startswith("other ")},
     )

@@ -6,7 +6,7 @@ from planner.arrays import Bools, Ints, Texts
 from planner.inputs.tables.table import Table
 
 # rows = calls + these
-SET_ASIDE = ("malformed", "filtered", "no_time", "bad_time", "cancelled", "duplicate", "merged")
+SET_ASIDE = ("malformed", "filtered", "no_demand", "no_time", "bad_time", "cancelled", "duplicate", "merged")
 # calls = located + these
 UNLOCATED = (
     "no_position",
@@ -17,7 +17,15 @@ UNLOCATED = (
     "not_geocoded",
 )
 # Rows that were used, in part or after a repair.
-REMARKS = ("time_unreadable", "time_out_of_order", "position_repaired")
+REMARKS = (
+    "time_unreadable",
+    "time_out_of_order",
+    "time_repaired",
+    "received_from_dispatch",
+    "stamped_at_once",
+    "position_repaired",
+    "not_emergency",
+)
 REASONS = SET_ASIDE + UNLOCATED + REMARKS
 
 

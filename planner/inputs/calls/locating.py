@@ -17,6 +17,11 @@ Geocode = Callable[[Texts], Floats]
 PILE_CALLS = 10
 PILE_BLOCKS = 8  # a nursing home or a mall has a few spellings of its address, not this many
 IGNORE_METRES = 15
+CROSSING = re.compile(r"[&/@\\]| and | at ")
+STREET = (
+    r"\w +(st|street|rd|road|ave?|avenue|dr|drive|ln|lane|blvd|way|wy|pl|ct|cir|ter|trl|pike|pk|pkwy|hwy)\b"
+    r"|\b(rt|route|hwy|sr|us|i)\W?\d"
+)
 FILLER = re.compile(r"\b(block|blk|of|[nsew]|north|south|east|west)\b")
 
 
@@ -87,7 +92,13 @@ def _default_points(table: Table, rows: Ints, lon: Floats, lat: Floats) -> tuple
 
 
 def _block(address: str) -> str:
-    """An address without what varies within one building: its hundred block and its street's first word."""
+    """An address without what varies within one building: its hundred block and its street's first word.
+
+    A crossing has the first word of each street.
+    """
+    streets = CROSSING.split(FILLER.sub("", address.casefold()))
+    if len(streets) > 1 and re.search(STREET, streets[1]) and not re.match(r"\W*\d+[a-z]? +\w+ +\w", streets[0]):
+        return "&".join(sorted("".join(re.findall(r"\w+", street)[:1]) for street in streets[:2]))
     words = re.findall(r"\w+", FILLER.sub("", address.casefold()))
     number = re.fullmatch(r"(\d+)[a-z]?", words[0]) if words else None
     return " ".join([number[1][:-2], *words[1:2]] if number else words[:1])

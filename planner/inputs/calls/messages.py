@@ -19,7 +19,13 @@ CALLS = {
     "default_point": "on a geocoder's default point",
     "not_geocoded": "with an address that found no sure match",
 }
-TIMES = {"time_unreadable": "that cannot be read", "time_out_of_order": "that is out of order"}
+TIMES = {
+    "time_unreadable": "a time that cannot be read is left blank",
+    "time_out_of_order": "a time that is out of order is left blank",
+    "time_repaired": "a time after midnight had kept the call's date, and is moved to the next day",
+    "received_from_dispatch": "the time received is missing, so a later one stands in and no response is measured",
+    "stamped_at_once": "times that were stamped all at once measure no response, and are left blank",
+}
 REMEDIES = {
     "malformed": "Put quotes around cells that hold the separator.",
     "no_time": "Name the right column under [calls.columns], as received.",
@@ -39,7 +45,7 @@ def ledger_notes(ledger: Ledger, calls: int) -> list[Note]:
             notes.append(Note("warning", f"{text}; the first is {ledger.where(reason)}."))
     for reason, fault in TIMES.items():
         if counts[reason]:
-            text = f"In {_count(counts[reason], 'row')}, a time {fault} is left blank"
+            text = f"In {_count(counts[reason], 'row')}, {fault}"
             text += f"; the first is {ledger.where(reason)}."
             notes.append(Note("warning" if counts[reason] > 0.02 * calls else "read", text))
     if unlocated := sum(counts[reason] for reason in UNLOCATED):
@@ -57,7 +63,9 @@ def nothing_left(ledger: Ledger, *, located: bool) -> InputError:
     if located:
         cause = f"no call can be located: {counts[reason]:,} are calls {CALLS[reason]}"
     else:
-        cause = f"no row is a usable call: {counts[reason]:,} have {ROWS.get(reason, 'been cancelled')}"
+        cause = (
+            f"no row is a usable call: {counts[reason]:,} have {ROWS.get(reason, 'been cancelled, or are no demand')}"
+        )
     return ledger.table.error(cause, REMEDIES.get(reason, "Check the export, and [calls.columns]."))
 
 

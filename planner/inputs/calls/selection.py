@@ -13,6 +13,7 @@ from planner.inputs.tables.table import Table, distinct, matches, plain
 from planner.inputs.values import as_labels, is_blank, parse_yes_no
 from planner.model.records import Note
 
+LISTED = "listed "  # before a header that the configuration lists values of, in the log's table
 MAX_KINDS = 60  # a column with more values than this may hold addresses, and is never quoted
 PRIVATE = (
     ".*addr.*",
@@ -27,20 +28,33 @@ BEFORE_DISPATCH = r"(before|prior to|pre|no|not)[ -](unit )?dispatch|no units? (
 def kept_rows(table: Table, keep: Mapping[str, tuple[str, ...]]) -> tuple[Bools, list[Note]]:
     kept, notes = np.ones(len(table), bool), []
     for header, wanted in keep.items():
-        values, index = distinct(as_labels(table.cells[f"keep {header}"]))
-        found = [_key(value) for value in values]
-        keys = {_key(value) for value in wanted}
-        kept &= np.array([key in keys for key in found], bool)[index]
-        for value in (value for value in wanted if _key(value) not in found):
-            cause = f"no row has {value!r} under {header!r}, which [calls.keep] asks for"
-            private = len(values) > MAX_KINDS or candidates([header], PRIVATE)
-            remedy = "Check its spelling." if private else suggest(value, values)
-            if not keys & set(found):
-                raise table.error(cause, remedy)
-            notes.append(Note("warning", f"In the call log, {cause}. {remedy}"))
+        rows, more = listed_rows(table, header, wanted, "[calls.keep]", required=True)
+        kept &= rows
+        notes += more
     if not kept.any():
         raise table.error("no row passes [calls.keep]", "A row must have a listed value in every listed column.")
     return kept, notes
+
+
+def listed_rows(
+    table: Table, header: str, wanted: tuple[str, ...], section: str, *, required: bool = False
+) -> tuple[Bools, list[Note]]:
+    """The rows with one of the values that the configuration's `section` lists. A last * stands for any ending."""
+    values, index = distinct(as_labels(table.cells[LISTED + header]))
+    found = [_key(value) for value in values]
+    hits = {
+        value: np.array([key.startswith(own[:-1]) if own.endswith("*") else key == own for key in found], bool)
+        for value, own in zip(wanted, map(_key, wanted), strict=True)
+    }
+    listed, notes = np.logical_or.reduce([np.zeros(len(values), bool), *hits.values()]), []
+    for value in (value for value, hit in hits.items() if not hit.any()):
+        cause = f"no row has {value!r} under {header!r}, which {section} asks for"
+        private = len(values) > MAX_KINDS or candidates([header], PRIVATE)
+        remedy = "Check its spelling." if private else suggest(value, values)
+        if required and not listed.any():
+            raise table.error(cause, remedy)
+        notes.append(Note("warning", f"In the call log, {cause}. {remedy}"))
+    return listed[index], notes
 
 
 def _key(value: str) -> str:

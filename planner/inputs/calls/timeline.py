@@ -3,13 +3,14 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from planner.arrays import Bools, Floats
 from planner.config.tables import CallSettings
 from planner.inputs.calls.names import STAGE_NAMES
-from planner.inputs.calls.ordering import WITNESSES, cannot_be_a_stage
+from planner.inputs.calls.ordering import LONG_SECONDS, WITNESSES, cannot_be_a_stage
 from planner.inputs.calls.rhythm import clock_notes
 from planner.inputs.tables.table import Table
 from planner.inputs.times.order import decide_day_first
@@ -26,6 +27,9 @@ class Timeline:
     stages: dict[str, Floats]  # those that the log has, in true time
     bad_received: Bools  # written, but cannot be read
     unreadable: Bools  # a later time is written but cannot be read
+    repaired: Bools  # a later time was moved past midnight
+    stand_in: Floats  # the first of dispatch and en route, in true time
+    stand_in_local: Floats
     whole_minutes: bool
     notes: tuple[Note, ...]
 
@@ -37,10 +41,8 @@ def read_timeline(table: Table, columns: Mapping[str, str], settings: CallSettin
             offsets[role][:] = np.nan
         elif re.search("utc(?!ome)|gmt", columns[role], re.IGNORECASE):
             offsets[role] = np.nan_to_num(offsets[role])
-    local = written["received"].copy()
-    if timezone:
-        utc = local - offsets["received"]
-        local = np.where(np.isnan(utc), local, utc + utc_offset(utc, timezone))
+    repaired = _pass_midnight(written)
+    local = _local(written["received"], offsets["received"], timezone)
     notes += clock_notes(written["received"], offsets["received"], local, timezone)
 
     stages = _true_times(written, offsets, timezone)
@@ -54,7 +56,56 @@ def read_timeline(table: Table, columns: Mapping[str, str], settings: CallSettin
     later = [unread[role] for role in stages if role not in ("received", *WITNESSES)]
     unreadable = np.logical_or.reduce([np.zeros(len(table), bool), *later])
     whole_minutes = not any((written[role] % 60 > 0).any() for role in stages)
-    return Timeline(local, stages, unread["received"], unreadable, whole_minutes, tuple(notes))
+    stand_in, stand_in_local = np.full((2, len(table)), np.nan)
+    for role in (role for role in ("dispatched", "en_route") if role in stages):
+        rows = np.isnan(local) & np.isnan(stand_in)
+        stand_in[rows], stand_in_local[rows] = (
+            stages[role][rows],
+            _local(written[role][rows], offsets[role][rows], timezone),
+        )
+    return Timeline(
+        local, stages, unread["received"], unreadable, repaired, stand_in, stand_in_local, whole_minutes, tuple(notes)
+    )
+
+
+def stand_in_for_received(timeline: Timeline) -> Bools:
+    """Fill in the rows without a time received, unless most of the column cannot be read and so is the wrong one."""
+    rows = np.isnan(timeline.stages["received"]) & np.isfinite(timeline.stand_in)
+    if timeline.bad_received.mean() > 0.5:
+        rows &= ~timeline.bad_received
+    timeline.stages["received"][rows], timeline.local[rows] = timeline.stand_in[rows], timeline.stand_in_local[rows]
+    return rows
+
+
+def _local(written: Floats, offset: Floats, timezone: str | None) -> Floats:
+    if not timezone:
+        return written.copy()
+    utc = written - offset
+    return np.where(np.isnan(utc), written, utc + utc_offset(utc, timezone))
+
+
+def _pass_midnight(written: dict[str, Floats]) -> Bools:
+    """Some exports put the call's date before every time of day. Says which rows had such a time moved on."""
+    start = written["received"]
+    if "dispatched" in written:
+        start = np.where(np.isnan(start), written["dispatched"], start)
+    repaired = np.zeros(len(start), bool)
+    for role, seconds in written.items():
+        late = (seconds // DAY == start // DAY) & (seconds + DAY - start <= 2 * LONG_SECONDS)
+        seconds[late] += DAY
+        repaired |= late & (role not in WITNESSES)
+    return repaired
+
+
+def _drop_false_midnights(stamps: Stamps, others: list[Stamps]) -> None:
+    """Where far more times are exactly 00:00:00 than chance allows, those far from their row's others mean "none"."""
+    midnight = stamps.clock == 0
+    if not others or midnight.sum() <= max(2, 0.01 * np.isfinite(stamps.clock).sum()):
+        return
+    apart = np.fmin.reduce([np.where(o.clock > 0, np.minimum(o.clock, DAY - o.clock), np.nan) for o in others])
+    false = midnight & (apart > 3600)
+    stamps.clock[false] = stamps.day[false] = stamps.day_if_day_first[false] = np.nan
+    stamps.dated[false], stamps.blank[false] = False, True
 
 
 def _read_stages(
@@ -66,17 +117,25 @@ def _read_stages(
     if not stamps["received"].has_clocks and stamps["received"].readable.sum() > 1:
         cause = f"column {columns['received']!r} has dates without the time of day"
         raise table.error(cause, "Name the column with the time under [calls.columns], as received.")
+    clocks = [stamps[role] for role in STAGE_NAMES if role in stamps]
+    for column in clocks:
+        if column.has_clocks:
+            _drop_false_midnights(column, [other for other in clocks if other is not column])
     written: dict[str, Floats] = {}
     for role in STAGE_NAMES:
         if role in stamps:
-            dates = stamps.get(f"{role} date")
-            written[role] = _as_written(stamps[role], dates, written.get("received"), day_first)
+            # Without a time received, a later time of day takes the call's date, and the next ones follow it.
+            dates = stamps.get(f"{role} date", stamps.get("received date"))
+            start = reduce(lambda a, b: np.where(np.isnan(a), b, a), written.values()) if written else None
+            written[role] = _as_written(stamps[role], dates, start, day_first, own_dates=f"{role} date" in stamps)
     offsets = {role: stamps[role].offset for role in written}
     unread = {role: np.isnan(seconds) & ~stamps[role].blank for role, seconds in written.items()}
     return written, offsets, unread, list(notes)
 
 
-def _as_written(stamps: Stamps, dates: Stamps | None, received: Floats | None, day_first: bool) -> Floats:
+def _as_written(
+    stamps: Stamps, dates: Stamps | None, received: Floats | None, day_first: bool, *, own_dates: bool
+) -> Floats:
     def days(column: Stamps) -> Floats:
         return (column.day_if_day_first if day_first else column.day).astype(float)
 
@@ -85,11 +144,12 @@ def _as_written(stamps: Stamps, dates: Stamps | None, received: Floats | None, d
     seconds = days(stamps) * DAY + (np.nan_to_num(stamps.clock) if rare else stamps.clock)
     alone = ~stamps.dated & np.isfinite(stamps.clock)
     if dates is not None:
-        seconds = np.where(alone, days(dates) * DAY + stamps.clock, seconds)
+        undated = alone if own_dates or received is None else alone & np.isnan(received)
+        seconds = np.where(undated, days(dates) * DAY + stamps.clock, seconds)
     if received is not None and alone.any():
         nearest = received + (stamps.clock - received + DAY / 2) % DAY - DAY / 2
         # A date that is missing, or was copied from the call's although midnight has passed.
-        seconds = np.where(alone & ~(seconds > received - DAY / 2), nearest, seconds)
+        seconds = np.where(alone & np.isfinite(received) & ~(seconds > received - DAY / 2), nearest, seconds)
     return seconds
 
 

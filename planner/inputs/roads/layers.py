@@ -106,6 +106,8 @@ def _json_as_utf8(path: Path) -> bytes:
     text = path.read_bytes().decode(marked_encoding(first_bytes(path)) or guess_encoding(path), "replace")
     if re.search(r'(?i)"crs"\s*:\s*\{[^}]*"(href|url)"\s*:', text):  # GDAL would fetch it
         raise InputError("gives its coordinate system as a link", f"Remove its crs member. {SET_CRS}")
+    if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
+        raise InputError("is only one page of the server's roads", "Export the whole layer, as GeoJSON or a shapefile.")
     return text.lstrip().encode()
 
 

@@ -1,6 +1,6 @@
 """The one reader for every table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -10,7 +10,7 @@ import numpy as np
 from planner.errors import InputError, suggest
 from planner.inputs import limits
 from planner.inputs.tables.formats import SAVE_AS, Parts, read_parts
-from planner.inputs.tables.table import Table, Wanted, plain, stack
+from planner.inputs.tables.table import GEOMETRY, Cells, Table, Wanted, plain, stack
 from planner.model.records import Note
 
 __all__ = ["Table", "read_table"]
@@ -19,7 +19,8 @@ __all__ = ["Table", "read_table"]
 def read_table(
     paths: str | PathLike[str] | Sequence[str | PathLike[str]],
     *,
-    wanted: Wanted | None = None,
+    wanted: Callable[[str], bool] | None = None,
+    telling: Callable[[str, Cells], bool] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     allow_overlong: bool = False,
@@ -27,13 +28,14 @@ def read_table(
     """Read a file, or several as one, in any of the formats that docs/inputs.md lists.
 
     `wanted` says of a header whether to load its column; it also tells the data from a sheet of notes.
+    `telling` says the same of any other column, from its header and its first cells.
     `sheet` names a sheet, a layer or a zipped file. A row with more cells than the header is an error,
     unless the caller will deal with `Table.overlong`.
     """
     tables: list[Table] = []
     for path in map(Path, [paths] if isinstance(paths, str | PathLike) else paths):
-        parts = read_parts(path, str(path), wanted or (lambda header: True), encoding)
-        tables.append(_choose(parts, path, sheet, strict=wanted is not None))
+        parts = read_parts(path, str(path), Wanted(wanted or (lambda header: True), telling), encoding)
+        tables.append(_choose(parts, path, sheet, wanted))
         limits.check_rows(sum(map(len, tables)), path)
     table = stack(tables)
     if table.overlong.any() and not allow_overlong:
@@ -42,7 +44,7 @@ def read_table(
     return table
 
 
-def _choose(parts: Parts, path: Path, sheet: str | None, *, strict: bool) -> Table:
+def _choose(parts: Parts, path: Path, sheet: str | None, wanted: Callable[[str], bool] | None) -> Table:
     """The data among a file's sheets, layers or members. Those with the same columns are one table."""
     if sheet is not None and list(parts) != [""]:
         named = {n: part for n, part in parts.items() if plain(sheet) in (plain(n), plain(Path(n).name))}
@@ -56,12 +58,17 @@ def _choose(parts: Parts, path: Path, sheet: str | None, *, strict: bool) -> Tab
     if not tables:
         raise errors[0] if errors else InputError("holds no table", SAVE_AS, file=path)
     tables = {name: table for name, table in tables.items() if len(table)} or tables
-    most = max(len(table.cells) for table in tables.values())
+    known = {
+        name: [h for h in table.cells if not wanted or h == GEOMETRY or wanted(h)] for name, table in tables.items()
+    }
+    if not any(known.values()):
+        known = {name: list(table.cells) for name, table in tables.items()}
+    most = max(map(len, known.values()))
     groups: dict[frozenset[str], list[str]] = {}
-    for name, table in tables.items():
-        if 2 * len(table.cells) > most or most == 0:
-            groups.setdefault(frozenset(map(plain, table.cells)), []).append(name)
-    if strict and len(groups) > 1:
+    for name, headers in known.items():
+        if 2 * len(headers) > most or most == 0:
+            groups.setdefault(frozenset(map(plain, headers)), []).append(name)
+    if wanted and len(groups) > 1:
         names = ", ".join(repr(names[0]) for names in groups.values())
         remedy = 'Set sheet = "NAME" beside its path in the configuration, or save that table on its own.'
         raise InputError(f"holds several tables that could be meant: {names}", remedy, file=path)

@@ -30,8 +30,6 @@ def read_delimited(path: Path, file: str, wanted: Wanted, encoding: str) -> Tabl
         table = from_rows(_records(chain(head, lines), separator, file), file, wanted)
     form = f"{encoding.removesuffix('-sig').upper()} text, separated by {SEPARATORS.get(separator, 'spaces')}"
     note = Note("read", f"{PurePath(file).name} is {form}.")
-    if encoding.startswith(("cp", "gb", "big5")):
-        note = Note("assumed", f"{note.text} If accents look wrong, set its encoding, or save it as UTF-8.")
     return replace(table, decimal_comma=separator == ";", notes=(note, *table.notes))
 
 
@@ -55,6 +53,7 @@ def _lines(text: TextIO, file: str) -> Iterator[str]:
 
 def _separator(lines: list[str]) -> str:
     """The separator under which the header and the rows below it agree best."""
+    lines = [line for line in lines if len(line) <= csv.field_size_limit()]
 
     def fit(separator: str) -> tuple[bool, float, int]:
         try:
@@ -73,7 +72,8 @@ def _separator(lines: list[str]) -> str:
 
 
 def _records(lines: Iterator[str], separator: str, file: str) -> Iterator[list[str]]:
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    last = ""
+    reader = csv.reader(((last := text) for text in lines), delimiter=separator, skipinitialspace=True)
     number = line = width = 0
     try:
         for row in reader:
@@ -83,8 +83,12 @@ def _records(lines: Iterator[str], separator: str, file: str) -> Iterator[list[s
             if number < HEAD_ROWS:
                 width = max(width, len(row))
             yield row
-    except csv.Error:
+    except csv.Error as error:
         cause, remedy = "a quotation mark opens a cell and is not closed", 'Close it, or remove the stray ".'
+        # After a stray mark, it is the rows below that fill the cell.
+        if "limit" in str(error) and (reader.line_num == line + 1 or last.count(separator) < max(width - 1, 1)):
+            cause = f"has a cell longer than the limit of {csv.field_size_limit():,} characters"
+            remedy = "Shorten it, or export the table without that column."
         raise InputError(cause, remedy, file=file, where=f"row {number + 1}") from None
 
 

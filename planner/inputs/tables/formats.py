@@ -1,18 +1,21 @@
 """Tell a file's format from its content, and read the tables in it."""
 
 import re
+from dataclasses import replace
 from pathlib import Path, PurePath
 
 from planner.errors import InputError
 from planner.inputs.archives import ZIP_MARKS, first_bytes, unpacked
-from planner.inputs.encodings import guess_encoding, marked_encoding
+from planner.inputs.encodings import guess_encoding, is_doubtful, marked_encoding
 from planner.inputs.tables.delimited import read_delimited
 from planner.inputs.tables.geojson import read_json
 from planner.inputs.tables.layers import read_layers, read_parquet
+from planner.inputs.tables.other_workbooks import is_other_workbook, read_other_workbook
 from planner.inputs.tables.table import Table, Wanted
 from planner.inputs.tables.workbook import read_workbook
+from planner.model.records import Note
 
-ENDINGS = re.compile(r"(\.(csv|[tp]sv|tab|txt|dat|xls[xm]?|parquet|pq|(geo)?json|gpkg|shp|gz|zip))?")
+ENDINGS = re.compile(r"(\.(csv|[tp]sv|tab|txt|dat|xls[xmb]?|ods|parquet|pq|(geo)?json|gpkg|shp|gz|zip))?")
 SAVE_AS = "Save it as CSV, xlsx, Parquet, GeoJSON, GeoPackage or a shapefile."
 Parts = dict[str, Table | InputError]  # by the name of the sheet, layer or zipped file
 
@@ -45,6 +48,8 @@ def read_parts(path: Path, file: str, wanted: Wanted, encoding: str | None, *, d
 def _read_file(path: Path, file: str, wanted: Wanted, encoding: str | None) -> Parts:
     head = first_bytes(path)
     try:
+        if is_other_workbook(path, head):
+            return read_other_workbook(path, file, wanted)
         if head.startswith(ZIP_MARKS):
             return read_workbook(path, file, wanted)
         if head.startswith(b"PAR1") and b"\x15" in head[4:6]:
@@ -60,15 +65,23 @@ def _read_file(path: Path, file: str, wanted: Wanted, encoding: str | None) -> P
 
 
 def _read_text(path: Path, file: str, wanted: Wanted, head: bytes, encoding: str | None) -> Table:
-    if head.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("is an old Excel file, or has a password", SAVE_AS, file=file)
     marked = marked_encoding(head)
     start = head.decode(marked or "latin-1", "ignore").strip().strip("\0")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", start)) > len(start) / 20 or start.startswith("%PDF"):
         raise InputError("is not a table", SAVE_AS, file=file)
     if re.match(r"<[?!a-z]", start, re.IGNORECASE):
         raise InputError("is a web page or XML, not a table", SAVE_AS, file=file)
-    encoding = marked or encoding or guess_encoding(path)
-    if re.match(r'\{\s*["}]|\[\s*[{\]]', start):
-        return read_json(path, file, wanted, encoding)
-    return read_delimited(path, file, wanted, encoding)
+    stated = marked or encoding
+    encoding = stated or guess_encoding(path)
+    read = read_json if re.match(r'\{\s*["}]|\[\s*[{\]]', start) else read_delimited
+    table = read(path, file, wanted, encoding)
+    if stated or encoding == "utf-8":
+        return table
+    name, remedy = PurePath(file).name, 'set encoding beside its path, as in encoding = "cp1250", or save it as UTF-8.'
+    if is_doubtful(path, encoding):
+        note = Note(
+            "warning", f"{name} is not UTF-8, and {encoding.upper()} is only a guess. Check its names; {remedy}"
+        )
+    else:
+        note = Note("assumed", f"{name} is taken as {encoding.upper()}. If accents look wrong, {remedy}")
+    return replace(table, notes=(note, *table.notes))

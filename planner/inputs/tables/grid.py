@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 from pathlib import PurePath
 
@@ -11,11 +12,20 @@ import pyarrow as pa
 
 from planner.errors import InputError
 from planner.inputs import limits
-from planner.inputs.tables.table import Table, Wanted, make_table, matches, name_columns, plain, tidy
+from planner.inputs.tables.table import (
+    SAMPLE_ROWS,
+    Cells,
+    Table,
+    Wanted,
+    make_table,
+    matches,
+    name_columns,
+    plain,
+    tidy,
+)
 from planner.model.records import Note
 
 HEAD_ROWS = 60
-BATCH_ROWS = 4096
 VALUE = re.compile(r"[-+(]?\d[\d\s.,:/%+()TZ-]*([AP]M)?", re.IGNORECASE)
 CALL_VALUE = re.compile(r"\d:\d\d|\d[.,]\d{4}")
 TOTAL = (
@@ -56,13 +66,14 @@ def from_rows(rows: Iterator[list[str]], file: str, wanted: Wanted) -> Table:
     if width > limits.MAX_COLUMNS:
         cause = f"has more than the limit of {limits.MAX_COLUMNS:,} columns"
         raise InputError(cause, "Export only the columns you need.", file=file)
-    body = _Body(head[top][: max(width, min(len(head[top]), limits.MAX_COLUMNS))], wanted)
+    head += islice(rows, SAMPLE_ROWS)
+    body = _Body(head[top][: max(width, min(len(head[top]), limits.MAX_COLUMNS))], wanted, head[top + 1 :])
     under = [cell for row in head[top + 1 : top + 2] for cell in map(str.strip, row) if cell]
     if under and all(map(UNIT.fullmatch, under)):
         body.skipped.append(top + 2)
         head[top + 1] = []
     rows, number = chain(head[top + 1 :], rows), top + 2
-    while batch := list(islice(rows, BATCH_ROWS)):
+    while batch := list(islice(rows, SAMPLE_ROWS)):
         body.add(batch, number)
         number += len(batch)
         limits.check_rows(number - top - 2, file)
@@ -73,9 +84,15 @@ def from_rows(rows: Iterator[list[str]], file: str, wanted: Wanted) -> Table:
 class _Body:
     """Gathers the rows under a header, a batch at a time."""
 
-    def __init__(self, header: list[str], wanted: Wanted) -> None:
+    def __init__(self, header: list[str], wanted: Wanted, first_rows: list[list[str]]) -> None:
         self.header, self.names = header, name_columns(header)
-        self.columns: dict[int, list[pa.Array]] = {i: [] for i, n in enumerate(self.names) if wanted(n)}
+
+        def sample(index: int) -> Cells:
+            return tidy(pa.array([row[index] for row in first_rows if index < len(row)], pa.string()))
+
+        self.columns: dict[int, list[pa.Array]] = {
+            index: [] for index, name in enumerate(self.names) if wanted(name, partial(sample, index))
+        }
         self.numbers = [np.empty(0, np.int64)]
         self.overlong: list[int] = []
         self.skipped: list[int] = []

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import pyarrow.compute as pc
 
 from planner.errors import InputError
 from planner.inputs import limits
-from planner.inputs.tables.table import GEOMETRY, Cells, Table, Wanted, make_table, name_columns, tidy
+from planner.inputs.tables.table import GEOMETRY, SAMPLE_ROWS, Cells, Table, Wanted, make_table, name_columns, tidy
 
 
 def read_parquet(path: Path, file: str, wanted: Wanted) -> Table:
@@ -25,7 +26,12 @@ def read_parquet(path: Path, file: str, wanted: Wanted) -> Table:
         geo = json.loads((schema.metadata or {}).get(b"geo", b"{}"))
         shapes = geo.get("primary_column")
         headers = dict(zip(schema.names, name_columns(schema.names), strict=True))
-        columns = source.read([name for name, header in headers.items() if name == shapes or wanted(header)])
+
+        def sample(name: str) -> Cells:
+            first = next(source.iter_batches(SAMPLE_ROWS, columns=[name]), None)
+            return _as_text(pa.array([], pa.string()) if first is None else first[0])
+
+        columns = source.read([n for n, header in headers.items() if n == shapes or wanted(header, partial(sample, n))])
     cells = {headers[name]: _as_text(columns[name]) for name in columns.column_names if name != shapes}
     if shapes:
         headers[shapes] = GEOMETRY
@@ -47,19 +53,27 @@ def read_layers(path: Path, file: str, wanted: Wanted) -> dict[str, Table | Inpu
             info = pyogrio.read_info(path, layer=layer, force_feature_count=True)
             limits.check_rows(info["features"], file)
             headers = name_columns(info["fields"])
-            fields = {name: new for name, new in zip(info["fields"], headers, strict=True) if wanted(new)}
+            first = pyogrio.raw.read(
+                path, layer=layer, datetime_as_string=True, max_features=SAMPLE_ROWS, return_fids=True
+            )[3]
+            fields = {
+                name: new
+                for name, new, column in zip(info["fields"], headers, first, strict=True)
+                if wanted(new, partial(_field_text, column))
+            }
             meta, ids, shapes, values = pyogrio.raw.read(
                 path, layer=layer, columns=list(fields), datetime_as_string=True, return_fids=True
             )
-            cells = {
-                fields[name]: _as_text(pa.array(column, from_pandas=True))
-                for name, column in zip(meta["fields"], values, strict=True)
-            }
+            cells = {fields[name]: _field_text(column) for name, column in zip(meta["fields"], values, strict=True)}
             if shapes is not None:
                 cells[GEOMETRY] = _wkb_points(shapes, meta["crs"])
             label = f"{file} [{layer}]" if len(layers) > 1 else file
             tables[layer] = make_table(label, [*dict.fromkeys([*headers, *cells])], cells, np.arange(len(ids)) + 1)
     return tables
+
+
+def _field_text(column: Any) -> Cells:
+    return _as_text(pa.array(column, from_pandas=True))
 
 
 def _as_text(column: Any) -> Cells:

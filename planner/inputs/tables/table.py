@@ -15,8 +15,19 @@ from planner.errors import InputError
 from planner.model.records import Note
 
 Cells: TypeAlias = pa.ChunkedArray  # trimmed strings; "" where there is no value
-Wanted: TypeAlias = Callable[[str], bool]
 GEOMETRY = "geometry"  # the column that holds a layer's points, as WKT
+SAMPLE_ROWS = 4096  # a column that is not wanted for its name is judged by so many of its first rows
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """Which columns to load."""
+
+    by_name: Callable[[str], bool]
+    by_values: Callable[[str, Cells], bool] | None = None
+
+    def __call__(self, header: str, sample: Callable[[], Cells]) -> bool:
+        return self.by_name(header) or (self.by_values is not None and self.by_values(header, sample()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +42,7 @@ class Table:
     overlong: Bools  # has more cells than the header, so its columns may have slipped
     decimal_comma: bool = False  # the separator suggests that 1,234 is a little over one
     notes: tuple[Note, ...] = ()
+    from_1904: bool = False  # a workbook that counts its days from then, and not from 1900
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -99,6 +111,7 @@ def stack(tables: Sequence[Table]) -> Table:
         np.concatenate([table.overlong for table in tables]),
         all(table.decimal_comma for table in tables),
         tuple(dict.fromkeys(note for table in tables for note in table.notes)),
+        all(table.from_1904 for table in tables),
     )
 
 

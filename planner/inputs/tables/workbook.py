@@ -1,10 +1,11 @@
-"""Excel workbooks."""
+"""Excel's xlsx workbooks."""
 
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
-from datetime import datetime, time, timedelta
+from dataclasses import replace
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,9 @@ def read_workbook(path: Path, file: str, wanted: Wanted) -> dict[str, Table | In
             for sheet in visible:
                 label = f"{file} [{sheet.title}]" if len(visible) > 1 else file
                 try:
-                    sheets[sheet.title] = from_rows(_rows(sheet), label, wanted)
+                    sheets[sheet.title] = replace(
+                        from_rows(_rows(sheet), label, wanted), from_1904=book.epoch.year == 1904
+                    )
                 except InputError as error:
                     sheets[sheet.title] = error
     return sheets
@@ -34,21 +37,24 @@ def read_workbook(path: Path, file: str, wanted: Wanted) -> dict[str, Table | In
 def _rows(sheet: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # report writers often declare the wrong size
     for row in sheet.iter_rows():
-        yield [_text(cell) for cell in row]
+        yield [_formatted(cell) for cell in row]
 
 
-def _text(cell: Any) -> str:
+def _formatted(cell: Any) -> str:
     value = cell.value
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        if "%" in cell.number_format:
+            return f"{value * 100:.12g}%"
+        if value % 1 == 0 and re.fullmatch("0+", cell.number_format):  # an id shown with leading zeros
+            return cell_text(value).zfill(len(cell.number_format))
+    return cell_text(value)
+
+
+def cell_text(value: Any) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     if isinstance(value, timedelta):
         value = (datetime.min + value % timedelta(days=1)).time()
-    if isinstance(value, datetime | time):
+    if isinstance(value, date | time):
         return value.isoformat()
-    if isinstance(value, int | float) and not isinstance(value, bool):
-        if "%" in cell.number_format:
-            return f"{value * 100:.12g}%"
-        if value % 1 == 0:
-            padded = re.fullmatch("0+", cell.number_format)  # an id shown with leading zeros
-            return str(int(value)).zfill(len(padded[0]) if padded else 0)
-    return str(value)
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)

@@ -5,7 +5,7 @@ import numpy as np
 from planner.arrays import Times
 from planner.inputs.tables.table import Table
 from planner.inputs.times.order import decide_day_first
-from planner.inputs.times.stamps import DAY, scan
+from planner.inputs.times.stamps import DAY, scan, time_cells
 from planner.inputs.times.zones import as_times, utc_offset
 from planner.inputs.values import refuse
 
@@ -23,7 +23,7 @@ def read_times(
 
     Times with an offset are moved to `timezone`, or without one taken as written.
     """
-    stamps = scan(table.cells[header])
+    stamps = scan(time_cells(table, header))
     day_first, _ = decide_day_first(table, [stamps], day_first, setting)
     day = stamps.day_if_day_first if day_first else stamps.day
     local = day.astype(float) * DAY + np.nan_to_num(stamps.clock)

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from planner.arrays import Bools, Floats, Ints
-from planner.inputs.tables.table import Cells
+from planner.inputs.tables.table import Cells, Table
 from planner.inputs.times.patterns import split_fields
 from planner.inputs.values import is_blank, parse_numbers
 
@@ -13,6 +15,7 @@ DAY = 86_400
 FIRST_YEAR, LAST_YEAR = 1980, 2099  # other years are a database's way to write "none"
 FIRST_DAY, LAST_DAY = 3652, 47_481  # the same, in days since 1970
 EXCEL_1970 = 25_569
+EXCEL_1904 = 1_462
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +76,16 @@ def scan(cells: Cells) -> Stamps:
         stamps.blank[rest] |= is_blank(cells.take(rest))
         _add_numbers(stamps, rest, parse_numbers(cells.take(rest)))
     return stamps
+
+
+def time_cells(table: Table, header: str) -> Cells:
+    """A column of times, with any serial numbers of days counted from 1900."""
+    cells = table.cells[header]
+    if not table.from_1904:
+        return cells
+    numbers = parse_numbers(cells)
+    serial = scan(cells).dated & (numbers < LAST_DAY + EXCEL_1970)
+    return pc.if_else(serial, pa.array(numbers + EXCEL_1904).cast(pa.string()), cells)
 
 
 def _year_comes_first(first: Ints, second: Ints, last: Ints) -> bool:

@@ -15,7 +15,7 @@ Value = TypeVar("Value")
 _GAP = r"[\s._/\-‐‑–—]*"
 _CODE = re.compile(
     rf"0?([0-9]{{1,3}}){_GAP}(alpha|bravo|charlie|delta|echo|omega|[a-eoω]){_GAP}"
-    rf"(?:0?([0-9]{{1,2}})(?:([a-z]{{2}})|{_GAP}([a-z]))?(?:(?:\s+-|\s*:)?\s+[a-z]{{3}}.*)?)?"
+    rf"(?:0?([0-9]{{1,2}})(?:([a-z]{{2}})|{_GAP}([a-z]))?(?:[\s:(\-–—]+(?=.*[a-z]).+)?)?"
 )
 _PARTS = {"protocol": 1, "level": 2, "determinant": 3, "suffix": 4}
 

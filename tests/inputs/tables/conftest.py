@@ -1,6 +1,6 @@
 import pytest
 
-from tests.inputs.tables.logs import clean_rows, read, write_csv
+from tests.inputs.tables.logs import clean_rows, many_rows, read, write_csv
 
 
 @pytest.fixture(scope="session")
@@ -11,6 +11,11 @@ def clean(tmp_path_factory):
 @pytest.fixture
 def rows():
     return clean_rows()
+
+
+@pytest.fixture
+def many():
+    return many_rows()
 
 
 @pytest.fixture

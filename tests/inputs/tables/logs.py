@@ -86,3 +86,20 @@ def flagged(log):
 
 def said(log, kind="warning"):
     return " ".join(note.text for note in log.notes if note.kind == kind)
+
+
+def many_rows(count=60):
+    """A log long enough for its values to show what they are; its steps vary as real ones do."""
+    random, rows = np.random.default_rng(0), []
+    for number in range(count):
+        time = datetime(2024, 3, 13) + timedelta(seconds=int(number * 5000 + random.integers(1, 3000)))
+        row = {"id": f"24-{number + 1:04}"}
+        for role, usual in {"received": 0, "dispatched": 60, "en_route": 70, "on_scene": 330, "cleared": 2700}.items():
+            row[role] = time = time + timedelta(seconds=int(usual * random.uniform(0.5, 1.5)))
+        lon, lat = random.uniform((-76.2, 36.7), (-76, 36.9)).round(6).tolist()
+        rows.append(row | {"lon": lon, "lat": lat})
+    return rows
+
+
+def renamed(rows, **headers):
+    return [{headers.get(key, key): value for key, value in row.items()} for row in rows]

@@ -177,7 +177,7 @@ def test_tables_are_stacked_by_header_whatever_its_case(tmp_path):
         (b"", "is empty"),
         (b"\n \n", "is empty"),
         (b"id,received,lon,lat\n", "no rows"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "old Excel"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "damaged, or has a password"),
         (b"<!DOCTYPE html><p>Log in", "web page"),
         (b"%PDF-1.7", "not a table"),
         (b"PK\x03\x04 cut short", "damaged"),

@@ -6,7 +6,7 @@ import pytest
 from planner.inputs.calls import read_calls
 from planner.inputs.config_file import read_config
 from planner.inputs.posts import read_posts
-from tests.inputs.tables.logs import assert_same, said, with_times, without, write_csv
+from tests.inputs.tables.logs import assert_same, renamed, said, with_times, without, write_csv
 
 
 @pytest.fixture
@@ -111,3 +111,28 @@ def test_files_with_different_headers_are_left_to_be_recognised(init, tmp_path, 
     code, out, _ = init(rows[3:], "--calls", "old.csv", "--json")
     assert (code, json.loads(out)["columns"]["posts"]["id"]) == (0, "Number")
     assert_same(read_calls(read_config(tmp_path / "config.toml")), clean)
+
+
+def test_hospitals_a_deployment_and_the_next_steps(init, tmp_path, rows):
+    (tmp_path / "in/hospitals.csv").write_text("Hospital Name,lat,lon\nMercy,36.8,-76.1\n")
+    (tmp_path / "in/today.csv").write_text("post_id,units\nR01,2\n")
+    code, out, _ = init(rows, "--hospitals", "in/hospitals.csv", "--deployment", "in/today.csv", "--out", "a")
+    config = read_config(tmp_path / "a/config.toml")
+    assert (code, config.hospitals.columns.id, config.move_ups.policy) == (0, "Hospital Name", "none")
+    assert config.hospitals.path.samefile("in/hospitals.csv")
+    assert config.posts.deployment.samefile("in/today.csv")
+    assert re.search(r"(?s)\[move_ups\].*planner check.*planner validate.*planner plan", out)
+
+
+@pytest.mark.parametrize("option", ["--hospitals", "--deployment"])
+def test_a_missing_further_file_writes_nothing(init, tmp_path, rows, option):
+    code, _, err = init(rows, option, "in/lost.csv")
+    assert (code, "lost.csv" in err, (tmp_path / "config.toml").exists()) == (2, True, False)
+
+
+def test_guesses_are_marked_and_work_from_the_configuration(init, tmp_path, many):
+    dated = [row | {"Yr": 2024, "Mo": 3, "Day": row["received"].day} for row in many]
+    _, out, _ = init(renamed(with_times("%H:%M:%S", dated), received="TOC", cleared="MAV"))
+    assert "received = 'TOC', cleared = 'MAV'" in out
+    assert 'received = "TOC"  # guessed' in (tmp_path / "config.toml").read_text("utf-8")
+    assert read_calls(read_config(tmp_path / "config.toml")).calls.received.tolist() == [r["received"] for r in many]

@@ -83,7 +83,7 @@ def test_the_rate_of_a_period_serves_each_group_of_days(posts):
         (["id,min_units,max_units", "A,3,2"], "row 2: min_units '3' is above max_units"),
         (["id,max_units", "A,-1"], "row 2: max_units '-1' is below 0"),
         (["id,response_rate_nite", "A,0.5"], "Did you mean 'response_rate_night'"),
-        (["colour", "red"], r'id = "HEADER" under \[posts.columns\]'),
+        (["colour", "red", "red"], r'id = "HEADER" under \[posts.columns\]'),
         (["id"], "no rows"),
     ],
 )

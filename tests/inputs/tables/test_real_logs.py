@@ -59,6 +59,29 @@ def test_san_francisco_agrees_with_pandas(shared):
         for name in ("Received", "Dispatch", "On Scene", "Available")
     )
     first = (on_scene - received).groupby(frame["Call Number"]).min().dt.total_seconds() / 60
+    at_once = ((on_scene - dispatched).dt.total_seconds() <= 5) | ((available - on_scene).dt.total_seconds() <= 5)
+    leading = on_scene.dropna().groupby(frame["Call Number"]).idxmin()
+    first[leading.index[at_once[leading]]] = np.nan
     assert np.isclose(first[log.calls.id], log.calls.on_scene_after, equal_nan=True).sum() >= 2860
     busy = np.nansum(log.calls.busy_minutes) + np.nansum(log.calls.extra_busy_minutes)
     assert busy == pytest.approx((available - dispatched).sum().total_seconds() / 60, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("city", "times", "received", "cleared"),
+    [
+        ("virginia-beach", "DateandTime", "CallDateandTime", "CloseDateandTime"),
+        ("san-francisco", "DtTm| Date", "Received DtTm", "Available DtTm"),
+    ],
+)
+def test_times_under_meaningless_letters(run, shared, tmp_path, city, times, received, cleared):
+    calls, roads, posts = (shared / "data" / city / name for name in ("calls.csv", *CITIES[city]))
+    frame = pd.read_csv(calls, dtype=str).sample(3000, random_state=0)
+    letters = dict(
+        zip(np.random.default_rng(0).permutation(frame.filter(regex=times).columns), "TDQBKAZMEW", strict=False)
+    )
+    frame.rename(columns=letters).sample(frac=1, axis=1, random_state=0).to_csv(tmp_path / "calls.csv", index=False)
+    _, _, err = run("init", "--calls", tmp_path / "calls.csv", "--roads", roads, "--posts", posts, "--out", tmp_path)
+    columns = read_config(tmp_path / "config.toml").calls.columns
+    assert (columns.received, columns.cleared, columns.dispatched) == (letters[received], letters[cleared], None)
+    assert "is dispatched or en_route" in err

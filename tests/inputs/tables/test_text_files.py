@@ -22,13 +22,40 @@ def test_encodings(path, rows, clean, encoding):
     [
         ("cp1251", ["Подстанция Северная", "Центральная больница", "Южный район"]),
         ("cp1250", ["Łódź Śródmieście", "Białołęka", "Żoliborz Południe"]),
+        ("cp932", ["中央", "救急", "北"]),
+        ("cp932", ["さいたま消防署", "本町", "ポンプ"]),
         ("cp1252", ["O’Fallon – Süd", "Hôpital Général", "Peñasco"]),
     ],
 )
 def test_code_pages_are_told_apart_and_named(path, encoding, names):
     table = read_table(write_csv(path, [{"id": "a", "name": name} for name in names], encoding=encoding))
     assert table.text("name").tolist() == names
-    assert encoding.upper() in said(table, "assumed")
+    assert encoding.upper() in said(table, "assumed" if encoding == "cp1252" else "warning")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp949", ["중앙", "강남"]),
+        ("cp936", ["东城", "西城"]),
+        ("cp950", ["中山", "大安"]),
+        ("cp874", ["บางนา", "สาทร"]),
+    ],
+)
+def test_a_code_page_that_cannot_be_told_gets_a_warning(path, encoding, names):
+    table = read_table(write_csv(path, [{"id": "a", "name": name} for name in names], encoding=encoding))
+    assert "only a guess" in said(table)
+    assert said(read_table(path, encoding=encoding)) == ""
+
+
+def test_a_cell_over_the_limit_is_told_from_a_stray_quotation_mark(path):
+    for cell in ("x" * 140_000, '"' + "a line of narrative\n" * 7_000 + '"'):
+        path.write_text(f"id;age;remark\na;70;none\nb;71;{cell}\n")
+        with pytest.raises(InputError, match=r"row 3: has a cell longer than the limit of 131,072"):
+            read_table(path)
+    path.write_text('id;age;remark\na;70;"none\n' + "b;71;none at all\n" * 9_000)
+    with pytest.raises(InputError, match="row 2: a quotation mark"):
+        read_table(path)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +142,7 @@ def test_ids_protected_from_excel(load, rows, clean):
 def test_rows_are_numbered_as_a_spreadsheet_does(load, rows, path):
     rows[0]["remark"], rows[2]["received"] = "two\nlines, with a comma", ""
     text = write_csv(path, rows).read_text(encoding="utf-8")
-    assert flagged(load(f"Title\n\n{text}")) == [(6, "no_time")]
+    assert flagged(load(f"Title\n\n{text}")) == [(6, "received_from_dispatch")]
 
 
 def test_a_row_with_an_unquoted_separator_is_set_aside(load, text):

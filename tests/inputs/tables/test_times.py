@@ -120,11 +120,12 @@ def test_military_times_without_their_zeros(load):
     assert log.calls.whole_minutes
 
 
-def test_times_of_day_without_a_date_name_the_setting(load, rows, clean):
+def test_times_of_day_need_a_column_of_dates_of_any_name(load, rows, clean):
     rows = [new | {"Tag": f"{old['received']:%Y-%m-%d}"} for old, new in zip(rows, with_times("%H:%M:%S"), strict=True)]
     with pytest.raises(InputError, match='date = "HEADER"'):
-        load(rows)
+        load(without(rows, "Tag"))
     assert_same(load(rows, columns={"date": "Tag"}), clean)
+    assert "date = 'Tag'" in said(load(rows), "assumed")
 
 
 def test_dates_without_times_are_refused(load):
@@ -161,9 +162,10 @@ def test_one_date_against_the_order_is_set_aside_not_turned(load):
 
 
 @pytest.mark.parametrize("cell", ["soon", "2024-02-30 10:00", "2024-03-01 25:00", "10:00", "45000"])
-def test_an_unreadable_time_received_sets_the_row_aside(load, rows, cell):
+def test_an_unreadable_time_received_sets_the_row_aside_unless_dispatch_stands_in(load, rows, cell):
     rows[1]["received"] = cell
-    assert flagged(load(rows)) == [(3, "bad_time")]
+    assert flagged(load(rows)) == [(3, "received_from_dispatch")]
+    assert flagged(load(without(rows, "dispatched", "en_route"))) == [(3, "bad_time")]
 
 
 @pytest.mark.parametrize("cell", ["", "NULL", "N/A", "1900-01-01 00:00:00", "0000-00-00 00:00:00", "0"])
@@ -252,7 +254,7 @@ def test_a_rare_date_alone_is_midnight_and_many_are_unreadable(load, rows):
     rows[0]["received"] = "2024-03-01"
     assert str(load(rows).calls.received[0]) == "2024-03-01T00:00:00"
     rows[1]["received"] = "2024-03-02"
-    assert flagged(load(rows)) == [(2, "bad_time"), (3, "bad_time")]
+    assert flagged(load(without(rows, "dispatched", "en_route"))) == [(2, "bad_time"), (3, "bad_time")]
 
 
 def test_stages_may_differ_in_their_clock(load, rows, clean):

@@ -1,0 +1,84 @@
+"""What a column holds, by the form of its values."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from planner.inputs.columns import words
+from planner.inputs.tables.table import Cells, Table, distinct, matches, texts
+from planner.inputs.times.stamps import scan
+from planner.inputs.values import as_labels, filled_sample
+
+DETERMINANT = r"^0?[0-4]?\d[ .-]?[A-EOΩ][ .-]?\d\d?(-?[A-Z])?([ :(-]|$)"
+IDENTIFIER = r"^[A-Z]{0,8}[-_ /#]?\d[\w/-]{2,38}$|^\{?[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\}?$"
+PERSONAL = (
+    r"patient| pt |phone| tel |caller|mrn|ssn|nhs|medical record|addr|street|location|zip|post ?code"
+    r"|narrat|note|comment|remark"
+)
+PLACE = r" (lat|lon|lng|x|y)\b|itude|easting|northing|coord"
+LEAST_ROWS = 5
+
+
+def holds_dates(cells: Cells) -> bool:
+    stamps = scan(filled_sample(cells))
+    return stamps.has_dates and bool(stamps.readable.mean() > 0.8)
+
+
+def holds_clocks(header: str, cells: Cells) -> bool:
+    """Times of day, with or without dates, that could hardly be anything else."""
+    sample = filled_sample(cells)
+    if not len(sample) or matches(sample, r"^\W*[a-z]{0,9}\W*\d").mean() < 0.5:
+        return False
+    stamps, colons = scan(sample), matches(sample, r"\d[:h]\d\d|\d\.\d\d\.\d\d$").mean() > 0.5
+    # A grid reference may look like a serial, and degrees and minutes like a time.
+    if re.search(PLACE, words(header)) and not (colons and (stamps.has_dates or len(header) == 1)):
+        return False
+    if not stamps.has_clocks or stamps.readable[~stamps.blank].mean() < 0.8:
+        return False
+    if colons:
+        return True
+    if stamps.has_dates:  # serials or epochs; a run of ids, read so, would pass in minutes
+        return bool(np.nanmax(stamps.clock) - np.nanmin(stamps.clock) > 3600)
+    padded = matches(sample, r"^(\d{4}|\d{6})$").all() and matches(sample, "^0").any()
+    return bool(padded and stamps.readable.all() and np.nanmax(stamps.clock) > 3600)
+
+
+def holds_determinants(cells: Cells) -> bool:
+    """Codes of the Medical Priority Dispatch System, such as 10D4; a map's grid has letters beyond E."""
+    sample = filled_sample(cells)
+    codes = matches(sample, DETERMINANT)
+    return len(sample) >= LEAST_ROWS and bool(codes.mean() > 0.5 and len(distinct(sample.filter(codes))[0]) > 2)
+
+
+def may_be_ids(header: str, cells: Cells) -> bool:
+    sample = filled_sample(cells)
+    if len(sample) < max(LEAST_ROWS, 0.9 * min(len(cells), 300)) or re.search(f"{PERSONAL}|{PLACE}", words(header)):
+        return False
+    if matches(sample, IDENTIFIER).mean() < 0.9 or matches(sample, r"^\d+[/-]\d\d?[/-]\d+$").mean() > 0.5:
+        return False
+    return 5 * len(distinct(sample)[0]) > len(sample)
+
+
+def identifies_calls(table: Table, header: str, facts: list[str]) -> bool:
+    """Whether each value goes with one time and place, and each of those with one value.
+
+    A number for each row would keep a call's units apart.
+    """
+    first = slice(0, 20_000)
+    ids = pd.factorize(texts(as_labels(table.cells[header][first])))[0]
+    frame = pd.DataFrame({fact: texts(table.cells[fact][first]) for fact in facts})
+    call = frame.groupby(list(frame), sort=False).ngroup().to_numpy()
+    pairs = len(np.unique(ids * len(ids) + call))
+    return bool(min(ids.max(), call.max()) + 1 >= 0.95 * pairs)
+
+
+def is_category(header: str, cells: Cells) -> bool:
+    """Few values, each used many times, which a message may quote without giving a call away."""
+    sample = filled_sample(cells)
+    values = distinct(sample)[0]
+    if not len(sample) or re.search(PERSONAL, words(header)) or max(map(len, values)) > 120:
+        return False
+    return 2 * len(values) <= len(sample) and bool(
+        matches(sample, r"^\d+ [a-z].* (st|rd|ave?|dr|ln|blvd)\b").mean() < 0.1
+    )
