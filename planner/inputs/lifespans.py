@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from planner.arrays import Bools, Floats, Texts
 from planner.inputs.columns import candidates
@@ -37,6 +38,8 @@ LIFE_NAMES = {
         "(is)?(active|inactive|open|inuse|inservice|operational|actif|activo|aktiv)(flag|yn)?|lifecycle",
     ),
 }
+DATED = "dat|dt|fecha|year|yr|expir|effect|valid|open|clos|retire|commiss|lifespan|ferme|ouvert|gu?e?ltig"
+WRITTEN_DATE = r"^\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}\b|^\w+ \w+,? \d{4}$"
 NOT_IN_SERVICE = (
     r"propos|planned|future|paper|un-?built|not (yet )?(built|open|in (use|service)|active)|under construction|vacated"
     r"|abandon|retired|\bclosed|decommission|demolish|disused|inactive|removed|former|historic\b|out of service"
@@ -82,6 +85,9 @@ def _rules_out(role: str, header: str, cells: Cells, day: date) -> Bools:
     if role == "status":
         flag = False if re.search("stat|cycle", name) else answer == (1 if "inactive" in name else 0)
         return matches(cells, NOT_IN_SERVICE) | flag
+    # START and END hold mileposts, node numbers and cross streets as often as dates.
+    if not re.search(DATED, name):
+        cells = pc.if_else(matches(cells, WRITTEN_DATE), cells, "")
     first, last = _span(cells)
     today = (day - date(1970, 1, 1)).days
     if role == "opened":

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
 from planner.arrays import Bools
 from planner.config.tables import CallSettings
 from planner.inputs.calls.selection import listed_rows
 from planner.inputs.columns import words
 from planner.inputs.tables.table import Cells, Table, distinct, matches
-from planner.inputs.values import as_labels
+from planner.inputs.values import as_labels, parse_yes_no
 from planner.model.records import Note
 
 # NEMSIS eResponse.05: of its services, only a response to a scene, an intercept and mutual aid are emergencies.
@@ -19,7 +20,7 @@ NEMSIS_SERVICE, NEMSIS_EMERGENCY = r"\b22050[0-3]\d\b", r"\b220500[139]\b"
 OTHER_WORK = (
     r"\b22050(0[57]|[1-3]\d)\b|inter-? ?(facility|hospital)|\bift\b"
     r"|(hospital|facility)[- ]to[- ](non-)?(hospital|facility)"
-    r"|(routine|scheduled|non-?emergen\w+|convalescent)( medical| patient)? (transport|transfer)|\bstand[ -]?by\b"
+    r"|(routine|scheduled|non-?emergen\w+|convalescent)( medical| patient)? (transport|transfer)|\bst(a?nd)?[ -]?by\b"
     r"|^(\w+: ?)?(medical transport|patient transport service|nemt|public assistance(/other not listed)?"
     r"|support services|crew transport only|transport of organs.*|mortuary services"
     r"|mobile integrated health.*|community paramedic\w*|administrative operations"
@@ -39,6 +40,9 @@ NO_DEMAND = (
     r"|training( (call|incident|only|exercise))?|drill|(unit )?relocat(e|ion)|(station|area|district|zone) cover(age)?"
     r"|cover assignment|out of service|meal( break)?|(re)?fuel(l?ing)?|(vehicle )?maintenance)\W*(do not .*)?$"
 )
+# A column of yes and no with such a header.
+FLAG = " (is |was )?(an? )?({}) (call |incident |transport )?(flag |ind |indicator |yn )?"
+WORK_FLAG, TEST_FLAG = FLAG.format("transfer|stand ?by|inter ?facility( transfer)?|ift"), FLAG.format("test|training")
 TYPE_HEADER = (
     r"type|nature|problem|complaint|categor|class|service|descr| desc |title|reason|priority|code"
     r"|e (response 05|dispatch 01)"
@@ -61,7 +65,9 @@ def is_service(header: str) -> bool:
 
 def may_be_kinds(header: str) -> bool:
     """Its first rows need not show a kind that is rare."""
-    return bool(re.search(TYPE_HEADER, words(header))) and not re.search(OTHER_HEADER, words(header))
+    return bool(re.search(f"{TYPE_HEADER}|^({WORK_FLAG}|{TEST_FLAG})$", words(header))) and not re.search(
+        OTHER_HEADER, words(header)
+    )
 
 
 def shows_purpose(cells: Cells) -> bool:
@@ -72,7 +78,7 @@ def find_no_demand(table: Table, kinds: Mapping[str, str], settings: CallSetting
     """Status moves and tests. `kinds` maps the table's columns of categories to their headers."""
     if settings.no_demand is not None:
         return _as_listed(table, settings.no_demand, "no_demand")
-    rows, shown = _search(table, kinds, in_use, "", NO_DEMAND)
+    rows, shown = _search(table, kinds, in_use, "", NO_DEMAND, TEST_FLAG)
     if not rows.any() or rows.sum() == in_use.sum():
         return Finding(np.zeros(len(table), bool))
     text = f"Set aside {rows.sum():,} rows that are status moves or tests, and no demand: {shown}."
@@ -84,7 +90,7 @@ def find_other_work(table: Table, kinds: Mapping[str, str], settings: CallSettin
     if settings.not_emergency is not None:
         return _as_listed(table, settings.not_emergency, "not_emergency")
     services = {key: header for key, header in kinds.items() if matches(table.cells[key][:1000], NEMSIS_SERVICE).any()}
-    rows, shown = _search(table, services or kinds, in_use, OTHER_WORK, TRANSFER)
+    rows, shown = _search(table, services or kinds, in_use, OTHER_WORK, TRANSFER, WORK_FLAG)
     if not rows.any() or rows.sum() == in_use.sum():
         return Finding(np.zeros(len(table), bool))
     text = (
@@ -99,7 +105,9 @@ def _as_listed(table: Table, listing: Mapping[str, tuple[str, ...]], key: str) -
     return Finding(rows, tuple(note for _, notes in found for note in notes))
 
 
-def _search(table: Table, kinds: Mapping[str, str], in_use: Bools, anywhere: str, in_types: str) -> tuple[Bools, str]:
+def _search(
+    table: Table, kinds: Mapping[str, str], in_use: Bools, anywhere: str, in_types: str, flag: str
+) -> tuple[Bools, str]:
     """The rows with such a value, and the commonest of the values for a message."""
     rows, shown = np.zeros(len(table), bool), []
     for key, header in kinds.items():
@@ -107,13 +115,15 @@ def _search(table: Table, kinds: Mapping[str, str], in_use: Bools, anywhere: str
         pattern = "|".join(filter(None, (anywhere, in_types if is_type or not anywhere else "")))
         if re.search(OTHER_HEADER, words(header)):
             continue
-        cells = as_labels(table.cells[key])
-        found = matches(cells, pattern) & in_use
-        if found.any():
-            found &= ~matches(cells, f"{EMERGENCY_ALL_THE_SAME}|{NEMSIS_EMERGENCY}")
+        values, index = distinct(table.cells[key])
+        labels = as_labels(pa.chunked_array([values], pa.string()))
+        meant = matches(labels, pattern) & ~matches(labels, f"{EMERGENCY_ALL_THE_SAME}|{NEMSIS_EMERGENCY}")
+        if re.fullmatch(flag, words(header)):
+            meant |= parse_yes_no(labels) == 1
+        found = meant[index] & in_use
         if (found & ~rows).any():
-            values, index = distinct(cells.filter(found))
-            commonest = values[np.argsort(-np.bincount(index), kind="stable")]
-            shown.append(f"{header!r} is {', '.join(repr(v[:60]) for v in commonest[:6])}{', ...' * (len(values) > 6)}")
+            counts = np.bincount(index[found])
+            commonest = [repr(value[:60]) for value in values[np.argsort(-counts, kind="stable")[: (counts > 0).sum()]]]
+            shown.append(f"{header!r} is {', '.join(commonest[:6])}{', ...' * (len(commonest) > 6)}")
         rows |= found
     return rows, "; ".join(shown)

@@ -23,6 +23,7 @@ from planner.inputs.values import filled_sample, is_blank, parse_yes_no
 SECTION = "[calls.columns]"
 SAMPLE_ROWS = 2000
 NOT_THE_SCENE = r" (dest\w*|hosp\w*|facility|unit|vehicle|avl|home|residence|origin|from|station|caller|tower) "
+BY_ORDER = "the order of the times in each row"
 Given = Mapping[str, str | None]
 
 
@@ -143,8 +144,15 @@ def _add_times(table: Table, given: Given, found: dict[str, str], guessed: dict[
     clocks = [header for header in _free(table, found) if forms.holds_clocks(header, table.cells[header])]
     for role in missing():
         worded = [header for header in clocks if stage_of(header) == role and header not in found.values()]
-        # "Call Keyed Time" may stand beside a plain "Date Time", which is then the likelier.
-        if take(role, sorted(worded, key=lambda header: ("receiv" not in plain(header), len(words(header).split())))):
+        worded.sort(key=lambda header: ("receiv" not in plain(header), len(words(header).split())))
+        if role == "received" and worded and "receiv" not in plain(worded[0]):
+            # An alarm, an entry or a report may follow the call, so a column that comes earlier still is the call's.
+            rivals = [header for header in clocks if stage_of(header) is None and header not in found.values()]
+            first = guess_stages(table, {"dispatched": worded[0]}, [*worded[1:], *rivals], [role]).columns.get(role)
+            if first and take(role, [first]):
+                guessed[role] = BY_ORDER
+                continue
+        if take(role, worded):
             guessed[role] = "the words in its header"
 
     plainly = [header for header in _options(table, [bare], found) if len(plain(header)) > 2]
@@ -156,7 +164,7 @@ def _add_times(table: Table, given: Given, found: dict[str, str], guessed: dict[
     order = guess_stages(table, known, unnamed, missing()) if unnamed and missing() else Guess()
     for role, header in order.columns.items():
         found |= _with_dates(table, role, header)
-        guessed[role] = "the order of the times in each row"
+        guessed[role] = BY_ORDER
 
     if "received" in missing():
         take("received", _options(table, [bare], found))

@@ -21,7 +21,7 @@ FIRE_UNIT = (
 FIRE_CALL = (
     r"fire|^alarms?$|smoke|hazmat|hazard|gas leak|odou?r|spill|wires? down|false (alarm|call)|good intent"
     r"|service call|elevator|^(police|law|pd|fd)(:|$)|^traffic ?(:|-|$)|traffic (stop|control|complaint)"
-    r"|disabled vehicle|road obstruction|parking"
+    r"|incendi|\bbrand\b|feuer|disabled vehicle|road obstruction|parking"
 )
 MEDICAL_CALL = r"medic|\bems\b|ambul|injur|burn|inhal|patient|firearm|stand ?by|poison"
 # In a column of an unknown name, these are a station's or a department's name, and say nothing of the call.

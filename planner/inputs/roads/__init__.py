@@ -75,5 +75,5 @@ def _kind(path: Path) -> str:
         root = re.search(r"<(osm|graphml)[\s>]", text)
         return root[1] if root else ""
     is_shapefile = head.startswith(b"\0\0\x27\x0a") and path.suffix.lower() != ".shx"
-    is_json = text.startswith("{") and re.search(r'"(features|FeatureCollection|geometry)"', text)
+    is_json = text.startswith("{") and re.search(r'"(features|FeatureCollection|geometry|geometryType)"', text)
     return "layers" if is_shapefile or is_json or head.startswith((b"SQLite format 3\0", b"fgb\3")) else ""

@@ -11,7 +11,7 @@ from planner.inputs.roads.junctions import flat_metres
 from planner.inputs.roads.lines import Lines
 from planner.model.records import Note
 
-MOST_LEVELS = 30  # a field with more holds heights
+MOST_LEVELS, MOST_RAISED = 30, 0.6  # a field with more levels, or more ends off the commonest, holds heights
 APPROACH_METRES = 50  # a line with one raised end is on the ground from here on
 
 
@@ -24,7 +24,7 @@ def with_levels(lines: Lines, at_start: Texts, at_end: Texts, fields: str) -> Li
     ground = "0" if "0" in counts and 5 * counts["0"] > len(ends) else counts.most_common(1)[0][0]
     ends[np.isin(ends, ("", "0") if ground == "" else ("", ground))] = ""
     start, end = np.split(pd.factorize(np.r_[np.array([""], object), ends])[0][1:], 2)
-    if not (start.any() or end.any()):
+    if not 0 < (ends != "").mean() <= MOST_RAISED:
         return lines
     line = lines.line
     first, last = np.diff(line, prepend=-1) > 0, np.diff(line, append=len(start)) > 0

@@ -16,6 +16,8 @@ from planner.model.records import Note
 
 Cells: TypeAlias = pa.ChunkedArray  # trimmed strings; "" where there is no value
 GEOMETRY = "geometry"  # the column that holds a layer's points, as WKT
+INVISIBLE = str.maketrans("\u00a0\u2009\u202f", "   ", "\ufeff\u200b\u200e\u200f")
+FULL_WIDTH_NUMBER = re.compile(r"[ -@\u3000\uff01-\uff20\u2212]+")
 SAMPLE_ROWS = 4096  # a column that is not wanted for its name is judged by so many of its first rows
 
 
@@ -145,12 +147,20 @@ def tidy(cells: pa.Array | Cells) -> Cells:
         cells = pa.chunked_array([cells])
     cells = pc.fill_null(cells, "")
     if not pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
-        cells = pc.replace_substring_regex(cells, "[\u00a0\u2009\u202f]", " ")
-        cells = pc.utf8_normalize(pc.replace_substring_regex(cells, "[\ufeff\u200b\u200e\u200f]", ""), "NFC")
+        values, index = distinct(cells)
+        cells = pa.chunked_array([pa.array(map(_normal, values), pa.string()).take(index)])
     cells = pc.utf8_trim_whitespace(pc.ascii_rtrim(cells, "\0"))
     if pc.any(pc.starts_with(cells, '="')).as_py():
         cells = pc.replace_substring_regex(cells, '^="([^"]*)"$', r"\1")
     return cells
+
+
+def _normal(text: str) -> str:
+    """pyarrow's own NFC takes accents apart in some versions. A number in full-width digits becomes a plain one."""
+    if text.isascii():
+        return text
+    text = unicodedata.normalize("NFC", text.translate(INVISIBLE))
+    return unicodedata.normalize("NFKC", text) if FULL_WIDTH_NUMBER.fullmatch(text) else text
 
 
 def distinct(cells: Cells) -> tuple[Texts, Ints]:

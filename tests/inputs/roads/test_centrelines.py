@@ -1,3 +1,4 @@
+import json
 import zipfile
 
 import geopandas as gpd
@@ -7,7 +8,7 @@ import shapely
 from pytest import approx
 
 from planner.errors import InputError
-from tests.inputs.roads.files import A, B, C, D, block, drive, layer, network_in, roads_in, said, write_layer
+from tests.inputs.roads.files import A, B, C, D, block, drive, layer, lonlat, network_in, roads_in, said, write_layer
 
 TOWN = block({"OneWay": "FT", "speed_kph": 60.0}, {"OneWay": "B", "speed_kph": 60.0})
 
@@ -121,6 +122,7 @@ def test_unbuilt_retired_and_closed_lines_are_left_out(drawn, fields, why):
         ({"Expire": "9999-12-31"}, {}),
         ({"Expire": "1900-01-01"}, {}),
         ({"Expire": "2090-01-01", "Effective": "2005-01-01"}, {}),
+        ({"START": 51234, "END": 1999}, {"START": 7, "END": 8}),
         ({"PAVING_END_DATE": "2015-06-30"}, {}),
         ({"END_DATE": "2015-06-30"}, {"END_DATE": "2016-06-30"}),
         ({"EMERGENCY": "No"}, {"EMERGENCY": "Yes"}),
@@ -168,3 +170,14 @@ def test_a_road_runs_on_across_the_antimeridian(tmp_path, end, start, beyond):
     network = network_in(tmp_path / "town.gpkg")
     west, east = network.snap(np.array([179.99, -179.99]), np.zeros(2))[0]
     assert network.minutes_from(np.array([west]))[east, 0] == approx(0.02 * 111.32, rel=1e-3)
+
+
+def test_arcgis_json_is_read_only_if_it_is_whole(tmp_path):
+    fields = [{"name": "OneWay", "type": "esriFieldTypeString"}, {"name": "speed_kph", "type": "esriFieldTypeDouble"}]
+    features = [{"attributes": row, "geometry": {"paths": [list(map(lonlat, points))]}} for points, row in TOWN]
+    answer = {"geometryType": "esriGeometryPolyline", "spatialReference": {"wkid": 4326}, "fields": fields}
+    (path := tmp_path / "town.json").write_text(json.dumps(answer | {"features": features}))
+    assert_is_the_town(network_in(path))
+    path.write_text(json.dumps(answer | {"features": features, "exceededTransferLimit": True}))
+    with pytest.raises(InputError, match="only one page"):
+        roads_in(path)

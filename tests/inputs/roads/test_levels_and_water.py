@@ -113,3 +113,8 @@ def test_a_ramp_joins_a_motorway_to_the_street_that_crosses_it(drawn):
     lines = [([A, (300, 0), CROSSING, B], {"MTFCC": "S1100"}), ([NORTH, (500, 150), CROSSING, SOUTH], street)]
     lines += [([(500, 150), (300, 0)], {"MTFCC": "S1630"}), ([A, (-50, 0)], street)]
     assert km_from_north(drawn, lines) == approx(0.8, rel=1e-3)
+
+
+def test_a_street_up_a_hill_is_on_the_ground(drawn):
+    lines = [([(x, 0), (x + 200, 0)], {"F_ELEV": x / 20, "T_ELEV": x / 20 + 10}) for x in range(0, 1000, 200)]
+    assert lands_at(network_in(drawn(lines)), (600, 0)) == approx((600, 0), abs=0.1)

@@ -20,6 +20,7 @@ def every_third(rows, header, odd, usual):
         ("F3", "Hospital-to-Hospital Transfer", "911 Response (Scene)"),
         ("Nature", "33A1 PT TRANSFER", "33D2 Transfer, suspected arrest"),
         ("Call Type", "FIRE STAND BY", "Altered mental status change"),
+        ("TRANSFER_INDICATOR", "Y", "N"),
         ("Run Category", "Routine Transport", "Transfer of care from BLS"),
     ],
 )

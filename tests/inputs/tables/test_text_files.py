@@ -172,3 +172,9 @@ def test_a_file_without_a_header_is_refused_without_quoting_it(load, text):
 def test_a_table_of_words_keeps_its_first_row_as_header(path):
     path.write_text(",caller,breathing,walking\nx,family,normal,unable\ny,patient,apnea,as usual\n")
     assert read_table(path).headers == ("column 1", "caller", "breathing", "walking")
+
+
+def test_numbers_and_times_in_full_width_digits(load, rows, clean):
+    wide = {ord(sign): ord(sign) + 0xFEE0 for sign in "0123456789.-:"}
+    rows[0] |= {key: str(rows[0][key]).translate(wide) for key in ("received", "lon")}
+    assert_same(load(rows), clean)

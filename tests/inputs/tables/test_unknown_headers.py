@@ -58,6 +58,11 @@ def test_another_time_is_listed_and_not_taken_for_the_clear(load, many, header, 
     assert f"Times in calls.csv that were not chosen: {header!r}" in said(log, "assumed")
 
 
+def test_a_time_before_the_alarm_is_the_call(load, many):
+    log = load(renamed(many, received="Notrufeingang", dispatched="Alarmierung"))
+    assert log.calls.received.tolist() == [row["received"] for row in many]
+
+
 def test_a_duration_is_no_stage(load, many):
     rows = [row | {"Q": str(row["cleared"] - row["dispatched"])} for row in many]
     assert_same(load(renamed(rows, received="A", cleared="B")), load(many))
