@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from planner.errors import InputError, PlannerError
     from planner.evaluation.calibration import calibrate
     from planner.evaluation.simulate import simulate
+    from planner.evaluation.validation import validate
     from planner.inputs.plan_file import read_plan
     from planner.loading.plans import load_deployment
     from planner.loading.policy import (
@@ -25,11 +26,14 @@ if TYPE_CHECKING:
     )
     from planner.loading.study import load_study, with_calls
     from planner.model.plan import Plan
+    from planner.outputs.crews import save_crews
     from planner.outputs.export import export_plan
     from planner.outputs.layers import plan_frames
     from planner.outputs.save import save_plan
+    from planner.outputs.validation import save_validation
     from planner.outputs.whatif import save_whatif
     from planner.placement.planning import make_plan
+    from planner.placement.rota import plan_crews
     from planner.scenarios.results import WhatIf
     from planner.scenarios.scenario import Scenario, station_closures
     from planner.scenarios.whatif import what_if
@@ -50,6 +54,10 @@ _NAMES = {
         "triage_refit",
     ),
     "loading.study": ("load_study", "with_calls"),
+    "outputs.crews": ("save_crews",),
+    "outputs.validation": ("save_validation",),
+    "placement.rota": ("plan_crews",),
+    "evaluation.validation": ("validate",),
     "outputs.export": ("export_plan",),
     "outputs.layers": ("plan_frames",),
     "outputs.save": ("save_plan",),
@@ -75,9 +83,12 @@ __all__ = [
     "load_deployment",
     "load_study",
     "make_plan",
+    "plan_crews",
     "plan_frames",
     "read_plan",
+    "save_crews",
     "save_plan",
+    "save_validation",
     "save_whatif",
     "simulate",
     "station_attendance",
@@ -86,6 +97,7 @@ __all__ = [
     "triage_life_threat",
     "triage_priorities",
     "triage_refit",
+    "validate",
     "what_if",
     "with_calls",
     "write_demo",

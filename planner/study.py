@@ -1,9 +1,9 @@
 """Everything that planning needs to know about a service, as arrays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -11,53 +11,36 @@ from planner.arrays import Bools, Floats, Ints
 from planner.config import Config
 from planner.errors import InputError, suggest
 from planner.estimation.demand import Demand
+from planner.estimation.estimate import Estimate
 from planner.estimation.privacy import Places, find_places
+from planner.estimation.service import Orders, ServiceModel
 from planner.estimation.shown import ShownDemand, show_demand
-from planner.estimation.timing import TOLERANCE, Timing
-from planner.model.plan import Deployment, Plan
-from planner.model.records import CallLog, Calls, Note, Post
-from planner.model.shifts import Shift
+from planner.estimation.timing import Timing, fixed_timing
+from planner.estimation.zoning import Zoning
+from planner.model.plan import Deployment, Plan, TodaysDeployment
+from planner.model.records import CallLog, Hospital, Note, Post
+from planner.model.zones import Zone
 from planner.network.graph import Network
+from planner.network.waypoints import Atlas
+from planner.simulation.state import TOLERANCE
 
 BANDS = (0.5, 0.75, 1, 1.5)  # drives from the nearest station, as shares of the reach
 
 
-class Urgency(NamedTuple):
-    """What each logged call's priority means."""
-
-    group: Ints  # of `Timing`
-    limit_minutes: Floats  # its standard
-    rank: Ints  # 0 is served first from a queue
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Study:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Study(ServiceModel):
     """A service's calls, roads and posts, ready to plan. `load_study` makes one."""
 
-    config: Config
     log: CallLog
-    network: Network
-    posts: tuple[Post, ...]
-    road_minutes: Floats  # nodes by posts, from the post, at the network's speeds
-    demand: Demand
-    timing: Timing
+    estimate: Estimate  # from the log that the study was loaded with
+    zones: tuple[Zone, ...] = ()
     notes: tuple[Note, ...] = ()
     checksums: Mapping[str, str] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)  # as plan.json records them
-    demand_factor: float = 1.0  # these two change only in a scenario
-    more_busy_minutes: float = 0.0
 
     def __repr__(self) -> str:
         sizes = f"{len(self.calls):,} calls, {len(self.posts)} posts, {len(self.shifts)} shifts"
         return f"<Study {self.config.study.name!r}: {sizes}>"
-
-    @property
-    def shifts(self) -> tuple[Shift, ...]:
-        return self.demand.shifts
-
-    @property
-    def calls(self) -> Calls:
-        return self.log.calls
 
     @property
     def call_node(self) -> Ints:
@@ -65,36 +48,16 @@ class Study:
         return self.demand.node
 
     @cached_property
-    def post_node(self) -> Ints:
-        return self.network.snap(*np.array([(post.lon, post.lat) for post in self.posts]).T)[0]
+    def zoning(self) -> Zoning:
+        return Zoning(self.zones, self.network, self.demand)
 
     @property
-    def open_posts(self) -> Bools:
-        return np.array([post.max_units != 0 for post in self.posts])
-
-    @cached_property
-    def urgency(self) -> Urgency:
-        names, which = self.demand.priorities
-        standard, order = self.config.standard, [name.casefold() for name in self.config.calls.priority_order]
-        own = {name.casefold(): minutes for name, minutes in standard.priorities.items()}
-        limit = np.array([own.get(name.casefold(), standard.minutes) for name in names], float)
-        rank = np.array([(*order, name.casefold()).index(name.casefold()) for name in names], np.int32)
-        return Urgency(self.timing.group_of(names)[which], limit[which], rank[which])
-
-    @property
-    def return_pace(self) -> float:
-        """Minutes of driving back for each road minute out; 0 where a fixed time is set instead."""
-        return self.timing.pace if self.config.service.return_minutes is None else 0.0
-
-    def nearest(self, node: Ints, among: Bools) -> tuple[Ints, Floats]:
-        """For each node, the nearest of those posts and its road minutes; -1 and infinity if there is none."""
-        best, minutes = np.empty(len(node), np.int64), np.empty(len(node))
-        for start in range(0, len(node), 20_000):
-            part = slice(start, start + 20_000)
-            road = np.where(among, self.road_minutes[node[part]], np.inf)
-            best[part] = road.argmin(axis=1)
-            minutes[part] = road[np.arange(len(road)), best[part]]
-        return np.where(np.isfinite(minutes), best, -1), minutes
+    def today(self) -> TodaysDeployment | None:
+        """None where it is not given and the log cannot tell."""
+        if (today := self.estimate.today) is None:
+            return None
+        orders = {shift: np.repeat(np.arange(len(units)), units) for shift, units in enumerate(today.units)}
+        return TodaysDeployment(self.deployment(orders))
 
     def shift_index(self, name: str) -> int:
         names = [shift.name for shift in self.shifts]
@@ -132,16 +95,28 @@ class Study:
     @cached_property
     def shown(self) -> ShownDemand:
         demand = self.demand
-        return show_demand(self.network, demand.sites.grid, self.places, demand.shift, demand.fit_surface.borrowed)
+        return show_demand(self.network, demand.sites.grid, self.places, demand.shift, demand.surface.borrowed)
 
     def density(self, shift: int, only: Bools | None = None) -> Floats:
         """Calls per km² per hour on `demand.sites.grid`, masked for showing; `only` keeps those of some nodes."""
         return self.shown.raster(shift, only) * self.calls_per_hour(shift) / (self.shown.grid.cell_metres / 1000) ** 2
 
+    @cached_property
+    def handicap(self) -> Floats:
+        """By post: the road minutes of reach that a turnout of its own costs, or saves."""
+        slower = np.where(self.rules.has_turnout, self.rules.turnout - self.timing.typical_turnout(-1), 0)
+        minutes = self.config.standard.minutes - slower * self.rules.turnout_counts
+        reach = {
+            each: float(np.median(self.timing.reach(each, -1))) for each in {*minutes, self.config.standard.minutes}
+        }
+        return np.array([max(reach[self.config.standard.minutes], 0) - max(reach[each], -1) for each in minutes]) * (
+            slower != 0
+        )
+
     def covers(self, shift: int, node: Ints, off_road: Floats, minutes: float | None = None) -> Bools:
         """Nodes by posts: whether the node is in reach of the post. Closed posts reach nothing."""
         limit = self.reach(shift, minutes)[node] - off_road + TOLERANCE
-        return (self.road_minutes[node] <= limit[:, None]) & self.open_posts
+        return (self.road_minutes[node] + self.handicap.astype(np.float32) <= limit[:, None]) & self.open_posts
 
     def timed(self, timing: Timing) -> "Study":
         """The study with its timing, and with surfaces that keep the log's distances from the stations.
@@ -149,8 +124,7 @@ class Study:
         Smoothing carries demand out of towns, and so out of reach, which would make a small service's
         target look impossible.
         """
-        stations = np.array([post.kind == "station" for post in self.posts])
-        road = self.nearest(np.arange(len(self.road_minutes)), stations)[1]
+        road = self.nearest(np.arange(len(self.road_minutes)), self.stations)[1]
         reach = np.maximum(timing.reach(self.config.standard.minutes, -1), 0) + TOLERANCE
         return replace(self, timing=timing, demand=replace(self.demand, band=np.digitize(road / reach, BANDS)))
 
@@ -161,6 +135,11 @@ class Study:
         nodes = self.network.snap(*np.array([(post.lon, post.lat) for post in posts]).T)[0]
         road = np.hstack([self.road_minutes, self.network.minutes_from(nodes)])
         return replace(self, posts=(*self.posts, *posts), road_minutes=road)
+
+    def without_posts(self, ids: Collection[str]) -> "Study":
+        """They keep their place, take no units, and count for no ceiling."""
+        posts = tuple(replace(post, min_units=0, max_units=0) if post.id in ids else post for post in self.posts)
+        return replace(self, posts=posts) if ids else self
 
     def including(self, plan: Plan) -> "Study":
         """The study with any street corners and added posts of the plan that it lacks."""
@@ -173,6 +152,10 @@ class Study:
         }
         return self.with_posts(list(new.values()))
 
+    def units(self, order: Ints) -> Ints:
+        """At each post."""
+        return np.bincount(order, minlength=len(self.posts))
+
     def staffing(self, deployment: Deployment) -> dict[int, Ints]:
         """The units at each post, by the index of the shift."""
         staffing = {}
@@ -182,9 +165,29 @@ class Study:
             staffing[self.shift_index(name)] = units
         return dict(sorted(staffing.items()))
 
-    def deployment(self, staffing: Mapping[int, Ints]) -> Deployment:
-        """The inverse of `staffing`."""
+    def deployment(self, orders: Orders) -> Deployment:
         return {
-            self.shifts[shift].name: {self.posts[p].id: int(units[p]) for p in np.flatnonzero(units)}
-            for shift, units in staffing.items()
+            self.shifts[shift].name: {self.posts[p].id: int(n) for p, n in enumerate(self.units(order)) if n}
+            for shift, order in orders.items()
         }
+
+    def unit_hours(self, orders: Orders) -> float:
+        """In a week."""
+        return float(sum(len(order) * self.shifts[shift].hours_per_week for shift, order in orders.items()))
+
+
+def make_study(
+    config: Config, log: CallLog, network: Network, demand: Demand, posts: tuple[Post, ...], road_minutes: Floats,
+    *, hospitals: tuple[Hospital, ...] = (), deployment: Deployment | None = None,
+) -> Study:  # fmt: skip
+    """With its delays and travel times measured. `deployment` is today's, if it is given."""
+    stations, wards = (
+        network.snap(*np.array([(each.lon, each.lat) for each in places]).T)[0] if places else np.empty(0, np.int64)
+        for places in (posts, hospitals)
+    )
+    parts: dict[str, Any] = {
+        "config": config, "network": network, "posts": posts, "road_minutes": road_minutes, "hospitals": hospitals,
+        "atlas": Atlas(network, stations, wards), "demand": demand, "timing": fixed_timing(0, len(demand.shifts)),
+    }  # fmt: skip
+    estimate = Estimate(ServiceModel(**parts), deployment)
+    return Study(**parts, log=log, estimate=estimate).timed(estimate.timing())

@@ -4,17 +4,17 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 from pyproj import Transformer
 
 from planner.config import Config
 from planner.estimation.demand import measure_demand
-from planner.estimation.timing import fixed_timing
-from planner.evaluation.calibration import measure_timing
 from planner.inputs.config_file import validate
-from planner.model.records import CallLog, Calls, Post, Roads
+from planner.model.records import CallLog, Calls, Hospital, Post, Roads
 from planner.model.shifts import MONDAY, WEEK_MINUTES, make_shifts
+from planner.model.zones import Zone
 from planner.network.graph import build_network
-from planner.study import Study
+from planner.study import make_study as assemble
 
 START = 1200 * WEEK_MINUTES  # Monday 1 January 2024
 _TO_LONLAT = Transformer.from_crs("+proj=tmerc +lon_0=-90 +lat_0=40 +datum=WGS84", 4326, always_xy=True)
@@ -46,6 +46,17 @@ def post(post_id, x, y=1.0, **more):
     return Post(post_id, more.pop("name", post_id), float(lon), float(lat), **more)
 
 
+def hospital(hospital_id, x, y=1.0):
+    place = post(hospital_id, x, y)
+    return Hospital(place.id, place.name, place.lon, place.lat)
+
+
+def zone(name, west, east):
+    """A band of the grid, between so many kilometres east."""
+    (left, right), (south, north) = lonlat([(west, -1), (east, 3)])
+    return Zone(name, shapely.MultiPolygon([shapely.box(left, south, right, north)]))
+
+
 def calls_at(minutes, km, busy=60.0, **more):
     """Calls at those minutes after `START`. A position of NaN is an unlocated call."""
     count = len(minutes)
@@ -67,7 +78,7 @@ def poisson_calls(per_hour, days, *, places=None, weights=None, mean_busy=30.0, 
     return calls_at(np.sort(random.uniform(0, days * 1440, count)), km, busy)
 
 
-def make_study(calls=None, posts=None, streets=None, **settings):
+def make_study(calls=None, posts=None, streets=None, hospitals=(), today=None, zones=(), requirements=(), **settings):
     """By default: 10 by 2 km, three posts, two shifts, and 3 minutes' drive within the standard."""
     calls = poisson_calls(2, 120) if calls is None else calls
     posts = tuple(posts or (post("W", 1.5), post("M", 5), post("E", 8.5)))
@@ -82,7 +93,7 @@ def make_study(calls=None, posts=None, streets=None, **settings):
     }
     merged = {name: defaults.get(name, {}) | settings.get(name, {}) for name in defaults | settings}
     merged = {name: {k: v for k, v in table.items() if v is not None} for name, table in merged.items()}
-    config = validate(Config, merged, Path("config.toml"))
+    config = validate(Config, merged | {"requirements": list(requirements)}, Path("config.toml"))
     network, shifts = (
         build_network(streets or grid_roads()),
         make_shifts(config.shifts.hours, config.shifts.days),
@@ -91,6 +102,6 @@ def make_study(calls=None, posts=None, streets=None, **settings):
     log = CallLog(calls, counts, {}, (), np.empty(0, object), np.empty(0, int), np.empty(0, object))
     nodes = network.snap(*np.array([(each.lon, each.lat) for each in posts]).T)[0]
     demand = measure_demand(calls, network, shifts, config)
-    study = Study(config, log, network, posts, network.minutes_from(nodes), demand, fixed_timing(0, len(shifts)))
-    timing = measure_timing(study)
-    return replace(study.timed(timing), notes=(*demand.notes, *timing.notes))
+    road_minutes = network.minutes_from(nodes)
+    study = assemble(config, log, network, demand, posts, road_minutes, hospitals=tuple(hospitals), deployment=today)
+    return replace(study, zones=tuple(zones), notes=(*demand.notes, *study.timing.notes))

@@ -8,7 +8,20 @@ from typing import Annotated
 
 import typer
 
-from planner.cli import attendance, calibrate, check, demo, export, init, plan, simulate, triage, whatif
+from planner.cli import (
+    attendance,
+    calibrate,
+    check,
+    crews,
+    demo,
+    export,
+    init,
+    plan,
+    simulate,
+    triage,
+    validate,
+    whatif,
+)
 from planner.cli.common import say
 from planner.errors import InputError, PlannerError
 
@@ -27,10 +40,12 @@ for command in (
     demo.demo,
     init.init,
     check.check,
+    validate.validate,
     plan.plan,
     simulate.simulate,
     calibrate.calibrate,
     whatif.whatif,
+    crews.crews,
     export.export,
     attendance.attendance,
 ):

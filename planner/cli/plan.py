@@ -1,5 +1,6 @@
 """`planner plan`."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -30,6 +31,12 @@ def plan(
         list[str] | None, typer.Option(metavar="N|SHIFT=N", help="A fixed fleet, for every shift or for one.")
     ] = None,
     shift: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Plan only this shift.")] = None,
+    budget: Annotated[
+        str | None, typer.Option(metavar="UNIT_HOURS|today", help="Make the best use of so many unit-hours a week.")
+    ] = None,
+    compare_policies: Annotated[
+        bool | None, typer.Option(help="Also plan under the other move-up policies. Default: if the study has one.")
+    ] = None,
     out: OutOption = None,
     workers: WorkersOption = None,
     as_json: JsonOption = False,
@@ -37,7 +44,19 @@ def plan(
     """Work out how many units to post where, and write the maps, the report and the files for CAD."""
     if method not in METHODS:
         raise InputError(f"there is no method {method!r}", suggest(method, METHODS), where="--method")
-    run_plan(config, out, as_json, _fleets(units or []), method=method, shifts=shift or (), workers=workers)
+    options = {"method": method, "shifts": shift or (), "budget": _budget(budget), "compare_policies": compare_policies}
+    run_plan(config, out, as_json, _fleets(units or []), workers=workers, **options)
+
+
+def _budget(option: str | None) -> float | str | None:
+    if option is None or option.strip().casefold() == "today":
+        return option and "today"
+    try:
+        return float(re.sub(r"(?<=\d),(?=\d{3}\b)", "", option))
+    except ValueError:
+        raise InputError(
+            f"{option!r} is not a budget", "Give the unit-hours a week, or today.", where="--budget"
+        ) from None
 
 
 def _fleets(options: list[str]) -> dict[str, int]:

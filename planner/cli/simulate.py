@@ -25,7 +25,7 @@ def simulate(
     plan: Annotated[Path, typer.Option(help=PLAN_HELP)],
     config: ConfigArgument = DEFAULT_CONFIG,
     calls: CallsOption = None,
-    move_ups: Annotated[bool, typer.Option("--move-ups", help="Free units follow the posting order.")] = False,
+    move_ups: Annotated[bool, typer.Option("--move-ups", help="Use full move-ups, and compare with none.")] = False,
     source: Annotated[
         Literal["logged", "drawn"] | None,
         typer.Option(help="Replay the log, or Poisson calls from its density. Default: the log, unless it is short."),
@@ -57,7 +57,8 @@ def simulate(
             study = replace(study, config=study.config.model_copy(update={"attendance": rules}))
         check(study, growth := Scenario(demand_percent=demand))
         progress("Replaying the calls")
-        source = source or ("logged" if calls else None)
+        if calls and study.checksums["replayed_calls"] != study.checksums["calls"]:
+            source = source or "logged"
         result = replay(changed_study(study, growth), deployment, source=source, move_ups=move_ups)
     print_warnings(note for note in result.notes if note not in study.notes)
     if out:

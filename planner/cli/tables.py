@@ -1,14 +1,17 @@
-"""The tables that `plan`, `simulate` and `calibrate` print."""
+"""The tables that several commands print."""
 
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from planner.cli.common import print_table, say
+from planner.model.verdict import VERDICT_WORDS, shown_share
 
 if TYPE_CHECKING:
-    from planner.model.plan import History, Plan, Service
+    from planner.model.plan import History, Plan, Service, ShiftPlan
     from planner.model.records import Note
+    from planner.model.validation import Agreement
+    from planner.model.verdict import RequirementResult, Verdict
 
 SERVICE = (
     "Calls",
@@ -56,21 +59,85 @@ def print_notes(notes: "Iterable[Note]", kinds: tuple[str, ...], *, err: bool = 
                 say(textwrap.fill(text, 100, initial_indent="- ", subsequent_indent="  "), err=err)
 
 
-def print_plan(plan: "Plan") -> None:
-    rows: list[tuple[object, ...]] = [
-        (s.name, f"{s.calls_per_hour:.2f}", s.units, len(s.posts), f"{s.in_reach:.1%}", f"{s.on_time:.1%}",
-         interval(s.on_time_interval), f"{s.ceiling:.1%}", "yes" if s.met else "NO")
-        for s in plan.shifts
-    ]  # fmt: skip
-    total = (
-        f"{plan.in_reach:.1%}",
-        f"{plan.on_time:.1%}",
-        interval(plan.on_time_interval),
-        f"{plan.ceiling:.1%}",
+def verdict_cells(
+    figure: float, bounds: tuple[float, float], verdict: "Verdict", target: float, part: str = ""
+) -> list[str]:
+    """A share, its interval and its verdict, none of them rounded across the target."""
+    low, high = (shown_share(bound, target).removesuffix("%") for bound in bounds)
+    return [
+        shown_share(figure, target),
+        f"{low}-{high}",
+        VERDICT_WORDS[verdict] + f" ({part})" * (bool(part) and verdict != "met"),
+    ]
+
+
+def _share(plan: "Plan") -> float:
+    return float(plan.settings.get("standard", {}).get("share", 0.95))
+
+
+def _judged(plan: "Plan", each: "Plan | ShiftPlan") -> list[str]:
+    cells = verdict_cells(
+        each.on_time, each.on_time_interval, each.verdict, _share(plan), plan.verdict_part * (each is plan)
     )
-    rows.append(("all", f"{plan.calls_per_hour:.2f}", "", "", *total, "yes" if plan.met else "NO"))
-    headers = ("Shift", "Calls/h", "Units", "Posts", "In reach", "On time", "95% interval", "Ceiling", "Met")
-    print_table(headers, rows, title=f"{plan.study}: the {plan.method} method")
+    return cells if plan.shift_target or each is plan else [*cells[:2], ""]
+
+
+def print_requirements(results: "Sequence[RequirementResult]") -> None:
+    def shown(each: "RequirementResult", value: float | None) -> str:
+        if value is None:
+            return "-"
+        if each.measure == "mean_minutes":
+            return f"{value:.2f} min"
+        return shown_share(value, each.target) if each.measure == "share" else f"{value:.1%}"
+
+    rows = [
+        (r.name, r.zone or "all", f"{r.calls:,}", shown(r, r.logged), shown(r, r.figure),
+         " to ".join(shown(r, bound) for bound in r.interval) if r.figure is not None else "-", shown(r, r.target),
+         VERDICT_WORDS[r.verdict], "" if r.cost_unit_hours is None else f"{r.cost_unit_hours:,.0f}")
+        for r in results
+    ]  # fmt: skip
+    if rows:
+        headers = (
+            "Requirement",
+            "Zone",
+            "Calls",
+            "Logged",
+            "Figure",
+            "95% interval",
+            "Needs",
+            "Verdict",
+            "Cost, unit-h/wk",
+        )
+        print_table(headers, rows)
+
+
+def print_agreement(agreement: "Agreement | None") -> None:
+    if agreement:
+        paragraph(" ".join((agreement.summary, *(agreement.findings if agreement.agrees is False else ()))))
+
+
+def print_plan(plan: "Plan") -> None:
+    def cells(each: "Plan | ShiftPlan") -> list[str]:
+        return [f"{each.in_reach:.1%}", shown_share(each.ceiling, _share(plan)), *_judged(plan, each)]
+
+    rows = [(s.name, f"{s.calls_per_hour:.2f}", s.units, len(s.posts), *cells(s)) for s in plan.shifts]
+    headers = ("Shift", "Calls/h", "Units", "Posts", "In reach", "Ceiling", "On time", "95% interval", "Verdict")
+    total = ("all", f"{plan.calls_per_hour:.2f}", "", "", *cells(plan))
+    print_table(headers, [*rows, total], title=f"{plan.study}: the {plan.method} method")
+    print_requirements(plan.requirements)
+    if plan.policies:
+        costs = [
+            (
+                p.policy + f", slack {p.slack}" * bool(p.slack),
+                f"{p.unit_hours_per_week:,.0f}",
+                shown_share(p.on_time, _share(plan)),
+                VERDICT_WORDS[p.verdict],
+                f"{p.moves_per_12_unit_hours:.1f}",
+                f"{p.km_per_12_unit_hours:.0f}",
+            )
+            for p in plan.policies
+        ]
+        print_table(("Move-ups", "Unit-h/wk", "On time", "Verdict", "Moves in 12 h", "Km to posts in 12 h"), costs)
     gaps = [shift.solve.gap for shift in plan.shifts if shift.solve]
     if plan.method == "classic" and gaps:
         worst = "unknown" if None in gaps else f"{max(gap or 0 for gap in gaps):.2%}"
@@ -78,11 +145,19 @@ def print_plan(plan: "Plan") -> None:
     paragraph(plan.summary)
     if plan.explanation:
         paragraph(plan.explanation)
+    if today := plan.today:
+        paragraph(f"On the same calls, today's {today.unit_hours_per_week:,.0f} unit-hours reach {today.on_time:.1%}.")
+    print_agreement(plan.agreement)
 
 
 def print_replay(plan: "Plan", districts: bool) -> None:
-    rows = [(shift.name, shift.units, *_service(shift)) for shift in plan.shifts]
-    print_table(("Shift", "Units", *SERVICE), [*rows, ("all", "", *_service(plan))], title=plan.study)
+    def cells(each: "Plan | ShiftPlan") -> list[str]:
+        (calls, _, _, *rest), (figure, bounds, verdict) = _service(each), _judged(plan, each)
+        return [calls, figure, bounds, *rest, verdict]
+
+    rows = [(shift.name, shift.units, *cells(shift)) for shift in plan.shifts]
+    print_table(("Shift", "Units", *SERVICE, "Verdict"), [*rows, ("all", "", *cells(plan))], title=plan.study)
+    print_requirements(plan.requirements)
     if plan.priorities:
         print_table(("Priority", *SERVICE), [(name, *_service(each)) for name, each in plan.priorities.items()])
     for shift in plan.shifts if districts else ():
@@ -104,6 +179,11 @@ def print_replay(plan: "Plan", districts: bool) -> None:
         print_table(("Shift", "Gain, points", "Moves a shift"), rows, title="Move-ups")
         low, high = (bound * 100 for bound in moves.gain_interval)
         paragraph(f"Move-ups change the share on time by {moves.gain * 100:+.1f} points ({low:+.1f} to {high:+.1f}).")
+    if plan.policy != "none":
+        paragraph(
+            f"In 12 hours, a unit is moved {plan.moves_per_12_unit_hours:.1f} times, "
+            f"and drives {plan.km_per_12_unit_hours:.0f} km to posts."
+        )
     paragraph(plan.summary)
 
 

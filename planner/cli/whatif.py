@@ -21,13 +21,15 @@ from planner.cli.common import (
     say,
     showing_progress,
 )
-from planner.cli.tables import minutes, paragraph
+from planner.cli.tables import minutes, paragraph, print_agreement, print_requirements, verdict_cells
 from planner.errors import InputError
 
 if TYPE_CHECKING:
     from planner.scenarios.results import Figures, ScenarioResult, WhatIf
+    from planner.study import Study
 
 LISTED = 30
+ANSWERS = ("nothing else moves", "units move", "units are added")  # lost, moved and restored
 
 
 def whatif(
@@ -37,6 +39,9 @@ def whatif(
         typer.Option(help=f"{PLAN_HELP} Default: maps/plan.json beside CONFIG, or else a new plan."),
     ] = None,
     close: Annotated[list[str] | None, typer.Option(metavar="ID", help="Close this post.")] = None,
+    close_hospital: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Divert this hospital's patients to the nearest other.")
+    ] = None,
     each: Annotated[bool, typer.Option("--each", help="Close every station in turn.")] = False,
     pairs: Annotated[bool, typer.Option("--pairs", help="Close every two stations in turn.")] = False,
     unattended: Annotated[
@@ -59,18 +64,19 @@ def whatif(
     as_json: JsonOption = False,
 ) -> None:
     """Show what closing a station, or another change, would cost. Options combine into one scenario."""
-    from planner.evaluation.simulate import staffing_of
     from planner.inputs.boundary import read_boundary
     from planner.loading.sweeps import SavedScenarios
+    from planner.model.plan import Plan
     from planner.outputs.documents import to_json
     from planner.outputs.whatif import save_whatif
     from planner.placement.planning import make_plan
-    from planner.scenarios.scenario import Scenario, check, station_closures
+    from planner.scenarios.scenario import Scenario, check, resolved, station_closures
     from planner.scenarios.whatif import what_if
 
     scenario = Scenario(
         close=tuple(close or ()),
         unattended=tuple(unattended or ()),
+        close_hospitals=tuple(close_hospital or ()),
         shifts=tuple(shift or ()),
         add_posts=dict(map(_position, add_post or ())),
         add_units=add_units,
@@ -93,9 +99,10 @@ def whatif(
             baseline = open_plan(study, plan or maps / "plan.json")
         else:
             if not sweep:
-                check(study, scenario)
+                check(study, resolved(study, scenario))
             baseline = make_plan(study, workers=workers, progress=progress)
-        study = staffing_of(study, baseline)[0]
+        study = study.including(baseline) if isinstance(baseline, Plan) else study
+        scenario = resolved(study, scenario)
         scenarios = [one for size in sweep for one in station_closures(study, size, scenario)] if sweep else [scenario]
         if not scenarios:
             raise InputError("that closes every post, so no call could be answered", "Close fewer at once.")
@@ -110,9 +117,10 @@ def whatif(
         print_json(to_json(result))
         return
     if sweep:
-        _print_ranking(result)
+        _print_ranking(result, study.config.standard.share)
     else:
-        _print_scenario(result.baseline, result.scenarios[0])
+        _print_scenario(result, result.scenarios[0], study)
+    print_agreement(result.agreement)
     say(f"\nOpen {page}")
 
 
@@ -126,49 +134,75 @@ def _position(option: str) -> tuple[str, tuple[float, float]]:
     return name or f"New post at {lon:.4f}, {lat:.4f}", (lon, lat)
 
 
-def _cells(each: "Figures") -> tuple[str, ...]:
+def _cells(each: "Figures", target: float, whole: bool) -> tuple[str, ...]:
     low, high = (bound * 100 for bound in each.change_interval)
     return (
-        f"{each.on_time:.1%}", f"{each.change * 100:+.1f}", f"{low:+.1f} to {high:+.1f}",
-        f"{each.more_late_calls_per_year:+,.0f}", minutes(each.p90_minutes), f"{each.unit_hours_per_week:,.0f}",
-        "yes" if each.met else "NO",
+        f"{each.change * 100:+.1f}", f"{low:+.1f} to {high:+.1f}", f"{each.more_late_calls_per_year:+,.0f}",
+        minutes(each.p90_minutes), f"{each.unit_hours_per_week:,.0f}",
+        *verdict_cells(each.on_time, each.on_time_interval, each.verdict, target, each.verdict_part * whole),
     )  # fmt: skip
 
 
-def _print_scenario(baseline: "Figures", result: "ScenarioResult") -> None:
-    answers = {"lost": result.lost, "moved": result.moved, "restored": result.restored}
-    headers = ("On time", "Points", "95% interval", "Late calls/yr", "90th", "Unit-h/wk", "Met")
+def _print_scenario(whole: "WhatIf", result: "ScenarioResult", study: "Study") -> None:
+    answers, share = (
+        dict(zip(ANSWERS, (result.lost, result.moved, result.restored), strict=True)),
+        study.config.standard.share,
+    )
+    headers = ("Points", "95% interval", "Late calls/yr", "90th", "Unit-h/wk", "On time", "95% interval", "Verdict")
     rows = [
-        (f"{shift}, {name}", *_cells(each.shifts[shift]))
+        (f"{shift}, {name}", *_cells(each.shifts[shift], share, False))
         for shift in result.lost.shifts
         for name, each in answers.items()
     ]
-    print_table(("Shift", *headers), rows, title=result.label)
-    print_table(
-        ("All shifts", *headers),
-        [(name, *_cells(each)) for name, each in {"baseline": baseline, **answers}.items()],
+    print_table(("Shift", *headers), rows, title=f"{result.label}, against {whole.baseline_name}")
+    totals = {whole.baseline_name: whole.baseline, **answers}
+    totals |= (
+        {"today's deployment": whole.today, "today's, nothing else moves": result.today}
+        if whole.today and result.today
+        else {}
     )
-    say("Met: each shift reaches the target on the calls that plans are fitted to, and within chance on these.")
+    print_table(("All shifts", *headers), [(name, *_cells(each, share, True)) for name, each in totals.items()])
+    names = {post.id: post.name for post in study.posts}
     for name, each in list(answers.items())[:2]:
+        if each.requirements:
+            say(f"\nIf {name}:")
+            print_requirements(each.requirements)
         if each.districts:
             worst = ", ".join(
-                f"{d.post_id} ({d.on_time_before:.1%} to {d.on_time_after:.1%})" for d in each.districts[:3]
+                f"{names.get(d.post_id, d.post_id)} ({d.on_time_before:.1%} to {d.on_time_after:.1%})"
+                for d in each.districts[:3]
             )
-            busier = ", ".join(f"{post.post_id} (+{post.more_calls_per_year:,.0f} a year)" for post in each.load[:3])
-            text = f"{name.capitalize()}: the districts that suffer most are {worst}. "
-            paragraph(text + f"Calls go to {busier or 'no other post'}.")
+            busier = ", ".join(
+                f"{names.get(p.post_id, p.post_id)} (+{p.more_calls_per_year:,.0f} a year)" for p in each.load[:3]
+            )
+            paragraph(
+                f"If {name}, the districts that suffer most are {worst}. Calls go to {busier or 'no other post'}."
+            )
     paragraph(result.summary)
 
 
-def _print_ranking(result: "WhatIf") -> None:
+def _print_ranking(result: "WhatIf", share: float) -> None:
+    def restored(each: "ScenarioResult") -> str:
+        hours = f"{each.restored.more_unit_hours_per_week:+,.0f}"
+        if each.restored.met or each.restored.change > -5e-4:
+            return hours
+        return "out of reach" if any(s.ceiling < share for s in each.restored.shifts.values()) else "not found"
+
     rows = [
-        (s.label, f"{s.lost.change * 100:+.1f}", f"{s.moved.change * 100:+.1f}",
-         f"{s.moved.more_late_calls_per_year:+,.0f}",
-         f"{s.restored.more_unit_hours_per_week:+,.0f}" if s.restored.met or s.restored == result.baseline
-         else "out of reach")
+        (
+            s.label,
+            f"{s.lost.change * 100:+.1f}",
+            f"{s.moved.change * 100:+.1f}",
+            f"{s.moved.more_late_calls_per_year:+,.0f}",
+            restored(s),
+            *([f"{s.today.more_late_calls_per_year:+,.0f}"] if s.today else []),
+        )
         for s in result.scenarios[:LISTED]
-    ]  # fmt: skip
-    headers = ("Scenario", "Lost, points", "Moved, points", "Moved, late calls/yr", "Restored, unit-h/wk")
-    print_table(headers, rows, title=f"Worst first, against {result.baseline.on_time:.1%} on time")
+    ]
+    headers = ["Scenario", "Nothing else moves, points", "Units move, points", "late calls/yr", "To restore, unit-h/wk"]
+    headers += ["Against today, late calls/yr"] * bool(result.today)
+    print_table(
+        headers, rows, title=f"Worst first, against {result.baseline_name}, with {result.baseline.on_time:.1%} on time"
+    )
     if len(result.scenarios) > LISTED:
         say(f"... and {len(result.scenarios) - LISTED:,} more in whatif.json")

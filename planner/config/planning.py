@@ -71,6 +71,7 @@ class ServiceSettings(Section):
 
 class MoveUpSettings(Section):
     policy: Policy = "none"
+    today: Policy = "none"  # the one under which the log was made
     slack: int = Field(default=0, ge=0, le=1000, strict=True)
 
 

@@ -6,13 +6,15 @@ import pandas as pd
 from planner.arrays import Bools, Floats, Ints, Texts
 from planner.demo import layout
 from planner.demo.determinants import DETERMINANTS
+from planner.demo.service import Service
+from planner.model.shifts import to_minutes
 from planner.network.graph import Network
 
 FIRST_DAY, DAYS, TIMEZONE = "2025-01-01", 365, "America/Chicago"
 CALLS_A_YEAR = 18_000
 BY_HOUR = (66, 58, 52, 46, 44, 50, 66, 88, 112, 128, 136, 138, 138, 136, 134, 132, 132, 132, 128, 120, 110, 100, 88, 76)
 BY_WEEKDAY = (104, 100, 99, 99, 104, 100, 94)
-DAY_HOURS = (7, 19)  # of the present deployment
+SPECIALIST_SHARE = 0.2  # of transports, that go to the general hospital wherever they are
 RURAL_SHARE, UNLOCATED_SHARE, TRANSPORTED_SHARE = 0.022, 0.012, 0.72
 
 
@@ -26,30 +28,33 @@ def make_calls(network: Network, rng: np.random.Generator) -> pd.DataFrame:
         for field in ("code", "priority", "interfacility")
     )
     lonlat = layout.to_lonlat(_places(network, hour, received.day_of_week.to_numpy() >= 5, interfacility, rng))
-    bases = [(station.x_km, station.y_km) for station in layout.STATIONS] + [layout.HOSPITAL_KM]
-    road = network.minutes_from(network.snap(*layout.to_lonlat(1000 * np.array(bases)).T)[0])
-    road = road[network.snap(*lonlat.T)[0]].astype(float)
+    lonlat = lonlat.round(5)
 
     def scatter(median: float | Floats, spread: float) -> Floats:
         return median * rng.lognormal(0, spread, count)
 
     # Junctions and traffic keep every run below the limit; lights and sirens lose least.
     pace = scatter(np.array([1.15, 1.22, 1.3])[priority - 1] * np.where(np.isin(hour, (7, 8, 16, 17)), 1.07, 1), 0.13)
-    travel = (0.4 + road[:, :-1]) * pace[:, None]
     handling, turnout = scatter(0.6, 0.35), scatter(np.where(hour < 6, 0.85, 0.65), 0.3)
     transported = interfacility | (rng.random(count) < TRANSPORTED_SHARE)
-    on_scene = scatter(np.where(transported, 16, 22), 0.35)
-    to_hospital, handover = scatter(1.5 + 1.15 * road[:, -1], 0.15), scatter(24, 0.35)
-    after_arrival = on_scene + np.where(transported, to_hospital + handover, 0)
-
-    minute = (received - received[0]).total_seconds().to_numpy() / 60
-    by_day = (hour >= DAY_HOURS[0]) & (hour < DAY_HOURS[1])
-    busy = (turnout + after_arrival)[:, None] + travel
-    station, unit, wait = _dispatch(minute + handling, by_day.astype(int), road[:, :-1], busy)
+    on_scene, service = scatter(np.where(transported, 16, 22), 0.35), Service(network)
+    node = network.snap(*lonlat.T)[0]
+    to_hospitals = service.atlas.to_hospitals[node]
+    hospital = np.where(rng.random(count) < SPECIALIST_SHARE, 0, to_hospitals.argmin(axis=1))
+    to_hospital, handover = scatter(1.5 + 1.15 * to_hospitals[np.arange(count), hospital], 0.15), scatter(24, 0.35)
+    station, unit, wait, road = service.answer(
+        minute=to_minutes(received.tz_localize(None).to_numpy()) + handling,
+        node=node,
+        ends_at=np.where(transported, service.atlas.hospitals[hospital], node),
+        turnout=turnout,
+        start=0.4 * pace,
+        pace=pace,
+        after_arrival=on_scene + np.where(transported, to_hospital + handover, 0),
+    )
     steps = {
         "dispatched": handling + wait,
         "en_route": turnout,
-        "on_scene": travel[np.arange(count), station],
+        "on_scene": (0.4 + road) * pace,
         "left_scene": on_scene,
         "at_hospital": np.where(transported, to_hospital, 0),
         "cleared": np.where(transported, handover, 0),
@@ -65,12 +70,13 @@ def make_calls(network: Network, rng: np.random.Generator) -> pd.DataFrame:
             "id": [f"SYN-{number:05}" for number in range(1, count + 1)],
             "received": _clock(received),
             **times,
-            "lon": lonlat[:, 0].round(5),
-            "lat": lonlat[:, 1].round(5),
+            "lon": lonlat[:, 0],
+            "lat": lonlat[:, 1],
             "priority": priority,
             "code": code,
-            "unit": [f"M{post + 1}{'ABC'[number]}" for post, number in zip(station, unit, strict=True)],
+            "unit": [f"M{post + 1}{chr(ord('A') + number)}" for post, number in zip(station, unit, strict=True)],
             "station": [layout.station_id(post) for post in station],
+            "hospital": np.where(transported, np.array([name for name, *_ in layout.HOSPITALS])[hospital], ""),
         }
     )
 
@@ -118,20 +124,3 @@ def _places(network: Network, hour: Ints, weekend: Bools, interfacility: Bools, 
         segment[source == index] = rng.choice(len(street), (source == index).sum(), p=weight / weight.sum())
     along = rng.random((len(hour), 1))
     return start[segment] + along * (end - start)[segment] + rng.normal(0, 12, (len(hour), 2))
-
-
-def _dispatch(minute: Floats, by_day: Ints, road: Floats, busy: Floats) -> tuple[Ints, Ints, Floats]:
-    """The station and unit that answer each call, and its wait: the closest free unit, or the first to clear."""
-    staffed = [(station.night_units, station.day_units) for station in layout.STATIONS]
-    free_at = [[0.0] * max(units) for units in staffed]
-    answers = []
-    for call, (now, shift, order) in enumerate(
-        zip(minute.tolist(), by_day.tolist(), road.argsort().tolist(), strict=True)
-    ):
-        on_duty = ((post, unit) for post in order for unit in range(staffed[post][shift]))
-        post, unit = min(on_duty, key=lambda each: max(free_at[each[0]][each[1]], now))
-        leaves = max(free_at[post][unit], now)
-        free_at[post][unit] = leaves + busy[call, post] + road[call, post]
-        answers.append((post, unit, leaves - now))
-    posts, units, waits = zip(*answers, strict=True)
-    return np.array(posts), np.array(units), np.array(waits)

@@ -84,7 +84,7 @@ STATIONS = (
     Station("Easthaven", 5.9, 1.45, 1, 1),
     Station("Tannery", -1.6, 0, 0, 0),
 )
-HOSPITAL_KM = (-0.9, 1.2)
+HOSPITALS = (("Alder Ford General", -0.9, 1.2), ("Southbank Infirmary", 1.1, -3.1))
 CARE_HOMES_KM = ((-2.4, 0.7), (1.2, 1.1), (0.6, -2.7), (-1.2, -2.2))
 WORKPLACES_KM = ((0, 0.1, 0.7), (2.7, 0.2, 0.5), (-1.1, 1.3, 0.4))  # with each one's radius
 NIGHTLIFE_KM = ((0.3, -0.4, 0.35), (-0.3, -1.7, 0.25))

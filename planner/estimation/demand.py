@@ -9,6 +9,7 @@ import numpy as np
 from planner.arrays import Bools, Floats, Ints, Texts
 from planner.config import Config
 from planner.errors import InputError
+from planner.estimation.jobs import Jobs, in_progress, measure_jobs
 from planner.estimation.outages import LoggedTime, find_logged_time
 from planner.estimation.rates import Rates, measure_rates
 from planner.estimation.sites import Sites, make_sites
@@ -17,8 +18,6 @@ from planner.model.records import Calls, Note
 from planner.model.shifts import Shift, day_of, shift_of, to_minutes
 from planner.network.graph import Network
 
-LEFT_OUT_EVERY = 4  # days; prime to 7, so that every weekday has its turn
-LONGEST_BUSY_MINUTES = 240
 ROADSIDE_METRES = 500  # a call within this of a street is taken to be on it
 OFF_ROAD_KPH = 30
 
@@ -34,9 +33,7 @@ class Demand:
     day: Ints
     node: Ints  # -1 where unlocated
     off_road_minutes: Floats
-    busy_minutes: Floats  # dispatch to clear, with the default where the log has none
-    extra_busy_minutes: Floats  # likewise, for each further ambulance
-    left_out: Bools  # kept from the search, to judge its plan
+    jobs: Jobs
     logged_time: LoggedTime
     rates: Rates
     sites: Sites
@@ -44,19 +41,37 @@ class Demand:
     band: Ints | None = None  # of each node, by its drive from the stations; see `Study.timed`
 
     @cached_property
-    def surface(self) -> Surface:
-        """From all located calls."""
-        return self._surface(self.node >= 0)
+    def scored(self) -> Bools:
+        """The located emergencies. Other calls only keep units busy."""
+        return (self.node >= 0) & self.calls.emergency
 
     @cached_property
-    def fit_surface(self) -> Surface:
-        """Without the calls left out: what placement sees."""
-        return self._surface((self.node >= 0) & ~self.left_out)
+    def surface(self) -> Surface:
+        return self.surface_of(self.scored)
 
-    def _surface(self, used: Bools) -> Surface:
+    def surface_of(self, used: Bools, like: Surface | None = None) -> Surface:
+        """From some scored calls, smoothed as suits them or `like` another."""
         arrays = self.node[used], self.shift[used], self.day[used], self.off_road_minutes[used]
-        surface = fit_surface(self.sites, *arrays, len(self.shifts))
+        surface = fit_surface(self.sites, *arrays, len(self.shifts), like)
         return surface if self.band is None else surface.balanced(self.band, self.node[used])
+
+    @cached_property
+    def period(self) -> Ints:
+        """Of each shift: shifts with the same hours share a number. The last is for minutes in no shift."""
+        hours = list(dict.fromkeys((shift.start, shift.end) for shift in self.shifts))
+        return np.array([*(hours.index((shift.start, shift.end)) for shift in self.shifts), len(hours)])
+
+    @cached_property
+    def load(self) -> Ints:
+        """As each call came, how many other ambulances were out or awaited, by the log."""
+        first = np.arange(len(self.jobs.call)) < len(self.minute)
+        return in_progress(np.where(first, self.minute[self.jobs.call], self.jobs.start), self.jobs.end, self.minute)
+
+    @cached_property
+    def units_out(self) -> Ints:
+        """As each call's unit was sent, how many were on a call, itself included. Only logged times count."""
+        jobs = self.jobs
+        return 1 + in_progress(jobs.start[jobs.timed], jobs.end[jobs.timed], jobs.start[: len(self.minute)])
 
     @cached_property
     def priorities(self) -> tuple[Texts, Ints]:
@@ -72,38 +87,31 @@ class Demand:
     @cached_property
     def work_minutes(self) -> Floats:
         """Each shift's mean busy time for a call, over every ambulance sent."""
-        total = self.busy_minutes + np.bincount(self.calls.extra_call, self.extra_busy_minutes, len(self.day))
+        total = np.bincount(self.jobs.call, self.jobs.busy_minutes)
         return np.array([total[self.like(shift)].mean() for shift in range(len(self.shifts))])
 
 
 def measure_demand(calls: Calls, network: Network, shifts: Sequence[Shift], config: Config) -> Demand:
     located = calls.located
-    if not located.any():
+    if not (located & calls.emergency).any():
         remedy = "Check [calls.columns] lon and lat, [calls] crs, and that the roads cover the same area."
-        raise InputError("no call has a usable position", remedy, file=config.calls.path[0])
+        raise InputError("no emergency call has a usable position", remedy, file=config.calls.path[0])
     minute = to_minutes(calls.received)
     day = day_of(minute, shifts)
     node, metres = np.full(len(calls), -1), np.zeros(len(calls))
     node[located], metres[located] = network.snap(calls.lon[located], calls.lat[located])
-    left_out = (day - day[0]) % LEFT_OUT_EVERY == LEFT_OUT_EVERY - 1
-    if not 0 < left_out[located].sum() < located.sum() / 2:  # a log of a few days
-        left_out = located & (located.cumsum() % LEFT_OUT_EVERY == 0)
-    default = config.service.default_minutes
-    busy, extra = (
-        np.where((logged >= 0) & (logged <= LONGEST_BUSY_MINUTES), logged, default)
-        for logged in (calls.busy_minutes, calls.extra_busy_minutes)
-    )
+    jobs = measure_jobs(calls, minute, config.service.default_minutes)
     logged_time = find_logged_time(minute)
     rates = measure_rates(minute, logged_time, shifts)
-    notes = (*logged_time.notes, *rates.notes, *_notes(calls, metres[located], busy, default))
+    notes = (*logged_time.notes, *rates.notes, *_notes(calls, metres[located]), *jobs.notes)
     return Demand(
         calls, tuple(shifts), minute, shift_of(minute, shifts), day, node,
-        np.maximum(metres - ROADSIDE_METRES, 0) * 0.06 / OFF_ROAD_KPH, busy, extra, left_out,
+        np.maximum(metres - ROADSIDE_METRES, 0) * 0.06 / OFF_ROAD_KPH, jobs,
         logged_time, rates, make_sites(network, config.demand.cell_metres), notes,
     )  # fmt: skip
 
 
-def _notes(calls: Calls, metres: Floats, busy: Floats, default: float) -> list[Note]:
+def _notes(calls: Calls, metres: Floats) -> list[Note]:
     notes = [Note("read", f"Calls lie a median of {np.median(metres):.0f} m from the nearest street node.")]
     if far := (metres > ROADSIDE_METRES).sum():
         text = f"{far:,} calls lie over {ROADSIDE_METRES} m from a street; "
@@ -112,11 +120,4 @@ def _notes(calls: Calls, metres: Floats, busy: Floats, default: float) -> list[N
     if unlocated := len(calls) - len(metres):
         text = f"The {unlocated:,} unlocated calls keep units busy, spread as the located ones are: "
         notes.append(Note("assumed", text + f"demand is scaled up by {unlocated / len(metres):.1%}."))
-    logged = busy == calls.busy_minutes
-    if logged.any():
-        text = f"A unit is busy for {busy[logged].mean():.0f} minutes a call on average, dispatch to clear."
-        notes.append(Note("measured", text))
-    if not logged.all():
-        text = f"{(~logged).sum():,} calls have no busy time between 0 and 4 hours, and get {default:g} minutes."
-        notes.append(Note("assumed", text))
     return notes

@@ -22,6 +22,7 @@ class Surface:
     nodes: Ints  # the demand points
     weights: Floats  # shifts by points; each row adds up to 1
     off_road_minutes: Floats  # from each point's node to its calls
+    steps: Ints  # of smoothing
     bandwidth_metres: Floats
     borrowed: Floats  # the share taken from the all-shift surface
 
@@ -49,7 +50,9 @@ class Surface:
         return replace(self, weights=weights / weights.sum(axis=1, keepdims=True, dtype=float).astype(np.float32))
 
 
-def fit_surface(sites: Sites, node: Ints, shift: Ints, day: Ints, off_road: Floats, shifts: int) -> Surface:
+def fit_surface(
+    sites: Sites, node: Ints, shift: Ints, day: Ints, off_road: Floats, shifts: int, like: Surface | None = None
+) -> Surface:
     """From located calls. Smoothing and borrowing are those under which alternate days predict each other.
 
     It peaks at single homes, so it is for planning only; `planner.estimation.shown` is for showing.
@@ -57,7 +60,7 @@ def fit_surface(sites: Sites, node: Ints, shift: Ints, day: Ints, off_road: Floa
     site = sites.of_node[node]
     half = day % 2 if len(np.unique(day % 2)) == 2 else np.arange(len(day)) % 2
     halves = [_counts(sites, site[half == h], shift[half == h], shifts) for h in (0, 1)]
-    steps, borrowed = _choose(sites, halves)
+    steps, borrowed = _choose(sites, halves) if like is None else (like.steps, like.borrowed.copy())
     counts = halves[0] + halves[1]
     borrowed[counts.sum(axis=0) == 0] = 1
     smooth = np.zeros_like(counts)
@@ -75,7 +78,7 @@ def fit_surface(sites: Sites, node: Ints, shift: Ints, day: Ints, off_road: Floa
     within = calls[nodes] / np.bincount(site, calls[nodes])[site]
     weights = np.ascontiguousarray((mixed[site] * within[:, None]).T, np.float32)
     bandwidth = np.array([sites.bandwidth_metres(step) for step in steps])
-    return Surface(nodes, weights, off_road_total[nodes] / calls[nodes], bandwidth, borrowed)
+    return Surface(nodes, weights, off_road_total[nodes] / calls[nodes], steps, bandwidth, borrowed)
 
 
 def _counts(sites: Sites, site: Ints, shift: Ints, shifts: int) -> Floats:

@@ -1,30 +1,35 @@
-"""The logged delays and trips that calibration learns from."""
+"""The logged stages of each response that can be believed."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints, Texts
-from planner.model.records import Calls, Post
+from planner.estimation.demand import Demand
+from planner.estimation.jobs import SHORTEST_TRIP_MINUTES
+from planner.model.records import Calls
 
-# Outside these, a logged time is a missed or late status press and not a drive or a delay.
-SHORTEST_TRIP_MINUTES, LONGEST_MINUTES = 0.25, 60
+LONGEST_MINUTES = 60  # beyond it, a logged time is a missed status press and not a drive or a delay
+ENOUGH = 100  # trips or delays, for a fit or a distribution of their own
+ROUNDING_VARIANCE = 1 / 6 + 1 / 12  # of cutting both ends to the minute, and of our spreading
 
 
 @dataclass(frozen=True, eq=False)
 class Trips:
-    """One entry a call. Minutes are NaN where the log has no usable value."""
+    """One entry a call. Minutes are NaN where the log has no usable value, or the call is no emergency.
 
-    delay: Floats  # from the start of the standard's clock to wheels rolling
-    travel: Floats  # NaN also where the start is unknown
-    road: Floats  # minutes at the network's speeds, from the start
-    node: Ints
+    Whole minutes are spread evenly over their minute, or every quantile would be a whole number too.
+    """
+
+    delay: Floats  # from the start of the standard's clock to wheels rolling; any wait for a unit is in it
+    turnout: Floats  # from dispatch to wheels rolling
+    travel: Floats  # on the roads; NaN also where the call is unlocated
     shift: Ints
     priority: Texts
 
-    def __getitem__(self, index: Bools) -> "Trips":
-        return Trips(*(getattr(self, field.name)[index] for field in fields(self)))
+    def only(self, kept: Bools) -> "Trips":
+        delay, turnout, travel = np.where(kept, [self.delay, self.turnout, self.travel], np.nan)
+        return Trips(delay, turnout, travel, self.shift, self.priority)
 
 
 def clock_start(calls: Calls, clock: str) -> Floats:
@@ -33,22 +38,31 @@ def clock_start(calls: Calls, clock: str) -> Floats:
     return starts.get(clock, np.zeros(len(calls)))
 
 
-def named_posts(calls: Calls, posts: Sequence[Post]) -> Ints:
-    """The post that each call's station names, by id or by name; -1 where it names none."""
-
-    def key(text: str) -> str:
-        return text.casefold().lstrip("0") or text
-
-    index = {key(text): i for field in ("name", "id") for i, p in enumerate(posts) if (text := getattr(p, field))}
-    names, which = np.unique(calls.station.astype(str), return_inverse=True)
-    return np.array([index.get(key(name), -1) for name in names.tolist()])[which]
+def logged_minutes(calls: Calls, clock: str) -> Floats:
+    """Each response on the standard's clock, as logged; NaN where there is none."""
+    minutes = calls.on_scene_after - clock_start(calls, clock)
+    return np.where(minutes >= 0, minutes, np.nan)
 
 
-def find_trips(calls: Calls, clock: str, start: Ints, node: Ints, shift: Ints, road_minutes: Floats) -> Trips:
-    """`start` is the post that each call's unit is taken to have left from, or -1."""
-    delay = calls.en_route_after - clock_start(calls, clock)
+def spread(calls: Calls, nth: int) -> Floats:
+    """From -0.5 to 0.5 for a log in whole minutes, and else 0. A low-discrepancy sequence, so it needs no seed."""
+    return (np.arange(len(calls)) * (0.6180339887, 0.4142135624)[nth] % 1 - 0.5) * calls.whole_minutes
+
+
+def find_trips(demand: Demand, clock: str) -> Trips:
+    calls = demand.calls
     travel = calls.on_scene_after - calls.en_route_after
-    road = np.where((start >= 0) & (node >= 0), road_minutes[node, start], np.nan)
-    usable = np.isfinite(road) & (travel >= SHORTEST_TRIP_MINUTES) & (travel <= LONGEST_MINUTES)
-    delay = np.where((delay >= 0) & (delay <= LONGEST_MINUTES), delay, np.nan)
-    return Trips(delay, np.where(usable, travel, np.nan), road, node, shift, calls.priority.astype(str))
+    # "En route" pressed on arrival puts the whole drive into the delay.
+    believed = calls.emergency & ~(travel < SHORTEST_TRIP_MINUTES)
+
+    def stage(minutes: Floats, nth: int) -> Floats:
+        usable = believed & (minutes >= 0) & (minutes <= LONGEST_MINUTES)
+        return np.where(usable, np.maximum(minutes + spread(calls, nth), 0), np.nan)
+
+    return Trips(
+        stage(calls.en_route_after - clock_start(calls, clock), 0),
+        stage(calls.en_route_after - calls.dispatched_after, 0),
+        np.where(demand.node >= 0, np.maximum(stage(travel, 1) - demand.off_road_minutes, 0.05), np.nan),
+        demand.shift % (len(demand.shifts) + 1),
+        calls.priority.astype(str),
+    )

@@ -1,22 +1,20 @@
-"""Decide what a study's log lets us measure, measure it, and check the fit on calls it did not see."""
+"""The fitted delays and travel times, and their error on trips that the fit did not see."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
-from planner.errors import InputError
-from planner.estimation.timing import QUANTILES, Timing, fixed_timing
-from planner.estimation.travel import ENOUGH, fit_timing
-from planner.estimation.trips import Trips, find_trips, named_posts
+from planner.arrays import Bools, Floats
+from planner.estimation.estimate import FEWEST
+from planner.estimation.timing import QUANTILES, Timing, travel_minutes
+from planner.estimation.trips import clock_start
 from planner.evaluation.history import history
 from planner.model.plan import History
 from planner.model.records import Note
 from planner.study import Study
 
-DEFAULT_DELAY_MINUTES = 1.0
-FEWEST = 30  # trips or delays, when the configuration insists on measuring
+LEFT_OUT_EVERY = 4  # days; prime to 7, so that every weekday has its turn
 CHECKED_MINUTES = (1, 30)  # the trips on which the error is reported
 SHOWN_ROAD_MINUTES = (1, 2, 4, 6, 8, 12)
 
@@ -47,114 +45,39 @@ class Calibration:
     notes: tuple[Note, ...]
 
 
-def _region(study: Study) -> Ints:
-    """A sub-region is the nodes nearest to one post."""
-    return study.road_minutes.argmin(axis=1)
-
-
-def _trips(study: Study) -> tuple[Trips, bool]:
-    """The trips, and whether the log names their stations. If it does not, they start at the nearest post."""
-    demand, clock = study.demand, study.config.standard.clock
-    start = named_posts(study.calls, study.posts)
-    named = bool((start >= 0).sum() >= min(FEWEST, len(start) / 2))
-    if not named and study.config.roads.calibrate:
-        start = _region(study)[demand.node]
-    return find_trips(study.calls, clock, start, demand.node, demand.shift, study.road_minutes), named
-
-
-def measure_timing(study: Study, fitted_on: Bools | None = None, *, travel: bool | None = None) -> Timing:
-    """The study's delay and travel times: measured where it asks or the log allows, else assumed."""
-    standard, path = study.config.standard, study.config.calls.path[0]
-    travel = study.config.roads.calibrate if travel is None else travel
-    trips, named = _trips(study)
-    delays, driven = np.isfinite(trips.delay).sum(), np.isfinite(trips.travel).sum()
-    if travel and driven < FEWEST:
-        remedy = "Set [calls.columns] en_route, on_scene and station, or [roads] calibrate = false."
-        raise InputError(f"only {driven} trips can be timed, and calibration needs {FEWEST}", remedy, file=path)
-    travel = driven >= ENOUGH if travel is None else travel
-    delay = standard.delay_minutes if isinstance(standard.delay_minutes, float) else None
-    if delay is not None:
-        delay_note = Note("assumed", f"The delay until wheels roll is {delay:g} min, as configured.")
-    elif standard.clock == "en_route":
-        delay, delay_note = 0.0, Note("assumed", "The clock starts when wheels roll, so there is no delay.")
-    elif delays >= (FEWEST if standard.delay_minutes else ENOUGH):
-        median, p90 = np.nanquantile(trips.delay, [0.5, 0.9])
-        text = f"The delay from {standard.clock} to wheels rolling has a median of {median:.1f} min"
-        delay_note = Note("measured", f"{text} and a 90th percentile of {p90:.1f}, over {delays:,} calls.")
-    elif standard.delay_minutes:
-        remedy = "Set [calls.columns] en_route, or give [standard] delay_minutes as a number."
-        raise InputError(f"only {delays} calls have a delay, and measuring it needs {FEWEST}", remedy, file=path)
-    else:
-        delay = DEFAULT_DELAY_MINUTES
-        delay_note = Note("assumed", f"The delay until wheels roll is {delay:g} min; the log cannot measure it.")
-    if delay is not None and not travel:
-        timing = fixed_timing(delay, len(study.shifts))
-    else:
-        timing = fit_timing(
-            trips if fitted_on is None else trips[fitted_on],
-            len(study.shifts),
-            delay_minutes=delay,
-            region=_region(study) if travel else None,
-            whole_minutes=study.calls.whole_minutes,
-        )
-    return replace(timing, notes=(delay_note, *_travel_notes(study, timing, int(driven), named)))
-
-
-def _travel_notes(study: Study, timing: Timing, trips: int, named: bool) -> list[Note]:
-    unmatched = []
-    if not named and study.config.roads.calibrate is not False and (given := study.calls.station != "").any():
-        text = f"The log's stations, such as {study.calls.station[given][0][:30]!r}, match no post's id or name, such "
-        unmatched.append(Note("warning", text + f"as {study.posts[0].id!r}. Make them agree, to fit trips from them."))
-    if not timing.calibrated:
-        text = "Drive times follow the roads' speeds, with no scatter"
-        if study.config.roads.calibrate is None:
-            text += f"; calibration needs {ENOUGH} trips with en-route and arrival times and a station"
-        return [Note("assumed", f"{text}."), *unmatched]
-    by = {
-        "priority": len(timing.groups) > 2,
-        "shift": np.ptp(timing.shift_factor) > 0,
-        "sub-region": timing.node_factor is not None,
-    }
-    apart = ", ".join(name for name, used in by.items() if used)
-    text = f"Travel times and their scatter are fitted to {trips:,} logged trips"
-    notes = [Note("measured", f"{text}{f', by {apart}' if apart else ''}.")]
-    if not named:
-        text = "The log names no known station, so trips are taken to start at the nearest post. Those that began "
-        notes.append(Note("warning", text + "farther away make the fitted times too slow."))
-    return notes + unmatched
-
-
 def calibrate(study: Study, *, against: Study | None = None) -> Calibration:
     """The fit, and its error on the days left out or on the calls of `against`.
 
     Travel is fitted wherever the log allows, even if the study plans with fixed speeds.
     """
-    trips, _ = _trips(study)
-    driven = np.isfinite(trips.travel)
-    timing = measure_timing(study, travel=True) if driven.sum() >= FEWEST else study.timing
+    estimate, day = study.estimate, study.demand.day
+    driven = np.isfinite(estimate.trips.travel)
+    timing = study.timing if study.timing.calibrated or driven.sum() < FEWEST else estimate.timing(travel=True)
     accuracy, notes = None, timing.notes
     if timing.calibrated and not study.timing.calibrated:
         notes += (Note("warning", "Plans do not use this fit; set [roads] calibrate = true."),)
-    constant = float(np.median(trips.travel[driven])) if driven.any() else 0.0
+    constant = float(np.median(estimate.trips.travel[driven])) if driven.any() else 0.0
     if timing.calibrated and against is not None:
-        accuracy = _accuracy(against, timing, _trips(against)[0], constant)
-    elif timing.calibrated and (driven & ~study.demand.left_out).sum() >= FEWEST / 2:
-        left_out = study.demand.left_out
-        accuracy = _accuracy(study, measure_timing(study, ~left_out, travel=True), trips[left_out], constant)
+        road = estimate.origins(replace(estimate.model, demand=against.demand)).road
+        accuracy = _accuracy(against, timing, road, np.ones(len(road), bool), constant)
+    elif timing.calibrated and study.demand.calls is estimate.model.calls:
+        left_out = (day - day[0] if np.ptp(day) >= LEFT_OUT_EVERY else np.arange(len(day))) % LEFT_OUT_EVERY == 3
+        if (driven & ~left_out).sum() >= FEWEST / 2:
+            accuracy = _accuracy(
+                study, estimate.timing(~left_out, travel=True), estimate.origins().road, left_out, constant
+            )
     shown = np.array(SHOWN_ROAD_MINUTES)
     curves = zip(timing.groups, timing.curves, strict=True) if timing.calibrated else ()
     return Calibration(
         trips=int(driven.sum()),
         travel_minutes={
-            name or "all": dict(zip(map(str, shown), np.interp(shown, timing.knots, curve).tolist(), strict=True))
+            name or "all": dict(zip(map(str, shown), travel_minutes(shown * 1.0, curve).tolist(), strict=True))
             for name, curve in curves
         },
         shift_factors={shift.name: float(timing.shift_factor[i]) for i, shift in enumerate(study.shifts)},
         region_factors={}
         if timing.node_factor is None
-        else {
-            post.id: float(timing.node_factor[node]) for post, node in zip(study.posts, study.post_node, strict=True)
-        },
+        else {study.posts[p].id: float(timing.node_factor[study.post_node[p]]) for p in np.flatnonzero(study.stations)},
         delay_minutes={
             shift.name: tuple(np.interp([0.1, 0.5, 0.9], QUANTILES, timing.mix @ timing.delay[i]).tolist())
             for i, shift in enumerate(study.shifts)
@@ -165,31 +88,36 @@ def calibrate(study: Study, *, against: Study | None = None) -> Calibration:
     )
 
 
-def _accuracy(study: Study, timing: Timing, trips: Trips, constant: float) -> Accuracy | None:
-    trips = trips[(trips.travel >= CHECKED_MINUTES[0]) & (trips.travel <= CHECKED_MINUTES[1])]
-    if not len(trips.road):
+def _accuracy(study: Study, timing: Timing, road: Floats, among: Bools, constant: float) -> Accuracy | None:
+    """`road` is from each unit's likely origin."""
+    calls, demand, standard = study.calls, study.demand, study.config.standard
+    travel, delay = (
+        calls.on_scene_after - calls.en_route_after,
+        calls.en_route_after - clock_start(calls, standard.clock),
+    )
+    used = np.flatnonzero(among & np.isfinite(road) & (travel >= CHECKED_MINUTES[0]) & (travel <= CHECKED_MINUTES[1]))
+    if not len(used):
         return None
-    group, factor = timing.group_of(trips.priority), timing.factor(trips.shift, trips.node)
-    timed, standard = np.isfinite(trips.delay), study.config.standard.minutes
-    random, chance = np.random.default_rng(study.config.study.seed), []
+    road, travel, delay, shift = road[used], travel[used], delay[used], demand.shift[used]
+    group, factor = timing.group_of(calls.priority[used]), timing.factor(shift, demand.node[used])
+    timed, random, chance = delay >= 0, np.random.default_rng(study.config.study.seed), []
     for _ in range(20):
-        draws = random.integers(len(QUANTILES), size=(2, len(group)))
-        minutes = timing.delay[trips.shift, group, draws[0]] + timing.travel(trips.road, group, factor, draws[1])
-        # Cut to the minute at both ends, 8.3 minutes is logged as 8 seven times in ten.
-        chance.append(
-            np.clip(np.floor(standard) + 1 - minutes, 0, 1) if study.calls.whole_minutes else minutes <= standard
+        draws = random.integers(len(QUANTILES), size=(len(group), 3))
+        minutes = timing.delay[shift, group, draws[:, 0]] + travel_minutes(
+            road, timing.drawn_curves(group, factor, draws)
         )
+        # Cut to the minute at both ends, 8.3 minutes is logged as 8 seven times in ten.
+        rounded = np.clip(np.floor(standard.minutes) + 1 - minutes, 0, 1)
+        chance.append(rounded if calls.whole_minutes else minutes <= standard.minutes)
 
     def error(guess: Floats | float) -> float:
-        return float(np.mean(abs(trips.travel - guess)))
+        return float(np.mean(abs(travel - guess)))
 
     return Accuracy(
         trips=len(group),
-        error_minutes=error(timing.median_travel(trips.road, group, factor)),
+        error_minutes=error(timing.median_travel(road, group, factor)),
         constant_error_minutes=error(constant),
-        road_error_minutes=error(trips.road),
+        road_error_minutes=error(road),
         predicted_within_standard=float(np.mean(np.array(chance)[:, timed])) if timed.any() else None,
-        observed_within_standard=float(np.mean((trips.delay + trips.travel)[timed] <= standard))
-        if timed.any()
-        else None,
+        observed_within_standard=float(np.mean((delay + travel)[timed] <= standard.minutes)) if timed.any() else None,
     )

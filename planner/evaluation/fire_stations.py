@@ -8,8 +8,9 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.config.policy import TriageSettings
 from planner.errors import InputError
-from planner.evaluation.intervals import share_interval
+from planner.evaluation.intervals import Evidence, share_interval
 from planner.evaluation.simulate import logged_responses
+from planner.evaluation.today import WEEKS_A_YEAR
 from planner.inputs.policy.records import Determinants
 from planner.model.plan import Deployment, Plan
 from planner.model.records import Note, Post
@@ -18,8 +19,6 @@ from planner.policy.triage.codes import CodeTable
 from planner.policy.triage.first_on_scene import FireCover, arrives_first, station_runs
 from planner.policy.triage.first_response import FirstResponse, RankedCode, plan_first_response
 from planner.study import Study
-
-WEEKS_A_YEAR = 365.25 / 7
 
 
 def first_response_with_stations(
@@ -56,7 +55,7 @@ def first_response_with_stations(
 
     weight = per_call(lambda row: row.warranted_rate or 0)
     weight = weight if weight.any() else np.ones(len(calls))
-    interval = share_interval(first, weight, study.demand.day[calls], np.ones(len(calls)))
+    interval = share_interval(first * 1.0, Evidence(weight, study.demand.day[calls], calls))
     rate = Estimate(float(np.average(first, weights=weight)), *interval)
     text = f"Firefighters would arrive first on {rate.value:.1%} of warranted calls"
     if own.first_on_scene is None:

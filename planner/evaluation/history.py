@@ -3,17 +3,23 @@
 import numpy as np
 
 from planner.arrays import Floats
-from planner.estimation.timing import TOLERANCE
-from planner.estimation.trips import clock_start
+from planner.estimation.trips import clock_start, logged_minutes, spread
 from planner.model.plan import REPORTED_MINUTES, History, Observed
+from planner.simulation.state import TOLERANCE
 from planner.study import Study
+
+
+def exact_minutes(study: Study) -> Floats:
+    """Each scored call's logged response, with whole minutes spread over their minute; NaN where there is none."""
+    minutes = np.maximum(logged_minutes(study.calls, study.config.standard.clock) + spread(study.calls, 1), 0)
+    return np.where(study.demand.scored, minutes, np.nan)
 
 
 def history(study: Study) -> History | None:
     """None where the log has no arrival times."""
     calls, standard = study.calls, study.config.standard
-    minutes = calls.on_scene_after - clock_start(calls, standard.clock)
-    known = (minutes >= 0) & calls.located
+    minutes = logged_minutes(calls, standard.clock)
+    known = np.isfinite(minutes) & study.demand.scored
     if not known.any():
         return None
     limit, shift = study.urgency.limit_minutes, study.demand.shift
@@ -25,8 +31,7 @@ def history(study: Study) -> History | None:
     }
     caveats = []
     if calls.whole_minutes:
-        # Both ends were cut to the minute, so a logged time is as likely above the truth as below.
-        likely = np.mean(np.clip(limit[known] - minutes[known] + 0.5, 0, 1))
+        likely = np.mean(exact_minutes(study)[known] <= limit[known])
         caveats.append(
             f"The log keeps whole minutes, so a logged {standard.minutes:g} may be up to a minute longer. "
             f"On an exact clock like the plan's, about {likely:.0%} were within the standard."
@@ -40,7 +45,7 @@ def history(study: Study) -> History | None:
             )
     if not study.timing.calibrated:
         caveats.append("The plan's drive times come from assumed speeds; the observed ones are real trips.")
-    if missing := int(calls.located.sum() - known.sum()):
+    if missing := int(study.demand.scored.sum() - known.sum()):
         caveats.append(f"{missing:,} located calls have no arrival time, and are not in the observed figures.")
     return History(overall=overall, shifts=shifts, caveats=tuple(caveats))
 

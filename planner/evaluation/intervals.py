@@ -1,40 +1,57 @@
-"""Shares and their 95% intervals, allowing for calls that bunch by day."""
+"""Means and their 95% intervals, allowing for calls that bunch by day and for copies of the same call."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
 from planner.arrays import Floats, Ints
 
-
-def _spread(value: Floats, weight: Floats, day: Ints) -> tuple[float, float, float]:
-    """The weighted mean, its variance with days as the independent units, and Student's t for them."""
-    share = weight / weight.sum()
-    mean = float(share @ value)
-    by_day = np.bincount(np.unique(day, return_inverse=True)[1], share * (value - mean))
-    days = len(by_day)
-    if days < 2:
-        return mean, 0.0, 1.96
-    return mean, float(by_day @ by_day) * days / (days - 1), float(stdtrit(days - 1, 0.975))
+Z = 1.96
 
 
-def share_interval(hit: Floats, weight: Floats, day: Ints, copies: Floats) -> tuple[float, float]:
-    """Wilson's interval on the effective number of calls, after Korn and Graubard.
+class Evidence(NamedTuple):
+    """What lies behind each value."""
 
-    `copies` is how many replayed calls rest on one real call; drawing more adds no evidence.
-    """
-    p, variance, t = _spread(hit, weight, day)
-    p, z = round(p, 12), 1.96
-    n = weight.sum() ** 2 / (weight**2 @ copies)
-    if variance > 1e-18:
-        n = min(n, p * (1 - p) / variance * (z / t) ** 2)
-    middle = (p + z**2 / (2 * n)) / (1 + z**2 / n)
-    half = z * np.sqrt(p * (1 - p) / n + z**2 / (4 * n**2)) / (1 + z**2 / n)
+    weight: Floats
+    day: Ints
+    source: Ints  # the real call; drawing more copies of it adds no evidence
+
+    @property
+    def calls(self) -> float:
+        """The effective number."""
+        by_call = np.bincount(self.source, self.weight)
+        return float(by_call.sum() ** 2 / (by_call @ by_call))
+
+    def mean(self, value: Floats) -> float:
+        return float(self.weight @ value / self.weight.sum())
+
+    def variance(self, value: Floats) -> float:
+        """Of the mean: the larger of that with days, and that with real calls, as the independent units."""
+        off = self.weight * (value - self.mean(value)) / self.weight.sum()
+        day = self.day - self.day.min()
+        by_day, by_call = np.bincount(day, off), np.bincount(self.source, off)
+        days = np.count_nonzero(np.bincount(day))
+        widening = days / (days - 1) * (stdtrit(days - 1, 0.975) / Z) ** 2 if days > 1 else 0
+        return float(max(by_day @ by_day * widening, by_call @ by_call))
+
+
+def share_interval(hit: Floats, evidence: Evidence, doubt: float = 0) -> tuple[float, float]:
+    """Wilson's interval on the effective number of calls, after Korn and Graubard. `doubt` is further variance."""
+    p, n = round(float(np.clip(evidence.mean(hit), 0, 1)), 12), evidence.calls
+    if 0 < p < 1:
+        n = p * (1 - p) / (max(p * (1 - p) / n, evidence.variance(hit)) + doubt)
+    middle = (p + Z**2 / (2 * n)) / (1 + Z**2 / n)
+    half = Z * np.sqrt(p * (1 - p) / n + Z**2 / (4 * n**2)) / (1 + Z**2 / n)
     return max(0.0, min(float(middle - half), p)), min(1.0, max(float(middle + half), p))
 
 
-def mean_change(change: Floats, weight: Floats, day: Ints, copies: Floats) -> tuple[float, tuple[float, float]]:
-    """The mean of paired differences, and its interval."""
-    mean, variance, t = _spread(change, weight, day)
-    independent = (weight * (change - mean)) ** 2 @ copies / weight.sum() ** 2
-    half = float(max(t * np.sqrt(variance), 1.96 * np.sqrt(independent)))
-    return mean, (max(mean - half, -1.0), min(mean + half, 1.0))
+def mean_interval(value: Floats, evidence: Evidence, doubt: float = 0) -> tuple[float, float]:
+    mean, half = evidence.mean(value), Z * float(np.sqrt(evidence.variance(value) + doubt))
+    return mean - half, mean + half
+
+
+def change_interval(change: Floats, evidence: Evidence, doubt: float = 0) -> tuple[float, float]:
+    """Of paired differences in being on time. Where few calls change, two more that might have are allowed for."""
+    low, high = mean_interval(change, evidence, doubt + 2 * bool(change.any()) / evidence.calls**2)
+    return max(low, -1.0), min(high, 1.0)

@@ -21,12 +21,11 @@ class Workload:
 
 
 def workload(study: Study, shift: int, staffed: Bools) -> Workload:
-    node, weight, _ = study.demand.fit_surface.points(shift, 20_000)
-    district, road = study.nearest(node, staffed)
+    node, weight, _ = study.demand.surface.points(shift, 20_000)
+    district = study.nearest(node, staffed)[0]
     served = district >= 0
     share = np.bincount(district[served], weight[served], len(staffed))
-    back = (study.config.service.return_minutes or 0) + study.return_pace * (weight[served] @ road[served])
-    turnaround = study.demand.work_minutes[shift] + study.more_busy_minutes + back
+    turnaround = study.demand.work_minutes[shift] + study.added_busy_minutes
     return Workload(share * study.calls_per_hour(shift), float(turnaround))
 
 

@@ -1,14 +1,17 @@
 """Reopen a saved plan."""
 
 import json
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
+from planner.config.planning import StandardSettings
 from planner.errors import InputError
 from planner.model.plan import FORMAT, Plan
 from planner.model.shifts import DAYS, parse_period
+from planner.model.verdict import verdict_of, worst
 
 REPLAN = "Use a plan.json as `planner plan` wrote it, or give the units in a table of shift,post_id,units."
 
@@ -35,7 +38,17 @@ def read_plan(path: str | PathLike[str]) -> Plan:
         raise InputError(f"is damaged: {fault['msg'].lower()}", REPLAN, file=path, where=where) from None
     if contradiction := _contradiction(plan):
         raise InputError(f"is damaged: {contradiction}", REPLAN, file=path)
-    return plan
+    return plan if "verdict" in saved else _with_verdicts(plan)
+
+
+def _with_verdicts(plan: Plan) -> Plan:
+    """A plan of the first release has none. Its `met` stays as saved, although that rule was more lenient."""
+    standard = plan.settings.get("standard")
+    share = standard.get("share") if isinstance(standard, dict) else None
+    share = share if isinstance(share, float) else StandardSettings().share
+    shifts = tuple(replace(s, verdict=verdict_of(s.on_time, s.on_time_interval, share)) for s in plan.shifts)
+    verdict, part = worst((s.verdict, s.on_time - share, s.name) for s in shifts)
+    return replace(plan, shifts=shifts, verdict=verdict, verdict_part=part)
 
 
 def _contradiction(plan: Plan) -> str:

@@ -5,18 +5,27 @@ from dataclasses import replace
 from pathlib import Path
 
 from planner.errors import InputError
-from planner.evaluation.simulate import simulate, staffing_of
+from planner.evaluation.simulate import simulate, study_for
 from planner.inputs.deployment import read_deployment
 from planner.inputs.plan_file import read_plan
 from planner.model.plan import Deployment, Plan
 from planner.model.records import Note
 from planner.study import Study
 
+TODAY = "today"
 NO_BEARING = ("export", "maps", "crews")  # settings that change no figure
 
 
 def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Deployment:
-    """A saved plan, or a mapping of shift to post id to units. See `changes_since` for a stale plan."""
+    """A saved plan, or a mapping of shift to post id to units; "today" names today's deployment.
+
+    See `changes_since` for a stale plan.
+    """
+    if os.fspath(path) == TODAY:
+        if (today := study.today) is None:
+            cause = "today's deployment is not known: the log has neither units at stations nor times of arrival"
+            raise InputError(cause, "Give it under [posts] deployment.", where=TODAY)
+        return today
     path = Path(path)
     plan: Plan | Deployment
     if path.suffix.lower() == ".json":
@@ -25,7 +34,7 @@ def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Deploy
         ids, names = [post.id for post in study.posts], [post.name for post in study.posts]
         plan = read_deployment(path, shifts=study.config.shifts.meanings, post_ids=ids, post_names=names)
     try:
-        staffing_of(study, plan)
+        study_for(study, plan)
     except InputError as error:
         raise InputError(f"does not fit this study: {error.cause}", error.remedy, file=path) from None
     return plan
@@ -38,7 +47,7 @@ def changes_since(study: Study, plan: Plan | Deployment) -> tuple[Note, ...]:
     changed = [
         f"the {name.replace('_', ' ')} file"
         for name, value in study.checksums.items()
-        if name != "replayed_calls" and plan.checksums.get(name) != value
+        if name not in ("replayed_calls", "deployment") and plan.checksums.get(name) != value
     ]
     for section, settings in study.settings.items():
         saved = plan.settings.get(section)
@@ -47,8 +56,10 @@ def changes_since(study: Study, plan: Plan | Deployment) -> tuple[Note, ...]:
             changed += [
                 f"[{section}] {key}"
                 for key, value in (settings or dict.fromkeys(saved)).items()  # a section may have been removed
-                if key != "path" and saved.get(key, value) != value
+                if key not in ("path", "deployment") and saved.get(key, value) != value
             ]
+    if plan.settings.get("requirements", []) != study.settings.get("requirements", []):
+        changed.append("[[requirements]]")
     text = f"The inputs have changed since the plan was made: {', '.join(changed)}. Its figures may no longer hold."
     return (Note("warning", text),) if changed else ()
 

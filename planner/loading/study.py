@@ -11,32 +11,34 @@ import numpy as np
 
 from planner.arrays import Floats, Texts
 from planner.config import Config
-from planner.errors import InputError, suggest
+from planner.errors import InputError
 from planner.estimation.demand import Demand, measure_demand
-from planner.estimation.privacy import find_places, may_be_posts
-from planner.estimation.timing import fixed_timing
-from planner.evaluation.calibration import measure_timing
+from planner.evaluation.requirements import contract_notes
 from planner.inputs.addresses import read_address_index
 from planner.inputs.cache import checksum
 from planner.inputs.calls import read_calls
 from planner.inputs.config_file import read_config
+from planner.inputs.deployment import read_deployment
 from planner.inputs.geocoding import geocode
+from planner.inputs.hospitals import read_hospitals
+from planner.inputs.plan_file import read_plan
 from planner.inputs.policy import priority_inputs, read_local_models, read_priority_table
 from planner.inputs.posts import read_posts
 from planner.inputs.roads import road_file
+from planner.inputs.zones import read_zones
 from planner.loading.roads import load_network, load_road_minutes, network_key
+from planner.loading.rules import rule_notes
+from planner.model.plan import Deployment
 from planner.model.records import CallLog, Note, Post
 from planner.model.shifts import make_shifts
-from planner.network.corners import street_corners
 from planner.network.graph import Network
+from planner.placement.corners import corner_posts
 from planner.policy.triage.assign import assign_priorities
 from planner.policy.triage.life_threat import INTERVIEW_COLUMNS
 from planner.progress import Progress, silent
-from planner.study import Study
+from planner.study import Study, make_study
 
-STREET_CORNERS = 100
 FAR_POST_METRES = 300
-SHORT_LOG_DAYS, FEW_CALLS = 84, 200
 
 
 def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Progress = silent) -> Study:
@@ -48,32 +50,52 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
     key = network_key(settings.roads, checksums["roads"])
     network = load_network(settings.roads, key)
     posts, post_notes = read_posts(settings, roads_lonlat=_sample(network))
+    hospitals, hospital_notes = read_hospitals(settings, roads_lonlat=_sample(network))
+    zones, zone_notes = read_zones(settings.zones, roads_lonlat=_sample(network)) if settings.zones else ((), ())
+    given = _given_deployment(settings, posts)
     progress("Reading the calls")
     log, demand = _read_demand(settings, network)
-    if settings.posts.street_corners:
-        among = may_be_posts(network, find_places(network, log.calls))
-        corners = street_corners(network, *demand.fit_surface.points(-1, 2_000)[:2], posts, STREET_CORNERS, among)
-        posts, post_notes = (
-            (*posts, *corners),
-            (*post_notes, Note("assumed", f"{len(corners)} street corners may be posts.")),
-        )
     progress(f"Routing from {len(posts)} posts")
     nodes, metres = network.snap(*np.array([(post.lon, post.lat) for post in posts]).T)
-    study = Study(
-        settings, log, network, posts, load_road_minutes(network, key, nodes), demand,
-        fixed_timing(0, len(demand.shifts)), checksums=checksums, settings=_recorded(settings, path.parent),
-    )  # fmt: skip
+    road_minutes = load_road_minutes(network, key, nodes)
     progress("Measuring delays and travel times")
-    timing = measure_timing(study)
+    study = make_study(settings, log, network, demand, posts, road_minutes, hospitals=hospitals, deployment=given)
+    study = replace(study, zones=zones, checksums=checksums, settings=_recorded(settings, path.parent))
     notes = (
         *log.notes,
         *demand.notes,
         *post_notes,
         *_snap_notes(posts, metres),
+        *hospital_notes,
+        *zone_notes,
         *network.notes,
-        *timing.notes,
+        *study.timing.notes,
+        *rule_notes(study),
+        *contract_notes(study),
     )
-    return replace(study.timed(timing), notes=(*notes, *_rule_notes(study)))
+    if settings.posts.street_corners:
+        progress("Choosing street corners")
+        corners, corner_notes = corner_posts(study)
+        study, notes = study.with_posts(corners), (*notes, *corner_notes)
+    return replace(study, notes=notes)
+
+
+def _given_deployment(config: Config, posts: Sequence[Post]) -> Deployment | None:
+    if (path := config.posts.deployment) is None:
+        return None
+    if path.suffix.lower() == ".json":
+        given = read_plan(path).deployment
+    else:
+        ids, names = [post.id for post in posts], [post.name for post in posts]
+        given = read_deployment(path, shifts=config.shifts.meanings, post_ids=ids, post_names=names)
+    if unknown := {post for units in given.values() for post in units} - {post.id for post in posts}:
+        raise InputError(f"there is no post {min(unknown)!r}", "Add it to the posts' file.", file=path)
+    if absent := [s.name for s in make_shifts(config.shifts.hours, config.shifts.days) if s.name not in given]:
+        remedy = "Today's deployment needs every shift; for one without units, give a post 0."
+        raise InputError(f"leaves out the shift {absent[0]!r}", remedy, file=path)
+    if not any(given.values()):
+        raise InputError("has no units", "Give a post at least one.", file=path)
+    return given
 
 
 def with_calls(study: Study, *files: str | os.PathLike[str]) -> Study:
@@ -115,6 +137,9 @@ def _checksums(config: Config) -> dict[str, str]:
     files: dict[str, Sequence[Path | None]] = {
         "calls": config.calls.path,
         "posts": [config.posts.path],
+        "hospitals": [config.hospitals.path] if config.hospitals else [],
+        "zones": [config.zones.path] if config.zones else [],
+        "deployment": [config.posts.deployment],
         "roads": [road_file(config.roads)],
         "boundary": [config.study.boundary],
         "address_points": [config.calls.address_points],
@@ -137,31 +162,3 @@ def _snap_notes(posts: Sequence[Post], metres: Floats) -> list[Note]:
     if not far:
         return [Note("read", f"Every post lies within {metres.max():.0f} m of a street node.")]
     return [Note("warning", f"These posts are far from the street where their drives start: {', '.join(far[:10])}.")]
-
-
-def _rule_notes(study: Study) -> list[Note]:
-    config, present = study.config, study.demand.priorities[0].tolist()
-    back = config.service.return_minutes
-    after = "once it has driven back" if back is None else f"{back:g} min after it clears" if back else "when it clears"
-    notes = [Note("assumed", f"The closest free unit goes, from its post, and is free again {after}.")]
-    if (located := int(study.calls.located.sum())) < FEW_CALLS:
-        text = f"With only {located} located calls, every figure is rough, and `met` says little. Read the intervals."
-        notes.append(Note("warning", text))
-    elif (days := study.demand.logged_time.hours / 24) < SHORT_LOG_DAYS:
-        text = f"A log of {days:.1f} days misses the seasons and the rarer places, so other weeks may fare a point or "
-        notes.append(Note("warning", text + "two worse than promised. Use a longer log, or set [standard] margin."))
-    for where, named in (
-        ("[standard.priorities]", config.standard.priorities),
-        ("[calls] priority_order", config.calls.priority_order),
-    ):
-        absent = [name for name in named if name.casefold() not in {each.casefold() for each in present}]
-        if absent and len(absent) == len(named):
-            remedy = suggest(absent[0], filter(None, present)) or "Name the log's column in [calls.columns] priority."
-            raise InputError("no call has any of these priorities", remedy, where=where)
-        if absent:
-            notes.append(Note("warning", f"{where} names priorities that no call has: {', '.join(absent)}."))
-    if any(min(post.response_rate, *post.response_rate_by_shift.values(), 1) < 1 for post in study.posts):
-        wait = config.attendance.acknowledge_minutes
-        text = f"Some posts may not answer: each failure costs {wait:g} min, "
-        notes.append(Note("assumed", text + f"under the {config.attendance.procedure} procedure."))
-    return notes

@@ -17,9 +17,17 @@ class SavedScenarios:
 
     def __init__(self, study: Study, plan: Plan | Deployment) -> None:
         baseline = (
-            [plan.method, plan.deployment, plan.closed, [(p.lon, p.lat) for s in plan.shifts for p in s.posts]]
+            [
+                plan.method,
+                plan.deployment,
+                plan.closed,
+                plan.budget,
+                plan.checksums,
+                [(s.posting_order, s.optimism) for s in plan.shifts],
+                [(p.lon, p.lat) for s in plan.shifts for p in s.posts],
+            ]
             if isinstance(plan, Plan)
-            else plan
+            else [type(plan).__name__, plan]
         )
         self._sweep = json.dumps([study.checksums, study.settings, baseline])
         self._layout = TypeAdapter(ScenarioResult)

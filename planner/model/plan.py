@@ -6,12 +6,18 @@ from typing import Any, Literal, TypeAlias
 
 from planner.model.records import Note
 from planner.model.shifts import Shift
+from planner.model.validation import Agreement
+from planner.model.verdict import RequirementResult, Verdict
 
 FORMAT = 1
 REPORTED_MINUTES = range(31)
 Method: TypeAlias = Literal["expected", "classic"]
 Policy: TypeAlias = Literal["none", "on-clear", "full"]  # of move-ups
 Deployment: TypeAlias = Mapping[str, Mapping[str, int]]  # shift, post id, units
+
+
+class TodaysDeployment(dict[str, Mapping[str, int]]):
+    """The deployment under which the log was made. It is replayed under `[move_ups] today`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +64,7 @@ class PostPlan:
 @dataclass(frozen=True, kw_only=True)
 class FleetPoint:
     units: int
-    on_time: float  # on the calls that the search used
+    on_time: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,8 +109,12 @@ class ShiftPlan(Service):
     reachable: float  # in reach with every post staffed
     ceiling: float  # on time with unlimited units at every post
     met: bool
-    on_time_fitted: float | None  # on the calls that the search used
-    scored_on: Literal["left_out", "logged", "drawn"]
+    verdict: Verdict = "missed"
+    on_time_fitted: float | None  # of a plan that was fitted to these calls: `on_time` before `optimism` came off
+    optimism: float = 0.0
+    scored_on: Literal["left_out", "logged", "drawn"]  # the first only in plans of the first release
+    busy_fraction: float | None = None  # of its unit-hours
+    moves_per_12_unit_hours: float = 0.0
     posts: tuple[PostPlan, ...]
     posting_order: tuple[str, ...]  # with k units free, hold the first k
     fleet_curve: tuple[FleetPoint, ...] = ()
@@ -160,6 +170,54 @@ class MoveUps:
 
 
 @dataclass(frozen=True, kw_only=True)
+class PolicyCost:
+    """What the target takes under one move-up policy."""
+
+    policy: Policy
+    slack: int
+    unit_hours_per_week: float
+    on_time: float
+    verdict: Verdict
+    met: bool
+    moves_per_12_unit_hours: float
+    km_per_12_unit_hours: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class BudgetPoint:
+    unit_hours_per_week: float
+    on_time: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class AreaChange:
+    """The calls nearest to one station, today and under the plan."""
+
+    post_id: str
+    name: str
+    calls_per_year: float
+    on_time_today: float
+    on_time: float
+    change_interval: tuple[float, float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class TodaysService:
+    """Today's deployment, replayed on the plan's own calls."""
+
+    deployment: Deployment
+    source: Literal["given", "units", "fitted"]
+    policy: Policy
+    unit_hours_per_week: float
+    on_time: float
+    on_time_interval: tuple[float, float]
+    on_time_by_shift: Mapping[str, float]
+    change_interval: tuple[float, float]  # of the plan's share on time, less today's
+    more_late_calls_per_year: float  # under the plan
+    areas: tuple[AreaChange, ...]  # the greatest loss first
+
+
+@dataclass(frozen=True, kw_only=True)
 class Plan(Service):
     """Where units wait in each shift, and the service that a replay gives them."""
 
@@ -171,14 +229,28 @@ class Plan(Service):
     calls_per_hour: float
     in_reach: float
     ceiling: float
-    met: bool  # in every shift
+    met: bool
+    verdict: Verdict = "missed"  # the worst of its shifts and requirements
+    verdict_part: str = ""  # the one that has it
+    shift_target: bool = True  # or else only the requirements count
     shifts: tuple[ShiftPlan, ...]
     calls: Mapping[str, int]
     within_minutes: tuple[float, ...]  # the share reached within 0, 1, ... 30 minutes
     priorities: Mapping[str, Service] = field(default_factory=dict)
     history: History | None = None
     methods: tuple[MethodSummary, ...] = ()
+    policy: Policy = "none"
+    slack: int = 0
+    moves_per_12_unit_hours: float = 0.0  # of units that were already free
+    km_per_12_unit_hours: float = 0.0  # driven to posts
     move_ups: MoveUps | None = None
+    policies: tuple[PolicyCost, ...] = ()
+    requirements: tuple[RequirementResult, ...] = ()
+    margin: float | None = None  # the [standard] margin that would cover the interval
+    budget: float | None = None  # the unit-hours a week that it was held to
+    budget_curve: tuple[BudgetPoint, ...] = ()
+    today: TodaysService | None = None
+    agreement: Agreement | None = None
     closed: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # post ids by shift, after a what-if
     explanation: str = ""  # why the target is not met, over all shifts
     notes: tuple[Note, ...] = ()

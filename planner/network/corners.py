@@ -1,49 +1,59 @@
-"""Street corners that would make good extra posts."""
+"""Street corners: which junctions could be posts, and what they are called."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.spatial import cKDTree
-from scipy.spatial.distance import cdist
 
-from planner.arrays import Bools, Floats, Ints
+from planner.arrays import Bools, Ints
 from planner.model.records import Post
 from planner.network.graph import Network
 
-APART_METRES = 500  # from each other and from the existing posts
+NEAR_DEMAND_METRES = 2_000
 
 
-def street_corners(
-    network: Network, node: Ints, weight: Floats, posts: Sequence[Post], count: int, among: Bools | None = None
-) -> list[Post]:
-    """Up to `count` junctions, each the one that most shortens the squared distance from demand to a post."""
+def _streets_at(network: Network) -> tuple[Ints, Ints, Ints]:
+    """The ends of the streets where a unit could wait; and each distinct pair of such a node and a street's name."""
     street = ~network.limited_access & ~network.bridge & (network.rank <= 2)
-    ends = np.r_[network.tail[street], network.head[street]].astype(np.int64)
-    names = np.tile(network.name[street], 2)
-    named_node, named = np.divmod(np.unique((ends * len(network.names) + names)[names > 0]), len(network.names))
+    ends, names = np.r_[network.tail[street], network.head[street]].astype(np.int64), np.tile(network.name[street], 2)
+    return ends, *np.divmod(np.unique((ends * len(network.names) + names)[names > 0]), len(network.names))
+
+
+def junctions(network: Network, allowed: Bools, demand: Ints, most: int | None) -> Ints:
+    """Up to so many, near the `demand` nodes: in each square of a grid, the one that through traffic needs most."""
+    ends, named_node, _ = _streets_at(network)
     junction = np.bincount(ends, minlength=len(network.xy)) >= 3
     two_names = junction & (np.bincount(named_node, minlength=len(network.xy)) >= 2)
-    corners = np.flatnonzero(two_names if two_names.sum() >= junction.sum() / 5 else junction)
-    corners = corners if among is None else corners[among[corners]]
-    if not len(corners):
-        return []
-    demand = network.xy[node]
-    corners = np.unique(corners[cKDTree(network.xy[corners]).query(demand)[1]])
-    existing = network.to_xy(*np.array([(post.lon, post.lat) for post in posts]).T)
-    squared = cdist(network.xy[corners], demand, "sqeuclidean").astype(np.float32)
-    nearest = cdist(existing, demand, "sqeuclidean").min(axis=0).astype(np.float32)
-    allowed = cdist(existing, network.xy[corners]).min(axis=0) >= APART_METRES
-    chosen: list[int] = []
-    while len(chosen) < count and allowed.any():
-        best = np.argmax(np.where(allowed, np.maximum(nearest - squared, 0) @ weight.astype(np.float32), -1))
-        chosen.append(corners[best])
-        nearest = np.minimum(nearest, squared[best])
-        allowed &= np.hypot(*(network.xy[corners] - network.xy[corners[best]]).T) >= APART_METRES
+    found = np.flatnonzero((two_names if two_names.sum() >= junction.sum() / 5 else junction) & allowed)
+    if most is None:
+        return found
+    found = found[cKDTree(network.xy[demand]).query(network.xy[found])[0] <= NEAR_DEMAND_METRES]
+    # The fastest road at a junction counts first, and then how late routing could do without it.
+    speed = np.zeros(len(network.xy))
+    fast = np.hypot(*(network.xy[network.head] - network.xy[network.tail]).T) / np.maximum(network.minutes, 1e-9)
+    np.maximum.at(speed, np.r_[network.tail, network.head], np.tile(np.round(fast / 100), 2))
+    found, metres = found[np.lexsort((-network.router.rank[found], -speed[found]))], 250.0
+    while True:
+        kept = found[np.unique((network.xy[found] // metres).astype(np.int64) @ (1, 2**24), return_index=True)[1]]
+        if len(kept) <= most:
+            return np.sort(kept)
+        metres *= 1.1
+
+
+def corner_names(network: Network, nodes: Ints) -> list[str]:
+    """By their cross streets."""
+    _, named_node, named = _streets_at(network)
+    spans = zip(np.searchsorted(named_node, nodes), np.searchsorted(named_node, nodes, side="right"), strict=True)
+    streets = (sorted(network.names[index] for index in named[first:last])[:2] for first, last in spans)
+    return [" & ".join([*own, "unnamed road"][:2]) if own else "Unnamed junction" for own in streets]
+
+
+def named_corners(network: Network, nodes: Ints, posts: Sequence[Post]) -> list[Post]:
+    """Posts at those nodes, with ids that none of `posts` has."""
     taken, found = {post.id for post in posts}, []
-    for corner, (lon, lat) in zip(chosen, network.to_lonlat(network.xy[chosen]).round(6).tolist(), strict=True):
-        streets = sorted(network.names[index] for index in named[named_node == corner])[:2]
-        name = label = " & ".join([*streets, "unnamed road"][:2]) if streets else "Unnamed junction"
-        copy = 1
+    places = network.to_lonlat(network.xy[nodes]).round(6).tolist() if len(nodes) else []
+    for name, (lon, lat) in zip(corner_names(network, nodes), places, strict=True):
+        label, copy = name, 1
         while label in taken:
             label = f"{name} ({(copy := copy + 1)})"
         taken.add(label)

@@ -6,17 +6,16 @@ from functools import cached_property
 import numpy as np
 from pyproj import Transformer
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
 from planner.arrays import Bools, Floats, Ints, unwrapped
 from planner.errors import InputError
 from planner.model.records import Note, Roads
 from planner.network.islands import find_islands, points_along
+from planner.network.routing import Router, make_router
 
 LONGEST_SEGMENT_M = 300  # longer ones are split, so that a call beside one snaps to it
 OTHER_STREET_M = 50  # a node this much farther than the nearest street may be across a river from it
-ROUTED_CELLS = 2**24  # bounds the memory of one batch of shortest-path trees
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +51,10 @@ class Network:
         first = np.flatnonzero(np.diff(pair[order], prepend=-1))
         quickest = np.minimum.reduceat(minutes[order], first) if len(first) else minutes
         return csr_array((quickest, (u[order[first]], v[order[first]])), shape=(len(self.xy),) * 2)
+
+    @cached_property
+    def router(self) -> Router:
+        return make_router(self.graph)
 
     @cached_property
     def stops(self) -> Ints:
@@ -97,11 +100,7 @@ class Network:
 
     def minutes_from(self, nodes: Ints) -> Floats:
         """Road minutes from each of `nodes` (columns) to every node (rows); infinite where cut off."""
-        minutes = np.empty((len(self.xy), len(nodes)), np.float32)
-        batch = max(1, ROUTED_CELLS // len(self.xy))
-        for start in range(0, len(nodes), batch):
-            minutes[:, start : start + batch] = dijkstra(self.graph, indices=nodes[start : start + batch]).T
-        return minutes
+        return self.router.minutes(nodes)
 
     def without(self, closed: Bools) -> "Network":
         """The same nodes, with some segments closed in both directions."""

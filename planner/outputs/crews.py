@@ -1,5 +1,6 @@
 """A crew schedule as crews.csv, and as a chart against the need."""
 
+from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -8,14 +9,42 @@ from markupsafe import Markup
 from planner.arrays import Ints
 from planner.model.shifts import DAY_MINUTES, DAYS, WEEK_MINUTES
 from planner.outputs.charts import BOTTOM, LEFT, RIGHT, TOP, Axis, round_axis
+from planner.outputs.documents import write_json
+from planner.outputs.folder import write_folder
 from planner.outputs.pages import render
 from planner.outputs.sheets import write_csv
 from planner.placement.crews import Schedule, on_duty
+from planner.placement.rota import Crews
+from planner.study import Study
 
 
 def write_crews(schedule: Schedule, path: Path) -> None:
     rows = ((duty.day, duty.start, f"{duty.hours:g}", duty.crews) for duty in schedule.duties)
     write_csv(path, ("day", "start", "hours", "crews"), rows)
+
+
+def save_crews(study: Study, crews: Crews, out: str | PathLike[str]) -> Path:
+    """Write the schedules, their posts, crews.json and the page to a folder, whole or not at all.
+
+    Returns the page's path.
+    """
+    names = {post.id: post.name for post in study.posts}
+    with write_folder(Path(out), "crews") as draft:
+        write_json(draft / "crews.json", crews)
+        for stem, worked in (("crews", crews.full), ("crews-lean", crews.lean)):
+            if worked:
+                write_crews(worked.schedule, draft / f"{stem}.csv")
+                rows = (
+                    (each.day, each.start, f"{each.hours:g}", each.shift, free, post, names.get(post, post))
+                    for each in worked.stretches
+                    for free, post in enumerate(each.posting_order, 1)
+                )
+                write_csv(
+                    draft / f"{stem}-posts.csv",
+                    ("day", "start", "hours", "shift", "units_free", "post_id", "name"),
+                    rows,
+                )
+    return Path(out, "index.html")
 
 
 def crews_chart(schedule: Schedule, need: Ints) -> Markup:

@@ -18,7 +18,7 @@ from planner.outputs.report import write_report
 from planner.outputs.shapes import draw_shapes
 from planner.outputs.sheets import write_csv
 from planner.outputs.shift_map import write_shift_maps
-from planner.outputs.tables import write_posting_order, write_set_aside
+from planner.outputs.tables import write_deployment, write_posting_order, write_set_aside
 from planner.progress import Progress, silent
 from planner.study import Study
 
@@ -43,6 +43,8 @@ def save_plan(study: Study, plan: Plan, out: str | PathLike[str], *, progress: P
         rows = zip(posts.rows, shapely.get_coordinates(posts.shapes).tolist(), strict=True)
         write_csv(draft / "posts.csv", [*posts.fields, "lon", "lat"], ((*row, *at) for row, at in rows))
         write_posting_order(plan, draft / "posting-order.csv")
+        if plan.today:
+            write_deployment(plan.today.deployment, study, draft / "today.csv")
         write_set_aside(study.log, draft / "set-aside.csv")
         (draft / "density").mkdir()
         for shift in plan.shifts:

@@ -90,7 +90,7 @@ def _coverage(
         land = make_land(study.network, coarseness=min((features / FINE_ISOCHRONES) ** 0.4, 5))
 
     def draw(post: int) -> dict[int, MultiPolygon]:
-        minutes = np.ascontiguousarray(study.road_minutes[:, post])
+        minutes = study.road_minutes[:, post] + np.float32(study.handicap[post])
         return {index: isochrone(land, minutes, limits[index]) for index in wanted[post]}
 
     drawn = dict(zip(wanted, pool.map(draw, wanted), strict=True))

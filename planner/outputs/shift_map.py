@@ -31,7 +31,8 @@ def write_shift_maps(study: Study, plan: Plan, shapes: Shapes, stems: Mapping[st
         staffed = np.array([study.post_index(post.post_id) for post in shift.posts], int)
         nearest = np.full(len(study.road_minutes), np.inf)
         if len(staffed):
-            nearest = study.road_minutes[np.arange(len(nearest)), first_due(study.road_minutes, staffed)]
+            due = first_due(study.road_minutes, staffed)
+            nearest = study.road_minutes[np.arange(len(nearest)), due] + study.handicap[due]
         beyond = nearest > study.reach(index)
         districts = {study.posts[district.post].id: district for district in drawn.districts}
         posts = []

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
-from planner.model.plan import Plan
+from planner.model.plan import Deployment, Plan
 from planner.model.records import CallLog
 from planner.outputs.sheets import write_csv
 from planner.scenarios.results import WhatIf
+from planner.study import Study
 
 ANSWERS = ("lost", "moved", "restored")
 
@@ -25,6 +26,16 @@ def write_posting_order(plan: Plan, path: Path) -> None:
             there = shift.posting_order[:free].count(post_id)
             rows.append((shift.name, free, post_id, names.get(post_id, ""), there))
     write_csv(path, ("shift", "units_free", "post_id", "name", "units_at_post"), rows)
+
+
+def write_deployment(deployment: Deployment, study: Study, path: Path) -> None:
+    """As `--plan` and [posts] deployment take it. A shift without units gets a row with none."""
+    rows = (
+        (shift, post, units)
+        for shift, own in deployment.items()
+        for post, units in (own or {study.posts[0].id: 0}).items()
+    )
+    write_csv(path, ("shift", "post_id", "units"), rows)
 
 
 def write_ranking(result: WhatIf, path: Path) -> None:
@@ -47,6 +58,12 @@ def write_ranking(result: WhatIf, path: Path) -> None:
                 f"{name}_p90_minutes": answer.p90_minutes and round(answer.p90_minutes, 2),
                 f"{name}_more_unit_hours_per_week": round(answer.more_unit_hours_per_week, 2),
                 f"{name}_met": answer.met,
+                f"{name}_verdict": answer.verdict,
+            }
+        if today := scenario.today:
+            row |= {
+                "today_change": round(today.change, 4),
+                "today_more_late_calls_per_year": round(today.more_late_calls_per_year),
             }
         rows.append(row)
     write_csv(path, list(rows[0]) if rows else ["rank"], (list(row.values()) for row in rows))

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from planner.errors import InputError
-from planner.evaluation.simulate import staffing_of
+from planner.evaluation.simulate import study_for
 from planner.model.plan import Deployment, Plan
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
@@ -24,7 +24,7 @@ def save_whatif(study: Study, plan: Plan | Deployment, result: WhatIf, out: str 
 
     A single scenario's moved plan is also written, as plan.json and posts.geojson.
     """
-    study = staffing_of(study, plan)[0]
+    study = study_for(study, plan)
     first, *others = [_on_the_map(each.scenario) for each in result.scenarios] or [Scenario()]
     if any(other != first for other in others):
         cause = "the scenarios differ in added posts, unattended posts, closed roads or delay, and a map shows one"
@@ -44,4 +44,4 @@ def save_whatif(study: Study, plan: Plan | Deployment, result: WhatIf, out: str 
 def _on_the_map(scenario: Scenario) -> Scenario:
     """Only what changes the drive times that the page paints from."""
     shifts = scenario.shifts if scenario.unattended else ()
-    return replace(scenario, close=(), shifts=shifts, add_units=0, demand_percent=0, busy_minutes=0)
+    return replace(scenario, close=(), close_hospitals=(), shifts=shifts, add_units=0, demand_percent=0, busy_minutes=0)

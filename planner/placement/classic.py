@@ -24,7 +24,7 @@ def place_classic(study: Study, shift: int, fleet: int | None, time_limit_second
     standard, bounds = study.config.standard, post_bounds(study)
     answers = np.array([post.response_rate_in(study.shifts[shift].name) > 0 for post in study.posts])
     for most in (50_000, MOST_PATTERNS):
-        node, weight, off_road = study.demand.fit_surface.points(shift, most)
+        node, weight, off_road = study.demand.surface.points(shift, most)
         covers, merged = merge_points(study.covers(shift, node, off_road) & answers, weight)
         if len(merged) <= MOST_PATTERNS:
             break

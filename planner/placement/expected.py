@@ -1,94 +1,103 @@
-"""The default method: the fewest units for which the replay reaches the target."""
+"""The default method: in each shift, the fewest units for which the replay reaches the target."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from planner.arrays import Ints
-from planner.evaluation.sample import Staffing
-from planner.evaluation.sampler import Sampler
+from planner.estimation.service import Orders
+from planner.evaluation.judge import Judge
+from planner.evaluation.requirements import busy_fraction
 from planner.model.plan import FleetPoint
-from planner.model.shifts import week_table
 from planner.parallel import on_threads
 from planner.placement.bounds import Bounds, post_bounds
-from planner.placement.queueing import first_deployment
-from planner.placement.search import Search
-from planner.placement.solver import Solution
+from planner.placement.search import search_for
 from planner.progress import Progress
 
-CURVE_BELOW, CURVE_ABOVE = 10, 4  # fleet sizes recorded on each side of the plan's
-MOST_EXTRA = 3  # units added to a shift that the calls left out refute
+CURVE_STEPS = (-10, -7, -5, -3, -2, -1, 1, 2, 4)  # in units, for a fleet of up to 40
+FAR_STEPS = (1.4, 2, 3)  # times the fleet, towards the ceiling
+MOST_ROUNDS = 30
 
 
 def place_expected(
-    sampler: Sampler, shifts: Sequence[int], fleets: Mapping[int, int], workers: int | None, progress: Progress
-) -> dict[int, Solution]:
-    """Plan each shift alone, then settle them together, as each inherits the calls of the one before."""
-    study, bounds = sampler.study, post_bounds(sampler.study)
+    judge: Judge, starts: Orders, fleets: Mapping[int, int], workers: int | None, progress: Progress
+) -> dict[int, Ints]:
+    """Plan each shift, then settle them together, as each inherits the calls of the one before."""
+    study, bounds = judge.study, {shift: post_bounds(judge.study, shift) for shift in starts}
 
-    def alone(shift: int) -> Solution:
-        start = first_deployment(study, shift, bounds, fleets.get(shift))
-        search = Search(sampler, shift, bounds)
-        units = search.polish(start.units) if shift in fleets else search.fewest(start.units)
-        return Solution(units, start.gap, start.timed_out)
+    def alone(shift: int) -> Ints:
+        search = search_for(judge, shift, bounds[shift], starts)
+        return search.polish(starts[shift]) if shift in fleets else search.fewest(starts[shift])
 
-    found = {}
-    for shift, solution in on_threads(alone, shifts, workers):
-        found[shift] = solution
-        progress(f"Placed units in {study.shifts[shift].name} ({len(found)} of {len(shifts)})")
-    staffing = {shift: found[shift].units for shift in shifts}
+    found: dict[int, Ints] = {}
+    for shift, order in on_threads(alone, list(starts), workers):
+        found[shift] = order
+        progress(f"Placed units in {study.shifts[shift].name} ({len(found)} of {len(starts)})")
+    orders = {shift: found[shift] for shift in starts}
     progress("Settling the changes of shift")
-    week = week_table(study.shifts)
-    for shift in sorted(shifts, key=lambda shift: study.shifts[shift].week_minutes()[0]):
-        search = Search(sampler, shift, bounds, staffing, polished=staffing[shift])
-        if shift not in fleets:
-            staffing[shift] = search.shrink(search.grow(staffing[shift]))
-        before = week[study.shifts[shift].week_minutes()[0] - 1]
-        staffing[shift] = search.resemble(staffing[shift], staffing.get(before, staffing[shift]))
-    top_up(sampler, staffing, {shift: bounds for shift in shifts if shift not in fleets})
-    return {shift: Solution(staffing[shift], found[shift].gap, found[shift].timed_out) for shift in shifts}
+
+    def follow(shift: int) -> Ints:
+        search = search_for(judge, shift, bounds[shift], orders, polished=orders[shift])
+        before = int(study.rules.shift[study.shifts[shift].week_minutes()[0] - 1])
+        return search.finished(search.resemble(orders[shift], orders.get(before, orders[shift])))
+
+    # Every other shift at a time, so that each sees the one before it as it will stay.
+    in_turn = sorted(orders, key=lambda shift: study.shifts[shift].week_minutes()[0])
+    for half in (in_turn[1::2], in_turn[::2]):
+        orders |= dict(on_threads(follow, half, workers))
+    return settle(judge, orders, {shift: own for shift, own in bounds.items() if shift not in fleets}, workers)
 
 
-def top_up(sampler: Sampler, staffing: dict[int, Ints], shifts: Mapping[int, Bounds]) -> None:
-    """Add to any shift where a later change to its neighbour made another unit worth having."""
-    for shift, bounds in shifts.items():
-        staffing[shift] = Search(sampler, shift, bounds, staffing, polished=staffing[shift]).grow(staffing[shift])
-    _outlast_refutation(sampler, staffing, shifts)
+def settle(
+    judge: Judge,
+    orders: Orders,
+    bounds: Mapping[int, Bounds],
+    workers: int | None,
+    targets: Mapping[int, float] | None = None,
+) -> dict[int, Ints]:
+    """Add units to the shifts in `bounds` until the very replay that is shown has them at their targets.
 
-
-def _outlast_refutation(sampler: Sampler, staffing: dict[int, Ints], shifts: Mapping[int, Bounds]) -> None:
-    """Where only the calls left out deny a shift its target, add a few units if that settles it.
-
-    They give a yes or a no and never choose a post, so their figure stays a fair estimate.
+    A shift that cannot get there is left as it is.
     """
-    share, sample = sampler.study.config.standard.share, dict(staffing)
+    study, orders, left = judge.study, dict(orders), set(bounds)
+    goal = dict.fromkeys(bounds, study.config.standard.share + study.config.standard.margin) | dict(targets or {})
+    most = study.config.service.max_busy_fraction
 
-    def refuted(among: Iterable[int]) -> list[int]:
-        replays = sampler.judge(sample, "left_out")
-        return [shift for shift in among if replays[shift].responses.interval()[1] < share]
+    def mend(shift: int) -> Ints | None:
+        search = search_for(judge, shift, bounds[shift], orders, polished=orders[shift])
+        search.target = goal[shift]
+        more = search.add(orders[shift]) if shift in overworked or search.enough(orders[shift]) else None
+        if more is None and search.attainable and search.enough(grown := search.grow(orders[shift])):
+            more = grown
+        return None if more is None or len(more) == len(orders[shift]) else search.finished(more)
 
-    fitted = sampler.fitted_by_shift(staffing) if shifts else {}
-    reached = [shift for shift in shifts if fitted[shift] >= share]
-    doubted = refuted(reached) if reached else []
-    for _ in range(MOST_EXTRA):
-        if not doubted:
+    for _ in range(MOST_ROUNDS if left else 0):
+        figures = judge.figures(orders)
+        busy = {} if most is None else judge.replay(orders, left)
+        overworked = {
+            shift for shift, replay in busy.items() if busy_fraction(replay, len(orders[shift])) > (most or 1)
+        }
+        short = sorted(shift for shift in left if figures[shift] < goal[shift] or shift in overworked)
+        mended = {shift: more for shift, more in on_threads(mend, short, workers) if more is not None}
+        left -= set(short) - set(mended)
+        if not mended:
             break
-        for shift in doubted:
-            more = Search(sampler, shift, shifts[shift], sample).add(sample[shift])
-            sample[shift] = sample[shift] if more is None else more
-        still = refuted(doubted)
-        staffing.update({shift: sample[shift] for shift in doubted if shift not in still})
-        doubted = still
+        orders |= mended
+    return orders
 
 
-def fleet_curve(sampler: Sampler, shift: int, staffing: Staffing) -> tuple[FleetPoint, ...]:
-    """Service with fewer and more units than planned, dropping or adding the best one each time."""
-    search = Search(sampler, shift, post_bounds(sampler.study), staffing)
-    fleets = [staffing[shift]]
-    for step, count in ((search.drop, CURVE_BELOW), (search.add, CURVE_ABOVE)):
-        units = staffing[shift]
-        for _ in range(count):
-            if (following := step(units)) is None:
-                break
-            fleets.append(units := following)
-    return tuple(FleetPoint(units=int(u.sum()), on_time=search.fitted(u)) for u in sorted(fleets, key=np.sum))
+def fleet_curve(judge: Judge, shift: int, orders: Orders, *, far: bool = False) -> tuple[FleetPoint, ...]:
+    """Service with fewer and more units than planned, placed by the quick model. `far` goes on towards the ceiling."""
+    order, search = orders[shift], search_for(judge, shift, post_bounds(judge.study), orders)
+    steps = np.array(CURVE_STEPS) * -(-len(order) // 40)
+    fleets = {len(order): order}
+    for sizes in (
+        len(order) + steps[steps < 0][::-1],
+        np.r_[len(order) + steps[steps > 0], np.array(FAR_STEPS * far) * len(order)],
+    ):
+        last = order
+        for size in sizes[sizes >= 1].astype(int).tolist():
+            if abs(size - len(order)) > abs(len(last) - len(order)):
+                last = search.cover.resized(last, size, search.bounds)
+                fleets.setdefault(len(last), last)
+    return tuple(FleetPoint(units=size, on_time=max(search.figure(fleets[size]), 0)) for size in sorted(fleets))

@@ -29,7 +29,7 @@ def erlang_b(load: Floats) -> Floats:
 
 def first_deployment(study: Study, shift: int, bounds: Bounds, fleet: int | None) -> Solution:
     """Without a fleet, it takes as many units as the model says the target needs."""
-    node, weight, off_road = study.demand.fit_surface.points(shift, POINTS)
+    node, weight, off_road = study.demand.surface.points(shift, POINTS)
     covers, weight = merge_points(study.covers(shift, node, off_road), weight)
     load = workload(study, shift, bounds.high > 0).load
     blocked = erlang_b(covers @ load)
@@ -37,7 +37,7 @@ def first_deployment(study: Study, shift: int, bounds: Bounds, fleet: int | None
     padded, point = np.pad(worth, ((0, 0), (0, 1))), np.arange(len(weight))
     standard, search = study.config.standard, study.config.search
     # With fewer units than this the queue hardly clears, and no single unit shows a gain.
-    stable = np.ceil(load.sum() + np.sqrt(load.sum()))
+    stable = max(np.ceil(load.sum() + np.sqrt(load.sum())), bounds.fewest)
     units, reaches = bounds.low.copy(), covers * 1.0
     while (units < bounds.high).any():
         level = np.minimum(reaches @ units, worth.shape[1]).astype(np.int64)

@@ -60,7 +60,7 @@ def maximal_cover(
     found, bound, timed_out = program.solve(time_limit_seconds, **NO_HEURISTICS)
     answers = [found, known] if found is not None and found.sum() <= sites else [known]
     best = max(answers, key=lambda x: _covered(covers, weight, x))
-    return Solution(best, _gap(_covered(covers, weight, best), bound), timed_out)
+    return Solution(best, relative_gap(_covered(covers, weight, best), bound), timed_out)
 
 
 def fewest_sites(
@@ -85,7 +85,7 @@ def fewest_sites(
     count = int(fewest.sum())
     most = maximal_cover(covers, weight, count, forced=forced, time_limit_seconds=time_limit_seconds / 2)
     best = max(most.units, fewest, key=lambda x: _covered(covers, weight, x))
-    gap = _gap(count, None if bound is None else np.ceil(bound - 1e-6))
+    gap = relative_gap(count, None if bound is None else np.ceil(bound - 1e-6))
     return Solution(best, gap or (most.gap if gap == 0 else None), timed_out or most.timed_out)
 
 
@@ -108,7 +108,77 @@ def expected_cover(
     program.problem += program.fleet == int(start.sum())
     found, bound, timed_out = program.solve(time_limit_seconds, mip_max_nodes=1, gapRel=0.002)
     best = max([start] if found is None or found.sum() != start.sum() else [found, start], key=value)
-    return Solution(best, _gap(value(best), bound), timed_out)
+    return Solution(best, relative_gap(value(best), bound), timed_out)
+
+
+def nested_cover(
+    covers: Bools, weight: Floats, levels: Floats, depths: Floats, kept: Ints, high: Ints,
+    *, time_limit_seconds: float = 60, exact: bool = False,
+) -> tuple[Ints | None, float | None, bool]:  # fmt: skip
+    """A nested compliance table: the units at each site with 1, 2, ... free. Also its bound, and whether time ran out.
+
+    maximise sum(levels[k] w[i] depths[m] y[i, k, m])  subject to  sum(y[i, k, :]) <= sum(x[k, j] covering i),
+    sum(x[k, :]) = k + 1,  x[k, j] <= x[k + 1, j] <= high[j],  x whole,  y <= 1
+
+    `levels[k]` is how often k + 1 units are free, and `depths[m]`, which must fall, is what an m-th covering unit
+    adds. The table starts with the sites in `kept`. Unless `exact`, it stops at the root node.
+    """
+    count, sites = len(levels), len(high)
+    low = np.array([np.bincount(kept[: k + 1], minlength=sites) for k in range(count)])
+    program = _Program(pulp.LpMaximize, low.ravel(), np.tile(np.minimum(high, count), count))
+    rows, worth = [program.x[k * sites : (k + 1) * sites] for k in range(count)], []
+    for k, row in enumerate(rows):
+        program.problem += _sum([(x, 1.0) for x in row]) == k + 1
+        for fewer, more in zip(rows[k - 1], row, strict=True) if k else ():
+            program.problem += _sum([(fewer, 1.0), (more, -1.0)]) <= 0
+        if levels[k] > 0:
+            worth.append(program.covered(covers, np.outer(weight, depths[: k + 1]) * levels[k] * 1e4, first=k * sites))
+    program.problem.setObjective(pulp.lpSum(worth or [program.fleet]))
+    options = {} if exact else {"mip_max_nodes": 1, "gapRel": 0.002, **NO_HEURISTICS}
+    found, bound, timed_out = program.solve(time_limit_seconds, **options)
+    table = None if found is None else found.reshape(count, sites)
+    if table is not None and ((np.diff(table, axis=0) < 0).any() or (table.sum(axis=1) != np.arange(count) + 1).any()):
+        table = None
+    return table, None if bound is None else bound / 1e4, timed_out
+
+
+def choose_one_each(
+    group: Ints, cost: Floats, rows: Floats, floor: Floats, penalty: float, hours: Floats, budget: float | None
+) -> Ints:
+    """One option from each group, as indices.
+
+    minimise cost @ x + penalty * sum(short)  subject to  rows @ x + short >= floor,  hours @ x <= budget,
+    sum(x in a group) = 1,  x binary
+
+    If no choice is found within the budget, it is the one with the fewest hours.
+    """
+    members = [np.flatnonzero(group == each) for each in np.unique(group)]
+    program = _Program(pulp.LpMinimize, np.zeros(len(cost), np.int64), np.ones(len(cost), np.int64))
+
+    def total(values: Floats) -> Any:
+        return _sum(
+            [(x, value) for x, value in zip(program.x, values.tolist(), strict=True) if value] or [(program.x[0], 0.0)]
+        )
+
+    # Scaled, so that the solver's absolute tolerance is far below one call.
+    short = [program.problem.add_variable(f"short{row}", 0) for row in range(len(floor))]
+    program.problem.setObjective(
+        total(cost * 1e4) + _sum([(each, float(penalty)) for each in short] or [(program.x[0], 0.0)])
+    )
+    for own in members:
+        program.problem += _sum([(program.x[j], 1.0) for j in own.tolist()]) == 1
+    for row, least, slack in zip(rows, floor.tolist(), short, strict=True):
+        program.problem += total(row * 1e4) + slack >= least * 1e4
+    if budget is not None:
+        program.problem += total(hours) <= float(budget)
+    found = program.solve(np.inf, mip_max_nodes=500, gapRel=1e-5)[0]
+    if (
+        found is None
+        or any(found[own].sum() != 1 for own in members)
+        or (budget is not None and hours @ found > budget + 1e-6)
+    ):
+        return np.array([own[np.lexsort((cost[own], hours[own]))[0]] for own in members])
+    return np.flatnonzero(found)
 
 
 class _Program:
@@ -121,12 +191,12 @@ class _Program:
         ]
         self.fleet = _sum([(x, 1.0) for x in self.x])
 
-    def covered(self, covers: Bools, worth: Floats) -> Any:
-        """Add the covering constraints, and return the worth of what is covered."""
+    def covered(self, covers: Bools, worth: Floats, first: int = 0) -> Any:
+        """Add the covering constraints for the sites from `first` on, and return the worth of what is covered."""
         terms = []
         for i, (row, values) in enumerate(zip(covers, worth.tolist(), strict=True)):
-            y = [(self.problem.add_variable(f"y{i}_{k}", 0, 1), v) for k, v in enumerate(values) if v > 0]
-            sites = [(self.x[j], -1.0) for j in np.flatnonzero(row).tolist()]
+            y = [(self.problem.add_variable(f"y{first}_{i}_{k}", 0, 1), v) for k, v in enumerate(values) if v > 0]
+            sites = [(self.x[first + j], -1.0) for j in np.flatnonzero(row).tolist()]
             self.problem += _sum([(level, 1.0) for level, _ in y] + sites) <= 0
             terms += y
         return _sum(terms or [(self.x[0], 0.0)])
@@ -153,7 +223,7 @@ def _covered(covers: Bools, weight: Floats, units: Ints) -> float:
     return float(weight @ covers[:, units > 0].any(axis=1))
 
 
-def _gap(value: float, bound: float | None) -> float | None:
+def relative_gap(value: float, bound: float | None) -> float | None:
     return None if bound is None else round(float(abs(bound - value) / max(bound, value, 1e-12)), 6)
 
 

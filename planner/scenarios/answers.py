@@ -6,52 +6,58 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.evaluation.figures import is_met, unit_hours
+from planner.estimation.service import Orders
+from planner.evaluation.figures import requirements_of, shift_verdict, whole_verdict
+from planner.evaluation.judge import Judge, ShiftReplay
 from planner.evaluation.responses import Responses, together
-from planner.evaluation.sample import Staffing
-from planner.evaluation.sampler import Sampler
+from planner.evaluation.today import calls_a_year
+from planner.model.verdict import RequirementResult, Verdict
 from planner.scenarios.results import Answer, DistrictChange, Figures, LoadChange
+from planner.simulation.state import NOBODY
 from planner.study import Study
 
-WEEKS_A_YEAR = 365.25 / 7
 LISTED = 10  # districts and posts
 
 
 @dataclass(frozen=True, eq=False)
 class Replayed:
     study: Study
-    staffing: Staffing
-    by_shift: Mapping[int, Responses]
-    met: Mapping[int, bool]
+    orders: Orders
+    replays: Mapping[int, ShiftReplay]
+    requirements: tuple[RequirementResult, ...]
 
-    def calls_a_year(self, shifts: list[int]) -> float:
-        return sum(self.study.calls_per_hour(s) * self.study.shifts[s].hours_per_week for s in shifts) * WEEKS_A_YEAR
+    def responses(self, shifts: list[int]) -> Responses:
+        return together(self.replays[shift].responses for shift in shifts)
 
 
-def replayed(sampler: Sampler, staffing: Staffing) -> Replayed:
-    by_shift = {shift: replay.responses for shift, replay in sampler.judge(staffing, "left_out").items()}
-    fitted = sampler.fitted_by_shift(staffing)
-    return Replayed(
-        sampler.study, staffing, by_shift, {s: is_met(sampler.study, o, fitted[s]) for s, o in by_shift.items()}
-    )
+def replayed(judge: Judge, orders: Orders, study: Study | None = None) -> Replayed:
+    """`study` is the judge's own with some posts closed, which then count for no ceiling."""
+    replays = judge.replay(orders, study=study)
+    return Replayed(study or judge.study, orders, replays, requirements_of(study or judge.study, orders, replays))
 
 
 def answer(before: Replayed, after: Replayed) -> Answer:
-    study, shifts = after.study, list(after.staffing)
-    old, new = together(before.by_shift.values()), together(after.by_shift.values())
+    study, shifts = after.study, list(after.orders)
+    old, new = before.responses(shifts), after.responses(shifts)
     # How many calls a year each scored call stands for.
-    was, now = (old.weight / old.weight.sum() * each.calls_a_year(shifts) for each in (before, after))
-    posts = len(study.posts)
+    was, now = (old.weight / old.weight.sum() * calls_a_year(each.study, shifts) for each in (before, after))
+    posts, names = len(study.posts), {shift: study.shifts[shift].name for shift in shifts}
 
     def by_post(post: Ints, calls: Floats) -> Floats:
-        return np.bincount(post + 1, calls, posts + 1)[1:].astype(float)
+        some = (post >= 0) & (post != NOBODY)
+        return np.bincount(post[some], calls[some], posts).astype(float)
 
     later = by_post(old.district, now * ~new.on_time - was * ~old.on_time)
     busier = by_post(new.post, now) - by_post(old.post, was)
     return Answer(
-        **vars(_figures(before, after, shifts)),
-        shifts={study.shifts[shift].name: _figures(before, after, [shift]) for shift in shifts},
-        deployment=study.deployment(after.staffing),
+        **vars(_figures(before, after, shifts, whole_verdict(study, after.replays, after.requirements))),
+        shifts={
+            name: _figures(before, after, [shift], (shift_verdict(study, after.replays[shift].responses), name))
+            for shift, name in names.items()
+        },
+        deployment=study.deployment(after.orders),
+        posting_orders={names[s]: tuple(study.posts[p].id for p in order) for s, order in after.orders.items()},
+        requirements=after.requirements,
         districts=tuple(
             DistrictChange(
                 post_id=study.posts[p].id,
@@ -70,49 +76,23 @@ def answer(before: Replayed, after: Replayed) -> Answer:
     )
 
 
-def _figures(before: Replayed, after: Replayed, shifts: list[int]) -> Figures:
-    old, new = (together(each.by_shift[shift] for shift in shifts) for each in (before, after))
-    hours = [unit_hours(each.study, {shift: each.staffing[shift] for shift in shifts}) for each in (before, after)]
-    late = [o.share(~o.on_time) * each.calls_a_year(shifts) for o, each in ((old, before), (new, after))]
+def _figures(before: Replayed, after: Replayed, shifts: list[int], verdict: tuple[Verdict, str]) -> Figures:
+    old, new = before.responses(shifts), after.responses(shifts)
+    hours = [each.study.unit_hours({shift: each.orders[shift] for shift in shifts}) for each in (before, after)]
+    late = [(1 - own.figure) * calls_a_year(each.study, shifts) for own, each in ((old, before), (new, after))]
     change, interval = new.change_from(old)
     return Figures(
-        on_time=new.share(new.on_time),
+        on_time=new.figure,
         on_time_interval=new.interval(),
         unit_hours_per_week=hours[1],
-        met=all(after.met[shift] for shift in shifts),
-        p90_minutes=new.quantile(0.9),
+        met=verdict[0] == "met",
+        verdict=verdict[0],
+        verdict_part=verdict[1],
+        ceiling=new.ceiling,
+        p90_minutes=new.quantiles(0.9)[0],
         late_calls_per_year=late[1],
         change=change,
         change_interval=interval,
         more_late_calls_per_year=late[1] - late[0],
         more_unit_hours_per_week=hours[1] - hours[0],
-    )
-
-
-def in_words(label: str, base: Answer, lost: Answer, moved: Answer, restored: Answer) -> str:
-    def effect(each: Answer) -> str:
-        calls = each.more_late_calls_per_year
-        late = f"{abs(calls):,.0f} {'more' if calls >= 0 else 'fewer'} late calls a year"
-        return f"{each.on_time:.1%} ({each.change * 100:+.1f} points, {late})"
-
-    if all(each.deployment == base.deployment and each.change == 0 for each in (lost, moved, restored)):
-        return f"{label}: nothing changes."
-    hours = restored.more_unit_hours_per_week
-    cost = f"{abs(hours):,.0f} {'more' if hours > 0 else 'fewer'} unit-hours a week" if hours else "no more unit-hours"
-    missed = [name for name, shift in restored.shifts.items() if not shift.met]
-    where = (
-        f"in {', '.join(missed)}"
-        if len(missed) < min(len(restored.shifts), 4)
-        else f"in {len(missed)} of {len(restored.shifts)} shifts"
-    )
-    worst = min((restored.shifts[name].on_time for name in missed), default=0)
-    there = f"{worst:.1%} {'there' if len(missed) == 1 else 'in the worst of them'}"
-    ending = (
-        f"The target is met with {cost} than the baseline."
-        if restored.met
-        else f"The target is out of reach {where}: the best plan found gives {there}, with {cost}."
-    )
-    return (
-        f"{label}: with no other unit moved, the share on time goes from {base.on_time:.1%} to {effect(lost)}. "
-        f"With the fleet at the best posts it is {effect(moved)}. {ending}"
     )

@@ -6,6 +6,8 @@ from typing import Any
 
 from planner.model.plan import FORMAT, Deployment
 from planner.model.records import Note
+from planner.model.validation import Agreement
+from planner.model.verdict import RequirementResult, Verdict
 from planner.scenarios.scenario import Scenario
 
 
@@ -17,6 +19,9 @@ class Figures:
     on_time_interval: tuple[float, float]
     unit_hours_per_week: float
     met: bool
+    verdict: Verdict
+    verdict_part: str  # the shift or requirement that has that verdict
+    ceiling: float
     p90_minutes: float | None
     late_calls_per_year: float
     change: float  # in on_time
@@ -49,6 +54,8 @@ class Answer(Figures):
     deployment: Deployment
     districts: tuple[DistrictChange, ...]  # worst first
     load: tuple[LoadChange, ...]  # largest first
+    requirements: tuple[RequirementResult, ...]
+    posting_orders: Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +67,8 @@ class ScenarioResult:
     changes: Mapping[str, Any]  # the scenario's fields that are set
     lost: Answer  # the units of closed posts go with them, and no other unit moves
     moved: Answer  # the same fleet, at the best remaining posts
-    restored: Answer  # enough units for the target, or else the best plan found
+    restored: Answer  # enough units for the target or, where no fleet can meet that, for the baseline's service
+    today: Answer | None = None  # as `lost`, but against today's deployment, where that is known and not the baseline
 
     @property
     def scenario(self) -> Scenario:
@@ -72,5 +80,8 @@ class WhatIf:
     format: int = FORMAT
     study: str
     baseline: Answer
+    baseline_name: str = "the baseline"  # "the proposed plan", or "today's deployment"
     scenarios: tuple[ScenarioResult, ...]  # worst first
+    today: Answer | None = None
+    agreement: Agreement | None = None
     notes: tuple[Note, ...] = ()

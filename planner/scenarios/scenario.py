@@ -10,9 +10,10 @@ import numpy as np
 import shapely
 
 from planner.arrays import Bools
-from planner.errors import InputError
+from planner.errors import InputError, suggest
 from planner.model.records import Post
 from planner.network.graph import Network
+from planner.network.waypoints import Atlas
 from planner.study import Study
 
 FARTHEST_POST_METRES = 2_000
@@ -24,6 +25,7 @@ class Scenario:
 
     close: tuple[str, ...] = ()  # post ids
     unattended: tuple[str, ...] = ()  # posts that do not answer, without telling dispatch
+    close_hospitals: tuple[str, ...] = ()  # their transports go to the nearest other one
     shifts: tuple[str, ...] = ()
     add_posts: Mapping[str, tuple[float, float]] = field(default_factory=dict)  # id to longitude, latitude
     add_units: int = 0  # in each shift; negative removes
@@ -34,7 +36,7 @@ class Scenario:
 
     def __post_init__(self) -> None:
         """One id, or a list of them, is as good as a tuple."""
-        for name in ("close", "unattended", "shifts"):
+        for name in ("close", "unattended", "close_hospitals", "shifts"):
             given = getattr(self, name)
             object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(dict.fromkeys(given)))
         places = {name: (float(lon), float(lat)) for name, (lon, lat) in self.add_posts.items()}
@@ -51,16 +53,25 @@ class Scenario:
 
     @property
     def label(self) -> str:
+        return self.in_words({})
+
+    def in_words(self, names: Mapping[str, str]) -> str:
+        """`names` are those of posts and hospitals, by id."""
+
+        def listed(ids: tuple[str, ...]) -> str:
+            return " and ".join(names.get(each, each) for each in ids)
+
         units = abs(self.add_units)
         parts = {
-            f"close {' and '.join(self.close)}": self.close,
-            f"leave {' and '.join(self.unattended)} unattended": self.unattended,
+            f"close {listed(self.close)}": self.close,
+            f"leave {listed(self.unattended)} unattended": self.unattended,
             f"{'add' if self.add_units > 0 else 'remove'} {units} unit{'s' * (units != 1)}": units,
         }
         said = [text for text, used in parts.items() if used]
         if said and self.shifts:
             said[-1] += f" in {', '.join(self.shifts)}"
         parts = {
+            f"divert from {listed(self.close_hospitals)}": self.close_hospitals,
             f"add a post at {' and '.join(self.add_posts)}": self.add_posts,
             f"demand {self.demand_percent:+g}%": self.demand_percent,
             f"delay {self.delay_minutes:+g} min": self.delay_minutes,
@@ -95,6 +106,26 @@ def station_closures(study: Study, at_once: int = 1, base: Scenario | None = Non
     ]
 
 
+def resolved(study: Study, scenario: Scenario) -> Scenario:
+    """With ids in place of names, shifts in place of their groups, and any hospital in `close` where it belongs."""
+    posts, hospitals = (
+        {each.name.casefold(): each.id for each in own} | {each.id: each.id for each in own}
+        for own in (study.posts, study.hospitals)
+    )
+
+    def found(name: str, known: Mapping[str, str]) -> str | None:
+        return known.get(name) or known.get(name.casefold())
+
+    wards = [name for name in scenario.close if not found(name, posts) and found(name, hospitals)]
+    return replace(
+        scenario,
+        close=tuple(found(name, posts) or name for name in scenario.close if name not in wards),
+        unattended=tuple(found(name, posts) or name for name in scenario.unattended),
+        close_hospitals=tuple(found(name, hospitals) or name for name in (*scenario.close_hospitals, *wards)),
+        shifts=study.shifts_named(*scenario.shifts),
+    )
+
+
 def check(study: Study, scenario: Scenario) -> None:
     gone = {study.post_index(post) for post in (*scenario.close, *scenario.unattended)}
     if study.shifts_named(*scenario.shifts) and not (gone or scenario.add_units):
@@ -102,6 +133,13 @@ def check(study: Study, scenario: Scenario) -> None:
         raise InputError(cause, "Leave it out; the results are given for each shift.", where="--shift")
     if not set(np.flatnonzero(study.open_posts)) - gone and not scenario.add_posts:
         raise InputError("this closes every post, so no call could be answered", "Leave one open, or add one.")
+    for name in scenario.close_hospitals:
+        if name not in (ids := [hospital.id for hospital in study.hospitals]):
+            raise InputError(
+                f"there is no hospital {name!r}", suggest(name, ids) or "Give their file under [hospitals] path."
+            )
+    if scenario.close_hospitals and len(scenario.close_hospitals) == len(study.hospitals):
+        raise InputError("this closes every hospital, so no patient could be taken anywhere", "Leave one open.")
     limits = {
         "demand_percent": (-99, 1000),
         "delay_minutes": (-60, 60),
@@ -124,7 +162,8 @@ def changed_study(study: Study, scenario: Scenario) -> Study:
         return study
     if scenario.close_roads is not None:
         network = study.network.without(_inside(study.network, scenario.close_roads))
-        study = replace(study, network=network, road_minutes=network.minutes_from(study.post_node))
+        atlas = Atlas(network, study.atlas.stations, study.atlas.hospitals)
+        study = replace(study, network=network, road_minutes=network.minutes_from(study.post_node), atlas=atlas)
     study = study.with_posts([Post(name, name, *where, kind="added") for name, where in scenario.add_posts.items()])
     absent = dict.fromkeys(scenario.shifts or [shift.name for shift in study.shifts], 0.0)
     return replace(
@@ -135,6 +174,7 @@ def changed_study(study: Study, scenario: Scenario) -> Study:
             else post
             for post in study.posts
         ),
+        closed_hospitals=(*study.closed_hospitals, *scenario.close_hospitals),
         timing=study.timing.delayed_by(scenario.delay_minutes),
         demand_factor=study.demand_factor * (1 + scenario.demand_percent / 100),
         more_busy_minutes=study.more_busy_minutes + scenario.busy_minutes,

@@ -1,259 +1,167 @@
-"""The compiled discrete-event loop.
+"""The discrete-event loop: a call comes, a unit clears, or the shift changes.
 
-It is one file because Numba renews its cache only when the file of the cached function changes.
-Units are freed lazily, when their post is next asked, so a call that finds a unit costs a few
-comparisons. Only while calls wait, or with move-ups, are releases taken as events in time order.
 Results go into the caller's arrays: Ctrl-C while Numba hands back a new one would end in a SystemError.
 """
+
+from collections.abc import Callable
+from pathlib import Path
+from zlib import crc32
 
 import numpy as np
 from numba import njit
 
 from planner.arrays import Floats, Ints
-from planner.simulation.state import Arrivals, Fleet, Rules, Served
+from planner.compiled import step
+from planner.simulation.dispatch import can_be_reached, closest, tone_out
+from planner.simulation.driving import advance, road_to_call, set_out, withdraw
+from planner.simulation.posting import change_shift, clear, move_up
+from planner.simulation.state import (
+    BUSY,
+    FULL,
+    NOBODY,
+    STANDING,
+    TOLERANCE,
+    Arrivals,
+    Fleet,
+    Record,
+    Records,
+    Roster,
+    Rules,
+)
 
 WEEK = 10080
-DAY = 1440
-MOST_TONES = 12  # rounds of the older procedure, after which the nearest agency is taken to answer
 
 
-@njit(cache=True, nogil=True)
-def replay(
-    calls: Arrivals, rules: Rules, fleet: Fleet, staffing: Ints, order: Ints | None, answers: Floats | None, out: Served
-) -> int:
-    """Send the closest free unit to each call, and queue the calls that find none.
-
-    `order` is each shift's posting order, to move free units up. `answers` is the response rates, where
-    any is below 1. Numba compiles the branches for these two only when they are given.
-    Returns the number of calls on time.
-    """
-    minute, near_post, near_road = calls.minute, calls.near_post, calls.near_road
-    staffed, busy, ends, soonest = fleet.staffed, fleet.busy, fleet.ends, fleet.soonest
-    count, posts = len(minute), len(staffed)
-    sent, waited, driven, moves = out
-    sent[:], waited[:], driven[:], moves[:] = -1, 0, np.inf, 0
-    # The queue is a linked list for each rank.
-    behind = np.empty(count, np.int32)
-    first = np.full(calls.rank.max() + 1 if count else 1, -1, np.int32)
-    last = first.copy()
-    arrived = waiting = on_time = 0
-    shift, now, change = -1, -np.inf, -np.inf
-    while arrived < count or (waiting and now < minute[-1] + 52 * WEEK):
-        due = minute[arrived] if arrived < count else np.inf
-        event = np.inf
-        if waiting or (order is not None and arrived):
-            event = min(soonest.min(), change)
-        if event <= due:
-            now = max(now, event)
-            for post in range(posts):
-                if soonest[post] <= now:
-                    _release(post, now, busy, ends, soonest)
+@step
+def _run(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, out: Records) -> None:
+    calls, counts = arrivals.calls, fleet.counts[0]
+    arrived, change = 0, calls[0].minute
+    while arrived < len(calls) or (counts.waiting and change < calls[-1].minute + 52 * WEEK):
+        due = calls[arrived].minute if arrived < len(calls) else np.inf
+        clears = fleet.clears[counts.busy - 1] if counts.busy else np.inf
+        now = min(change, clears, due)
+        if now == change:
+            change_shift(rules, roster, fleet, rules.shift[int(now) % WEEK], now)
+            change = float(int(now) + rules.until_change[int(now) % WEEK])
+            if not counts.waiting:  # shifts without a call are skipped
+                change = max(change, int(due) - rules.since_change[int(due) % WEEK])
+        elif now == clears:
+            clear(rules, roster, fleet, now)
         else:
-            now, rank = due, calls.rank[arrived]
-            behind[arrived] = -1
-            if first[rank] < 0:
-                first[rank] = arrived
-            else:
-                behind[last[rank]] = arrived
-            last[rank] = arrived
+            _arrive(fleet, calls[arrived], arrived, out[arrived])
             arrived += 1
-            waiting += 1
-        if now >= change:
-            whole = int(np.floor(now))
-            shift, change = rules.shift[whole % WEEK], float(whole + rules.until_change[whole % WEEK])
-            for post in range(posts):
-                staffed[post] = staffing[shift, post]
-            if order is not None:
-                _take_over(fleet, order[shift])
-        while waiting:
-            rank = 0
-            while first[rank] < 0:
-                rank += 1
-            call, post, road, lost = first[rank], -1, np.inf, 0.0
-            for k in range(near_post.shape[1]):
-                near = near_post[call, k]
-                if staffed[near]:
-                    if soonest[near] <= now:
-                        _release(near, now, busy, ends, soonest)
-                    if busy[near] < staffed[near]:
-                        post, road = near, near_road[call, k]
-                        break
-            if post < 0 and near_post.shape[1] < posts:
-                post = _nearest_free(calls.road[calls.node[call]], now, staffed, busy, ends, soonest)
-                road = calls.road[calls.node[call], post]
-            if order is not None:  # noqa: SIM102 - Numba drops the branch only if it stands alone
-                if post >= 0:
-                    post, road = _nearest_under_way(calls.road[calls.node[call]], now, fleet)
-            if answers is not None:  # noqa: SIM102
-                if post >= 0 and answers[shift, post] < 1:
-                    row = calls.road[calls.node[call]]
-                    post, lost = _tone_out(row, calls.key[call], now, answers[shift], rules, fleet)
-                    road = row[post]
-            if post < 0:
-                break
-            first[rank] = behind[call]
-            waiting -= 1
-            wait = now - minute[call] + lost
-            sent[call], waited[call], driven[call] = post, wait, road
-            on_time += road + wait <= calls.budget[call]
-            if calls.busy_minutes[call] >= 0:
-                end = now + lost + calls.busy_minutes[call] + (rules.return_pace * road if road < np.inf else 0)
-                ends[post, busy[post]] = end
-                busy[post] += 1
-                soonest[post] = min(soonest[post], end)
-                if order is not None:
-                    fleet.moving[post] = min(fleet.moving[post], staffed[post] - busy[post])
-        if order is not None:
-            moves[shift] += _move_up(now, order[shift], calls.road, rules, fleet)
-    return on_time
+        if counts.waiting and counts.free:
+            _serve_queue(arrivals, rules, roster, fleet, out, now)
+        if rules.policy == FULL:
+            move_up(rules, roster, fleet, now)
 
 
-@njit(inline="always")
-def _release(post: int, now: float, busy: Ints, ends: Floats, soonest: Floats) -> None:
-    kept, least = 0, np.inf
-    for unit in range(busy[post]):
-        end = ends[post, unit]
-        if end > now:
-            ends[post, kept] = end
-            kept += 1
-            least = min(least, end)
-    busy[post], soonest[post] = kept, least
+@step
+def _arrive(fleet: Fleet, call: Record, index: int, served: Record) -> None:
+    counts = fleet.counts[0]
+    served.post, served.crew, served.load, served.cleared = NOBODY, NOBODY, counts.busy + counts.waiting, call.minute
+    served.wait, served.road, served.minutes, served.on_time, served.from_post = 0, np.inf, np.inf, False, False
+    fleet.behind[index] = NOBODY
+    if fleet.first[call.rank] == NOBODY:
+        fleet.first[call.rank] = index
+    else:
+        fleet.behind[fleet.last[call.rank]] = index
+    fleet.last[call.rank] = index
+    counts.waiting += 1
 
 
-@njit()
-def _nearest_free(road: Floats, now: float, staffed: Ints, busy: Ints, ends: Floats, soonest: Floats) -> int:
-    best = -1
-    for post in range(len(road)):
-        if staffed[post] and (best < 0 or road[post] < road[best]):
-            if soonest[post] <= now:
-                _release(post, now, busy, ends, soonest)
-            if busy[post] < staffed[post]:
-                best = post
-    return best
+@step
+def _serve_queue(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, out: Records, now: float) -> None:
+    """The most urgent first, and then in turn. A call that no free unit can get to lets others pass."""
+    counts = fleet.counts[0]
+    advance(rules, fleet, now)
+    for rank in range(len(fleet.first)):
+        index, before = fleet.first[rank], NOBODY
+        while index != NOBODY and counts.free:
+            call, lost = arrivals.calls[index], 0.0
+            number, road = closest(rules, roster, fleet, arrivals, index, now)
+            if number != NOBODY and rules.response_rate[counts.shift, fleet.units[number].post] < 1:
+                post, lost = tone_out(rules, roster, fleet, call, now)
+                if post == NOBODY:
+                    return
+                number, road = fleet.posts[post].nearest, fleet.posts[post].road
+            if number != NOBODY:
+                _send(rules, fleet, number, call, out[index], now, lost, road)
+            if number == NOBODY and can_be_reached(rules, roster, call):
+                before = index
+            else:
+                counts.waiting -= 1
+                if before == NOBODY:
+                    fleet.first[rank] = fleet.behind[index]
+                else:
+                    fleet.behind[before] = fleet.behind[index]
+                if fleet.last[rank] == index:
+                    fleet.last[rank] = before
+            index = fleet.behind[index]
 
 
-@njit()
-def _tone_out(road: Floats, key: int, now: float, rate: Floats, rules: Rules, fleet: Fleet) -> tuple[int, float]:
-    """The post that answers, and the minutes lost on those that did not."""
-    free = np.empty(len(road), np.int64)  # nearest first
-    count = 0
-    for post in range(len(road)):
-        if fleet.soonest[post] <= now:
-            _release(post, now, fleet.busy, fleet.ends, fleet.soonest)
-        if fleet.busy[post] < fleet.staffed[post]:
-            place = count
-            while place and road[free[place - 1]] > road[post]:
-                free[place] = free[place - 1]
-                place -= 1
-            free[place] = post
-            count += 1
-    lost = 0.0
-    if rules.tracks_attendance:
-        for post in free[:count]:
-            if rate[post] == 1 or fleet.unattended_until[post] <= now:  # a crew on duty reports in
-                if _chance(key, post, 0) < rate[post]:
-                    return post, lost
-                lost += rules.acknowledge_minutes
-                reset = ((now + lost - rules.reset_minute) // DAY + 1) * DAY + rules.reset_minute
-                fleet.unattended_until[post] = min(reset, now + lost + rules.back_after_minutes)
-    # The older procedure, and the fallback when nobody is attended: one agency, then two at a time.
-    turn, able = 0, -1
-    for post in free[:count]:
-        if able < 0 and rate[post] > 0:
-            able = post
-    if able < 0:
-        return -1, 0.0
-    for tone in range(MOST_TONES):
-        for _ in range(2 if tone else 1):
-            post = free[turn % count]
-            if _chance(key, post, turn // count + rules.tracks_attendance) < rate[post]:
-                return post, lost
-            turn += 1
-        lost += rules.acknowledge_minutes
-    return able, lost
+@step
+def _send(
+    rules: Rules, fleet: Fleet, number: int, call: Record, served: Record, now: float, lost: float, road: float
+) -> None:
+    unit, counts = fleet.units[number], fleet.counts[0]
+    from_post = unit.status == STANDING
+    slower = rules.turnout[unit.post] - call.turnout if from_post and rules.has_turnout[unit.post] else 0.0
+    wait, travel = now - call.minute + lost, max(call.start + call.root * np.sqrt(road) + call.pace * road, 0.0)
+    minutes = wait + call.delay + slower * rules.turnout_counts + travel
+    served.post, served.crew, served.from_post = unit.post, unit.crew, from_post
+    served.wait, served.road, served.minutes = wait, road, minutes
+    served.on_time = minutes <= call.limit + TOLERANCE
+    counts.on_time += served.on_time & call.scored
+    served.cleared = now + lost
+    if not call.takes_unit:
+        return
+    withdraw(fleet, number, now)
+    served.cleared += max(call.busy + (call.turnout + slower + travel) * call.own_drive, 0.0)
+    unit.status, unit.until = BUSY, served.cleared
+    unit.ahead, unit.exit_minutes, unit.km = call.exit, call.exit_minutes, call.exit_km
+    place = counts.busy
+    while place and fleet.clears[place - 1] <= unit.until:
+        fleet.busy[place], fleet.clears[place] = fleet.busy[place - 1], fleet.clears[place - 1]
+        place -= 1
+    fleet.busy[place], fleet.clears[place] = number, unit.until
+    counts.busy += 1
 
 
-@njit()
-def _chance(key: int, post: int, attempt: int) -> float:
-    """A uniform number fixed by its arguments (SplitMix64), so that scenarios share their draws."""
-    x = np.uint64(key) + np.uint64(post * 64 + attempt + 1) * np.uint64(0x9E3779B97F4A7C15)
-    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float((x ^ (x >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
+@step
+def _retrace(
+    rules: Rules, fleet: Fleet, before: Records, calls: Records, posts: Ints, since: Floats, out: Floats
+) -> None:
+    unit = fleet.units[0]
+    for index in range(len(calls)):
+        unit.ahead, post, now = before[index].exit, posts[index], since[index]
+        set_out(fleet, 0, post, 0.0, before[index].exit_minutes * rules.routine_factor)
+        advance(rules, fleet, now)
+        standing = unit.status == STANDING
+        out[index] = rules.road[calls[index].node, post] if standing else road_to_call(rules, unit, calls[index], now)
+        withdraw(fleet, 0, now)
 
 
-@njit()
-def _take_over(fleet: Fleet, order: Ints) -> None:
-    """At a change of shift, busy units count against the new fleet, and the rest start at their posts."""
-    spare = (order >= 0).sum()
-    for post in range(len(fleet.busy)):
-        fleet.staffed[post] = min(fleet.busy[post], spare)
-        spare -= fleet.staffed[post]
-        fleet.moving[post] = 0
-    for post in order[:spare]:
-        fleet.staffed[post] += 1
+def _compiled() -> tuple[Callable[..., int], Callable[..., None]]:
+    # Numba renews its cache when this file or the closure changes, so the closure stands for the other files.
+    sources = crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+
+    @njit(cache=True, nogil=True)
+    def replay(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, out: Records) -> int:
+        """Fill in what became of each call, and return how many scored ones were on time."""
+        if len(out) and sources >= 0:
+            _run(arrivals, rules, roster, fleet, out)
+        return fleet.counts[0].on_time
+
+    @njit(cache=True, nogil=True)
+    def retrace(
+        rules: Rules, fleet: Fleet, before: Records, calls: Records, posts: Ints, since: Floats, out: Floats
+    ) -> None:
+        """Fill in the road minutes to each call of a unit that left the job `before` for a post, so long `since`."""
+        if sources >= 0:
+            _retrace(rules, fleet, before, calls, posts, since, out)
+
+    return replay, retrace
 
 
-@njit()
-def _move_up(now: float, order: Ints, road: Floats, rules: Rules, fleet: Fleet) -> int:
-    """With k units free, send the nearest spare one to each of the first k posts that lacks one."""
-    spare = np.maximum(fleet.staffed - fleet.busy, 0)
-    for post in order[: spare.sum()]:
-        spare[post] -= 1
-    moves = 0
-    for post in range(len(spare)):
-        while spare[post] < 0:
-            drive, source = road[rules.post_node[post]], -1
-            for other in range(len(spare)):
-                if spare[other] > 0 and (source < 0 or drive[other] < drive[source]):
-                    source = other
-            spare[post] += 1
-            spare[source] -= 1
-            fleet.staffed[source] -= 1
-            fleet.staffed[post] += 1
-            # A unit that is itself under way finishes that drive first.
-            start = now
-            if fleet.moving[source] and fleet.arrives[source] > now:
-                start = fleet.arrives[source]
-                fleet.moving[source] -= 1
-            fleet.moving[post] = fleet.moving[post] + 1 if fleet.arrives[post] > now else 1
-            fleet.origin[post], fleet.left[post] = source, start
-            fleet.arrives[post] = max(fleet.arrives[post], start + drive[source])
-            moves += 1
-    return moves
-
-
-@njit()
-def _nearest_under_way(road: Floats, now: float, fleet: Fleet) -> tuple[int, float]:
-    """A unit on its way to a post takes a call by going on through that post, or back through the last."""
-    best, least = -1, np.inf
-    for post in range(len(road)):
-        free = fleet.staffed[post] - fleet.busy[post]
-        if free > 0:
-            minutes = float(road[post])
-            if fleet.moving[post] >= free and fleet.arrives[post] > now:
-                back = abs(now - fleet.left[post]) + road[fleet.origin[post]]
-                minutes = min(minutes + fleet.arrives[post] - now, back)
-            if best < 0 or minutes < least:
-                best, least = post, minutes
-    return best, least
-
-
-@njit(cache=True, nogil=True)
-def spare_unit_gains(calls: Arrivals, waited: Floats, driven: Floats, gains: Floats) -> None:
-    """Add to `gains` roughly how many late calls one more unit at each post would save, from a single replay.
-
-    The extra unit takes each call that it is nearest to while free. Knock-on effects are ignored,
-    so this only ranks the moves that are worth a replay of their own.
-    """
-    free_at = np.full(len(gains), -np.inf)
-    for call in range(len(calls.minute)):
-        took, budget = driven[call] + waited[call], calls.budget[call]
-        for k in range(calls.near_post.shape[1]):
-            post, road = calls.near_post[call, k], calls.near_road[call, k]
-            if road >= took:
-                break
-            if free_at[post] <= calls.minute[call]:
-                free_at[post] = calls.minute[call] + calls.busy_minutes[call]
-                # Sparing a farther unit is worth a little even when the call was on time anyway.
-                gains[post] += 1.0 if road <= budget < took else 0.02
+replay, retrace = _compiled()

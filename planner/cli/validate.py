@@ -1,0 +1,78 @@
+"""`planner validate`."""
+
+from typing import TYPE_CHECKING
+
+from planner.cli.common import (
+    DEFAULT_CONFIG,
+    CallsOption,
+    ConfigArgument,
+    JsonOption,
+    OutOption,
+    maps_folder,
+    open_study,
+    print_json,
+    print_table,
+    print_warnings,
+    say,
+    showing_progress,
+)
+from planner.cli.tables import minutes, paragraph, print_notes, print_requirements
+
+if TYPE_CHECKING:
+    from planner.model.validation import Comparison, Validation
+
+
+def validate(
+    config: ConfigArgument = DEFAULT_CONFIG,
+    calls: CallsOption = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Replay today's deployment beside the log, or beside --calls, and say whether the model is fit to plan on."""
+    from planner.errors import InputError
+    from planner.evaluation import validation
+    from planner.loading.study import with_calls
+    from planner.outputs.documents import to_json
+    from planner.outputs.validation import save_validation
+
+    with showing_progress() as progress:
+        study = open_study(config, progress)
+        if calls:
+            study = with_calls(study, *calls)
+            print_warnings((*study.log.notes, *study.demand.notes))
+        progress("Replaying today's deployment")
+        result, page = validation.validate(study), None
+        try:
+            page = save_validation(study, result, out or maps_folder(config) / "validate")
+        except (InputError, OSError) as error:
+            if out:
+                raise
+            say(f"Warning: no page is written; give --out for one. {error}", err=True)  # the study may be read-only
+    if as_json:
+        print_json(to_json(result))
+        return
+    _print(result)
+    if page:
+        say(f"\nToday's deployment is in {page.with_name('today.csv')}\nOpen {page}")
+
+
+def _cells(each: "Comparison | Validation") -> list[str]:
+    logged, modelled = each.logged, each.modelled
+    times = (logged.median_minutes, modelled.median_minutes, logged.p90_minutes, modelled.p90_minutes)
+    shares = f"{logged.on_time:.1%}", f"{modelled.on_time:.1%}", f"{(modelled.on_time - logged.on_time) * 100:+.1f}"
+    return [f"{each.calls:,}", *shares, *map(minutes, times), "yes" if each.agrees else "NO"]
+
+
+def _print(result: "Validation") -> None:
+    print_notes(result.notes, ("measured", "assumed"))
+    headers = ("Calls", "On time: log", "model", "points", "Median: log", "model", "90th: log", "model", "Agrees")
+    for title, parts in (
+        ("District", result.districts),
+        ("Others in progress", result.by_load),
+        ("Shift", result.shifts),
+    ):
+        rows = [(part.name, *_cells(part)) for part in parts]
+        print_table((title, *headers), [*rows, ("all", *_cells(result))] if title == "Shift" else rows)
+    print_requirements(result.requirements)
+    for text in (result.summary, *result.findings):
+        paragraph(text)

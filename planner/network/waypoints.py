@@ -1,0 +1,200 @@
+"""Drive times from anywhere, without a node-by-node matrix.
+
+A unit on the road is between two waypoints: the hospitals, the stations, and some hundreds of nodes that the
+quickest ways to the stations pass most. Drive times are kept from those alone. They lead to every node of a small
+network; in a large one they lead to a node in each small square, and each other node adds its usual difference.
+"""
+
+import threading
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from planner.arrays import Floats, Ints
+from planner.network import paths
+from planner.network.contraction import LANES, gather
+from planner.network.graph import Network
+
+WAYPOINTS, WAYPOINTS_A_STATION = 512, 6  # whichever gives more
+ROWS, NODES_A_ROW = 12_000, 12  # likewise
+TRIPS = 4_000  # sampled, to find where units pass
+NEAR_STATIONS = 5
+FAR_MINUTES = 25.0  # drive times from waypoints stop here; a longer drive is taken to pass the unit's post
+TICKS = 1_000  # a minute's, in the table
+TOO_FAR = np.iinfo(np.uint16).max
+
+
+class Routes(NamedTuple):
+    """Places are the waypoints and then the posts."""
+
+    ticks: Ints  # rows by waypoints: the drive from the waypoint, or `TOO_FAR`
+    ahead: Ints  # posts by places: the next place on the quickest way to the post
+    left: Floats  # likewise: the road minutes to the post
+    km: Floats  # likewise: the distance to the post
+
+
+@dataclass(frozen=True, eq=False)
+class Waypoints:
+    node: Ints  # of each waypoint
+    ticks: Ints
+    # The others have an entry for each node.
+    row: Ints
+    offset: Floats  # minutes to add to its row's
+    exit: Ints  # the nearest waypoint from it
+    exit_minutes: Floats
+    exit_km: Floats
+
+
+class Atlas:
+    """A network's waypoints and the ways to any posts, each found when first needed. Threads may share it.
+
+    The waypoints depend on the stations and hospitals alone, so further posts change no other drive.
+    """
+
+    def __init__(self, network: Network, stations: Ints, hospitals: Ints) -> None:
+        self.network, self.stations, self.hospitals = network, stations, hospitals
+        self._lock = threading.RLock()
+        self._waypoints: Waypoints | None = None
+        self._to_hospitals: Floats | None = None
+        self._routes: dict[bytes, Routes] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Atlas, (self.network, self.stations, self.hospitals)
+
+    @property
+    def to_hospitals(self) -> Floats:
+        """Nodes by hospitals."""
+        with self._lock:
+            if self._to_hospitals is None:
+                self._to_hospitals = self.network.router.minutes(self.hospitals, towards=True)
+            return self._to_hospitals
+
+    @property
+    def waypoints(self) -> Waypoints:
+        with self._lock:
+            self._waypoints = self._waypoints or _waypoints(self.network, self.stations, self.hospitals)
+            return self._waypoints
+
+    def routes(self, posts: Ints) -> Routes:
+        with self._lock:
+            if (key := posts.tobytes()) not in self._routes:
+                self._routes[key] = _routes(self.network, self.waypoints, posts)
+            return self._routes[key]
+
+
+def no_routes() -> Routes:
+    """For units that never drive but to a call."""
+    return Routes(np.zeros((1, 0), np.uint16), np.zeros((1, 1), np.int32), *np.zeros((2, 1, 1), np.float32))
+
+
+def _arcs(network: Network) -> tuple[Ints, Ints, Floats, Ints]:
+    graph = network.graph
+    return graph.indptr.astype(np.int32), graph.indices.astype(np.int32), graph.data, network.router.rank
+
+
+def _waypoints(network: Network, stations: Ints, hospitals: Ints) -> Waypoints:
+    router, node = network.router, _choose(network, stations, hospitals)
+    kept, row = _rows(network)
+    ticks, ranks = np.empty((len(kept), len(node)), np.uint16), router.rank[kept]
+
+    def keep(first: int, swept: Floats) -> None:
+        minutes = np.empty((len(kept), min(LANES, len(node) - first)), np.float32)
+        gather(swept, ranks, 0, minutes)
+        ticks[:, first : first + LANES] = np.where(minutes <= FAR_MINUTES, np.rint(minutes * TICKS), TOO_FAR)
+
+    router.sweeps(node, keep, far=FAR_MINUTES)
+    offset = np.zeros(len(row), np.float32)
+    if len(kept) < len(row):
+        some = router.minutes(node[:: len(node) // LANES + 1])
+        with np.errstate(invalid="ignore"):
+            apart = some - some[kept[row]]
+        known = np.isfinite(apart)
+        offset = np.where(known, apart, 0).sum(axis=1) / np.maximum(known.sum(axis=1), 1).astype(np.float32)
+    minutes, nearest = _nearest(network.graph.T.tocsr(), node)
+    km = np.hypot(*(network.xy - network.xy[node[nearest]]).T) / 1000
+    return Waypoints(node, ticks, row, offset, nearest, minutes.astype(np.float32), km.astype(np.float32))
+
+
+def _nearest(graph: Any, nodes: Ints) -> tuple[Floats, Ints]:
+    """The minutes from the nearest of `nodes`, and its index; infinity and 0 where there is no way."""
+    minutes, _, source = dijkstra(graph, indices=nodes, min_only=True, return_predecessors=True)
+    index = np.zeros(graph.shape[0], np.int32)
+    index[nodes] = np.arange(len(nodes))
+    return minutes, index[np.where(np.isfinite(minutes), source, nodes[0])]
+
+
+def _rows(network: Network) -> tuple[Ints, Ints]:
+    """The nodes that get a row, each the least minor of its square, and the row of every node."""
+    most = max(ROWS, len(network.xy) // NODES_A_ROW)
+    if len(network.xy) <= most:
+        return np.arange(len(network.xy)), np.arange(len(network.xy), dtype=np.int32)
+    stops, metres = network.stops[np.argsort(-network.router.rank[network.stops])], 120.0
+    while True:
+        cell = (network.xy[stops] // metres).astype(np.int64) @ (1, 2**24)
+        kept = np.sort(stops[np.unique(cell, return_index=True)[1]])
+        if len(kept) <= most:
+            return kept, _nearest(network.graph, kept)[1]
+        metres *= max((len(kept) / most) ** 0.6, 1.1)
+
+
+def _choose(network: Network, stations: Ints, hospitals: Ints) -> Ints:
+    """From sampled trips to stations: from junctions and other stations near them, and from the hospitals."""
+    router, arcs, random = network.router, _arcs(network), np.random.default_rng(0)
+    junctions = network.stops[np.diff(network.graph.indptr)[network.stops] > 2]
+    scenes = random.choice(junctions if len(junctions) else network.stops, max(TRIPS, 40 * len(stations)))
+    share = len(scenes) // (2 * len(stations))
+    origins = np.r_[
+        scenes, np.repeat(stations, share + 1), np.resize(hospitals, len(scenes) // 2 * bool(len(hospitals)))
+    ]
+    apart = np.column_stack([np.hypot(*(network.xy[origins] - network.xy[each]).T) for each in stations])
+    choices = np.where(np.isin(origins, hospitals), 4, 1) * NEAR_STATIONS
+    nth = random.integers(np.minimum(choices, len(stations)))
+    target = apart.argsort(axis=1, kind="stable")[np.arange(len(origins)), nth]
+
+    def walk(first: int, swept: Floats) -> list[tuple[Ints, Floats]]:
+        found: list[tuple[Ints, Floats]] = []
+        for lane in range(min(LANES, len(stations) - first)):
+            own, left = origins[target == first + lane], swept[:, lane]
+            own = own[left[router.rank[own]] <= FAR_MINUTES]
+            path = np.empty(1_000 * len(own), np.int32)
+            path = path[: paths.trace(*arcs, left, own, path)].copy()
+            found.append((path, left[router.rank[path]]))
+        return found
+
+    walks = [each for batch in router.sweeps(stations, walk, towards=True, far=FAR_MINUTES) for each in batch]
+    given = np.unique(np.r_[stations, hospitals])
+    passed, node = np.unique(np.concatenate([given, *(path for path, _ in walks)]), return_inverse=True)
+    left = np.concatenate([np.zeros(len(given)), *(left for _, left in walks)])
+    chosen = np.empty(len(given) + max(WAYPOINTS, WAYPOINTS_A_STATION * len(stations)), np.int64)
+    chosen[: len(given)] = node[: len(given)]
+    starts = np.r_[0, np.bincount(node).cumsum()]
+    count = paths.choose(node, left, np.argsort(node, kind="stable"), starts, len(given), chosen)
+    return np.sort(passed[chosen[:count]])
+
+
+def _routes(network: Network, waypoints: Waypoints, posts: Ints) -> Routes:
+    places, arcs, ways = np.r_[waypoints.node, posts].astype(np.int64), _arcs(network), len(waypoints.node)
+    is_waypoint, index = np.zeros(len(network.xy), bool), np.zeros(len(network.xy), np.int32)
+    is_waypoint[waypoints.node], index[waypoints.node] = True, np.arange(ways)
+    ahead, (left, km) = (
+        np.empty((len(posts), len(places)), np.int32),
+        np.empty((2, len(posts), len(places)), np.float32),
+    )
+
+    def link(first: int, swept: Floats) -> None:
+        stop, metres = np.empty(len(places), np.int64), np.empty(len(places))
+        for post in range(first, min(first + LANES, len(posts))):
+            minutes = swept[:, post - first]
+            paths.next_stops(*arcs, minutes, network.xy, is_waypoint, places, stop, metres)
+            left[post] = minutes[network.router.rank[places]]
+            ahead[post] = np.where(stop == posts[post], ways + post, index[stop])
+            ahead[post, np.isinf(left[post])] = ways + post
+            onward = ahead[post]
+            while (onward != ways + post).any():  # add up the legs, twice as many each time
+                metres, onward = metres + metres[onward], onward[onward]
+            km[post] = metres / 1000
+
+    network.router.sweeps(posts, link, towards=True)
+    return Routes(waypoints.ticks, ahead, left, km)

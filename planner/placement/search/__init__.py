@@ -1,0 +1,24 @@
+"""Add, drop and move one shift's units against the replay."""
+
+from planner.arrays import Ints
+from planner.estimation.service import Orders
+from planner.evaluation.judge import Judge
+from planner.placement.bounds import Bounds
+from planner.placement.search.aim import Aim
+from planner.placement.search.base import Search
+from planner.placement.search.moving import MovingSearch
+from planner.placement.search.standing import StandingSearch
+
+
+def search_for(
+    judge: Judge,
+    shift: int,
+    bounds: Bounds,
+    others: Orders | None = None,
+    *,
+    polished: Ints | None = None,
+    aim: Aim | None = None,
+) -> Search:
+    """The search that suits the study's move-up policy."""
+    kind = StandingSearch if judge.study.config.move_ups.policy == "none" else MovingSearch
+    return kind(judge, shift, bounds, others, polished, aim)
