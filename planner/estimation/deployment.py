@@ -16,7 +16,7 @@ from planner.estimation.trips import logged_minutes
 
 MOST_CALLS = 40_000
 SWEEPS, POSTS_A_SWEEP = 2, 30
-EVIDENCE = 2.0  # the fall in chi-squared that a change must bring, as in Akaike's criterion
+EVIDENCE = 2.0  # the fall in chi-squared that a unit must bring, as in Akaike's criterion
 FEWEST_CALLS = 200
 DISTRICT_MINUTES = 0.3  # how far the roads' speeds usually miss in one district
 
@@ -48,7 +48,7 @@ def fit_deployment(model_log: LogReplay, homes: Homes) -> Ints:
                     continue
                 gain = misfit - match.misfit(tried[period])
                 gains[:, post] = gain if change > 0 else gains[:, post]
-                for each in np.flatnonzero(gain > EVIDENCE):
+                for each in np.flatnonzero(gain > EVIDENCE * np.where(tried.sum(axis=1) < units.sum(axis=1), -1, 1)):
                     if units.sum(axis=1) @ hours + (tried[each] - units[each]).sum() * hours[each] <= most:
                         units[each], misfit[each] = tried[each], misfit[each] - gain[each]
             misfit = match.refit(units[period])

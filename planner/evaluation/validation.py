@@ -23,7 +23,7 @@ from planner.model.verdict import RequirementResult
 from planner.simulation.state import TOLERANCE
 from planner.study import Study
 
-REPLAYED_CALLS, MOST_REPLAYS = 60_000, 12  # a short log is replayed several times, to even out the model's own luck
+REPLAYED_CALLS, MOST_REPLAYS = 150_000, 12  # a log is replayed several times, to even out the model's own luck
 LOAD_GROUPS, CALLS_A_GROUP = 5, 150
 
 
@@ -115,7 +115,7 @@ def agreement(study: Study) -> Agreement:
 
 def _replayed(study: Study, orders: Orders) -> Floats:
     """Replays by logged calls. A clock that starts at dispatch or later has no wait for a unit in it."""
-    replays = int(np.clip(REPLAYED_CALLS // len(study.calls), 1, MOST_REPLAYS))
+    replays = int(np.clip(REPLAYED_CALLS // len(study.calls), 1, MOST_REPLAYS if study.timing.scatter.any() else 1))
     minutes = np.full((replays, len(study.calls)), np.nan)
     for nth, row in enumerate(minutes):
         stream = streams.logged(study.demand, np.random.default_rng([study.config.study.seed, LOGGED, nth]))

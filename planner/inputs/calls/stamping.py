@@ -7,6 +7,7 @@ import numpy as np
 from planner.arrays import Bools, Floats
 
 AT_ONCE_SECONDS = 5
+FEW = 0.05  # of the rows
 STAGES = ("dispatched", "en_route", "on_scene", "cleared")
 
 
@@ -23,13 +24,15 @@ def stamped_at_once(stages: Mapping[str, Floats], in_use: Bools, own_received: B
         return ~to_the_minute & (second - first <= AT_ONCE_SECONDS)
 
     def piled(first: Floats, second: Floats) -> Bools:
-        """In whole minutes a short step is often 0, but less often than it is 1, unless the zeros are false."""
+        """In whole minutes a short step is often 0, but less often than it is 1, unless the zeros are false.
+
+        A few are units that were flagged down, and whole minutes cannot tell those apart.
+        """
         zero, one = ((to_the_minute & (second - first == step)) for step in (0, 60))
-        false_zeros = (zero & in_use).sum() > max((one & in_use).sum(), 2)
+        false_zeros = (zero & in_use).sum() > max((one & in_use).sum(), 2, FEW * in_use.sum())
         return at_once(first, second) | (zero & false_zeros)
 
-    # Nobody answers a call, sends a unit and has it there within one minute.
-    unasked = piled(received, on_scene) | (own_received & (on_scene == received))
+    unasked = piled(received, on_scene)
     undriven = unasked | piled(dispatched, on_scene)
     on_clearing = piled(on_scene, cleared)
     unprepared = own_received & at_once(received, en_route) & np.isfinite(dispatched)
