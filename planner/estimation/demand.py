@@ -57,9 +57,10 @@ class Demand:
 
     @cached_property
     def period(self) -> Ints:
-        """Of each shift: shifts with the same hours share a number. The last is for minutes in no shift."""
-        hours = list(dict.fromkeys((shift.start, shift.end) for shift in self.shifts))
-        return np.array([*(hours.index((shift.start, shift.end)) for shift in self.shifts), len(hours)])
+        """Of each shift: those with the same hours share a number, weekends apart. The last is for no shift."""
+        hours = [(shift.start, shift.end, set(shift.days) <= {"sat", "sun"}) for shift in self.shifts]
+        distinct = list(dict.fromkeys(hours))
+        return np.array([*map(distinct.index, hours), len(distinct)])
 
     @cached_property
     def load(self) -> Ints:

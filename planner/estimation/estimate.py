@@ -116,7 +116,9 @@ class Estimate:
             remedy = "Set [calls.columns] en_route and on_scene, or [roads] calibrate = false."
             cause = f"only {timed.sum()} trips can be timed, and calibration needs {needed}"
             raise InputError(cause, remedy, file=model.config.calls.path[0])
-        why = f"it has {timed.sum():,} trips with en-route and arrival times, and a fit needs {needed}"
+        why = (
+            f"it has {timed.sum():,} trips with times of dispatch or en route and of arrival, and a fit needs {needed}"
+        )
         if timed.sum() >= needed:
             distance = self.origins().distance
             timed &= np.isfinite(distance)

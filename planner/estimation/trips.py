@@ -10,6 +10,7 @@ from planner.estimation.jobs import SHORTEST_TRIP_MINUTES
 from planner.model.records import Calls
 
 LONGEST_MINUTES = 60  # beyond it, a logged time is a missed status press and not a drive or a delay
+USUAL_TURNOUT_MINUTES = 1.0  # for a log without "en route"; it moves minutes between stages, and changes no total
 ENOUGH = 100  # trips or delays, for a fit or a distribution of their own
 ROUNDING_VARIANCE = 1 / 6 + 1 / 12  # of cutting both ends to the minute, and of our spreading
 
@@ -51,17 +52,23 @@ def spread(calls: Calls, nth: int) -> Floats:
 
 def find_trips(demand: Demand, clock: str) -> Trips:
     calls = demand.calls
-    travel = calls.on_scene_after - calls.en_route_after
-    # "En route" pressed on arrival puts the whole drive into the delay.
-    believed = calls.emergency & ~(travel < SHORTEST_TRIP_MINUTES)
+    sent, travel = (calls.on_scene_after - start for start in (calls.dispatched_after, calls.en_route_after))
+    # "En route" that was pressed on arrival, or never, leaves the whole of turnout and drive known, and not its parts.
+    en_route = np.where(travel < SHORTEST_TRIP_MINUTES, np.nan, calls.en_route_after)
+    turnout = (en_route - calls.dispatched_after)[en_route >= calls.dispatched_after]
+    usual = float(np.median(turnout + spread(calls, 0)[: len(turnout)])) if len(turnout) else USUAL_TURNOUT_MINUTES
+    unsplit = np.isnan(en_route) & ~demand.jobs.at_scene[: len(calls)] & (sent >= SHORTEST_TRIP_MINUTES)
+    travel = np.where(unsplit, np.maximum(sent - usual, SHORTEST_TRIP_MINUTES), calls.on_scene_after - en_route)
+    if np.isnan(calls.en_route_after).all():
+        en_route = np.where(unsplit, calls.dispatched_after + usual, np.nan)
 
     def stage(minutes: Floats, nth: int) -> Floats:
-        usable = believed & (minutes >= 0) & (minutes <= LONGEST_MINUTES)
+        usable = calls.emergency & (minutes >= 0) & (minutes <= LONGEST_MINUTES)
         return np.where(usable, np.maximum(minutes + spread(calls, nth), 0), np.nan)
 
     return Trips(
-        stage(calls.en_route_after - clock_start(calls, clock), 0),
-        stage(calls.en_route_after - calls.dispatched_after, 0),
+        stage(en_route - clock_start(calls, clock), 0),
+        stage(en_route - calls.dispatched_after, 0),
         np.where(demand.node >= 0, np.maximum(stage(travel, 1) - demand.off_road_minutes, 0.05), np.nan),
         demand.shift % (len(demand.shifts) + 1),
         calls.priority.astype(str),

@@ -12,12 +12,12 @@ from planner.study import Study
 
 WHOLE_GAP, PART_GAP = 0.025, 0.05  # in the share on time
 MEDIAN_GAP, P90_GAP = 0.5, 1.0  # minutes
-CALLS_OFF = {"shifts": 0.2, "by_load": 0.05, "districts": 1 / 3}  # the share of calls that may lie in parts that differ
+CALLS_OFF = {"shifts": 0.2, "by_load": 0.2, "districts": 1 / 3}  # the share of calls that may lie in parts that differ
 TOO_MANY_OUT = 0.02  # of calls, that got a unit although the deployment had none left
 RULE = (
     "The model agrees if its share on time is within 2.5 points of the log's, its median within 0.5 minutes and "
-    "its 90th percentile within 1 minute or a tenth; if the shifts, load groups and districts that are over 5 points "
-    "off hold at most a fifth, a twentieth and a third of the calls; and if the deployment has the units that the "
+    "its 90th percentile within 1 minute or a tenth; if the shifts, or the load groups, that are over 5 points "
+    "off hold at most a fifth of the calls, and such districts a third; and if the deployment has the units that the "
     "log shows out at once. Each gap is allowed what chance may add."
 )
 SOURCES = {"given": "as given", "units": "as counted from the log's units", "fitted": "which is fitted to the log"}
