@@ -36,7 +36,7 @@ WEEK = 10080
 def _run(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, out: Records) -> None:
     calls, counts = arrivals.calls, fleet.counts[0]
     arrived, change = 0, calls[0].minute
-    while arrived < len(calls) or (counts.waiting and change < calls[-1].minute + 52 * WEEK):
+    while arrived < len(calls) or (counts.waiting and (counts.busy or change < calls[-1].minute + 52 * WEEK)):
         due = calls[arrived].minute if arrived < len(calls) else np.inf
         clears = fleet.clears[counts.busy - 1] if counts.busy else np.inf
         now = min(change, clears, due)
