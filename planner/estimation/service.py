@@ -147,7 +147,7 @@ class ServiceModel:
     def rules(self) -> Rules:
         week = (week_table(self.shifts) % (len(self.shifts) + 1)).astype(np.int64)
         attendance, moves = self.config.attendance, self.config.move_ups
-        turnout = np.array([np.nan if post.turnout_minutes is None else post.turnout_minutes for post in self.posts])
+        turnout = np.array([post.turnout_minutes for post in self.posts], float)  # NaN where it has none
         return Rules(
             road=self.road_minutes,
             routes=self.atlas.routes(self.post_node) if self.drives or moves.policy != "none" else no_routes(),
