@@ -101,7 +101,8 @@ class Estimate:
         timing, delay_note = self._delays(_grouped(trips, fits, len(model.shifts)), trips)
         if not fits:
             stated = Note("assumed", "Drive times follow the roads' speeds, with no scatter.")
-            return replace(timing, notes=(delay_note, obstacle or stated))
+            doubts = [note for note in self.homes.notes if note.kind == "warning"] if obstacle else []
+            return replace(timing, notes=(delay_note, *doubts, obstacle or stated))
         origins = self.origins()
         timing = fit_travel(timing, trips, origins, model.demand, model.road_minutes.argmin(axis=1))
         if not isinstance(config.standard.delay_minutes, float):
