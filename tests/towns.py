@@ -17,6 +17,7 @@ from planner.network.graph import build_network
 from planner.study import make_study as assemble
 
 START = 1200 * WEEK_MINUTES  # Monday 1 January 2024
+ALWAYS = {"hours": {"all": "00:00-24:00"}}
 _TO_LONLAT = Transformer.from_crs("+proj=tmerc +lon_0=-90 +lat_0=40 +datum=WGS84", 4326, always_xy=True)
 
 
@@ -105,3 +106,9 @@ def make_study(calls=None, posts=None, streets=None, hospitals=(), today=None, z
     road_minutes = network.minutes_from(nodes)
     study = assemble(config, log, network, demand, posts, road_minutes, hospitals=tuple(hospitals), deployment=today)
     return replace(study, zones=tuple(zones), notes=(*demand.notes, *study.timing.notes))
+
+
+def changed(study, section, **settings):
+    """The study with some settings changed that its estimates do not depend on."""
+    own = getattr(study.config, section).model_copy(update=settings)
+    return replace(study, config=study.config.model_copy(update={section: own}))

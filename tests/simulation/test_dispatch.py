@@ -47,8 +47,8 @@ def test_a_waiting_call_is_served_when_the_next_shift_brings_a_unit():
     assert responses(calls_at([1120, 1130], (1.5, 1)), {"W": 1}, {"W": 2}) == [1, 11]
 
 
-@pytest.mark.parametrize(("back", "second"), [(None, 62 - 10 + 3), (15, 75 - 10 + 3)])
-def test_the_return_is_the_drive_back_unless_it_is_set(back, second):
+@pytest.mark.parametrize(("back", "second"), [(None, 60 - 10 + 1), (15, 75 - 10 + 3)])
+def test_a_unit_is_free_at_the_scene_unless_a_return_time_is_set(back, second):
     calls = calls_at([NOON, NOON + 10], (3.5, 1))
     assert responses(calls, {"W": 1}, service={"return_minutes": back}) == [3, second]
 

@@ -7,9 +7,7 @@ import numpy as np
 import pytest
 
 from planner.evaluation.simulate import simulate
-from tests.towns import make_study, poisson_calls, post
-
-ALWAYS = {"hours": {"all": "00:00-24:00"}}
+from tests.towns import ALWAYS, changed, make_study, poisson_calls, post
 
 
 def erlang_c(units, load):
@@ -17,18 +15,27 @@ def erlang_c(units, load):
     return last / (sum(load**k / factorial(k) for k in range(units)) + last)
 
 
+@pytest.fixture(scope="module")
+def one_post():
+    calls = poisson_calls(6, 900, places=[(5, 1)], mean_busy=25)
+    return make_study(calls, [post("A", 5)], shifts=ALWAYS, standard={"minutes": 5, "delay_minutes": 0})
+
+
 @pytest.mark.parametrize("units", [4, 6])
 @pytest.mark.parametrize("source", ["logged", "drawn"])
-def test_one_post_matches_erlang(units, source):
-    calls = poisson_calls(6, 900, places=[(5, 1)], mean_busy=25)
-    study = make_study(calls, [post("A", 5)], shifts=ALWAYS, standard={"minutes": 5, "delay_minutes": 0})
-    result = simulate(study, {"all": {"A": units}}, source=source)
-    load, slack = 2.5, 1 if source == "logged" else 2  # fewer calls are drawn
+def test_one_post_matches_erlang(one_post, units, source):
+    """Fewer calls are drawn than logged, so several draws are pooled."""
+    studies = [one_post] if source == "logged" else [changed(one_post, "study", seed=seed) for seed in range(6)]
+    results = [simulate(study, {"all": {"A": units}}, source=source) for study in studies]
+    at_once, on_time, mean, busy = np.mean(
+        [(r.within_minutes[0], r.on_time, r.mean_minutes, r.shifts[0].posts[0].busy_fraction) for r in results], axis=0
+    )
+    load = 2.5
     waits = erlang_c(units, load)
-    assert result.within_minutes[0] == pytest.approx(1 - waits, abs=0.008 * slack)
-    assert result.on_time == pytest.approx(1 - waits * exp(-(units - load) * 5 / 25), abs=0.008 * slack)
-    assert result.mean_minutes == pytest.approx(waits * 25 / (units - load), rel=0.08 * slack)
-    assert result.shifts[0].posts[0].busy_fraction == pytest.approx(load / units, abs=0.008 * slack)
+    assert at_once == pytest.approx(1 - waits, abs=0.008)
+    assert on_time == pytest.approx(1 - waits * exp(-(units - load) * 5 / 25), abs=0.008)
+    assert mean == pytest.approx(waits * 25 / (units - load), rel=0.08)
+    assert busy == pytest.approx(load / units, abs=0.008)
 
 
 def hypercube(post_km, place_km, rates, reach_km):
