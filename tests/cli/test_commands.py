@@ -62,11 +62,12 @@ def test_simulate_judges_on_another_log(ask):
     assert ask("simulate --plan today.csv --calls later.csv")["calls_scored"] == 300
 
 
-def test_calibrate_reports_the_history_and_its_error(ask, run):
+def test_calibrate_reports_the_history_and_warns_of_trips_that_ignore_distance(ask, run):
     found = ask("calibrate")
-    assert found["history"]["overall"]["median_minutes"] == pytest.approx(4)
-    assert found["accuracy"]["error_minutes"] < 0.1
-    assert "Response times as logged" in run("calibrate")[1]
+    assert (found["history"]["overall"]["median_minutes"], found["accuracy"]) == (pytest.approx(4), None)
+    _, out, err = run("calibrate")
+    assert "Response times as logged" in out
+    assert "cannot support a fit" in " ".join((out + err).split())
 
 
 def test_a_closure_writes_the_moved_plan_and_leaves_the_baseline(ask, run, town):
@@ -157,7 +158,7 @@ def test_a_plan_used_with_changed_inputs_gets_a_warning(ask, run, command):
         ("simulate --plan absent.json", "absent.json"),
         ("simulate --plan posts.csv", "posts.csv"),
         ("whatif", "no scenario"),
-        ("whatif --close w", "Did you mean 'W'"),
+        ("whatif --close WW", "Did you mean 'W'"),
         ("whatif --close W --close M --close E --close S", "closes every post"),
         ("whatif --add-post here", "longitude first"),
         ("whatif --delay 1 --shift night", "--shift"),

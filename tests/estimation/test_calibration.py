@@ -8,6 +8,7 @@ from scipy.stats import norm
 
 from planner.errors import InputError
 from planner.evaluation.calibration import calibrate
+from planner.evaluation.sampler import Sampler
 from planner.evaluation.simulate import simulate
 from tests.towns import calls_at, make_study, poisson_calls
 
@@ -73,17 +74,17 @@ def test_reach_uses_the_median_and_on_time_the_whole_distribution():
 
 
 def test_the_search_and_the_report_agree_on_who_is_on_time():
-    timing = make_study(logged(low=1.4), **MEASURED).timing
-    random = np.random.default_rng(0)
-    draws = random.integers(3, size=500), random.uniform(0.8, 1.2, 500), random.integers(201, size=500)
-    road = random.uniform(0.5, 40, 500)
-    assert timing.road_within(timing.travel(road, *draws), *draws) == pytest.approx(road)
+    sample = Sampler(make_study(logged(2000, low=1.4), **MEASURED)).sample("logged", [0, 1])
+    served = sample.run({0: np.ones(9, int), 1: np.ones(9, int)}).served
+    assert 0.2 < served["on_time"].mean() < 0.9
+    assert (sample.covers(np.arange(2000))[:, 1] == served["on_time"]).all()
 
 
 def test_a_log_without_times_falls_back_and_says_so():
     study = make_study(poisson_calls(1, 30), **MEASURED)
     assert study.timing.typical_delay(0) == 1
-    assert [note.kind for note in study.timing.notes] == ["assumed", "assumed"]
+    assert [note.kind for note in study.timing.notes] == ["assumed", "warning"]
+    assert "cannot support a fit" in study.timing.notes[1].text
 
 
 @pytest.mark.parametrize("asked", [{"roads": {"calibrate": True}}, {"standard": {"delay_minutes": "measured"}}])
@@ -92,10 +93,11 @@ def test_insisting_on_what_the_log_lacks_is_an_error(asked):
         make_study(poisson_calls(1, 30), **asked)
 
 
-def test_without_stations_calibration_must_be_asked_for_and_warns():
+def test_a_log_without_stations_is_fitted_from_todays_deployment():
     calls = replace(logged(2000), station=np.full(2000, "", object))
-    assert not make_study(calls, **MEASURED).timing.calibrated
-    assert make_study(calls, roads={"calibrate": True}).timing.notes[-1].kind == "warning"
+    found = calibrate(make_study(calls, today={"day": {"M": 2}, "night": {"M": 2}}, **MEASURED))
+    assert [found.travel_minutes["all"][r] for r in "124"] == pytest.approx(law(np.array([1, 2, 4])), rel=0.03)
+    assert "replaying the log against today's deployment" in found.notes[-1].text
 
 
 def test_the_clock_may_start_when_wheels_roll():

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from planner.errors import InputError
 from tests.towns import calls_at, grid_roads, make_study, poisson_calls, post
 
 
@@ -62,16 +61,12 @@ def test_smoothing_does_not_carry_a_villages_calls_out_of_reach():
     assert weight @ study.covers(0, node, off_road)[:, 0] == pytest.approx(logged, abs=0.015)
 
 
-def test_placement_never_sees_the_days_left_out():
-    minute = np.arange(0, 40 * 1440, 60) + 420
-    left_out = (minute - 420) // 1440 % 4 == 3
-    study = make_study(calls_at(minute, np.where(left_out[:, None], (9, 1), (1, 1))))
-    assert (study.demand.left_out == left_out).all()
-    assert study.demand.fit_surface.points(0)[0].tolist() == [study.call_node[0]]
-
-
-def test_too_many_cells_are_refused():
-    roads = grid_roads(2, 2)
-    wide = replace(roads, lon=-90 + np.array([0, 2, 0, 2.0]), lat=40 + np.array([0, 0, 2, 2.0]))
-    with pytest.raises(InputError, match="cell_metres"):
-        make_study(posts=[post("A", 0)], streets=wide, demand={"cell_metres": 25})
+def test_a_surface_of_some_days_knows_nothing_of_the_others():
+    minute = np.arange(0, 40 * 1440, 30)
+    east = minute // 1440 % 4 == 3
+    study = make_study(calls_at(minute, np.where(east[:, None], (9, 1), (1, 1))))
+    shares = []
+    for surface in (study.demand.surface, study.demand.surface_of(~east)):
+        node, weight, _ = surface.points(-1)
+        shares.append(weight @ (study.network.xy[node, 0] > 0) / weight.sum())
+    assert shares == pytest.approx([0.25, 0], abs=0.01)

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -6,17 +5,12 @@ import pytest
 from scipy.stats import poisson
 
 from planner.errors import InputError
-from planner.evaluation.sampler import Sampler
+from planner.evaluation.sampler import DRAWN_CALLS, Sampler
 from planner.evaluation.simulate import simulate
-from planner.network.corners import street_corners
-from planner.placement.bounds import post_bounds
 from planner.placement.classic import poisson_units
 from planner.placement.planning import make_plan
 from planner.placement.queueing import erlang_b
-from planner.placement.search import Search
-from tests.towns import calls_at, make_study, poisson_calls, post
-
-ALWAYS = {"hours": {"all": "00:00-24:00"}}
+from tests.towns import ALWAYS, calls_at, make_study, poisson_calls, post
 
 
 @pytest.fixture(scope="module")
@@ -50,10 +44,10 @@ def test_classic_opens_the_fewest_posts_and_sizes_them_by_load():
 def test_the_fleet_is_the_smallest_that_brute_force_finds():
     study = make_study(poisson_calls(3, 200), [post(str(x), x) for x in (1, 3.5, 6, 9)], shifts=ALWAYS)
     (shift,) = make_plan(study).shifts
-    search = Search(Sampler(study), 0, post_bounds(study))
-    smaller = [np.array(units) for units in product(range(4), repeat=4) if sum(units) == shift.units - 1]
+    sample = Sampler(study).sample("logged", [0])
+    smaller = [np.repeat(range(4), units) for units in product(range(4), repeat=4) if sum(units) == shift.units - 1]
     assert shift.met
-    assert max(map(search.fitted, smaller)) < 0.95 <= shift.on_time_fitted
+    assert max(sample.score({0: order}) for order in smaller) < 0.95 <= shift.on_time
 
 
 def test_the_promise_holds_on_another_year(plan):
@@ -65,7 +59,7 @@ def test_the_promise_holds_on_another_year(plan):
 def test_figures_are_consistent(plan):
     assert plan.unit_hours_per_week == sum(84 * shift.units for shift in plan.shifts)
     for shift in plan.shifts:
-        assert shift.scored_on == "left_out"
+        assert (shift.scored_on, shift.on_time) == ("logged", pytest.approx(shift.on_time_fitted - shift.optimism))
         assert shift.on_time + sum(vars(shift.late).values()) == pytest.approx(1)
         assert shift.on_time <= shift.in_reach <= shift.ceiling
         assert len(shift.posting_order) == shift.units == sum(each.units for each in shift.posts)
@@ -81,12 +75,13 @@ def test_any_number_of_workers_gives_the_same_plan(study, plan):
     assert make_plan(study, workers=1) == make_plan(study, workers=3) == plan
 
 
-def test_the_promise_is_made_on_calls_the_search_never_saw():
+def test_every_logged_day_counts_and_days_that_differ_lower_the_promise():
+    """Every fourth day, the calls are at the far end."""
     minute = np.arange(0, 120 * 1440, 30)
     km = np.where((minute // 1440 % 4 == 3)[:, None], (9, 1), (1, 1))
     (shift,) = make_plan(make_study(calls_at(minute, km, 10), shifts=ALWAYS)).shifts
-    assert shift.on_time_fitted >= 0.95
-    assert (shift.on_time, shift.met) == (0, False)
+    assert ([each.post_id for each in shift.posts], shift.on_time_fitted) == (["W", "E"], 1)
+    assert shift.on_time == pytest.approx(1 - shift.optimism) and shift.optimism > 0.02
 
 
 @pytest.mark.parametrize("method", ["expected", "classic"])
@@ -110,7 +105,7 @@ def test_a_fleet_that_the_posts_cannot_hold_is_refused():
 
 def test_a_margin_aims_higher():
     (shift,) = make_plan(make_study(shifts=ALWAYS, standard={"margin": 0.04})).shifts
-    assert shift.on_time_fitted >= 0.99
+    assert shift.on_time >= 0.99
 
 
 @pytest.mark.parametrize("method", ["expected", "classic"])
@@ -161,20 +156,18 @@ def test_a_shift_without_calls_is_planned_from_a_bounded_number_of_drawn_ones():
     minute = np.sort(np.random.default_rng(0).uniform(0, 100 * 1440, 6000))
     study = make_study(calls_at(minute[(minute - 420) % 1440 < 720], (5, 1)))
     sample = Sampler(study).search_sample(1)
-    assert sample.count == pytest.approx(40_000, rel=0.05)
-    assert len(sample.stream.minute) < 250_000
+    assert sample.count == pytest.approx(DRAWN_CALLS, rel=0.05)
+    assert len(sample.stream.minute) < 6 * DRAWN_CALLS
     plan = make_plan(study)
     assert plan.shifts[1].units < plan.shifts[0].units
     assert any("no calls in night" in note.text for note in plan.notes)
 
 
-def test_a_shift_that_only_the_days_left_out_refute_gets_more_units():
-    calls = poisson_calls(2, 200, places=[(5, 1)])
-    usual = make_study(calls, [post("A", 5)])
-    slow = replace(calls, busy_minutes=calls.busy_minutes * np.where(usual.demand.left_out, 2.5, 1))
-    before, after = (make_plan(study).shifts[0] for study in (usual, make_study(slow, [post("A", 5)])))
-    assert after.met
-    assert before.units < after.units <= before.units + 3
+def test_a_fleet_is_sized_on_the_logs_own_bunching():
+    """Calls that come in threes need three units, though Poisson calls at that rate would need one."""
+    minute = np.repeat(np.arange(600) * 3000, 3) + np.tile(range(3), 600)
+    (shift,) = make_plan(make_study(calls_at(minute, (5, 1), 20), [post("A", 5)], shifts=ALWAYS)).shifts
+    assert (shift.units, shift.met) == (3, True)
 
 
 def test_classic_passes_over_a_post_that_never_answers_and_warns_of_capped_backups():
@@ -182,10 +175,3 @@ def test_classic_passes_over_a_post_that_never_answers_and_warns_of_capped_backu
     plan = make_plan(make_study(poisson_calls(2, 60, places=[(5, 1)]), posts), method="classic")
     assert plan.deployment["day"] == {"Small": 1}
     assert any("backup_risk asks for: Small" in note.text for note in plan.notes)
-
-
-def test_street_corners_go_where_posts_are_missing(study):
-    corners = street_corners(study.network, *study.demand.surface.points(-1)[:2], [post("W", 1)], 3)
-    assert len({corner.id for corner in corners}) == 3
-    assert all(" & " in corner.name for corner in corners)
-    assert corners[0].lon > post("M", 6).lon

@@ -20,7 +20,16 @@ def study(config):
 
 @pytest.fixture(scope="module")
 def plan(study):
-    return planner.make_plan(study)
+    return planner.make_plan(study, compare_policies=False)
+
+
+def business_hours(study):
+    return planner.make_plan(study, shifts=["business"], compare_policies=False)
+
+
+@pytest.fixture(scope="module")
+def one_shift(study):
+    return business_hours(study)
 
 
 def variant(config, more):
@@ -40,16 +49,16 @@ def test_the_calibrated_demo_meets_its_target_in_every_shift(study, plan):
     assert "synthetic" in plan.study
 
 
-def test_the_replay_of_todays_deployment_matches_the_log_that_it_made(config, study):
-    today = planner.simulate(study, planner.load_deployment(study, config.parent / "data/deployment.csv"))
+def test_the_replay_of_todays_deployment_matches_the_log_that_it_made(study):
+    today = planner.simulate(study, planner.load_deployment(study, "today"))
     assert today.on_time == pytest.approx(today.history.overall.within_standard, abs=0.005)
     assert today.median_minutes == pytest.approx(today.history.overall.median_minutes, abs=0.15)
 
 
-def test_a_longer_standard_for_low_priorities_saves_units(config, plan):
-    relaxed = planner.make_plan(variant(config, "[standard.priorities]\n2 = 10\n3 = 15"))
+def test_a_longer_standard_for_low_priorities_saves_units(config, one_shift):
+    relaxed = business_hours(variant(config, "[standard.priorities]\n2 = 10\n3 = 15"))
     assert relaxed.met
-    assert relaxed.unit_hours_per_week < plan.unit_hours_per_week
+    assert relaxed.unit_hours_per_week < one_shift.unit_hours_per_week
 
 
 def test_a_station_that_answers_half_its_calls_lowers_service(study, plan):
@@ -57,10 +66,10 @@ def test_a_station_that_answers_half_its_calls_lowers_service(study, plan):
     assert planner.simulate(replace(study, posts=posts), plan).on_time < planner.simulate(study, plan).on_time - 0.01
 
 
-def test_policy_settings_that_apply_to_nothing_leave_the_plan_alone(config, plan):
+def test_policy_settings_that_apply_to_nothing_leave_the_plan_alone(config, one_shift):
     other = variant(config, '[attendance]\nprocedure = "older"\n[triage.first_response]\ntop = 3')
-    same = planner.make_plan(other)
-    assert (same.deployment, same.on_time) == (plan.deployment, plan.on_time)
+    same = business_hours(other)
+    assert (same.deployment, same.on_time) == (one_shift.deployment, one_shift.on_time)
 
 
 def test_a_second_run_keeps_edits_and_restores_what_is_missing(tmp_path, config):
