@@ -1,10 +1,13 @@
 """Layers of polygons with their fields, from any vector format."""
 
+import json
 import re
 import tempfile
+import unicodedata
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +16,14 @@ import shapely
 
 from planner.errors import InputError
 from planner.inputs.archives import first_bytes, unpacked
-from planner.inputs.encodings import LENIENT, guess_encoding, marked_encoding
+from planner.inputs.encodings import LENIENT, guess_encoding, is_doubtful, marked_encoding
 from planner.inputs.tables import read_table
 
 SAVE_AS = "Give a GeoPackage, a shapefile, GeoJSON, KML, a geodatabase, or a table with the shapes as WKT."
 TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls")
 LAYERS = (".shp", ".gpkg", ".geojson", ".json", ".topojson", ".kml", ".gml", ".fgb", ".parquet", ".csv")
+REMARK = re.compile(r"^[ \t]*(#|//|```).*", re.MULTILINE)  # no line of JSON starts so
+GEOJSON_TYPES = {name.casefold(): name for name in ("Feature", "GeometryCollection", "MultiPolygon", "Polygon")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +32,7 @@ class PolygonLayer:
     fields: Mapping[str, list[str]]
     crs: Any  # None where the file states none
     rows: list[str]  # how a message names each feature
+    doubts: tuple[str, ...] = ()  # warnings, each to follow the file's name
 
 
 def read_polygon_layers(path: Path) -> dict[str, PolygonLayer]:
@@ -69,15 +75,46 @@ def _read(path: Path) -> dict[str, PolygonLayer]:
     if re.search("<OGR(VRT|WFS)DataSource|gdal_streamed_alg|WFS_Capabilities", start, re.IGNORECASE):
         # GDAL would open whatever these name, which may be on the network.
         raise InputError("only points to other data", SAVE_AS, file=path)
-    if start.startswith("{"):
-        with tempfile.TemporaryDirectory(prefix="planner-") as scratch:  # GDAL reads JSON as UTF-8 only
-            copy = Path(scratch, "layer.json")
-            text = path.read_text(marked or guess_encoding(path), LENIENT)
-            copy.write_text(text.strip("\ufeff\0\x1a \r\n\t"), "utf-8")
-            return _gdal(copy, DATE_AS_STRING="YES")
+    if REMARK.sub("", start.lstrip("\ufeff")).lstrip().startswith("{"):
+        return _json(path, marked)
     if path.suffix.lower() in TABLES:
         return {path.stem: _table(path)}
     return _gdal(path)
+
+
+def _json(path: Path, marked: str | None) -> dict[str, PolygonLayer]:
+    """GDAL reads only UTF-8, and silently drops a geometry that is not spelt by the book, so it gets a tidy copy."""
+    encoding = marked or guess_encoding(path)
+    text = REMARK.sub("", path.read_text(encoding, LENIENT).strip("\ufeff\0\x1a \r\n\t"))
+    with suppress(json.JSONDecodeError):  # GDAL also reads a feature on each line, and commas left over
+        text = json.dumps(json.loads(text, object_hook=_by_the_book, strict=False), ensure_ascii=False)
+    with tempfile.TemporaryDirectory(prefix="planner-") as scratch:
+        (copy := Path(scratch, "layer.json")).write_text(text, "utf-8", "replace")
+        layers = _gdal(copy, DATE_AS_STRING="YES")
+    if marked or encoding == "utf-8" or not is_doubtful(path, encoding):
+        return layers
+    doubt = f"is not UTF-8, and {encoding.upper()} is only a guess. Check its names, or save it as UTF-8."
+    return {name: replace(layer, doubts=(doubt,)) for name, layer in layers.items()}
+
+
+def _by_the_book(member: dict[str, Any]) -> dict[str, Any]:
+    if isinstance(features := member.get("features"), list) and "type" in member:
+        for feature in features:
+            if isinstance(feature, dict) and "geometry" in feature:
+                feature["type"] = "Feature"
+        member["type"] = "FeatureCollection"
+    elif isinstance(kind := member.get("type"), str) and member.keys() & {"coordinates", "geometries", "geometry"}:
+        letters = re.sub("[^a-z]", "", unicodedata.normalize("NFKD", kind).casefold())
+        member["type"] = GEOJSON_TYPES.get(letters, kind)
+        if isinstance(member.get("coordinates"), list):
+            member["coordinates"] = _numbers(member["coordinates"])
+    return member
+
+
+def _numbers(nested: Any) -> Any:
+    if isinstance(nested, list):
+        return [_numbers(each) for each in nested]
+    return float(nested) if isinstance(nested, str) else nested
 
 
 def _gdal(path: Path | str, **options: str) -> dict[str, PolygonLayer]:

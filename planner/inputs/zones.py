@@ -48,6 +48,7 @@ def read_zones(
     named = f", named by {field!r}" if field else ""
     listed = _some([zone.name for zone in zones])
     notes.append(Note("read", f"{path.name}: {len(zones)} zone{'s' * (len(zones) != 1)}{named}: {listed}."))
+    notes += [Note("warning", f"{path.name} {doubt}") for doubt in layer.doubts]
     if empty:
         notes.append(Note("warning", f"{path.name}: these features have no area, and are left out: {_some(empty)}."))
     if roads_lonlat is not None:

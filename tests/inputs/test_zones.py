@@ -97,3 +97,23 @@ def test_what_is_not_a_file_of_zones_is_refused(tmp_path):
             read(tmp_path / "zones.json")
     with pytest.raises(InputError, match="cannot be read"):
         read(tmp_path / "absent.gpkg")
+
+
+@pytest.mark.parametrize(
+    "retyped",
+    [
+        lambda text: text.replace('"Polygon"', '"POLYGON "', 1).replace('"Feature"', '"Featur."', 1),
+        lambda text: text.replace("36.8", '"36.8"'),
+        lambda text: f"// From the GIS office\n```json\n{text}\n```\n# end\n",
+    ],
+)
+def test_geojson_as_people_type_it_loses_no_zone(tmp_path, retyped):
+    (tmp_path / "zones.geojson").write_text(retyped(frame().to_json()), "utf-8")
+    zones, _ = read(tmp_path / "zones.geojson")
+    assert [(zone.name, zone.shape.bounds) for zone in zones] == [("Côte", WEST.bounds), ("Rural", EAST.bounds)]
+
+
+@pytest.mark.parametrize(("name", "encoding", "warns"), [("东城区", "gbk", True), ("Côte", "cp1252", False)])
+def test_a_guessed_encoding_gets_a_warning(tmp_path, name, encoding, warns):
+    (tmp_path / "zones.geojson").write_text(frame(Name=[name, "Rural"]).to_json(ensure_ascii=False), encoding)
+    assert any("only a guess" in note.text for note in read(tmp_path / "zones.geojson")[1]) == warns
