@@ -29,7 +29,7 @@ def export(
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Write a plan's posts, coverage and first-due districts for CAD."""
+    """Write a plan's posts, coverage, first-due districts and compliance table for CAD."""
     from planner.loading import load_baseline, load_study
     from planner.outputs.documents import to_json
     from planner.outputs.export import export_plan
@@ -44,6 +44,7 @@ def export(
     if as_json:
         print_json(to_json(done))
         return
-    say(f"Exported {', '.join(f'{count:,} {name}' for name, count in done.features.items())}, in {done.crs}:")
+    counts = (f"{count:,} {name}{' points' * (name == 'compliance')}" for name, count in done.features.items())
+    say(f"Exported {', '.join(counts)}, in {done.crs}:")
     for file in done.files:
         say(f"  {file}")

@@ -14,12 +14,16 @@ from markupsafe import Markup
 
 from planner.arrays import Floats, Ints
 from planner.config import Config
+from planner.model.zones import Zone
 from planner.network.graph import Network
+from planner.outputs.pages import VERDICT_LABELS
+from planner.outputs.zones import LOOKS, label_point
 from planner.study import Study
 
 UNITS_PER_DEGREE = 100_000  # about a metre; base-map.js has the same number
 ROAD_VERTICES = 200_000  # above this, the smallest class of road is left out
 STREET_LABELS = 5_000
+ZONE_DEGREES = 1e-4  # detail under about ten metres is dropped
 
 
 @dataclass(frozen=True)
@@ -39,13 +43,27 @@ def make_basemap(study: Study, area: shapely.MultiPolygon) -> Basemap:
     css, js = (Path(leaflet.BASE_DIR, name).read_text("utf-8") for name in ("leaflet.css", "leaflet.js"))
     css = re.sub(r"[\w-]+: url\([^)]*\);", "", css)  # icons that we do not use
     js = re.sub(r"//# sourceMappingURL=\S*", "", js)
-    data = {"area": pack_rings(area), "view": _view(study), "credit": _credit(study.config)}
+    data = {
+        "area": pack_rings(area),
+        "view": first_view(study),
+        "credit": road_credit(study.config),
+        "hospitals": [{"id": each.id, "name": each.name, "at": [each.lat, each.lon]} for each in study.hospitals],
+        "zones": [_zone(zone) for zone in study.zones],
+        "verdicts": {
+            verdict or "": (VERDICT_LABELS[verdict] if verdict else "", *look) for verdict, look in LOOKS.items()
+        },
+    }
     packed = htmlsafe_json_dumps(data | _roads(study.network), separators=(",", ":"))
     return Basemap(Markup(css), Markup(js), *_folium(study.config), packed)
 
 
+def _zone(zone: Zone) -> dict[str, Any]:
+    shape = shapely.simplify(zone.shape, ZONE_DEGREES)
+    return {"name": zone.name, "rings": pack_rings(shape), "at": label_point(shape)[::-1]}
+
+
 def pack_rings(shape: shapely.MultiPolygon) -> list[str]:
-    return _pack(shapely.get_rings(shapely.get_parts(shape)))
+    return _pack(shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape))))
 
 
 def _pack(lines: Any) -> list[str]:
@@ -79,12 +97,12 @@ def _folium(config: Config) -> tuple[Markup, Markup]:
     return Markup(figure.html.render()), Markup(figure.script.render())
 
 
-def _credit(config: Config) -> str:
+def road_credit(config: Config) -> str:
     name = config.roads.path.name.lower() if config.roads.path else ".osm"
     return "Roads © OpenStreetMap contributors" if re.search(r"\.(osm|pbf|graphml|xml)", name) else ""
 
 
-def _view(study: Study) -> list[list[float]]:
+def first_view(study: Study) -> list[list[float]]:
     """The corners around nearly all demand as it is shown, so that they give no call away."""
     grid, shares = study.shown.grid, study.shown.shares[-1]
     row, column = np.divmod(study.shown.cells, grid.shape[1])
@@ -99,19 +117,25 @@ def _quantile(values: Floats, weights: Floats, share: float) -> float:
     return values[order[np.searchsorted(weights[order].cumsum(dtype=float), share)]]
 
 
-def _roads(network: Network) -> dict[str, Any]:
-    """Segments that follow each other in the file are joined into lines, and simplified."""
-    differs = (np.diff(network.rank) != 0) | (np.diff(network.name) != 0)
-    starts = np.r_[True, (network.tail[1:] != network.head[:-1]) | differs]
+def road_lines(network: Network, metres: float, ranks: int = 4) -> tuple[Any, Ints, Ints]:
+    """Segments that follow each other in the file, joined and simplified: the lines, their ranks and their names."""
+    kept = network.rank < ranks
+    tail, head, rank, name = (each[kept] for each in (network.tail, network.head, network.rank, network.name))
+    if not kept.any():
+        return np.empty(0, object), rank, name
+    starts = np.r_[True, (tail[1:] != head[:-1]) | (np.diff(rank) != 0) | (np.diff(name) != 0)]
     first, line = np.flatnonzero(starts), starts.cumsum() - 1
-    nodes = np.insert(network.head, first, network.tail[first])
+    nodes = np.insert(head, first, tail[first])
     lines = shapely.linestrings(network.xy[nodes], indices=np.insert(line, first, line[first]))
-    lines = shapely.simplify(lines, 4, preserve_topology=False)
-    rank = network.rank[first]
+    return shapely.simplify(lines, metres, preserve_topology=False), rank[first], name[first]
+
+
+def _roads(network: Network) -> dict[str, Any]:
+    lines, rank, name = road_lines(network, 4)
     vertices = np.bincount(rank, shapely.get_num_coordinates(lines), 4).cumsum()
     ranks = [r for r in range(4) if r < 3 or vertices[r] <= ROAD_VERTICES]
     in_degrees = shapely.transform(lines, network.to_lonlat)
-    labels = _labels(network, lines, rank, network.name[first])
+    labels = _labels(network, lines, rank, name)
     return {"roads": [_pack(in_degrees[rank == r]) for r in ranks], "labels": labels}
 
 

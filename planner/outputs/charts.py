@@ -24,11 +24,14 @@ class Axis:
     start: float
     end: float
     percent: bool
+    names: Sequence[str] = ()  # in place of the ticks' numbers
 
     def at(self, value: float) -> float:
         return round(float(np.interp(value, self.ticks[[0, -1]], [self.start, self.end])), 1)
 
     def label(self, value: float) -> str:
+        if self.names:
+            return self.names[round(value)]
         return f"{value * 100:z,g}%" if self.percent else f"{value:z,.10g}"
 
 
@@ -57,20 +60,34 @@ def line_chart(
     x_rule: tuple[float, str] | None = None,
     y_rule: tuple[float, str] | None = None,
     marks: Mapping[str, Point] | None = None,
+    x_names: Sequence[str] = (),
+    ceiling: tuple[float, str] | None = None,
+    pins: Mapping[str, Point] | None = None,
 ) -> Markup:
-    """Up to seven named lines. A rule is a labelled reference line; a mark is a dot on the named line."""
-    points = [point for line in series.values() for point in line]
+    """Up to seven named lines. A rule is a labelled reference line, and the ceiling a second one.
+
+    A mark is a dot on the named line, and a pin one of up to two named points. `x_names` stand at 0, 1, 2 and so on.
+    """
+    points = [*(point for line in series.values() for point in line), *(pins or {}).values()]
     x = round_axis([x for x, _ in points] + ([x_rule[0]] if x_rule else []), LEFT, RIGHT, x_percent)
     if x_ticks:
         x = Axis(np.array(x_ticks, float), LEFT, RIGHT, x_percent)
-    heights = [y for _, y in points] + ([y_rule[0]] if y_rule else []) + [0] * from_zero
+    if x_names:
+        x = Axis(np.arange(float(len(x_names))), LEFT + 30, RIGHT - 30, False, x_names)
+    heights = [y for _, y in points] + [rule[0] for rule in (y_rule, ceiling) if rule] + [0] * from_zero
     y = round_axis(heights, BOTTOM, TOP, y_percent)
     lines = [
         (name, line, COLOURS[i % len(COLOURS)], DASHES[i % len(DASHES)], (marks or {}).get(name))
         for i, (name, line) in enumerate(series.items())
     ]
     labels = {"x_label": x_label, "y_label": y_label, "x_rule": x_rule, "y_rule": y_rule}
-    return Markup(render("line-chart.html", x=x, y=y, lines=lines, **labels))
+    return Markup(render("line-chart.html", x=x, y=y, lines=lines, ceiling=ceiling, pins=pins or {}, **labels))
+
+
+def pair_chart(pairs: Sequence[tuple[str, float, float]], names: Sequence[str], label: str) -> Markup:
+    """Two shares on each row, as a dot and a ring joined by their gap."""
+    x = round_axis([share for _, *pair in pairs for share in pair], 140, RIGHT - 8, True)
+    return Markup(render("pair-chart.html", x=x, pairs=pairs, names=names, label=label, colours=COLOURS))
 
 
 def bar_chart(bars: Mapping[str, float], *, percent: bool = False, decimals: int = 0) -> Markup:

@@ -1,5 +1,7 @@
-"""A crew schedule as crews.csv, and as a chart against the need."""
+"""A crew schedule as crews.csv, and as a page that draws it against the need."""
 
+from collections import Counter
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -11,10 +13,10 @@ from planner.model.shifts import DAY_MINUTES, DAYS, WEEK_MINUTES
 from planner.outputs.charts import BOTTOM, LEFT, RIGHT, TOP, Axis, round_axis
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
-from planner.outputs.pages import render
+from planner.outputs.pages import log_period, render, write_page
 from planner.outputs.sheets import write_csv
 from planner.placement.crews import Schedule, on_duty
-from planner.placement.rota import Crews
+from planner.placement.rota import Crews, Stretch, Worked, need_of
 from planner.study import Study
 
 
@@ -44,7 +46,34 @@ def save_crews(study: Study, crews: Crews, out: str | PathLike[str]) -> Path:
                     ("day", "start", "hours", "shift", "units_free", "post_id", "name"),
                     rows,
                 )
+        need = need_of(crews)
+        schedules = [
+            (stem, worked, crews_chart(worked.schedule, need), _duties(worked.schedule), _off_need(worked))
+            for stem, worked in (("crews", crews.full), ("crews-lean", crews.lean))
+            if worked
+        ]
+        write_page(
+            draft / "index.html", "crews.html", crews=crews, schedules=schedules, names=names, days=DAYS,
+            standard=study.config.standard, shift_target=study.config.judges_shifts, period=log_period(study.calls),
+        )  # fmt: skip
     return Path(out, "index.html")
+
+
+def _duties(schedule: Schedule) -> dict[tuple[str, float], Counter[str]]:
+    """By start and length, the crews that start on each day."""
+    rows: dict[tuple[str, float], Counter[str]] = {}
+    for duty in schedule.duties:
+        rows.setdefault((duty.start, duty.hours), Counter())[duty.day] += duty.crews
+    return dict(sorted(rows.items()))
+
+
+def _off_need(worked: Worked) -> list[tuple[Stretch, list[str]]]:
+    """The stretches with more crews than the need, or fewer, each with the days on which it is the same."""
+    alike: dict[Stretch, list[str]] = {}
+    for each in worked.stretches:
+        if each.crews != each.need:
+            alike.setdefault(replace(each, day="", shift=""), []).append(each.day)
+    return list(alike.items())
 
 
 def crews_chart(schedule: Schedule, need: Ints) -> Markup:

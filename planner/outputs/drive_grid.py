@@ -42,7 +42,8 @@ def drive_grid(before: Study, after: Study, land: Land, posts: Ints) -> dict[str
 
 
 def _drives(study: Study, post: int, nodes: Ints, minutes: Floats) -> str:
-    typical = study.timing.typical_travel(study.road_minutes[nodes, post], -1, nodes)
+    road = np.maximum(study.road_minutes[nodes, post] + study.handicap[post], 0)
+    typical = study.timing.typical_travel(road, -1, nodes)
     return _text(np.searchsorted(minutes[:-1], typical / study.timing.shift_factor[-1]))
 
 

@@ -1,4 +1,4 @@
-"""Files for CAD: a plan's posts, coverage and districts, in the CAD's format, CRS and field names."""
+"""Files for CAD: a plan's posts, coverage, districts and compliance table, in the CAD's format, CRS and field names."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -15,9 +15,10 @@ from planner.errors import InputError, PlannerError, suggest
 from planner.model.plan import Plan
 from planner.model.records import Note
 from planner.network.land import as_multipolygon
+from planner.outputs.compliance import write_compliance_table
 from planner.outputs.folder import write_folder
 from planner.outputs.geojson import write_geojson
-from planner.outputs.layers import FIELDS, Layer, plan_layers
+from planner.outputs.layers import FIELDS, POINT_LAYERS, Layer, plan_layers
 from planner.outputs.shapes import draw_shapes
 from planner.outputs.sheets import write_csv
 from planner.study import Study
@@ -26,7 +27,12 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 FORMATS = ("geojson", "gpkg", "shp", "csv")
-SHORT_NAMES = {"calls_per_hour": "calls_hour", "all_busy_chance": "all_busy", "busy_fraction": "busy_frac"}
+SHORT_NAMES = {
+    "calls_per_hour": "calls_hour",
+    "all_busy_chance": "all_busy",
+    "busy_fraction": "busy_frac",
+    "units_at_post": "units_here",
+}
 RESERVED = {"gpkg": ("fid", "geom"), "csv": ("x", "y", "crs", "wkt")}
 SHAPEFILE_NAME_BYTES, SHAPEFILE_TEXT_BYTES = 10, 254
 WGS84 = "EPSG:4326"
@@ -74,6 +80,8 @@ def export_plan(
             else:
                 path = draft / ("plan.gpkg" if format == "gpkg" else f"{name}.shp")
                 _write_vector(path, name, renamed, _projected(renamed, target))
+        if format == "csv":
+            write_compliance_table(plan, draft / "compliance-table.csv")
         files = tuple(Path(out, path.name) for path in sorted(draft.glob(f"*.{format}")))
     return Export(files, target.name, {name: len(layer.rows) for name, layer in layers.items()}, notes)
 
@@ -140,7 +148,7 @@ def _write_vector(path: Path, name: str, layer: Layer, frame: "GeoDataFrame") ->
     # Older GIS programs warn about GeoPackages of a later version.
     options = {"layer": name, "VERSION": "1.2"} if path.suffix == ".gpkg" else {}
     try:
-        frame.to_file(path, geometry_type="Point" if name == "posts" else "MultiPolygon", index=False, **options)
+        frame.to_file(path, geometry_type="Point" if name in POINT_LAYERS else "MultiPolygon", index=False, **options)
     except (DataLayerError, DataSourceError) as error:
         raise PlannerError(f"{path.name} could not be written: {error}") from None
 
@@ -150,7 +158,7 @@ def _write_table(path: Path, layer: Layer, frame: "GeoDataFrame") -> None:
     decimals = 6 if frame.crs.is_geographic else -1  # rounding metres could make rings cross
     columns: dict[str, list[Any]] = {"crs": [frame.crs.to_string()] * len(frame)}
     columns |= {"WKT": shapely.to_wkt(frame.geometry.array, rounding_precision=decimals).tolist()}
-    if path.stem == "posts":
+    if path.stem in POINT_LAYERS:
         columns = {"x": frame.geometry.x.tolist(), "y": frame.geometry.y.tolist()} | columns
     rows = ((*row, *place) for row, *place in zip(layer.rows, *columns.values(), strict=True))
     write_csv(path, [*layer.fields, *columns], rows)

@@ -1,4 +1,4 @@
-"""A plan as three flat tables with geometry: what every GeoJSON file, export and notebook frame holds."""
+"""A plan as four flat tables with geometry: what every GeoJSON file, export and notebook frame holds."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from shapely import Geometry, Point
 from planner.model.plan import Plan, ShiftPlan
 from planner.network.districts import NEXT_IN_LINE
 from planner.network.land import DECIMALS
+from planner.outputs.compliance import levels
 from planner.outputs.shapes import Shapes, draw_shapes, standards
 from planner.study import Study
 
@@ -24,7 +25,9 @@ FIELDS: Mapping[str, Mapping[str, type]] = {
     "posts": _COMMON | _POSTS | {"id": str},
     "coverage": _COMMON | {"kind": str, "minutes": float, "id": str},
     "districts": _COMMON | {"units": int} | {f"next_{n + 1}": str for n in range(NEXT_IN_LINE)} | {"id": str},
+    "compliance": _COMMON | dict.fromkeys(("units_free", "units_at_post", "move_up_at"), int) | {"id": str},
 }
+POINT_LAYERS = ("posts", "compliance")
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +48,7 @@ class Layer:
 
 
 def plan_frames(study: Study, plan: Plan) -> "dict[str, GeoDataFrame]":
-    """The plan's `posts`, `coverage` and `districts`, in WGS 84, with the fields of the GeoJSON files."""
+    """The plan's `posts`, `coverage`, `districts` and `compliance`, in WGS 84, with the fields of the GeoJSON files."""
     study = study.including(plan)
     return {name: layer.frame() for name, layer in plan_layers(study, plan, draw_shapes(study, plan)).items()}
 
@@ -70,7 +73,7 @@ def plan_layers(study: Study, plan: Plan, shapes: Shapes) -> dict[str, Layer]:
                 (*_common(shift, post.post_id, post.name), post.units, *others[:NEXT_IN_LINE], row_id)
             )
             districts.shapes.append(district.shape)
-    return {"posts": posts_layer(plan), "coverage": coverage, "districts": districts}
+    return {"posts": posts_layer(plan), "coverage": coverage, "districts": districts, "compliance": _compliance(plan)}
 
 
 def posts_layer(plan: Plan) -> Layer:
@@ -79,6 +82,18 @@ def posts_layer(plan: Plan) -> Layer:
         for post in shift.posts:
             figures = (kind(round(getattr(post, name), 4)) for name, kind in _POSTS.items())
             layer.rows.append((*_common(shift, post.post_id, post.name), *figures, _id(shift.name, post.post_id)))
+            layer.shapes.append(Point(round(post.lon, DECIMALS), round(post.lat, DECIMALS)))
+    return layer
+
+
+def _compliance(plan: Plan) -> Layer:
+    """A point for each unit. A `move_up_at` of 0 says that no free unit is ever moved there."""
+    layer = Layer(FIELDS["compliance"], [], [])
+    for shift in plan.shifts:
+        for level in levels(plan, shift):
+            post, figures = level.post, (level.units_free, level.units_at_post, level.move_up_at or 0)
+            row_id = _id(shift.name, post.post_id, f"unit-{level.units_at_post}")
+            layer.rows.append((*_common(shift, post.post_id, post.name), *figures, row_id))
             layer.shapes.append(Point(round(post.lon, DECIMALS), round(post.lat, DECIMALS)))
     return layer
 

@@ -12,7 +12,7 @@ def file_stems(names: Iterable[str]) -> dict[str, str]:
     """A stem for each name: itself where that is safe, and never equal to another but for case."""
     wanted = {name: _safe(name) for name in names}
     stems: dict[str, str] = {}
-    taken = {"index"}
+    taken = {"index", "compliance"}
     for name in sorted(wanted, key=lambda name: wanted[name] != name):  # safe names choose first
         choices = (wanted[name] + (f"-{number}" if number > 1 else "") for number in count(1))
         stems[name] = next(stem for stem in choices if stem.casefold() not in taken)

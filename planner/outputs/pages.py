@@ -12,9 +12,12 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from planner.evaluation.summary import target, within
 from planner.model.records import Calls
 from planner.model.shifts import DAYS
+from planner.model.verdict import VERDICT_WORDS, RequirementResult, Verdict, shown_share
 
 OUTPUTS = Path(__file__).parent
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")  # in any locale
+VERDICT_SIGNS: dict[Verdict, str] = {"met": "✓", "close": "≈", "missed": "✕"}
+VERDICT_LABELS = {verdict: f"{VERDICT_SIGNS[verdict]} {words}" for verdict, words in VERDICT_WORDS.items()}
 
 
 def render(template: str, **values: Any) -> str:
@@ -53,6 +56,32 @@ def number(value: float | None, decimals: int = 0) -> str:
     return "–" if value is None else f"{value:z,.{decimals}f}".replace("-", "−")
 
 
+def signed(value: float, decimals: int = 0) -> str:
+    return ("+" if round(value, decimals) > 0 else "") + number(value, decimals)
+
+
+def minutes_seconds(minutes: float | None) -> str:
+    return "–" if minutes is None else "{}:{:02}".format(*divmod(round(minutes * 60), 60))
+
+
+def measured(value: float | None, result: RequirementResult) -> str:
+    """In the requirement's own measure, and on the same side of its target as the value is."""
+    if value is None:
+        return "–"
+    if result.measure == "share":
+        return shown_share(value, result.target)
+    step = 0.01 if result.measure == "mean_minutes" else 0.001
+    shown = round(round(value / step) * step, 3)
+    if (shown <= result.target) != (value <= result.target):
+        shown += -step if value <= result.target else step
+    return f"{shown:.2f} min" if result.measure == "mean_minutes" else percent(shown)
+
+
+def month_name(month: str) -> str:
+    """From "2024-03"."""
+    return f"{MONTHS[int(month[5:]) - 1]} {month[:4]}"
+
+
 def day_range(days: Sequence[str]) -> str:
     """Days as a reader would list them, with a run shortened to its ends."""
     first = DAYS.index(days[0])
@@ -76,10 +105,16 @@ def _environment() -> Environment:
     environment.filters.update(
         percent=percent,
         number=number,
+        signed=signed,
+        share=shown_share,
+        measured=measured,
+        minutes_seconds=minutes_seconds,
+        month_name=month_name,
         day_range=day_range,
         within=within,
         target=target,
         plain=lambda value: f"{round(value, 4):g}",
         spaced=lambda name: name.replace("_", " "),
     )
+    environment.globals.update(VERDICT_LABELS=VERDICT_LABELS, VERDICT_SIGNS=VERDICT_SIGNS)
     return environment

@@ -1,22 +1,34 @@
 """The report that the analyst hands to the chief."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from markupsafe import Markup
 
 from planner.evaluation import summary
+from planner.evaluation.accreditation import Percentiles
+from planner.evaluation.findings import WHOLE_GAP
 from planner.model.plan import Plan, ShiftPlan
 from planner.model.shifts import DAYS
+from planner.model.verdict import shown_share
+from planner.outputs.changes import outcome, post_changes
 from planner.outputs.charts import COLOURS, bar_chart, line_chart, week_chart
+from planner.outputs.overview import Overview
 from planner.outputs.pages import day_range, log_period, write_page
+from planner.outputs.shapes import Shapes
 from planner.study import Study
 
 
-def write_report(study: Study, plan: Plan, stems: Mapping[str, str], path: Path) -> None:
+def write_report(
+    study: Study, plan: Plan, shapes: Shapes, percentiles: Sequence[Percentiles], stems: Mapping[str, str],
+    companions: Collection[str], path: Path,
+) -> None:  # fmt: skip
+    """`companions` are the folders beside it whose pages it links to."""
     standard, by_hour = study.config.standard, study.demand.rates.by_hour
-    target = standard.share, f"Target {summary.target(standard)}"
+    target = (standard.share, f"Target {summary.target(standard)}") if plan.shift_target else None
+    changes = post_changes(study, plan)
+    overview = Overview(study, plan, shapes, changes)
     curves = {"This plan, replayed": plan.within_minutes}
     if plan.history:
         curves["Observed in the log"] = plan.history.overall.within_minutes
@@ -39,10 +51,16 @@ def write_report(study: Study, plan: Plan, stems: Mapping[str, str], path: Path)
             x_rule=(standard.minutes, f"Standard {standard.minutes:g} min"),
         ),
         "late": bar_chart(late, percent=True),
+        "budget": _budget_chart(plan, standard.share, target),
+        "map": overview.changes_map(),
+        "zones": overview.zones_map() if study.zones and plan.requirements else None,
     }  # fmt: skip
     write_page(
         path, "report.html", plan=plan, standard=standard, stems=stems, charts=charts, days=DAYS,
-        fleet_charts=_fleet_charts(plan, target), rota=_rota(plan), roster=_roster(plan),
+        fleet_charts=_fleet_charts(plan, target), rota=_rota(plan), changes=changes, percentiles=percentiles,
+        areas=[(area, outcome(area)) for area in plan.today.areas] if plan.today else [], causes=_causes(plan),
+        overall_agrees=_overall_agrees(plan), companions=companions,
+        whole_minutes=study.calls.whole_minutes, drives=study.config.service.return_minutes is None,
         left_out=len(study.shifts) - len(plan.shifts), period=log_period(study.calls),
     )  # fmt: skip
 
@@ -62,18 +80,36 @@ def _rota(plan: Plan) -> dict[str, dict[str, ShiftPlan]]:
     }
 
 
-def _roster(plan: Plan) -> list[dict[str, Any]]:
-    """Each post's units by shift, the post with the most unit-hours first."""
-    rows: dict[str, dict[str, Any]] = {}
-    for shift in plan.shifts:
-        for post in shift.posts:
-            row = rows.setdefault(post.post_id, {"post": post, "units": {}, "hours": 0})
-            row["units"][shift.name] = post.units
-            row["hours"] += post.units * shift.hours_per_week
-    return sorted(rows.values(), key=lambda row: -row["hours"])
+def _overall_agrees(plan: Plan) -> bool:
+    checked = plan.agreement
+    if not (checked and checked.logged and checked.modelled):
+        return False
+    return abs(checked.logged.on_time - checked.modelled.on_time) <= WHOLE_GAP
 
 
-def _fleet_charts(plan: Plan, target: tuple[float, str]) -> dict[str, Markup]:
+def _causes(plan: Plan) -> list[str]:
+    """Why the model may differ from the log, without the sentences that name settings."""
+    found = plan.agreement.findings if plan.agreement else plan.history.caveats if plan.history else ()
+    likely = [text for text in found if "cause" in text or "cannot" in text] or found
+    return [" ".join(part for part in re.split(r"(?<=\.) ", text) if "[" not in part) for text in likely]
+
+
+def _budget_chart(plan: Plan, share: float, target: tuple[float, str] | None) -> Markup | None:
+    pins = {"This plan": (plan.unit_hours_per_week, plan.on_time)}
+    if plan.today:
+        pins["Today"] = plan.today.unit_hours_per_week, plan.today.on_time
+    # The smallest fleets serve so little that they would flatten the part that matters.
+    least = 0.7 * min(on_time for _, on_time in pins.values())
+    curve = [(point.unit_hours_per_week, point.on_time) for point in plan.budget_curve if point.on_time >= least]
+    if len(curve) < 2:
+        return None
+    return line_chart(
+        {"The best use of the hours": curve}, x_label="Unit-hours a week", y_label="On time", y_percent=True,
+        y_rule=target, ceiling=(plan.ceiling, f"Ceiling {shown_share(plan.ceiling, share)}"), pins=pins,
+    )  # fmt: skip
+
+
+def _fleet_charts(plan: Plan, target: tuple[float, str] | None) -> dict[str, Markup]:
     """One chart for all shifts while the colours last, and else one for each period."""
     shifts = tuple(shift for shift in plan.shifts if shift.fleet_curve)
     together = len(shifts) <= len(COLOURS)

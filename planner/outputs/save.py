@@ -7,7 +7,10 @@ from pathlib import Path
 
 import shapely
 
+from planner.evaluation.accreditation import logged_percentiles
 from planner.model.plan import Plan
+from planner.outputs.companions import companions
+from planner.outputs.compliance import reach_by_level, write_compliance_page, write_compliance_table
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder, written
 from planner.outputs.geojson import write_geojson
@@ -18,7 +21,7 @@ from planner.outputs.report import write_report
 from planner.outputs.shapes import draw_shapes
 from planner.outputs.sheets import write_csv
 from planner.outputs.shift_map import write_shift_maps
-from planner.outputs.tables import write_deployment, write_posting_order, write_set_aside
+from planner.outputs.tables import write_deployment, write_percentiles, write_posting_order, write_set_aside
 from planner.progress import Progress, silent
 from planner.study import Study
 
@@ -43,6 +46,9 @@ def save_plan(study: Study, plan: Plan, out: str | PathLike[str], *, progress: P
         rows = zip(posts.rows, shapely.get_coordinates(posts.shapes).tolist(), strict=True)
         write_csv(draft / "posts.csv", [*posts.fields, "lon", "lat"], ((*row, *at) for row, at in rows))
         write_posting_order(plan, draft / "posting-order.csv")
+        write_compliance_table(plan, draft / "compliance-table.csv")
+        if percentiles := logged_percentiles(study):
+            write_percentiles(percentiles, draft / "accreditation.csv")
         if plan.today:
             write_deployment(plan.today.deployment, study, draft / "today.csv")
         write_set_aside(study.log, draft / "set-aside.csv")
@@ -51,8 +57,10 @@ def save_plan(study: Study, plan: Plan, out: str | PathLike[str], *, progress: P
             density = study.density(study.shift_index(shift.name))
             write_geotiff(draft / "density" / f"{stems[shift.name]}.tif", study.demand.sites.grid, density)
         progress("Drawing the maps and the report")
-        write_shift_maps(study, plan, shapes, stems, draft)
-        write_report(study, plan, stems, draft / "index.html")
+        reach = {shift.name: reach_by_level(study, plan, shift) for shift in plan.shifts}
+        write_shift_maps(study, plan, shapes, reach, stems, draft)
+        write_compliance_page(study, plan, reach, stems, draft / "compliance.html")
+        write_report(study, plan, shapes, percentiles, stems, companions(plan, out), draft / "index.html")
         write_json(draft / "plan.json", plan)
     return out / "index.html"
 
@@ -62,7 +70,7 @@ def _folder_for(study: Study, plan: Plan, stems: Mapping[str, str], out: Path) -
     planned = [shift.name for shift in plan.shifts]
     if len(planned) == len(study.shifts):
         return out
-    pages = {"index.html", *(f"{stems[name]}.html" for name in planned)}
+    pages = {"index.html", "compliance.html", *(f"{stems[name]}.html" for name in planned)}
     groups = (name for name, shifts in study.config.shifts.meanings.items() if set(shifts) == set(planned))
     name = next(groups, "-".join(planned))
     stem = file_stems([f"only-{name}"]).popitem()[1]

@@ -1,7 +1,9 @@
 """The CSV files that hold no geometry."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+from planner.evaluation.accreditation import INTERVALS, Percentiles
 from planner.model.plan import Deployment, Plan
 from planner.model.records import CallLog
 from planner.outputs.sheets import write_csv
@@ -26,6 +28,21 @@ def write_posting_order(plan: Plan, path: Path) -> None:
             there = shift.posting_order[:free].count(post_id)
             rows.append((shift.name, free, post_id, names.get(post_id, ""), there))
     write_csv(path, ("shift", "units_free", "post_id", "name", "units_at_post"), rows)
+
+
+def write_percentiles(percentiles: Sequence[Percentiles], path: Path) -> None:
+    headers = [f"{name}_{what}" for what in ("p90_minutes", "calls") for name in INTERVALS]
+    rows = (
+        (
+            "(all)" if row.zone is None else row.zone,
+            "(all)" if row.priority is None else row.priority,
+            row.calls,
+            *(minutes and round(minutes, 3) for minutes in row.p90_minutes),
+            *row.timed,
+        )
+        for row in percentiles
+    )
+    write_csv(path, ("zone", "priority", "calls", *headers), rows)
 
 
 def write_deployment(deployment: Deployment, study: Study, path: Path) -> None:

@@ -11,7 +11,7 @@ from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
 from planner.outputs.geojson import write_geojson
 from planner.outputs.layers import posts_layer
-from planner.outputs.tables import write_ranking
+from planner.outputs.tables import write_posting_order, write_ranking
 from planner.outputs.whatif_map import write_whatif_map
 from planner.scenarios.results import WhatIf
 from planner.scenarios.scenario import Scenario, changed_study
@@ -22,7 +22,7 @@ from planner.study import Study
 def save_whatif(study: Study, plan: Plan | Deployment, result: WhatIf, out: str | PathLike[str]) -> Path:
     """Write whatif.json, ranking.csv and the map to a folder, whole or not at all. Returns the map's path.
 
-    A single scenario's moved plan is also written, as plan.json and posts.geojson.
+    A single scenario's moved plan is also written, as plan.json, posts.geojson and posting-order.csv.
     """
     study = study_for(study, plan)
     first, *others = [_on_the_map(each.scenario) for each in result.scenarios] or [Scenario()]
@@ -35,9 +35,10 @@ def save_whatif(study: Study, plan: Plan | Deployment, result: WhatIf, out: str 
         write_ranking(result, draft / "ranking.csv")
         write_whatif_map(study, after, result, draft / "index.html")
         if len(result.scenarios) == 1:
-            moved = moved_plan(study, after, result.scenarios[0], plan)
+            moved = replace(moved_plan(study, after, result.scenarios[0], plan), agreement=result.agreement)
             write_json(draft / "plan.json", moved)
             write_geojson(draft / "posts.geojson", posts_layer(moved))
+            write_posting_order(moved, draft / "posting-order.csv")
     return Path(out, "index.html")
 
 

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from planner.model.plan import Deployment
+from planner.model.verdict import RequirementResult, shown_share
 from planner.network.land import as_multipolygon, make_land
 from planner.outputs.basemap import make_basemap, pack_rings
 from planner.outputs.drive_grid import COARSENESS, drive_grid
-from planner.outputs.pages import log_period, number, percent, write_page
+from planner.outputs.pages import log_period, measured, number, signed, write_page
 from planner.outputs.shapes import service_area
 from planner.outputs.tables import ANSWERS
+from planner.outputs.zones import zone_verdicts
 from planner.scenarios.results import Answer, Figures, WhatIf
 from planner.study import Study
 
@@ -29,6 +31,7 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
             seen.update(scenario.closed)
     baseline = result.baseline
     answers = [baseline, *(getattr(scenario, name) for _, scenario in scenarios for name in ANSWERS)]
+    answers += filter(None, (result.today, *(scenario.today for _, scenario in scenarios)))
     seen.update(post for answer in answers for posts in answer.deployment.values() for post in posts)
     shown = [i for i, post in enumerate(after.posts) if post.id in seen or post.kind != "corner"]
     posts = [after.posts[i] for i in shown]
@@ -39,7 +42,11 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
     data = {
         "posts": [{"id": post.id, "name": post.name, "at": [post.lat, post.lon]} for post in posts],
         "shifts": [_shift(before, after, shift, place) for shift in shifts],
-        "baseline": _answer(baseline, baseline, {}, place),
+        "baselineName": result.baseline_name,
+        "baseline": _answer(before, baseline, baseline, {}, place),
+        "today": _answer(before, result.today, baseline, {}, place) if result.today else None,
+        "judgesShifts": before.config.judges_shifts,
+        "requirements": [(each.label if _key(each) else "Workload", each.goal) for each in baseline.requirements],
         "scenarios": [
             {
                 "rank": rank,
@@ -47,8 +54,12 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
                 "summary": scenario.summary,
                 "closed": [place[post] for post in scenario.closed],
                 "closedShifts": scenario.closed_shifts,
+                "closedHospitals": scenario.changes.get("close_hospitals", ()),
+                "today": _answer(before, scenario.today, baseline, result.today.deployment, place)
+                if scenario.today and result.today
+                else None,
             }
-            | {n: _answer(getattr(scenario, n), baseline, baseline.deployment, place) for n in ANSWERS}
+            | {n: _answer(before, getattr(scenario, n), baseline, baseline.deployment, place) for n in ANSWERS}
             for rank, scenario in scenarios
         ],
         "closedRoads": pack_rings(closed_roads),
@@ -56,7 +67,8 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
     }
     write_page(
         path, "whatif-map.html", result=result, shown=len(scenarios), data=data, period=log_period(before.calls),
-        standard=before.config.standard, basemap=make_basemap(before, service_area(before, land)),
+        standard=before.config.standard, hospitals=before.hospitals,
+        basemap=make_basemap(before, service_area(before, land)),
     )  # fmt: skip
 
 
@@ -76,39 +88,47 @@ def _shift(before: Study, after: Study, shift: int, place: Mapping[str, int]) ->
     return {"name": name, "factor": factor, "unattended": silent} | limits
 
 
-def _answer(answer: Answer, baseline: Answer, start: Deployment, place: Mapping[str, int]) -> dict[str, Any]:
+def _answer(
+    study: Study, answer: Answer, baseline: Answer, start: Deployment, place: Mapping[str, int]
+) -> dict[str, Any]:
     """Figures in words; and for each shift, the posts whose units differ from those in `start`."""
-    units = []
+    units, share = [], study.config.standard.share
     for shift in baseline.shifts:
         old, new = start.get(shift, {}), answer.deployment.get(shift, {})
         units.append({place[p]: int(new.get(p, 0)) for p in {**old, **new} if old.get(p) != new.get(p)})
     districts = [
         (
             place[d.post_id],
-            percent(d.on_time_before),
-            percent(d.on_time_after),
-            _signed(d.more_late_calls_per_year),
+            shown_share(d.on_time_before, share),
+            shown_share(d.on_time_after, share),
+            signed(d.more_late_calls_per_year),
         )
         for d in answer.districts[:SHOWN_ROWS]
     ]
+    own = {_key(each): each for each in answer.requirements}
+    requirements = (own.get(_key(each)) for each in baseline.requirements)
     return {
-        "all": _figures(answer),
-        "shifts": [_figures(answer.shifts.get(name, same)) for name, same in baseline.shifts.items()],
+        "all": _figures(answer, share),
+        "shifts": [_figures(answer.shifts.get(name, same), share) for name, same in baseline.shifts.items()],
         "units": units,
+        "outOfReach": study.config.judges_shifts and any(each.ceiling < share for each in answer.shifts.values()),
+        "requirements": [(measured(each.figure, each), each.verdict) if each else None for each in requirements],
+        "zones": zone_verdicts(study.zones, answer.requirements),
         "districts": districts,
-        "load": [(place[post.post_id], _signed(post.more_calls_per_year)) for post in answer.load[:SHOWN_ROWS]],
+        "load": [(place[post.post_id], signed(post.more_calls_per_year)) for post in answer.load[:SHOWN_ROWS]],
     }
 
 
-def _figures(figures: Figures) -> tuple[object, ...]:
+def _figures(figures: Figures, share: float) -> tuple[object, ...]:
     """In the order in which whatif-map.js names them."""
-    interval = " to ".join(_signed(100 * end, 1) for end in figures.change_interval)
+    interval = " to ".join(signed(100 * end, 1) for end in figures.change_interval)
     return (
-        percent(figures.on_time), int(figures.met), _signed(100 * figures.change, 1), interval,
-        _signed(figures.more_late_calls_per_year), _signed(figures.more_unit_hours_per_week),
-        number(figures.p90_minutes, 1), round(float(figures.change), 5),
+        shown_share(figures.on_time, share), figures.verdict, signed(100 * figures.change, 1), interval,
+        signed(figures.more_late_calls_per_year), signed(figures.more_unit_hours_per_week),
+        number(figures.p90_minutes, 1), round(float(figures.change), 5), figures.verdict_part,
     )  # fmt: skip
 
 
-def _signed(value: float, decimals: int = 0) -> str:
-    return ("+" if round(value, decimals) > 0 else "") + number(value, decimals)
+def _key(result: RequirementResult) -> tuple[str, ...]:
+    """A workload's name says in which shift it peaks, and so may differ between answers."""
+    return () if result.measure == "busy_fraction" else (result.name, result.zone, result.goal)

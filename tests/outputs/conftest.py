@@ -5,7 +5,8 @@ import pytest
 
 from planner.evaluation.simulate import simulate
 from planner.outputs.save import save_plan
-from tests.outputs.samples import DEPLOYMENT, sample_study
+from planner.placement.planning import make_plan
+from tests.outputs.samples import DEPLOYMENT, contract_town, sample_study
 
 
 @pytest.fixture(scope="package")
@@ -23,7 +24,18 @@ def saved(study, plan, tmp_path_factory):
     return save_plan(study, plan, tmp_path_factory.mktemp("saved")).parent
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
+def town():
+    return contract_town()
+
+
+@pytest.fixture(scope="package")
+def proposal(town):
+    """A plan that may not use Eastfield."""
+    return make_plan(town.without_posts(["E"]), units=4, workers=1)
+
+
+@pytest.fixture(scope="package")
 def chromium():
     """From PLANNER_CHROMIUM, or else the PATH. Without it the test skips, but never in CI."""
     names = [os.environ["PLANNER_CHROMIUM"]] if os.environ.get("PLANNER_CHROMIUM") else []

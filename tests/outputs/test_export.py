@@ -30,7 +30,7 @@ def test_gdal_reads_back_equal_values_and_valid_shapes(study, plan, saved, tmp_p
     assert bool(done.notes) == (format == "geojson" and crs is not None)
     crs = crs if crs and format != "geojson" else "EPSG:4326"
     project = Transformer.from_crs(4326, crs, always_xy=True).transform
-    for layer in ("posts", "coverage", "districts"):
+    for layer in ("posts", "coverage", "districts", "compliance"):
         frame, expected = read_back(tmp_path, layer, format), features(saved / f"{layer}.geojson")
         assert set(frame["crs"]) == {crs} if format == "csv" else frame.crs.equals(crs, ignore_axis_order=True)
         assert frame.is_valid.all()

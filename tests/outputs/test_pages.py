@@ -1,4 +1,3 @@
-import csv
 import json
 import re
 from dataclasses import replace
@@ -15,42 +14,11 @@ from planner.outputs.save import save_plan
 from planner.outputs.whatif import save_whatif
 from planner.scenarios.scenario import Scenario, station_closures
 from planner.scenarios.whatif import what_if
-from tests.outputs.samples import AWKWARD, features
-from tests.towns import lonlat, post
+from tests.outputs.looking import cells, marker, painted, rows_in_print, sheets, words
+from tests.outputs.samples import AWKWARD, features, rows
+from tests.towns import lonlat, make_study, poisson_calls, post
 
 browser = pytest.mark.browser
-
-# Whether the picture in a pane is painted at each position.
-PAINTED = """async ([pane, places]) => {
-  let overlay;
-  map.eachLayer((layer) => { if (layer instanceof L.ImageOverlay && layer.options.pane === pane) overlay = layer; });
-  const image = overlay.getElement();
-  await image.decode();
-  const canvas = new OffscreenCanvas(image.naturalWidth, image.naturalHeight).getContext("2d");
-  canvas.drawImage(image, 0, 0);
-  const [a, b] = [overlay.getBounds().getNorthWest(), overlay.getBounds().getSouthEast()].map((at) => map.project(at));
-  return places.map((at) => {
-    const { x, y } = map.project(at).subtract(a).unscaleBy(b.subtract(a));
-    return canvas.getImageData(x * image.naturalWidth, y * image.naturalHeight, 1, 1).data[3] > 0;
-  });
-}"""
-
-
-# A row counts if it is shown, and no box around it cuts it off.
-PRINTED_ROWS = """() => Object.fromEntries([...document.querySelectorAll("table")].map((table) => {
-  const whole = (row, box) => !box || (whole(row, box.parentElement) && (getComputedStyle(box).overflowY === "visible"
-    || row.getBoundingClientRect().bottom <= box.getBoundingClientRect().bottom + 1));
-  const shown = [...table.tBodies[0].rows].filter((row) => row.checkVisibility() && whole(row, table));
-  return [table.rows[0].cells[0].textContent, shown.length];
-}))"""
-
-
-def painted(page, pane, *km):
-    return page.evaluate(PAINTED, [pane, np.column_stack(lonlat(km)[::-1]).tolist()])
-
-
-def marker(page, post_id):
-    return page.locator(".post", has=page.get_by_text(post_id, exact=True)).locator("b")
 
 
 @pytest.fixture(scope="module")
@@ -90,7 +58,7 @@ def test_uncovered_demand_and_the_reach_lie_where_they_should(page, saved):
 @browser
 def test_every_link_of_the_report_leads_somewhere(page, saved, plan):
     page.goto((saved / "index.html").as_uri())
-    assert page.locator(".answer").inner_text() == plan.summary
+    assert f"{plan.on_time:.1%} of calls" in words(page, ".answer")
     for link in set(page.locator("a").evaluate_all("links => links.map(a => a.getAttribute('href'))")):
         assert page.locator(link).count() == 1 if link.startswith("#") else (saved / link).is_file()
     for link, heading in [("night", "Night"), ("day", "Day"), ("← Report", "Synthetic grid")]:
@@ -99,7 +67,7 @@ def test_every_link_of_the_report_leads_somewhere(page, saved, plan):
 
 
 @browser
-@pytest.mark.parametrize("name", ["index.html", "day.html"])
+@pytest.mark.parametrize("name", ["index.html", "day.html", "compliance.html"])
 def test_pages_fit_a_phone(page, saved, name):
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto((saved / name).as_uri())
@@ -110,16 +78,7 @@ def test_pages_fit_a_phone(page, saved, name):
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
 def test_a_map_prints_on_one_page(page, saved, paper):
     page.goto((saved / "day.html").as_uri())
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper, landscape=True))) == 1
-
-
-def rows_in_print(page):
-    """The rows of each table that paper would show, by its first heading."""
-    page.emulate_media(media="print")
-    page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    rows = page.evaluate(PRINTED_ROWS)
-    page.evaluate("dispatchEvent(new Event('afterprint'))")
-    return rows
+    assert sheets(page, paper, landscape=True) == 1
 
 
 @browser
@@ -140,7 +99,7 @@ def test_a_long_posting_map_prints_every_row_and_is_put_back(page, study, tmp_pa
     page.goto((save_plan(wider, plan, tmp_path).parent / "day.html").as_uri())
     panels = page.locator("header, aside").all_text_contents()
     assert rows_in_print(page) == {"Units free": 80, "Post": 40}
-    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4", landscape=True))) > 1
+    assert sheets(page, "A4", landscape=True) > 1
     assert page.locator("header, aside").all_text_contents() == panels
 
 
@@ -148,9 +107,10 @@ def test_a_long_posting_map_prints_every_row_and_is_put_back(page, study, tmp_pa
 def test_a_what_if_prints_every_table_with_the_logs_period(page, study, staffed, each, tmp_path):
     page.goto(save_whatif(study, staffed, each, tmp_path).as_uri())
     assert "1 Jan 2024 to 9 Feb 2024" in page.locator("header").inner_text()
+    assert page.locator("#ranking").bounding_box()["y"] < page.locator("h1").bounding_box()["y"]
     on_screen = page.locator("table").evaluate_all("tables => tables.map((table) => table.tBodies[0].rows.length)")
     printed = rows_in_print(page)
-    assert set(printed) == {"After", "Change in on time, points", "District", "Station", "Shift"}
+    assert set(printed) == {"After", "Scenario", "District", "Station", "Shift"}
     assert page.locator("#overleaf .eyebrow").text_content().endswith(each.scenarios[0].label)
     assert sorted(printed.values()) == sorted(on_screen)
 
@@ -162,7 +122,7 @@ def test_clicking_a_station_shows_what_closing_it_costs(page, study, staffed, ea
     # Without E, all beyond 8 km is out of reach; without 007, all within 2 km.
     for name, lost in [("E", [False, False, True]), ("007", [True, False, False])]:
         marker(page, name).click()
-        assert page.locator("h1").inner_text() == f"Close {name}"
+        assert page.locator("h1").inner_text() == by_post[name].label
         cost = f"+{by_post[name].lost.more_late_calls_per_year:,.0f} late calls a year"
         assert cost in page.locator(".leaflet-popup").inner_text()
         assert f"{by_post[name].moved.on_time:.1%}" in page.locator("#answers").inner_text()
@@ -178,7 +138,7 @@ def test_an_added_post_shortens_drives(page, study, staffed, tmp_path):
     scenario = Scenario(add_posts={"New": tuple(np.ravel(lonlat((3.25, 1))))}, add_units=6)
     result = what_if(study, staffed, [scenario])
     page.goto(save_whatif(study, staffed, result, tmp_path).as_uri())
-    page.get_by_role("button", name="Moved").click()
+    page.get_by_role("button", name="Units move").click()
     assert marker(page, "New").inner_text().startswith("0→")
     assert painted(page, "heat", (3.25, 1), (9, 1)) == [True, False]
 
@@ -198,10 +158,11 @@ def test_a_closure_writes_its_figures_and_the_moved_plan(study, staffed, each, t
     assert document["scenarios"][0]["lost"]["on_time"] == worst.lost.on_time
     assert read_plan(tmp_path / "plan.json").deployment == worst.moved.deployment
     assert worst.closed[0] not in {post["properties"]["post_id"] for post in features(tmp_path / "posts.geojson")}
+    assert read_plan(tmp_path / "plan.json").agreement == each.agreement is not None
+    assert {row["post_id"] for row in rows(tmp_path / "posting-order.csv")} == {"007", "M", "E"} - {*worst.closed}
     save_whatif(study, staffed, each, tmp_path)
     assert not (tmp_path / "plan.json").exists()
-    with (tmp_path / "ranking.csv").open(encoding="utf-8", newline="") as file:
-        ranking = [(row["closed"], float(row["lost_change"])) for row in csv.DictReader(file)]
+    ranking = [(row["closed"], float(row["lost_change"])) for row in rows(tmp_path / "ranking.csv")]
     assert ranking == [(one.closed[0], pytest.approx(one.lost.change, abs=1e-4)) for one in each.scenarios]
 
 
@@ -217,4 +178,94 @@ def test_a_long_sweep_shows_its_worst_and_each_stations_own(study, staffed, tmp_
     monkeypatch.setattr(whatif_map, "SHOWN_SCENARIOS", 1)
     pairs = what_if(study, staffed, station_closures(study, 2))
     text = save_whatif(study, staffed, pairs, tmp_path).read_text(encoding="utf-8")
-    assert [scenario.label in text for scenario in pairs.scenarios] == [True, True, False]
+    assert re.findall(r'"rank":(\d+)', text) == ["1", "2"]
+
+
+def held(page):
+    """The units that the map shows at each post."""
+    return [marker(page, name).inner_text() for name in ("007", "M", "E")]
+
+
+def reached(page, *km):
+    inside = """(places) => places.map((at) => document.querySelector(".leaflet-response-pane path")
+      .isPointInFill(new DOMPoint(...Object.values(map.latLngToLayerPoint(at)))))"""
+    return page.evaluate(inside, np.column_stack(lonlat(km)[::-1]).tolist())
+
+
+@browser
+def test_changing_the_units_free_shows_the_posts_to_hold_and_their_reach(page, study, plan, tmp_path):
+    day = replace(plan.shifts[0], posting_order=("E", "M", "E", "007", "007"))
+    save_plan(study, replace(plan, shifts=(day, plan.shifts[1]), policy="full", slack=1), tmp_path)
+    page.goto((tmp_path / "day.html").as_uri())
+    places = (1, 1), (4, 1), (7, 1), (9.5, 1)  # the third is in reach of both M and E
+    assert (held(page), reached(page, *places)) == (["2", "1", "2"], [True] * 4)
+    page.get_by_label("Units free").fill("1")
+    assert (held(page), reached(page, *places)) == (["", "", "1"], [False, False, True, True])
+    # Calls are even over 10 by 2 km. E reaches the last 4.5 km of the middle street, and half a km less on average.
+    assert int(re.search(r"about (\d+)%", words(page, "#held"))[1]) == pytest.approx(41, abs=5)
+    page.get_by_label("One more").click()
+    assert (held(page), reached(page, *places)) == (["", "1", "1"], [False, True, True, True])
+    assert page.locator(".post.optional span").all_text_contents() == ["M"]
+    assert "Move units only for row 1." in words(page, "#held")
+    page.get_by_label("One more").click()
+    assert held(page) == ["", "1", "2"]
+    page.get_by_label("Units free").fill("99")
+    assert held(page) == ["2", "1", "2"]
+
+    page.get_by_role("link", name="Compliance table").click()
+    page.wait_for_url("**/compliance.html*")
+    table = cells(page, "#shift-1")
+    assert [row[1] for row in table] == ["E", f"M {AWKWARD}", "E (unit 2)", "007 =West", "007 =West (unit 2)"]
+    assert [row[3 + 2] for row in table] == ["●", "●", "○", "", ""]
+    page.emulate_media(media="print")
+    assert page.locator("tbody tr:visible").count() == 5 + 3
+
+    three = rows(tmp_path / "compliance-table.csv")[2]
+    assert [three[name] for name in ("units_free", "move_up_to", "post_1", "post_2", "post_3", "post_4")] == [
+        "3",
+        "2",
+        "E",
+        "M",
+        "E",
+        "",
+    ]
+    points = [each["properties"] for each in features(tmp_path / "compliance.geojson")][:5]
+    assert [(p["post_id"], p["units_at_post"], p["move_up_at"]) for p in points] == [
+        ("E", 1, 2),
+        ("M", 1, 3),
+        ("E", 2, 4),
+        ("007", 1, 5),
+        ("007", 2, 0),
+    ]
+
+
+def test_the_order_is_only_advice_without_move_ups(saved):
+    for name in ("day.html", "compliance.html"):
+        assert "counts on no move-ups" in (saved / name).read_text(encoding="utf-8")
+    assert {row["move_up_to"] for row in rows(saved / "compliance-table.csv")} == {"0"}
+
+
+@browser
+def test_a_what_if_names_its_baseline_and_answers_against_today(page, town, proposal, tmp_path):
+    result = what_if(town, proposal, [Scenario(close="E", close_hospitals="General")])
+    page.goto(save_whatif(town, proposal, result, tmp_path).as_uri())
+    assert words(page, "#baseline").startswith("Compared with the proposed plan,")
+    assert page.locator(".answers button").all_inner_texts() == ["Nothing else moves", "Units move", "Units are added"]
+    # The plan has already emptied E, so only today's service loses the east.
+    assert painted(page, "alert", (9, 1)) == [False]
+    assert f"+{result.scenarios[0].today.more_late_calls_per_year:,.0f} late calls" in words(page, "#against-today")
+    page.get_by_role("button", name="Show on the map").click()
+    assert painted(page, "alert", (9, 1)) == [True]
+    before, after = cells(page, "table:has(#requirements)")[1][1:]
+    assert (before[-3:], after[-6:]) == ("Met", "Missed")
+    assert sorted(page.locator(".hospital.post span").all_text_contents()) == ["Closed: General", "Mercy"]
+    assert words(page, "#agreement") == result.agreement.summary
+
+
+@browser
+def test_a_what_if_allows_for_a_posts_own_turnout(page, tmp_path):
+    # Two minutes more to turn out leave E a kilometre of reach, and closing it can lose no more.
+    study = make_study(poisson_calls(1, 20), (post("W", 1.5), post("E", 8.5, turnout_minutes=3)))
+    units = {"day": {"W": 1, "E": 1}}
+    page.goto(save_whatif(study, units, what_if(study, units, [Scenario(close="E")]), tmp_path).as_uri())
+    assert painted(page, "alert", (8.25, 1), (6.5, 1)) == [True, False]

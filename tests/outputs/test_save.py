@@ -1,4 +1,3 @@
-import csv
 import json
 import re
 import shutil
@@ -18,15 +17,10 @@ from planner.outputs.layers import plan_frames
 from planner.outputs.save import save_plan
 from planner.outputs.tables import write_set_aside
 from planner.placement.planning import make_plan
-from tests.outputs.samples import AWKWARD, DEPLOYMENT, features, sample_study
+from tests.outputs.samples import AWKWARD, DEPLOYMENT, features, rows, sample_study
 from tests.towns import lonlat, post
 
-LAYERS = ("posts", "coverage", "districts")
-
-
-def rows(path):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
+LAYERS = ("posts", "coverage", "districts", "compliance")
 
 
 def files(folder):
@@ -38,7 +32,7 @@ def test_every_promised_file_is_written(saved):
     assert set(files(saved)) == {
         "index.html", "day.html", "night.html", "plan.json", "posts.geojson", "coverage.geojson",
         "districts.geojson", "posts.csv", "posting-order.csv", "set-aside.csv", "density/day.tif",
-        "density/night.tif",
+        "density/night.tif", "compliance.html", "compliance.geojson", "compliance-table.csv",
     }  # fmt: skip
 
 
@@ -137,13 +131,18 @@ def test_a_plan_for_one_shift_loses_nothing_of_a_fuller_one(study, saved, tmp_pa
 
 def test_each_page_has_the_logs_period_and_the_version(saved):
     stamp = f"Log of 1 Jan 2024 to 9 Feb 2024. Made by ems-planner {version('ems-planner')}."
-    assert [stamp in page.read_text(encoding="utf-8") for page in saved.glob("*.html")] == [True] * 3
+    assert [stamp in page.read_text(encoding="utf-8") for page in saved.glob("*.html")] == [True] * 4
 
 
 def test_odd_shift_names_and_an_empty_shift(tmp_path):
     study = sample_study(shifts={"hours": {"index": "07:00-19:00", "../<i>": "19:00-07:00"}})
     report = save_plan(study, simulate(study, {"index": {"M": 1}, "../<i>": {}}), tmp_path / "out")
-    assert sorted(path.name for path in tmp_path.rglob("*.html")) == ["i.html", "index-2.html", "index.html"]
+    assert sorted(path.name for path in tmp_path.rglob("*.html")) == [
+        "compliance.html",
+        "i.html",
+        "index-2.html",
+        "index.html",
+    ]
     assert "<i>" not in report.read_text(encoding="utf-8")
 
 
@@ -157,8 +156,8 @@ def test_the_report_explains_a_target_that_is_missed(tmp_path):
     study = sample_study(standard={"minutes": 2.01})
     plan = make_plan(study)
     report = save_plan(study, plan, tmp_path).read_text(encoding="utf-8")
-    assert "0 of 2" in report
-    assert "Where the target is missed" in report
+    assert "It is out of reach" in report
+    assert "Where the target is not met" in report
     assert f"+{100 * plan.shifts[0].remedies[0].gain:.1f}" in report
     assert "Expected (this plan)" in report
 

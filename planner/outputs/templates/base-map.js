@@ -66,6 +66,28 @@ function postMarker(post, label, kind) {
   return marker.on("popupopen popupclose", ({ type }) => marker.getElement()?.classList.toggle("open", type === "popupopen"));
 }
 
+// Hospitals and zones, as layers for the legend. `show` takes each zone's verdict and the ids of the closed hospitals.
+function placeLayers() {
+  const layers = Object.fromEntries(["hospitals", "zones"].filter((name) => base[name].length).map((name) => [name, L.layerGroup().addTo(map)]));
+  const show = (verdicts, closed = []) => {
+    Object.values(layers).forEach((layer) => layer.clearLayers());
+    for (const { id, name, at } of base.hospitals) {
+      const shut = closed.includes(id);
+      const label = `${shut ? "Closed: " : ""}${name || id}`;
+      const icon = postIcon({ id: label }, "H", `hospital ${shut ? "closed" : ""}`);
+      L.marker(at, { icon, title: label, keyboard: false, zIndexOffset: shut ? 500 : -500 }).addTo(layers.hospitals);
+    }
+    base.zones.forEach(({ name, rings, at }, zone) => {
+      const [words, color, dashArray] = base.verdicts[verdicts[zone] ?? ""];
+      polygon(rings, "borders", { color, dashArray, weight: 2.5, fillOpacity: verdicts[zone] === "met" ? 0.03 : 0.07 }).addTo(layers.zones);
+      const html = element("span", { style: `border-color: ${color}` }, words ? `${name}\n${words}` : name);
+      const icon = L.divIcon({ html, className: "zone", iconSize: [0, 0] });
+      L.marker(at, { icon, pane: "names", interactive: false, keyboard: false }).addTo(layers.zones);
+    });
+  };
+  return { layers, show };
+}
+
 function showLegend(choices, overlays) {
   const named = (layers) => Object.fromEntries(Object.entries(layers).map(([id, layer]) => [byId(`key-${id}`).innerHTML, layer]));
   const control = L.control.layers(named(choices), named(overlays), { collapsed: false, autoZIndex: false });

@@ -13,12 +13,14 @@ const layers = {
 };
 if (!page.unstaffed.length) delete layers.unstaffed;
 for (const [name, layer] of Object.entries(layers)) if (name !== "density") layer.addTo(map);
-showLegend({}, layers);
+const places = placeLayers();
+places.show(page.zones);
+showLegend({}, { ...layers, ...places.layers });
 
 // An open post shows its own reach, and the rest of the map steps back.
 const own = L.layerGroup().addTo(map);
 const fade = (opacity) => ["response", "backup"].forEach((pane) => (map.getPane(pane).style.opacity = opacity));
-page.posts.forEach((post, index) => {
+const markers = page.posts.map((post, index) => {
   const marker = postMarker(post, post.units).addTo(map);
   marker.bindPopup(card(postTitle(post), post.facts), DOCKED);
   marker.on("popupopen", () => {
@@ -37,4 +39,48 @@ page.posts.forEach((post, index) => {
     marker.openPopup();
   };
   document.querySelectorAll(`[data-post="${index}"]`).forEach((button) => button.addEventListener("click", open));
+  return marker;
 });
+
+// With fewer units free, the held posts' own reach stands in for the whole fleet's.
+const whole = { response: layers.response, backup: layers.backup };
+const wholeRings = Object.fromEntries(Object.entries(whole).map(([kind, layer]) => [kind, layer.getLatLngs?.()]));
+
+function hold(free) {
+  const [all, firm] = [free === page.order.length, Math.max(free - page.slack, 0)];
+  const held = page.order.slice(0, free);
+  markers.forEach((marker, index) => {
+    const units = held.filter((post) => post === index).length;
+    const kind = !units ? "idle quiet" : !all && held.indexOf(index) >= firm ? "optional" : "held";
+    marker.setIcon(postIcon(page.posts[index], units || "", kind)).setZIndexOffset(units ? 0 : -1000);
+  });
+  for (const [kind, layer] of Object.entries(whole)) {
+    if (!wholeRings[kind]) continue;
+    // Outlines that overlap must add up, so they are wound alike and filled by the nonzero rule.
+    layer.setStyle({ fillRule: all ? "evenodd" : "nonzero", opacity: all ? 1 : 0 });
+    layer.setLatLngs(all ? wholeRings[kind] : [...new Set(held)].flatMap((post) => unpack(page.posts[post][kind])));
+  }
+  // These two describe the whole fleet.
+  map.getPane("alert").hidden = !all;
+  layers.districts.setStyle?.({ opacity: all ? 0.7 : 0 });
+  [...byId("order").tBodies[0].rows].forEach((line, rank) => {
+    line.className = rank >= free ? "unheld" : !all && rank >= firm ? "optional" : "";
+    line.setAttribute("aria-current", !all && rank === free - 1);
+  });
+  const rows = (last) => (last === 1 ? "row 1" : `rows 1 to ${last}`);
+  const moves = !page.slack || all ? "" : firm ? ` Move units only for ${rows(firm)}.` : " Move no unit.";
+  const order = page.policy === "full" ? `hold ${rows(free)}` : `${rows(free)} would be best`;
+  byId("held").textContent = free ? `With ${free} free, ${order}: about ${page.inReach[free - 1]} of calls are in reach.${moves}` : "With no unit free, no post is held.";
+  [byId("fewer").disabled, byId("more").disabled] = [free === 0, all];
+  const [box, line] = [byId("order").parentElement, byId("order").rows[free]];
+  box.scrollTop = all ? 0 : line.offsetTop + 2 * line.offsetHeight - box.clientHeight;
+}
+
+if (page.order.length) {
+  const input = byId("free");
+  const set = (free) => hold((input.value = Math.min(Math.max(Math.round(free), 0), page.order.length)));
+  input.addEventListener("input", () => input.value && set(input.valueAsNumber));
+  byId("fewer").addEventListener("click", () => set(Number(input.value) - 1));
+  byId("more").addEventListener("click", () => set(Number(input.value) + 1));
+  set(page.order.length);
+}

@@ -12,20 +12,25 @@ if (page.closedRoads.length) {
   const area = polygon(page.closedRoads, "borders", { color: "#111", weight: 3, fillOpacity: 0.3 }).addTo(map);
   area.bindTooltip("Roads closed", { permanent: true, direction: "right", offset: [10, 0] });
 }
-showLegend(views, { loss });
+const places = placeLayers();
+showLegend(views, { loss, ...places.layers });
 
 const spaced = (name) => name.replaceAll("_", " ");
-const verdict = (met) => element("span", { className: met ? "met" : "missed" }, met ? "✓ yes" : "✕ no");
+const verdict = (kind) => element("span", { className: `verdict ${kind}` }, base.verdicts[kind][0]);
+const noted = (text, note) => element("span", {}, text, element("small", {}, note));
+const phrase = (name) => (name === "today" ? "against today" : byId(name).textContent.toLowerCase());
+const start = () => (chosen.answer === "today" ? page.today : page.baseline);
 
 function figures(answer, shift = chosen.shift) {
-  const [onTime, met, points, interval, late, hours, p90, change] = shift === "all" ? answer.all : answer.shifts[shift];
-  return { onTime, met, points, interval, late, hours, p90, change };
+  const [onTime, verdict, points, interval, late, hours, p90, change, part] = shift === "all" ? answer.all : answer.shifts[shift];
+  return { onTime, verdict, points, interval, late, hours, p90, change, part };
 }
 
 // A map can show only one shift: for all shifts, it is the one that the scenario changes most.
 function mappedShift() {
   if (chosen.shift !== "all") return Number(chosen.shift);
-  const sizes = page.shifts.map((_, shift) => Math.max(...ANSWERS.map((name) => Math.abs(figures(chosen.scenario[name], shift).change))));
+  const names = chosen.answer === "today" ? ["today"] : ANSWERS;
+  const sizes = page.shifts.map((_, shift) => Math.max(...names.map((name) => Math.abs(figures(chosen.scenario[name], shift).change))));
   return sizes.indexOf(Math.max(...sizes));
 }
 
@@ -41,20 +46,24 @@ function showAnswers() {
   byId("label").textContent = scenario.label;
   const summary = scenario.summary.replace(`${scenario.label}: `, "");
   byId("summary").textContent = summary.charAt(0).toUpperCase() + summary.slice(1);
-  byId("rank")?.replaceChildren(scenario.rank);
   const before = figures(page.baseline);
-  byId("baseline").replaceChildren(element("b", {}, before.onTime), " on time");
-  for (const name of ANSWERS) byId(name).setAttribute("aria-pressed", name === chosen.answer);
+  byId("before").textContent = before.onTime;
+  for (const name of [...ANSWERS, "today"]) byId(name)?.setAttribute("aria-pressed", name === chosen.answer);
   const line = (head, cell) => row(head, ...ANSWERS.map((name) => cell(figures(scenario[name]))));
-  const noted = (text, note) => element("span", {}, text, element("small", {}, note));
+  const part = (now) => (chosen.shift === "all" && now.part ? `${now.verdict === "met" ? "closest" : "worst"}: ${spaced(now.part)}` : "");
+  const judged = chosen.shift === "all" || page.judgesShifts;
   byId("answers").replaceChildren(
     line("On time", (now) => element("strong", {}, now.onTime)),
     line(noted("Change, points", "95% interval"), (now) => noted(now.points, now.interval)),
     line("Late calls a year", (now) => now.late),
     line("Unit-hours a week", (now) => now.hours),
     line(noted("90th percentile", `${before.p90} min before`), (now) => `${now.p90} min`),
-    line("Target met", (now) => verdict(now.met)),
+    ...(judged ? [line("Verdict", (now) => noted(verdict(now.verdict), part(now)))] : []),
   );
+  if (!scenario.today) return;
+  const [old, now] = [figures(page.today), figures(scenario.today)];
+  const change = `if nothing else moves, on time goes from ${old.onTime} to ${now.onTime}: ${now.late} late calls a year. `;
+  byId("today-answer").replaceChildren(change, ...(judged ? [verdict(now.verdict), part(now) && ` (${part(now)})`, "."] : []));
 }
 
 function showTables() {
@@ -63,6 +72,9 @@ function showTables() {
     const rows = scenario[chosen.answer][table].map(([post, ...cells]) => row(postTitle(page.posts[post]), ...cells));
     byId(table).replaceChildren(...(rows.length ? rows : [row("None")]));
   }
+  const cell = (own) => (own ? noted(own[0], verdict(own[1])) : "–");
+  byId("requirements")?.replaceChildren(...page.requirements.map(([label, goal], index) =>
+    row(noted(label, goal), cell(start().requirements[index]), cell(scenario[chosen.answer].requirements[index]))));
   const answers = [page.baseline, ...ANSWERS.map((name) => scenario[name])];
   byId("by-shift").replaceChildren(...page.shifts.map(({ name }, shift) =>
     row(spaced(name), ...answers.map((answer) => figures(answer, shift).onTime))));
@@ -73,7 +85,7 @@ function showMap() {
   const { scenario } = chosen;
   const index = mappedShift();
   const shift = page.shifts[index];
-  const had = page.baseline.units[index];
+  const had = start().units[index];
   const has = { ...had, ...scenario[chosen.answer].units[index] };
   for (const post of shift.unattended) has[post] = 0;
   const [before, after] = [nearest("before", shift, had), nearest("after", shift, has)];
@@ -87,7 +99,9 @@ function showMap() {
   chosen.loss = km2 ? `About ${km2.toFixed(km2 < 10 ? 1 : 0)} km² falls out of reach` : "No area falls out of reach";
   chosen.loss += ` (${spaced(shift.name)}).`;
   byId("loss").textContent = `${chosen.loss} Calls within reach can still be late, when the nearer units are busy.`;
-  byId("showing").textContent = `On the map: ${chosen.view === "before" ? "before" : chosen.answer}, ${spaced(shift.name)}`;
+  byId("showing").textContent = `On the map: ${chosen.view === "before" ? "before" : phrase(chosen.answer)}, ${spaced(shift.name)}`;
+  if (chosen.view === "before") places.show(start().zones);
+  else places.show(scenario[chosen.answer].zones, scenario.closedHospitals);
 
   const shut = !scenario.closedShifts.length || scenario.closedShifts.includes(shift.name) ? scenario.closed : [];
   markers.forEach((marker, post) => {
@@ -105,10 +119,12 @@ function stationCard(post) {
   const { scenario } = chosen;
   if (!scenario.closed.includes(post)) return card(title, [], "No scenario here closes it.");
   const [lost, moved, restored] = ANSWERS.map((name) => figures(scenario[name]));
+  const unmet = scenario.restored.outOfReach ? "the target is out of reach" : "the target is still not met";
   const facts = [
-    ["Units lost", `${lost.late} late calls a year`],
-    ["Units moved", `${moved.late} late calls a year`],
-    ["To restore", restored.met ? `${restored.hours} unit-hours a week` : "the target is out of reach"],
+    ["Nothing else moves", `${lost.late} late calls a year`],
+    ["Units move", `${moved.late} late calls a year`],
+    ["Units are added", `${restored.hours} unit-hours a week${scenario.restored.all[1] === "met" ? "" : `; ${unmet}`}`],
+    ...(scenario.today ? [["Against today", `${figures(scenario.today).late} late calls a year`]] : []),
   ];
   return card(title, facts, `${scenario.label}: ${lost.points} points on time. ${chosen.loss}`);
 }
@@ -127,12 +143,12 @@ function control(changes) {
 
 const ranking = page.scenarios.map((scenario) => {
   const button = element("button", { className: "link", onclick: () => control({ scenario }) }, `${scenario.rank}. ${scenario.label}`);
-  return row(button, figures(scenario.lost).points, figures(scenario.moved).points);
+  return row(button, ...[scenario.lost, scenario.moved, scenario.today].filter(Boolean).map((answer) => figures(answer).late));
 });
 byId("ranking")?.append(...ranking);
 
 if (chosen.scenario) {
-  for (const answer of ANSWERS) byId(answer).addEventListener("click", () => control({ answer }));
+  for (const answer of [...ANSWERS, "today"]) byId(answer)?.addEventListener("click", () => control({ answer }));
   byId("shift").addEventListener("change", (event) => control({ shift: event.target.value }));
   map.on("baselayerchange", ({ layer }) => control({ view: Object.keys(views).find((name) => views[name] === layer) }));
   choose({});

@@ -1,0 +1,129 @@
+"""The report's maps, as inline SVG: they print sharply, and need no script."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from markupsafe import Markup
+
+from planner.arrays import Floats
+from planner.model.plan import Plan
+from planner.network.districts import districts
+from planner.outputs.basemap import first_view, road_credit, road_lines
+from planner.outputs.changes import PostChange, outcome
+from planner.outputs.pages import render
+from planner.outputs.shapes import Shapes
+from planner.outputs.zones import LOOKS, label_point, zone_verdicts
+from planner.study import Study
+
+WIDTH, HEIGHTS, MARGIN = 420, (250, 430), 20
+STREET_SEGMENTS = 25_000  # a network with more is drawn without its streets
+LETTER, LINE = 6.2, 12  # the room that a label takes
+LONGEST_LABEL = 22
+
+
+class Overview:
+    """The service area on one frame, which shows the demand and every post that matters."""
+
+    def __init__(self, study: Study, plan: Plan, shapes: Shapes, changes: Sequence[PostChange]) -> None:
+        self.study, self.plan, self.shapes, self.changes = study, plan, shapes, changes
+        network = study.network
+        lonlat = np.array([*(at[::-1] for at in first_view(study)), *((c.post.lon, c.post.lat) for c in changes)])
+        xy = network.to_xy(*lonlat.T)
+        low, high = xy.min(axis=0), xy.max(axis=0)
+        span = np.maximum(high - low, 1)
+        self._centre = (low + high) / 2
+        self._scale = float(min((np.array([WIDTH, HEIGHTS[1]]) - 2 * MARGIN) / span))
+        self.height = round(max(span[1] * self._scale + 2 * MARGIN, HEIGHTS[0]))
+        ranks = 3 if (network.rank < 3).sum() <= STREET_SEGMENTS else 2
+        lines, rank, _ = road_lines(network, 0.5 / self._scale, ranks)
+        lines = shapely.transform(lines, self._from_metres)
+        self._roads = [_path(self._clipped(lines[rank == each])) for each in range(ranks)]
+
+    def changes_map(self) -> Markup:
+        """Who gains and loses, where that is known; otherwise the zones have the colours."""
+        if not (today := self.plan.today):
+            return self._draw("changes", [], self.changes, fill_zones=True)
+        outcomes, study = {area.post_id: outcome(area) for area in today.areas}, self.study
+        areas = [
+            (kind, self._outline(district.shape))
+            for district in districts(
+                self.shapes.land, self.shapes.area, study.road_minutes, np.flatnonzero(study.stations)
+            )
+            if (kind := outcomes.get(study.posts[district.post].id, "unclear")) != "unclear"
+        ]
+        return self._draw("changes", areas, self.changes, fill_zones=False)
+
+    def zones_map(self) -> Markup:
+        return self._draw("zones", [], [], fill_zones=True)
+
+    def _draw(
+        self, name: str, areas: Sequence[tuple[str, str]], changes: Sequence[PostChange], *, fill_zones: bool
+    ) -> Markup:
+        study = self.study
+        posts = [(change, self._at(change.post.lon, change.post.lat)) for change in changes]
+        hospitals = [(each, self._at(each.lon, each.lat)) for each in study.hospitals]
+        stations = [(change.post, at) for change, at in posts if change.post.kind != "corner"]
+        labels = _Labels(self.height, [at for _, at in (*stations, *hospitals)])
+        names = [labels.place(at, post.name, post.id) for post, at in stations]
+        zones = []
+        for zone, verdict in zip(study.zones, zone_verdicts(study.zones, self.plan.requirements), strict=True):
+            if (shape := self._clipped(shapely.transform(zone.shape, self._from_degrees))).area:
+                label = labels.place(label_point(shapely.make_valid(shape)), zone.name, lines=2 if verdict else 1)
+                zones.append((zone.name, verdict, self._outline(zone.shape), label))
+        km = next(km for km in (500, 200, 100, 50, 20, 10, 5, 2, 1, 0.5, 0) if km * 1000 * self._scale < WIDTH / 4)
+        values = {"roads": self._roads, "land": self._outline(self.shapes.area), "credit": road_credit(study.config)}
+        page = render(
+            "overview.html", name=name, width=WIDTH, height=self.height, areas=areas, posts=posts, zones=zones,
+            hospitals=hospitals, names=list(filter(None, names)), fill_zones=fill_zones, looks=LOOKS,
+            scale=(km, round(km * 1000 * self._scale, 1)), **values,
+        )  # fmt: skip
+        return Markup(page)
+
+    def _from_metres(self, xy: Floats) -> Floats:
+        return (xy - self._centre) * (self._scale, -self._scale) + (WIDTH / 2, self.height / 2)
+
+    def _from_degrees(self, lonlat: Floats) -> Floats:
+        return self._from_metres(self.study.network.to_xy(*lonlat.T))
+
+    def _at(self, lon: float, lat: float) -> tuple[float, float]:
+        x, y = self._from_degrees(np.array([[lon, lat]]))[0].round(1).tolist()
+        return x, y
+
+    def _clipped(self, shapes: Any) -> Any:
+        return shapely.clip_by_rect(shapes, -5, -5, WIDTH + 5, self.height + 5)
+
+    def _outline(self, shape: shapely.MultiPolygon) -> str:
+        rings = shapely.get_rings(shapely.get_parts(shapely.transform(shape, self._from_degrees)))
+        return _path(shapely.simplify(rings, 0.4, preserve_topology=False))
+
+
+def _path(lines: Any) -> str:
+    points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
+    starts = (np.diff(line, prepend=-1) != 0).tolist()
+    return "".join(f"{'M' if new else ' '}{x:.1f} {y:.1f}" for new, (x, y) in zip(starts, points.tolist(), strict=True))
+
+
+class _Labels:
+    """First come, first placed; a label that would touch another, or a marker, is left out."""
+
+    def __init__(self, height: float, markers: Sequence[tuple[float, float]]) -> None:
+        self._height, self._taken = height, [(x - 6, y - 6, x + 6, y + 6) for x, y in markers]
+
+    def place(self, at: tuple[float, float], *texts: str, lines: int = 1) -> tuple[str, float, float] | None:
+        """The first of the texts that fits near the point, with the middle of its first baseline."""
+        for text in filter(None, texts):
+            text = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
+            half, tall = LETTER * max(len(text), 12 * (lines - 1)) / 2, LINE * lines
+            steps = (0, 7), (0, -7 - tall), (half + 8, -tall / 2), (-half - 8, -tall / 2), (0, 24), (0, -24 - tall)
+            for right, down in steps[: 2 + 2 * lines]:
+                x, top = at[0] + right, at[1] + down
+                box = x - half, top, x + half, top + tall
+                inside = box[0] > 0 and box[1] > 0 and box[2] < WIDTH and box[3] < self._height
+                if inside and not any(
+                    box[0] < c and a < box[2] and box[1] < d and b < box[3] for a, b, c, d in self._taken
+                ):
+                    self._taken.append(box)
+                    return text, round(x, 1), round(top + LINE - 2, 1)
+        return None
