@@ -82,7 +82,8 @@ def tone_out(rules: Rules, roster: Roster, fleet: Fleet, call: Record, now: floa
                 return post, lost
             lost += rules.acknowledge_minutes
             reset = ((now + lost - rules.reset_minute) // DAY + 1) * DAY + rules.reset_minute
-            fleet.posts[post].unattended_until = min(reset, now + lost + rules.back_after_minutes)
+            if call.takes_unit:  # a probe leaves the station as it was
+                fleet.posts[post].unattended_until = min(reset, now + lost + rules.back_after_minutes)
     if able == NOBODY:
         return NOBODY, 0.0
     # The older procedure, and the fallback when nobody is attended: one agency, then two at a time.
