@@ -94,6 +94,7 @@ def make_study(calls=None, posts=None, streets=None, hospitals=(), today=None, z
     }
     merged = {name: defaults.get(name, {}) | settings.get(name, {}) for name in defaults | settings}
     merged = {name: {k: v for k, v in table.items() if v is not None} for name, table in merged.items()}
+    merged |= {"zones": {"path": "zones.gpkg"}} if zones else {}
     config = validate(Config, merged | {"requirements": list(requirements)}, Path("config.toml"))
     network, shifts = (
         build_network(streets or grid_roads()),
