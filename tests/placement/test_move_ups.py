@@ -1,0 +1,105 @@
+"""Plans and what-ifs for units that move up."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from planner import InputError, Scenario, make_plan, simulate, what_if
+from planner.evaluation.sampler import Sampler
+from planner.placement.corners import corner_posts
+from tests.towns import ALWAYS, changed, make_study, poisson_calls, post
+
+POLICIES = ("none", "on-clear", "full")
+POSTS = [post("W", 1.5), post("M", 5), post("E", 8.5), post("X", 9)]
+
+
+@pytest.fixture(scope="module")
+def study():
+    return make_study(poisson_calls(3, 100), POSTS, shifts=ALWAYS, service={"return_minutes": None})
+
+
+@pytest.fixture(scope="module")
+def plans(study):
+    return {policy: make_plan(study.with_policy(policy), compare_policies=policy == "full") for policy in POLICIES}
+
+
+def test_move_ups_meet_the_target_with_fewer_units(plans):
+    none, on_clear, full = (plan.unit_hours_per_week for plan in plans.values())
+    assert all(plan.met and plan.policy == policy for policy, plan in plans.items())
+    assert none >= on_clear >= full < none
+    assert [plan.moves_per_12_unit_hours > 0 for plan in plans.values()] == [False, False, True]
+
+
+def test_the_price_of_each_policy_is_that_of_its_own_plan(plans):
+    costs = {(cost.policy, cost.slack): cost for cost in plans["full"].policies}
+    for policy, plan in plans.items():
+        assert costs[policy, 0].unit_hours_per_week == plan.unit_hours_per_week
+    assert costs["full", 0].km_per_12_unit_hours == plans["full"].km_per_12_unit_hours
+    assert costs["full", 2].moves_per_12_unit_hours < costs["full", 0].moves_per_12_unit_hours
+
+
+def test_moves_and_kilometres_are_counted_for_12_unit_hours(study, plans):
+    plan = plans["full"]
+    order = np.array([study.post_index(each) for each in plan.shifts[0].posting_order])
+    run, periods = Sampler(study.with_policy("full")).sample("logged", [0]).run({0: order}), 100 * 2 * len(order)
+    assert plan.moves_per_12_unit_hours == pytest.approx(run.moves.sum() / periods, rel=0.01)
+    assert plan.km_per_12_unit_hours == pytest.approx(run.km.sum() / periods, rel=0.01)
+
+
+@pytest.mark.parametrize("policy", ["on-clear", "full"])
+def test_a_fixed_fleets_order_is_within_a_point_of_the_best_by_brute_force(study, policy):
+    moving = study.with_policy(policy)
+    sample = Sampler(moving).sample("logged", [0])
+    best = max(sample.score({0: np.array(order)}) for order in product(range(3), repeat=4))
+    (shift,) = make_plan(moving, units=4, compare_policies=False).shifts
+    assert shift.units == 4
+    assert shift.on_time_fitted > best - 0.01
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_a_closure_is_answered_under_the_studys_policy(study, plans, policy):
+    moving, plan = study.with_policy(policy), plans[policy]
+    assert simulate(moving, plan).on_time == plan.on_time
+    used = "E" if "E" in plan.deployment["all"] else "X"
+    result = what_if(moving, plan, [Scenario(close=(used,))])
+    (closed,) = result.scenarios
+    assert result.baseline.on_time == plan.on_time
+    assert closed.lost.posting_orders["all"] == tuple(p for p in plan.shifts[0].posting_order if p != used)
+    assert closed.lost.on_time < closed.moved.on_time <= closed.restored.on_time
+    assert closed.moved.unit_hours_per_week == plan.unit_hours_per_week
+    assert closed.restored.met and used not in closed.restored.deployment["all"]
+
+
+@pytest.mark.parametrize("policy", ["on-clear", "full"])
+def test_posts_limits_hold_and_the_units_that_must_stay_lead_the_order(study, policy):
+    limits = {"W": {"max_units": 1}, "E": {"max_units": 0}, "X": {"min_units": 2}}
+    limited = replace(study, posts=tuple(replace(each, **limits.get(each.id, {})) for each in POSTS))
+    plan = make_plan(limited.with_policy(policy), units=7, compare_policies=False)
+    units = plan.deployment["all"]
+    assert (units["W"], "E" in units, plan.shifts[0].posting_order[:2]) == (1, False, ("X", "X"))
+
+
+@pytest.fixture(scope="module")
+def one_station():
+    return make_study(poisson_calls(1, 60), [post("W", 1)], shifts=ALWAYS, move_ups={"policy": "full"})
+
+
+def test_street_corners_bring_a_target_into_reach(one_station):
+    corners = corner_posts(one_station)[0]
+    assert len({corner.id for corner in corners}) == len(corners)
+    assert all(corner.kind == "corner" and " & Street " in corner.name for corner in corners)
+    plan = make_plan(one_station.with_posts(corners), compare_policies=False)
+    assert plan.met and plan.shifts[0].units <= 5
+    assert simulate(one_station, plan).on_time == plan.on_time  # it reopens in a study without them
+
+
+def test_a_corner_that_is_ruled_out_is_never_a_post_nor_is_the_next_one(one_station):
+    first = corner_posts(one_station)[0][0]
+    reversed_name = " & ".join(first.name.upper().split(" & ")[::-1])
+    others = corner_posts(changed(one_station, "posts", exclude_corners=(reversed_name,)))[0]
+    xy = one_station.network.to_xy(*np.array([(each.lon, each.lat) for each in (first, *others)]).T)
+    assert np.hypot(*(xy[1:] - xy[0]).T).min() > 290
+    with pytest.raises(InputError, match=r"exclude_corners.*no street corner 'Avenue 3 & Stret 2'"):
+        corner_posts(changed(one_station, "posts", exclude_corners=("Avenue 3 & Stret 2",)))

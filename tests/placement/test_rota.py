@@ -1,0 +1,61 @@
+"""A plan, worked by crews."""
+
+import numpy as np
+import pytest
+
+from planner import InputError, plan_crews, simulate
+from planner.placement.crews import on_duty
+from planner.placement.rota import need_of
+from tests.towns import calls_at, make_study, poisson_calls, post
+
+CALLS = poisson_calls(2, 80)
+
+
+def test_crews_that_fit_the_shifts_serve_exactly_as_the_plan():
+    study, plan = make_study(CALLS), {"day": {"W": 2, "M": 1, "E": 1}, "night": {"W": 1, "M": 1, "E": 1}}
+    crews = plan_crews(study, plan)
+    assert (crews.needed_hours, crews.full.paid_hours, crews.full.spare_hours) == (7 * 84, 7 * 84, 0)
+    assert crews.full.on_time == simulate(study, plan).on_time
+    assert crews.full.starts == ("07:00", "19:00")
+
+
+def test_spare_hours_get_the_most_useful_post_and_are_replayed():
+    """A crew hired for the rush stays for twelve hours."""
+    hours = {"rush": "07:00-09:00", "rest": "09:00-07:00"}
+    study = make_study(CALLS, shifts={"hours": hours}, crews={"starts": ["07:00", "19:00"]})
+    plan = {"rush": {"W": 1, "M": 1, "E": 1}, "rest": {"W": 1, "M": 1}}
+    crews = plan_crews(study, plan)
+    full = crews.full
+    assert (full.paid_hours, full.spare_hours, full.short_hours) == (7 * (2 * 24 + 12), 7 * 10, 0)
+    assert (on_duty(full.schedule.duties) >= need_of(crews)).all()
+    spare = {(each.start, each.hours, *sorted(each.posting_order)) for each in full.stretches if each.crews > each.need}
+    assert spare == {("09:00", 10, "E", "M", "W")}
+    as_worked = simulate(make_study(CALLS), {"day": plan["rush"], "night": plan["rest"]})
+    assert full.on_time == pytest.approx(as_worked.on_time, abs=0.005)
+
+
+def long_days(share):
+    """The day is an hour longer than a crew's, so covering all of it takes a second crew for the day's extra unit."""
+    hours = {"day": "07:00-20:00", "night": "20:00-07:00"}
+    minute = np.sort(np.random.default_rng(0).uniform(0, 100 * 1440, 7000))
+    calls = calls_at(minute[((minute - 420) % 1440 < 780) | (np.arange(7000) % 20 == 0)], (5, 1), 30)
+    study = make_study(calls, [post("M", 5)], shifts={"hours": hours}, standard={"share": share})
+    return study, {"day": {"M": 4}, "night": {"M": 3}}
+
+
+def test_a_lean_schedule_is_offered_where_it_still_meets_the_target():
+    crews = plan_crews(*long_days(0.9))
+    assert (crews.full.met, crews.full.short_hours) == (True, 0)
+    assert (crews.lean.paid_hours, crews.lean.short_hours, crews.lean.met) == (7 * (3 * 24 + 12), 7, True)
+    assert crews.lean.paid_hours < crews.full.paid_hours and crews.lean.on_time < crews.full.on_time
+    assert "still meets the targets" in crews.summary
+
+
+def test_none_is_offered_where_the_plan_has_no_service_to_spare():
+    crews = plan_crews(*long_days(simulate(*long_days(0.9)).shifts[0].on_time - 1e-4))
+    assert (crews.full.met, crews.lean) == (True, None)
+
+
+def test_a_plan_for_part_of_the_week_is_refused():
+    with pytest.raises(InputError, match="leaves out night"):
+        plan_crews(make_study(CALLS), {"day": {"M": 1}})
