@@ -78,7 +78,11 @@ def contract_notes(study: Study) -> list[Note]:
         notes.append(Note("warning", text + "requirements that name none."))
     if study.zones and (twice := int((study.zoning.of_call[scored].sum(axis=1) > 1).sum())):
         notes.append(Note("warning", f"{twice:,} calls lie where zones overlap, and count in each of them."))
-    for clause in clauses_of(study):
+    clauses = clauses_of(study)
+    if not study.config.judges_shifts and not any(len(clause.logged(study)) for clause in clauses):
+        remedy = "Check that the zones cover the calls, or write [standard] share."
+        raise InputError("none has any calls, so there is nothing to plan for", remedy, where="[[requirements]]")
+    for clause in clauses:
         if (calls := len(clause.logged(study))) < FEW_CALLS:
             label = repr(clause.requirement.name) + f" in {clause.zone}" * bool(clause.zone)
             text = (

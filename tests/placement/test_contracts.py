@@ -214,3 +214,12 @@ def test_units_are_traded_between_shifts_for_a_weekly_requirement(quiet_nights):
 def test_a_bad_budget_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         make_plan(make_study(log(days=5)), **options)
+
+
+def test_a_contract_without_any_calls_is_refused_unless_the_shifts_have_a_target():
+    options = {"calls": log(days=5), "zones": [zone("Sea", 20, 21)]}
+    with pytest.raises(InputError, match="nothing to plan for"):
+        contract_notes(study_of(need("Floor", zones="each"), **options))
+    assert (
+        "left out" in contract_notes(study_of(need("Floor", zones="each"), standard={"share": 0.9}, **options))[-1].text
+    )
