@@ -146,7 +146,8 @@ def judge_clause(study: Study, clause: Clause, responses: Responses) -> Requirem
     if not by_mean:
         figure, interval = max(own.share(own.within(value > 0)), 0.0), own.interval(value > 0)
     elif np.isfinite(value).all():
-        figure, interval = own.share(value), mean_interval(value, own.evidence, own.doubt(value, 0))
+        figure, high = own.share(value), mean_interval(value, own.evidence, own.doubt(value, 0))[1]
+        interval = figure**2 / high if high else 0.0, high  # even in ratio, since waits have a long tail and a floor
     if requirement.each_month and figure is not None:
         month = Month(own, value, busiest_month(study), study.demand.logged_time.hours, target, by_mean)
         target, chance = month.needed(requirement.each_month), month.chance(figure)

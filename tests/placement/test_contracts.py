@@ -223,3 +223,9 @@ def test_a_contract_without_any_calls_is_refused_unless_the_shifts_have_a_target
     assert (
         "left out" in contract_notes(study_of(need("Floor", zones="each"), standard={"share": 0.9}, **options))[-1].text
     )
+
+
+def test_a_swamped_fleet_plainly_misses_a_mean():
+    (mean,) = make_plan(study_of({"mean_minutes": 9}, calls=log(6, 20)), units=2).requirements
+    assert mean.figure > 1000
+    assert (mean.verdict, 0 < mean.interval[0] < mean.figure < mean.interval[1]) == ("missed", True)
