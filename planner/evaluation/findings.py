@@ -84,7 +84,7 @@ def findings(
             "by_load": "with so many other calls in progress",
         }
         found += [f"The model differs {phrases[kind]}: {_listed(own)}." for kind, own in off.items() if own]
-    return agrees, (*found, *(() if agrees else _causes(study, whole, parts["by_load"], wide)))
+    return agrees, (*found, *(() if agrees else _causes(study, whole, parts["by_load"], wide, bool(impossible))))
 
 
 def _gap(part: Comparison) -> float:
@@ -99,7 +99,9 @@ def _listed(parts: Sequence[Comparison]) -> str:
     return ", ".join(named) + f" and {len(worst) - 3} more" * (len(worst) > 3)
 
 
-def _causes(study: Study, whole: Comparison, by_load: Sequence[Comparison], wide: Sequence[str]) -> list[str]:
+def _causes(
+    study: Study, whole: Comparison, by_load: Sequence[Comparison], wide: Sequence[str], explained: bool
+) -> list[str]:
     causes, delay, trips = [], study.config.standard.delay_minutes, study.estimate.trips
     if isinstance(delay, float) and np.isfinite(trips.delay).sum() >= ENOUGH:
         logged = float(np.nanmedian(trips.delay))
@@ -126,7 +128,7 @@ def _causes(study: Study, whole: Comparison, by_load: Sequence[Comparison], wide
         )
     if not causes and ("districts" in wide or "shifts" in wide):
         causes.append("some stations are staffed otherwise than in today.csv, or have a turnout_minutes of their own")
-    if not causes:
+    if not causes and not explained:
         quicker = "the closest free unit is not always the one sent, or stations do not always answer"
         slower = "the log's arrival times are those of a fire engine or another first responder"
         causes.append(quicker if _gap(whole) > 0 else slower)

@@ -150,3 +150,10 @@ def test_a_target_out_of_reach_gets_the_best_use_of_todays_hours():
     assert "best use found of today's 672 unit-hours" in plan.explanation
     assert plan.budget_curve[-1].on_time == pytest.approx(plan.ceiling, abs=0.01)
     assert plan.agreement.agrees
+
+
+def test_no_cause_is_guessed_beside_an_impossible_deployment():
+    shifts, today = {"hours": {"a": "00:00-23:00", "b": "23:00-24:00"}}, {"a": {"W": 2, "M": 1, "E": 1}, "b": {"W": 0}}
+    found = validate(measured(worked_log(days=20)[0], shifts=shifts, today=today, standard={"minutes": 4}))
+    assert "In b it has 0" in found.findings[0]
+    assert not any("fire engine" in finding for finding in found.findings)
