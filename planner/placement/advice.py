@@ -84,7 +84,7 @@ def _remedies(judge: Judge, wider: Study, shift: int, orders: Orders) -> tuple[R
         post = wider.posts[max(gains, key=gains.__getitem__)]
         text = f"a new post, with one unit, at {post.name}"
         found.append(Remedy(kind="post", text=text, gain=max(gains.values()), lon=post.lon, lat=post.lat))
-    return tuple(sorted((remedy for remedy in found if remedy.gain > 0), key=lambda remedy: -remedy.gain))
+    return tuple(sorted((remedy for remedy in found if remedy.gain >= 5e-4), key=lambda remedy: -remedy.gain))
 
 
 def _explained(study: Study, result: RequirementResult, remedies: bool) -> RequirementResult:

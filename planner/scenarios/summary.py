@@ -15,7 +15,9 @@ def in_words(study: Study, result: ScenarioResult, baseline: str, base: Answer, 
         return f"{shown_share(each.on_time, share)} ({each.change * 100:+.1f} points, {late})"
 
     answers = result.lost, result.moved, result.restored
-    if all(each.deployment == base.deployment and each.change == 0 for each in answers[:2]):
+    if all(
+        each.deployment == base.deployment and each.change == each.more_late_calls_per_year == 0 for each in answers[:2]
+    ):
         why = f", since {baseline} has no unit there" if result.changes.keys() <= {"close", "shifts"} else ""
         text = f"{result.label}: against {baseline}, nothing changes{why}."
     else:
@@ -50,7 +52,7 @@ def _restoring(study: Study, restored: Answer, regains: bool) -> str:
     named = beyond or short
     where = (
         ", ".join(named)
-        if len(named) < min(len(restored.shifts), 4)
+        if len(named) == 1 or len(named) < min(len(restored.shifts), 4)
         else f"{len(named)} of {len(restored.shifts)} shifts"
     )
     if beyond:

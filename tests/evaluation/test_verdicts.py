@@ -154,7 +154,7 @@ def test_only_the_ceiling_says_that_a_target_is_out_of_reach():
     results = what_if(study, plan, [Scenario(close=("W",)), Scenario(demand_percent=100)])
     beyond, busier = results.scenarios
     assert busier.restored.met and "out of reach" not in busier.summary
-    assert beyond.restored.ceiling < 0.99 and "out of reach" in beyond.summary
+    assert beyond.restored.ceiling < 0.99 and "out of reach in all," in beyond.summary
     short = make_plan(study, units=3)
     assert not short.met and "cannot" not in short.explanation and "no number of units" not in short.summary
 

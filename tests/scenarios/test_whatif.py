@@ -156,3 +156,10 @@ def test_an_interrupted_sweep_resumes(study, plan):
     assert np.sum(["of 5" in step for step in steps]) == 3
     assert resumed == what_if(study, plan, scenarios)
     assert SavedScenarios(replace(study, checksums={"calls": "other"}), plan).get(scenarios[0]) is None
+
+
+def test_more_calls_at_the_same_share_are_still_a_change():
+    study = make_study(poisson_calls(1, 30, places=[(9, 1)]), POSTS[:1])
+    (busier,) = what_if(study, {"day": {"West": 3}}, [Scenario(demand_percent=30)]).scenarios
+    assert busier.lost.change == 0
+    assert "more late calls a year" in busier.summary
