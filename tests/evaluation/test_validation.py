@@ -11,7 +11,7 @@ from planner.evaluation.validation import agreement
 from planner.model.validation import ResponseTimes
 from planner.placement.corners import corner_posts
 from tests.services import FLEET, STANDARD, by_district, deployment, measured, true_share, without, worked_log
-from tests.towns import make_study
+from tests.towns import make_study, post
 
 CALLS = worked_log()[0]
 
@@ -150,6 +150,10 @@ def test_a_target_out_of_reach_gets_the_best_use_of_todays_hours():
     assert "best use found of today's 672 unit-hours" in plan.explanation
     assert plan.budget_curve[-1].on_time == pytest.approx(plan.ceiling, abs=0.01)
     assert plan.agreement.agrees
+    gaining = plan.today.areas[-1]
+    own = abs(study.calls.lon - post("M", 5).lon) < (post("M", 6.7).lon - post("M", 5).lon)
+    assert (gaining.post_id, gaining.on_time > gaining.on_time_today + 0.1) == ("M", True)
+    assert gaining.on_time_today == pytest.approx(np.mean(study.calls.on_scene_after[own] <= 5), abs=0.04)
 
 
 def test_no_cause_is_guessed_beside_an_impossible_deployment():
@@ -157,3 +161,11 @@ def test_no_cause_is_guessed_beside_an_impossible_deployment():
     found = validate(measured(worked_log(days=20)[0], shifts=shifts, today=today, standard={"minutes": 4}))
     assert "In b it has 0" in found.findings[0]
     assert not any("fire engine" in finding for finding in found.findings)
+
+
+def test_districts_that_are_off_in_opposite_ways_do_not_pass_for_agreement():
+    """The fleet is given back to front, so the whole looks right."""
+    found = validate(measured(worked_log("WWWE")[0], today=deployment("WEEE")))
+    assert found.modelled.on_time == pytest.approx(found.logged.on_time, abs=0.02)
+    assert not found.agrees
+    assert "differs in these districts" in " ".join(found.findings)

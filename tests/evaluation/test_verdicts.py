@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from planner import Scenario, make_plan, read_plan, simulate, what_if
+from planner.evaluation.sampler import Sampler
 from planner.evaluation.simulate import logged_responses
 from planner.model.verdict import shown_share, verdict_of, worst
 from tests.towns import ALWAYS, calls_at, changed, make_study, poisson_calls, post
@@ -189,3 +190,12 @@ def test_calls_that_no_longer_come_put_no_station_out():
 def test_a_plan_of_the_first_release_opens_with_verdicts_that_follow_its_figures():
     plan = read_plan(Path(__file__).parents[1] / "outputs/plan-format-1.json")
     assert [s.verdict for s in plan.shifts] == [verdict_of(s.on_time, s.on_time_interval, 0.95) for s in plan.shifts]
+
+
+def test_drawn_calls_have_busy_days_and_quiet_ones_as_the_log_has():
+    random = np.random.default_rng(0)
+    counts = random.poisson(60 * random.gamma(10, 0.1, 200))
+    minute = np.sort(np.repeat(np.arange(200), counts) + random.random(counts.sum())) * 1440
+    sample = Sampler(make_study(calls_at(minute, (5, 1)), shifts=ALWAYS)).sample("drawn", [0])
+    drawn = np.unique(sample.stream.minute // 1440, return_counts=True)[1]
+    assert drawn.std() == pytest.approx(counts.std(), rel=0.15)

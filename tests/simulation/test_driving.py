@@ -164,3 +164,18 @@ def test_a_call_that_no_staffed_post_can_reach_is_late_and_takes_no_unit(island)
 def test_a_transport_on_an_island_without_a_hospital_clears_at_the_scene(island):
     calls = along((0, 9.5, 30), (30, 10, 5), transported=np.ones(2))
     assert roads(study_of(calls, streets=island, hospitals=HOSPITALS[:1]), "E") == [1, 0.5]
+
+
+def test_a_slow_turnout_keeps_the_unit_longer_and_slow_roads_slow_the_drive_back():
+    """Fitted trips take two minutes a kilometre, so the drive back takes two and a half."""
+    times = {"dispatched_after": np.zeros(2), "en_route_after": np.ones(2), "on_scene_after": np.full(2, 4.0)}
+    study = study_of(along((0, 8.5, 30), (4 + 14 + 26 + 5, 8.5, 30), **times), [post("W", 1.5, turnout_minutes=4)])
+    timing = replace(fixed_timing(1, 1), calibrated=True, curves=np.array([[0, 0, 2.0]]))
+    assert roads(replace(study, timing=timing), "W") == [7, 2]
+
+
+def test_a_volunteer_unit_on_its_way_back_is_toned_where_it_is():
+    """It answers nearly always, and has just cleared beside the second call."""
+    posts = [post("W", 1.5, response_rate=1 - 1e-9), post("E", 8.5)]
+    study = study_of(along((0, 4.5, 30), (30, 5.5, 5)), posts)
+    assert (answering(study, "WE"), roads(study, "WE")) == ("WW", [3, 1])

@@ -100,3 +100,10 @@ def test_a_saved_order_is_followed():
     plan = simulate(study, {"day": {"W": 1, "M": 1, "E": 1}})
     edited = replace(plan, shifts=(replace(plan.shifts[0], posting_order=("E", "W", "M")),))
     assert simulate(study, edited, move_ups=True).shifts[0].posting_order == ("E", "W", "M")
+
+
+def test_a_unit_on_its_way_is_turned_round_if_it_is_nearer_than_a_standing_one():
+    """Slack leaves X empty. M's unit has just cleared at 3 km when W is emptied, and E's stays where it is."""
+    posts = [post("W", 1.5), post("X", 0), post("Y", 10), post("M", 3.5), post("E", 8.5)]
+    calls = along((1, 3, 10), (11.1, 0, 200), (11.2, 1.5, 200), (20, 1.5, 5), (20, 8.5, 5))
+    assert roads(study_of(calls, posts, move_ups=FULL | {"slack": 2}), "WYXEM") == [0.5, 0, 0, 0, 0]
