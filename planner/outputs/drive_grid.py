@@ -12,12 +12,16 @@ from planner.outputs.rasters import to_web_mercator
 from planner.study import Study
 
 COARSENESS = 1.5
-GRID_BYTES = 2_500_000  # cells widen to keep the page near this size
+GRID_BYTES = 300_000, 2_500_000  # the least and the most that it is given; cells widen to keep within that
 
 
-def drive_grid(before: Study, after: Study, land: Land, posts: Ints) -> dict[str, Any]:
-    """A drive is one byte: an index into `minutes`, to be multiplied by the shift's factor."""
-    excess = (land.ground > 0.5).sum() * len(posts) / GRID_BYTES
+def drive_grid(before: Study, after: Study, land: Land, posts: Ints, room: int) -> dict[str, Any]:
+    """A drive is one byte: an index into `minutes`, to be multiplied by the shift's factor.
+
+    `room` is the letters that the page has left for it.
+    """
+    copies = 1 if after.network is before.network else 2
+    excess = (land.ground > 0.5).sum() * len(posts) / np.clip(0.75 * room / copies, *GRID_BYTES)
     if excess > 1:
         land = make_land(before.network, coarseness=COARSENESS * excess**0.5)
     north = land.origin[1] + len(land.node) * land.cell_metres

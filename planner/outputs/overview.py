@@ -8,6 +8,7 @@ import shapely
 from markupsafe import Markup
 
 from planner.arrays import Floats
+from planner.inputs.polygons import polygons_of
 from planner.model.plan import Plan
 from planner.network.districts import districts
 from planner.outputs.basemap import first_view, road_credit, road_lines
@@ -39,7 +40,9 @@ class Overview:
         ranks = 3 if (network.rank < 3).sum() <= STREET_SEGMENTS else 2
         lines, rank, _ = road_lines(network, 0.5 / self._scale, ranks)
         lines = shapely.transform(lines, self._from_metres)
-        self._roads = [_path(self._clipped(lines[rank == each])) for each in range(ranks)]
+        self._roads = [
+            _path(shapely.clip_by_rect(lines[rank == each], 0, 0, WIDTH, self.height)) for each in range(ranks)
+        ]
 
     def changes_map(self) -> Markup:
         """Who gains and loses, where that is known; otherwise the zones have the colours."""
@@ -69,8 +72,9 @@ class Overview:
         names = [labels.place(at, post.name, post.id) for post, at in stations]
         zones = []
         for zone, verdict in zip(study.zones, zone_verdicts(study.zones, self.plan.requirements), strict=True):
-            if (shape := self._clipped(shapely.transform(zone.shape, self._from_degrees))).area:
-                label = labels.place(label_point(shapely.make_valid(shape)), zone.name, lines=2 if verdict else 1)
+            whole = shapely.make_valid(shapely.transform(zone.shape, self._from_degrees))
+            if (shape := polygons_of(whole & shapely.box(0, 0, WIDTH, self.height))).area:
+                label = labels.place(label_point(shape), zone.name, lines=2 if verdict else 1)
                 zones.append((zone.name, verdict, self._outline(zone.shape), label))
         km = next(km for km in (500, 200, 100, 50, 20, 10, 5, 2, 1, 0.5, 0) if km * 1000 * self._scale < WIDTH / 4)
         values = {"roads": self._roads, "land": self._outline(self.shapes.area), "credit": road_credit(study.config)}
@@ -90,9 +94,6 @@ class Overview:
     def _at(self, lon: float, lat: float) -> tuple[float, float]:
         x, y = self._from_degrees(np.array([[lon, lat]]))[0].round(1).tolist()
         return x, y
-
-    def _clipped(self, shapes: Any) -> Any:
-        return shapely.clip_by_rect(shapes, -5, -5, WIDTH + 5, self.height + 5)
 
     def _outline(self, shape: shapely.MultiPolygon) -> str:
         rings = shapely.get_rings(shapely.get_parts(shapely.transform(shape, self._from_degrees)))

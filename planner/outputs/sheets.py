@@ -25,6 +25,8 @@ def write_csv(path: Path, headers: Sequence[str], rows: Iterable[Sequence[object
 
 
 def _cell(value: object) -> object:
+    if value is None:
+        return ""
     if isinstance(value, str):
         return f"'{value}" if _FORMULA.match(value) and not _NEGATIVE.fullmatch(value) else value
     if isinstance(value, bool | np.bool_):

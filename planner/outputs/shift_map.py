@@ -99,5 +99,5 @@ def _post(post: PostPlan, next_posts: list[str], share: float) -> dict[str, Any]
         "Chance that all are busy": percent(post.all_busy_chance),
         "Next in line": ", ".join(next_posts) or "–",
     }
-    at = [post.lat, post.lon]
-    return {"id": post.post_id, "name": post.name, "at": at, "units": post.units, "facts": [*facts.items()]}
+    place = {"at": [post.lat, post.lon], "corner": post.kind == "corner"}
+    return place | {"id": post.post_id, "name": post.name, "units": post.units, "facts": [*facts.items()]}

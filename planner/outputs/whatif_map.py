@@ -1,5 +1,6 @@
 """The what-if map. The page gets drive times and deployments, and paints the chosen scenario itself."""
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from planner.study import Study
 
 SHOWN_SCENARIOS = 250  # the worst; beyond them, only each post's own worst
 SHOWN_ROWS = 5
+PAGE_BYTES = 4_400_000  # of data; the page stays under 5 MB
 
 
 def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) -> None:
@@ -39,7 +41,7 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
     shifts = [before.shift_index(name) for name in baseline.shifts]
     land = make_land(before.network, coarseness=COARSENESS)
     closed_roads = as_multipolygon(result.scenarios[0].scenario.close_roads if result.scenarios else None)
-    data = {
+    data: dict[str, Any] = {
         "posts": [{"id": post.id, "name": post.name, "at": [post.lat, post.lon]} for post in posts],
         "shifts": [_shift(before, after, shift, place) for shift in shifts],
         "baselineName": result.baseline_name,
@@ -63,12 +65,14 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
             for rank, scenario in scenarios
         ],
         "closedRoads": pack_rings(closed_roads),
-        "grid": drive_grid(before, after, land, np.array(shown)),
     }
+    basemap = make_basemap(before, service_area(before, land))
+    room = PAGE_BYTES - len(basemap.data) - len(json.dumps(data, separators=(",", ":")))
+    data["grid"] = drive_grid(before, after, land, np.array(shown), room)
     write_page(
         path, "whatif-map.html", result=result, shown=len(scenarios), data=data, period=log_period(before.calls),
         standard=before.config.standard, hospitals=before.hospitals,
-        basemap=make_basemap(before, service_area(before, land)),
+        basemap=basemap,
     )  # fmt: skip
 
 
@@ -109,7 +113,7 @@ def _answer(
     requirements = (own.get(_key(each)) for each in baseline.requirements)
     return {
         "all": _figures(answer, share),
-        "shifts": [_figures(answer.shifts.get(name, same), share) for name, same in baseline.shifts.items()],
+        "shifts": [_figures(answer.shifts.get(name, same), share)[:-1] for name, same in baseline.shifts.items()],
         "units": units,
         "outOfReach": study.config.judges_shifts and any(each.ceiling < share for each in answer.shifts.values()),
         "requirements": [(measured(each.figure, each), each.verdict) if each else None for each in requirements],
@@ -120,7 +124,7 @@ def _answer(
 
 
 def _figures(figures: Figures, share: float) -> tuple[object, ...]:
-    """In the order in which whatif-map.js names them."""
+    """In the order in which whatif-map.js names them. Only the whole week needs the last."""
     interval = " to ".join(signed(100 * end, 1) for end in figures.change_interval)
     return (
         shown_share(figures.on_time, share), figures.verdict, signed(100 * figures.change, 1), interval,

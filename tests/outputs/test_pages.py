@@ -98,6 +98,7 @@ def test_a_long_posting_map_prints_every_row_and_is_put_back(page, study, tmp_pa
     plan = simulate(wider, {"day": {f"C{n}": 2 for n in range(40)}})
     page.goto((save_plan(wider, plan, tmp_path).parent / "day.html").as_uri())
     panels = page.locator("header, aside").all_text_contents()
+    assert marker(page, "Row 1").text_content() == "2"
     assert rows_in_print(page) == {"Units free": 80, "Post": 40}
     assert sheets(page, "A4", landscape=True) > 1
     assert page.locator("header, aside").all_text_contents() == panels

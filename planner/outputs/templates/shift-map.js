@@ -52,7 +52,9 @@ function hold(free) {
   markers.forEach((marker, index) => {
     const units = held.filter((post) => post === index).length;
     const kind = !units ? "idle quiet" : !all && held.indexOf(index) >= firm ? "optional" : "held";
-    marker.setIcon(postIcon(page.posts[index], units || "", kind)).setZIndexOffset(units ? 0 : -1000);
+    // The names of street corners are too long to lie side by side, so those go by their row in the order.
+    const post = page.posts[index].corner && page.order.includes(index) ? { id: `Row ${page.order.indexOf(index) + 1}` } : page.posts[index];
+    marker.setIcon(postIcon(post, units || "", kind)).setZIndexOffset(units ? 0 : -1000);
   });
   for (const [kind, layer] of Object.entries(whole)) {
     if (!wholeRings[kind]) continue;
@@ -71,6 +73,7 @@ function hold(free) {
   const moves = !page.slack || all ? "" : firm ? ` Move units only for ${rows(firm)}.` : " Move no unit.";
   const order = page.policy === "full" ? `hold ${rows(free)}` : `${rows(free)} would be best`;
   byId("held").textContent = free ? `With ${free} free, ${order}: about ${page.inReach[free - 1]} of calls are in reach.${moves}` : "With no unit free, no post is held.";
+  byId("held").classList.toggle("screen", all);
   [byId("fewer").disabled, byId("more").disabled] = [free === 0, all];
   const [box, line] = [byId("order").parentElement, byId("order").rows[free]];
   box.scrollTop = all ? 0 : line.offsetTop + 2 * line.offsetHeight - box.clientHeight;
