@@ -82,10 +82,11 @@ class Study(ServiceModel):
     def calls_per_hour(self, shift: int) -> float:
         return float(self.demand.rates.by_shift[shift] * self.demand_factor)
 
-    def reach(self, shift: int, minutes: float | None = None) -> Floats:
-        """For each node, the road minutes within which it is in reach; by default for the standard."""
-        limit = self.timing.reach(self.config.standard.minutes if minutes is None else minutes, shift)
-        return np.broadcast_to(limit, len(self.network.xy))
+    def reach(self, shift: int, minutes: float | None = None, node: Ints | None = None) -> Floats:
+        """For those nodes or for all, the road minutes within which each is in reach; by default for the standard."""
+        minutes = self.config.standard.minutes if minutes is None else minutes
+        limit = self.timing.reach(minutes, shift, slice(None) if node is None else node)
+        return np.broadcast_to(limit, len(self.network.xy if node is None else node))
 
     @cached_property
     def places(self) -> Places:
@@ -115,7 +116,7 @@ class Study(ServiceModel):
 
     def covers(self, shift: int, node: Ints, off_road: Floats, minutes: float | None = None) -> Bools:
         """Nodes by posts: whether the node is in reach of the post. Closed posts reach nothing."""
-        limit = self.reach(shift, minutes)[node] - off_road + TOLERANCE
+        limit = self.reach(shift, minutes, node) - off_road + TOLERANCE
         return (self.road_minutes[node] + self.handicap.astype(np.float32) <= limit[:, None]) & self.open_posts
 
     def timed(self, timing: Timing) -> "Study":

@@ -52,7 +52,7 @@ class Service:
         posts, served = len(layout.STATIONS), np.empty(len(calls), SERVED)
         units = np.array([(station.night_units, station.day_units) for station in layout.STATIONS]).T
         roster = make_roster([np.repeat(np.arange(posts), own) for own in units], posts)
-        nobody_near = np.zeros((len(calls), 0), np.int16), np.zeros((len(calls), 0), np.float32)
+        nobody_near = np.zeros((len(calls), 0), np.uint16), np.zeros((len(calls), 0), np.float32)
         engine.replay(Arrivals(calls, *nobody_near), self._rules(), roster, new_fleet(roster, len(calls), 1), served)
         # Each crew at a station takes the first vehicle there that no other still has.
         last = dict(

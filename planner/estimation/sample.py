@@ -151,7 +151,7 @@ class Sample:
 def _nearest(road_minutes: Floats, node: Ints) -> tuple[Ints, Floats]:
     """Each call's nearest posts, laid out in the order of calls so that a replay reads memory in turn."""
     nodes, inverse = np.unique(node, return_inverse=True)
-    posts = np.empty((len(nodes), min(NEAR_POSTS, road_minutes.shape[1])), np.int16)
+    posts = np.empty((len(nodes), min(NEAR_POSTS, road_minutes.shape[1])), np.uint16)
     for start in range(0, len(nodes), 10_000):
         rows = road_minutes[nodes[start : start + 10_000]]
         # The post's number in the low bits breaks ties the same way on every machine.

@@ -64,9 +64,9 @@ class Timing:
         """The median over the usual mix of priorities, for road minutes to each node."""
         return travel_minutes(road, self.mix @ self.curves) * self.factor(shift, node)
 
-    def reach(self, minutes: float, shift: int) -> Floats:
+    def reach(self, minutes: float, shift: int, node: Ints | slice = slice(None)) -> Floats:
         """The road minutes that a typical response covers in that time: one number, or one a node."""
-        travel = (minutes - self.typical_delay(shift)) / self.factor(shift, slice(None))
+        travel = (minutes - self.typical_delay(shift)) / self.factor(shift, node)
         return road_within(np.asarray(travel), self.mix @ self.curves)
 
     @property

@@ -20,12 +20,15 @@ def posting_order(study: Study, shift: int, units: Ints) -> Ints:
     standard = study.config.standard
     # The backup standard decides once few units are left.
     reached = np.vstack([study.covers(shift, node, off_road, m) for m in (standard.minutes, standard.backup_minutes)])
-    covers, weight = reached[:, posts] * 1.0, np.r_[weight, weight / 10]
+    covers, weight = reached[:, posts].astype(np.float32), np.r_[weight, weight / 10]
     left, dropped = units[posts], []
-    kept = np.minimum([study.posts[post].min_units for post in posts], left)
+    kept, depth = np.minimum([study.posts[post].min_units for post in posts], left), covers @ left.astype(np.float32)
+    loss = (weight * TAKEN_SOON ** depth.astype(float)) @ covers
     while left.any():
-        loss = (weight * TAKEN_SOON ** (covers @ left)) @ covers
         least = np.argmin(np.where(left > kept * (left > kept).any(), loss, np.inf))
         left[least] -= 1
         dropped.append(int(posts[least]))
+        own = np.flatnonzero(covers[:, least])
+        loss += (weight[own] * TAKEN_SOON ** depth[own].astype(float) * (1 / TAKEN_SOON - 1)) @ covers[own]
+        depth[own] -= 1
     return np.array(dropped[::-1], np.int64)

@@ -136,7 +136,7 @@ def observe(
     node, limit = stream.node[at], sample.calls["limit"][at].astype(float) + TOLERANCE
     district, from_staffed = study.nearest(node, staffed)
     delay, travel = sample.delay(at, district), sample.travel(from_staffed, at)
-    reach = study.reach(shift)[node] - stream.off_road_minutes[at] + TOLERANCE
+    reach = study.reach(shift, node=node) - stream.off_road_minutes[at] + TOLERANCE
     best, reachable = sample.best_minutes(at, study.open_posts), np.zeros(len(at), bool)
     for handicap in np.unique(study.handicap[study.open_posts]):
         reachable |= study.nearest(node, study.open_posts & (study.handicap == handicap))[1] + handicap <= reach

@@ -31,6 +31,7 @@ class Routes(NamedTuple):
 
     ticks: Ints  # rows by waypoints: the drive from the waypoint, or `TOO_FAR`
     ahead: Ints  # posts by places: the next place on the quickest way to the post
+    further: Ints  # likewise: the fourth place on, to skip along a long way
     left: Floats  # likewise: the road minutes to the post
     km: Floats  # likewise: the distance to the post
 
@@ -86,7 +87,8 @@ class Atlas:
 
 def no_routes() -> Routes:
     """For units that never drive but to a call."""
-    return Routes(np.zeros((1, 0), np.uint16), np.zeros((1, 1), np.int32), *np.zeros((2, 1, 1), np.float32))
+    ahead = np.zeros((1, 1), np.uint16)
+    return Routes(np.zeros((1, 0), np.uint16), ahead, ahead, *np.zeros((2, 1, 1), np.float32))
 
 
 def _arcs(network: Network) -> tuple[Ints, Ints, Floats, Ints]:
@@ -179,7 +181,7 @@ def _routes(network: Network, waypoints: Waypoints, posts: Ints) -> Routes:
     is_waypoint, index = np.zeros(len(network.xy), bool), np.zeros(len(network.xy), np.int32)
     is_waypoint[waypoints.node], index[waypoints.node] = True, np.arange(ways)
     ahead, (left, km) = (
-        np.empty((len(posts), len(places)), np.int32),
+        np.empty((len(posts), len(places)), np.uint16),
         np.empty((2, len(posts), len(places)), np.float32),
     )
 
@@ -197,4 +199,5 @@ def _routes(network: Network, waypoints: Waypoints, posts: Ints) -> Routes:
             km[post] = metres / 1000
 
     network.router.sweeps(posts, link, towards=True)
-    return Routes(waypoints.ticks, ahead, left, km)
+    second = np.take_along_axis(ahead, ahead, axis=1)
+    return Routes(waypoints.ticks, ahead, np.take_along_axis(second, second, axis=1), left, km)

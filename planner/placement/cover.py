@@ -56,6 +56,15 @@ class Cover:
         reached = self.weight.sum() - self._open(order)[1:].sum(axis=1, dtype=float)
         return np.convolve(reached, self.busy)[: len(order)]
 
+    def _left(self, order: Ints) -> Floats:
+        """The last level of `_open`."""
+        table, count = self._table[:, np.unique(order)], np.unique(order, return_counts=True)[1].astype(np.float32)
+        return self.weight.astype(np.float32) * np.exp(np.log1p(-np.float32(1 - self.absent) * table) @ count)
+
+    def losses(self, order: Ints) -> Floats:
+        """By post: in proportion, what the whole fleet would lose with a unit fewer there."""
+        return self._left(order) @ self._table
+
     def insertions(self, order: Ints, bounds: Bounds) -> Floats:
         """Ranks by posts: the value with one more unit at that post and rank; minus infinity where not allowed."""
         left, chance = self._open(order), self.levels(len(order) + 1)
@@ -68,7 +77,7 @@ class Cover:
 
     def grown(self, order: Ints, units: int, bounds: Bounds) -> Ints:
         """With the best further post put last, until there are that many or no post has room."""
-        left, count = self._open(order)[-1], np.bincount(order, minlength=len(bounds.high))
+        left, count = self._left(order), np.bincount(order, minlength=len(bounds.high))
         usual, added = 1e-9 * self.usual, list[int]()
         while len(order) + len(added) < units and (count < bounds.high).any():
             added.append(
@@ -85,7 +94,7 @@ class Cover:
             if len(self.busy) > 1:  # a posting order ends with its least useful unit
                 order = order[:-1]
                 continue
-            losses = (self._open(order)[-1] @ self._table)[order[bounds.low.sum() :]]
+            losses = self.losses(order)[order[bounds.low.sum() :]]
             order = np.delete(order, bounds.low.sum() + losses.argmin())
         return self.grown(order, units, bounds)
 

@@ -22,6 +22,7 @@ from planner.parallel import on_threads
 from planner.placement.bounds import Bounds, offered_load
 from planner.placement.search import search_for
 from planner.placement.search.aim import Aim, Goal
+from planner.placement.search.base import Search
 from planner.placement.solver import choose_one_each
 from planner.progress import Progress, silent
 
@@ -68,7 +69,7 @@ class Week:
             if targeted and shift in bounds and search_for(judge, shift, bounds[shift]).attainable
         }
         self._floor = np.r_[np.zeros(len(self.clauses)), np.full(len(orders), self._goal)]
-        self._prices = np.zeros(len(self._floor))
+        self._prices, self._searches = np.zeros(len(self._floor)), dict[int, Search]()
 
     def offer(self, shift: int, order: Ints) -> Offer:
         if (key := order.tobytes()) not in self._offers[shift]:
@@ -172,7 +173,10 @@ class Week:
         """Each shift offers its order at these prices, and that with a unit or two more and fewer."""
 
         def extend(shift: int) -> None:
-            search = search_for(self.judge, shift, self.bounds[shift], orders, aim=self._aim(shift, prices))
+            if self.clauses or shift not in self._searches:
+                aim = self._aim(shift, prices)
+                self._searches[shift] = search_for(self.judge, shift, self.bounds[shift], orders, aim=aim)
+            search = self._searches[shift]
             middle = search.polish(orders[shift]) if polish else orders[shift]
             self.offer(shift, search.finished(middle) if polish else middle)
             for step in (search.add, search.drop):
@@ -181,7 +185,11 @@ class Week:
                     if order is not None and (order := step(order)) is not None:
                         self.offer(shift, search.finished(order))
 
-        list(on_threads(extend, list(self.bounds), self.workers))
+        def at_an_end(shift: int) -> bool:
+            sizes = [len(offer.order) for offer in self._offers[shift].values()]
+            return not min(sizes) < len(orders[shift]) < max(sizes)
+
+        list(on_threads(extend, [shift for shift in self.bounds if polish or at_an_end(shift)], self.workers))
 
     def _aim(self, shift: int, prices: Floats) -> Aim | None:
         if not self.clauses:

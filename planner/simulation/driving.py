@@ -64,22 +64,24 @@ def advance(rules: Rules, fleet: Fleet, now: float) -> None:
         unit = fleet.units[number]
         if unit.until > now:
             continue
-        post, here, ahead, left, until = unit.post, unit.here, unit.ahead, unit.left, unit.until
-        km, driven, end = unit.km, 0.0, place_of(rules, unit.post)
-        if until + routes.left[post, ahead] * rules.routine_factor <= now or routes.left[post, ahead] == np.inf:
-            # It has arrived, or closed roads have cut it off and it is counted as back.
-            fleet.km[counts.shift] += km + routes.km[post, ahead]
+        post, here = unit.post, unit.ahead
+        start, start_km = routes.left[post, here], routes.km[post, here]
+        left = start - (now - unit.until) / rules.routine_factor
+        if left <= 0 or left == np.inf:  # it has arrived, or closed roads have cut it off and it is counted as back
+            fleet.km[counts.shift] += unit.km + start_km
             counts.driving -= 1
             fleet.driving[index] = fleet.driving[counts.driving]
             stand(fleet, number)
             continue
-        while until <= now and ahead != end:
-            driven += km
-            here, left, ahead = ahead, until, routes.ahead[post, ahead]
-            until += (routes.left[post, here] - routes.left[post, ahead]) * rules.routine_factor
-            km = routes.km[post, here] - routes.km[post, ahead]
-        unit.here, unit.ahead, unit.left, unit.until, unit.km = here, ahead, left, until, km
-        fleet.km[counts.shift] += driven
+        while routes.left[post, routes.further[post, here]] >= left:
+            here = routes.further[post, here]
+        while routes.left[post, routes.ahead[post, here]] >= left:
+            here = routes.ahead[post, here]
+        ahead = routes.ahead[post, here]
+        fleet.km[counts.shift] += unit.km + start_km - routes.km[post, here]
+        unit.here, unit.ahead, unit.km = here, ahead, routes.km[post, here] - routes.km[post, ahead]
+        unit.left = unit.until + (start - routes.left[post, here]) * rules.routine_factor
+        unit.until += (start - routes.left[post, ahead]) * rules.routine_factor
 
 
 @step

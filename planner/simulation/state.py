@@ -29,19 +29,19 @@ def _record(**kinds: str) -> np.dtype[np.void]:
 CALL = _record(
     f8="minute",
     i8="key",  # seeds whether each post answers it
-    i4="node row exit",
+    u4="node row exit",
     f4="offset delay turnout start root pace busy limit exit_minutes exit_km",
-    i2="rank",  # 0 is served first from the queue
+    u2="rank",  # 0 is served first from the queue
     b1="scored takes_unit own_drive",
 )
 # What became of it. `load` counts the calls that had a unit or awaited one when it came.
 SERVED = _record(f8="cleared", i4="post crew load", f4="wait road minutes", b1="on_time from_post")
 # A driving unit left the place `here` at `left`, and gets to `ahead` at `until`; off a scene, both are its exit.
 # A busy one clears at `until`, `exit_minutes` short of `ahead`. `crew` numbers the units as they come on duty.
-UNIT = _record(f8="left until", i4="status post here ahead below crew", f4="exit_minutes km")
+UNIT = _record(f8="left until", u4="status post here ahead below crew", f4="exit_minutes km")
 # Of free units: `held` stand at the post or head for it, and `top` is the first of those that stand.
 # `crewed` have it as their own, free or not. The first ranks of the posting order ask for `wanted`.
-POST = _record(f8="unattended_until road", i4="held top crewed wanted nearest")
+POST = _record(f8="unattended_until road", i4="held crewed wanted", u4="top nearest")
 COUNTS = _record(i8="shift free on_duty driving busy ranks crews waiting on_time")
 
 
@@ -106,18 +106,18 @@ def new_fleet(roster: Roster, calls: int, ranks: int) -> Fleet:
     (shifts, posts), units = roster.units.shape, roster.order.shape[1]
     by_post = np.zeros(posts, POST)
     by_post["top"], by_post["unattended_until"] = NOBODY, -np.inf
-    driving, busy = np.zeros((2, units), np.int32)
+    driving, busy = np.zeros((2, units), np.uint32)
     first, last = np.full((2, ranks), NOBODY, np.int32)
     return Fleet(
         np.zeros(units, UNIT), by_post, np.zeros(1, COUNTS), driving, busy, np.zeros(units),
-        np.arange(units, dtype=np.int32), np.zeros(posts, np.int32), first, last, np.empty(calls, np.int32),
+        np.arange(units, dtype=np.uint32), np.zeros(posts, np.int32), first, last, np.empty(calls, np.int32),
         np.zeros(shifts, np.int64), np.zeros(shifts),
     )  # fmt: skip
 
 
 def make_roster(orders: list[Ints], posts: int) -> Roster:
     size = np.array([len(order) for order in orders], np.int64)
-    order, nth = np.zeros((2, len(orders), max(size.max(), 1)), np.int32)
+    order, nth = np.zeros((2, len(orders), max(size.max(), 1)), np.uint16)
     for shift, own in enumerate(orders):
         order[shift, : len(own)], nth[shift, : len(own)] = own, occurrences(own)
     units = np.array([np.bincount(own, minlength=posts) for own in orders], np.int32)
@@ -127,7 +127,7 @@ def make_roster(orders: list[Ints], posts: int) -> Roster:
 def with_order(roster: Roster, shifts: Ints, own: Ints) -> Roster:
     """The roster with another posting order in those shifts."""
     size, units = roster.size.copy(), roster.units.copy()
-    order, nth = np.zeros((2, len(size), max(roster.order.shape[1], len(own))), np.int32)
+    order, nth = np.zeros((2, len(size), max(roster.order.shape[1], len(own))), np.uint16)
     order[:, : roster.order.shape[1]], nth[:, : roster.order.shape[1]] = roster.order, roster.nth
     order[shifts, : len(own)], nth[shifts, : len(own)] = own, occurrences(own)
     size[shifts], units[shifts] = len(own), np.bincount(own, minlength=units.shape[1])

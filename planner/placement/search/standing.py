@@ -66,8 +66,11 @@ class StandingSearch(Search):
         if len(order) <= 1 or not len(posts):
             return None
         # Losses mostly grow as units go, so those last found small are the ones to try again.
-        unknown = (self._losses[posts] == 0).sum()
-        posts = posts[np.argsort(self._losses[posts], kind="stable")[: unknown + TRIED_DROPS]]
+        known, untried = posts[self._losses[posts] > 0], posts[self._losses[posts] == 0]
+        posts = np.r_[
+            untried[np.argsort(self.cover.losses(order)[untried], kind="stable")[: 2 * TRIED_DROPS]],
+            known[np.argsort(self._losses[known], kind="stable")[:TRIED_DROPS]],
+        ]
         for post in posts:
             self._losses[post] = max(self.score(order) - self.score(changed(order, fewer=post)), 1e-12)
         return max((changed(order, fewer=post) for post in posts), key=self.score)
