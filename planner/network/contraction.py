@@ -10,6 +10,7 @@ from planner.arrays import Floats, Ints
 from planner.compiled import step
 
 LANES = 16  # sources that one sweep fills in together
+BUCKETS = 4096
 MOST_NEIGHBOURS = 5  # of a node that is taken out; each pair of them gets a shortcut
 
 
@@ -71,42 +72,56 @@ def _join(other: Ints, weights: Floats, degree: Ints, a: int, b: int, there: flo
         a, b, there, back = b, a, back, there
 
 
+@step
+def _leave(after: Ints, before: Ints, node: int) -> None:
+    after[before[node]], before[after[node]] = after[node], before[node]
+    after[node] = before[node] = node
+
+
+@step
+def _enter(after: Ints, before: Ints, node: int, head: int) -> None:
+    after[node], before[node] = head, before[head]
+    after[before[head]] = node
+    before[head] = node
+
+
 @njit(cache=True, nogil=True)
 def sweep(
-    starts: Ints, other: Ints, up: Floats, down: Floats, gone: int, sources: Ints, far: float, out: Floats
+    starts: Ints, other: Ints, up: Floats, down: Floats, gone: int, width: float, sources: Ints, far: float, out: Floats
 ) -> None:
-    """Fill `out`, ranks by `LANES`, with the minutes from each source. They are exact up to `far`."""
-    best = np.full(len(out), np.inf)
-    keys, items = np.empty(len(other) + 1), np.empty(len(other) + 1, np.int32)  # a binary heap
-    reached = np.empty(len(out), np.int32)
+    """Fill `out`, ranks by `LANES`, with the minutes from each source. They are exact up to `far`.
+
+    Nodes wait in a ring of buckets, each `width` minutes wide. One that improves after its turn waits again.
+    """
+    nodes = len(out)
+    best, reached = np.full(nodes, np.inf), np.empty(nodes, np.uint32)
+    # Doubly linked rings, with each bucket's head after the nodes. A node that is not waiting links to itself.
+    after = np.arange(nodes + BUCKETS).astype(np.uint32)
+    before = after.copy()
     out.fill(np.inf)
     for lane in range(len(sources)):
-        size, count = 1, 0
-        keys[0], items[0], best[sources[lane]] = 0.0, sources[lane], 0.0
-        while size:
-            drive, node = keys[0], items[0]
-            size -= 1
-            key, item, hole = keys[size], items[size], 0
-            while 2 * hole + 1 < size:
-                child = 2 * hole + 1
-                child += keys[child + 1] < keys[child]
-                if keys[child] >= key:
-                    break
-                keys[hole], items[hole], hole = keys[child], items[child], child
-            keys[hole], items[hole] = key, item
-            if drive > best[node]:
+        source, waiting, count, bucket = sources[lane], 1, 1, 0
+        best[source], reached[0] = 0.0, source
+        _enter(after, before, source, nodes)
+        while waiting:
+            head = nodes + bucket % BUCKETS
+            node = after[head]
+            if node == head:
+                bucket += 1
                 continue
-            reached[count] = node
-            count += 1
+            _leave(after, before, node)
+            waiting -= 1
+            drive = best[node]
             for arc in range(starts[node], starts[node + 1]):
-                longer = drive + up[arc]
-                if longer < best[other[arc]] and longer <= far:
-                    best[other[arc]], hole = longer, size
-                    size += 1
-                    while hole and keys[(hole - 1) // 2] > longer:
-                        parent = (hole - 1) // 2
-                        keys[hole], items[hole], hole = keys[parent], items[parent], parent
-                    keys[hole], items[hole] = longer, other[arc]
+                near, longer = other[arc], drive + up[arc]
+                if longer < best[near] and longer <= far:
+                    if best[near] == np.inf:
+                        reached[count] = near
+                        count += 1
+                    waiting += after[near] == near
+                    best[near] = longer
+                    _leave(after, before, near)
+                    _enter(after, before, near, nodes + int(longer / width) % BUCKETS)
         for node in reached[:count]:
             out[node, lane], best[node] = best[node], np.inf
     for node in range(gone - 1, -1, -1):

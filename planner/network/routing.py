@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from planner.arrays import Floats, Ints
-from planner.network.contraction import LANES, contract, gather, sweep
+from planner.network.contraction import BUCKETS, LANES, contract, gather, sweep
 from planner.parallel import on_threads
 
 ROOM = 10  # neighbours that shortcuts may give a node
@@ -21,6 +22,7 @@ class Router:
 
     rank: Ints  # of each node; the other arrays go by rank
     gone: int  # so many ranks are filled in and not searched
+    width: float  # of a bucket of the search, in minutes
     starts: Ints
     other: Ints
     outward: Floats
@@ -31,11 +33,27 @@ class Router:
     ) -> list[Result]:
         """Call `use` for each batch of nodes, with its offset and the minutes from them (or `towards` them) by rank."""
         up, down = (self.inward, self.outward) if towards else (self.outward, self.inward)
+        spare: SimpleQueue[Floats] = SimpleQueue()
 
         def batch(first: int) -> Result:
-            minutes = np.empty((len(self.rank), LANES))
-            sweep(self.starts, self.other, up, down, self.gone, self.rank[nodes[first : first + LANES]], far, minutes)
-            return use(first, minutes)
+            try:  # fresh memory is slow to touch
+                minutes = spare.get_nowait()
+            except Empty:
+                minutes = np.empty((len(self.rank), LANES))
+            sweep(
+                self.starts,
+                self.other,
+                up,
+                down,
+                self.gone,
+                self.width,
+                self.rank[nodes[first : first + LANES]],
+                far,
+                minutes,
+            )
+            result = use(first, minutes)
+            spare.put(minutes)
+            return result
 
         batches = range(0, len(nodes), LANES)
         done = dict(on_threads(batch, batches, None))
@@ -61,4 +79,12 @@ def make_router(graph: csr_array) -> Router:
     starts = np.r_[0, degree[by_rank].cumsum()]
     slots = np.repeat(by_rank * room - starts[:-1], degree[by_rank]) + np.arange(starts[-1])
     outward, inward = np.ascontiguousarray(weights.reshape(-1, 2)[slots].T)
-    return Router(rank, gone, starts, rank[other.ravel()[slots]], outward, inward)
+    lengths = np.r_[outward[starts[gone] :], inward[starts[gone] :], np.inf]
+    usual = np.median(lengths[np.isfinite(lengths)]) if np.isfinite(lengths).any() else 1
+    width = max(
+        float(usual) / 3,
+        float(np.max(np.r_[outward, inward], where=np.isfinite(np.r_[outward, inward]), initial=1)) / (BUCKETS - 2),
+    )
+    return Router(
+        rank, gone, width, starts.astype(np.uint32), rank[other.ravel()[slots]].astype(np.uint32), outward, inward
+    )

@@ -21,7 +21,9 @@ WAYPOINTS, WAYPOINTS_A_STATION = 512, 6  # whichever gives more
 ROWS, NODES_A_ROW = 12_000, 12  # likewise
 TRIPS = 4_000  # sampled, to find where units pass
 NEAR_STATIONS = 5
-FAR_MINUTES = 25.0  # drive times from waypoints stop here; a longer drive is taken to pass the unit's post
+# Drive times from waypoints stop at three times a long drive from a station, within these minutes.
+# A longer drive is taken to pass the unit's post.
+FAR_MINUTES = (12, 65)
 TICKS = 1_000  # a minute's, in the table
 TOO_FAR = np.iinfo(np.uint16).max
 
@@ -97,16 +99,18 @@ def _arcs(network: Network) -> tuple[Ints, Ints, Floats, Ints]:
 
 
 def _waypoints(network: Network, stations: Ints, hospitals: Ints) -> Waypoints:
-    router, node = network.router, _choose(network, stations, hospitals)
+    from_station = _nearest(network.graph, stations)[0]
+    far = float(np.clip(3 * np.quantile(from_station[np.isfinite(from_station)], 0.99), *FAR_MINUTES))
+    router, node = network.router, _choose(network, stations, hospitals, 2 * far if len(hospitals) else far)
     kept, row = _rows(network)
     ticks, ranks = np.empty((len(kept), len(node)), np.uint16), router.rank[kept]
 
     def keep(first: int, swept: Floats) -> None:
         minutes = np.empty((len(kept), min(LANES, len(node) - first)), np.float32)
         gather(swept, ranks, 0, minutes)
-        ticks[:, first : first + LANES] = np.where(minutes <= FAR_MINUTES, np.rint(minutes * TICKS), TOO_FAR)
+        ticks[:, first : first + LANES] = np.where(minutes <= far, np.rint(minutes * TICKS), TOO_FAR)
 
-    router.sweeps(node, keep, far=FAR_MINUTES)
+    router.sweeps(node, keep, far=far)
     offset = np.zeros(len(row), np.float32)
     if len(kept) < len(row):
         some = router.minutes(node[:: len(node) // LANES + 1])
@@ -141,7 +145,7 @@ def _rows(network: Network) -> tuple[Ints, Ints]:
         metres *= max((len(kept) / most) ** 0.6, 1.1)
 
 
-def _choose(network: Network, stations: Ints, hospitals: Ints) -> Ints:
+def _choose(network: Network, stations: Ints, hospitals: Ints, far: float) -> Ints:
     """From sampled trips to stations: from junctions and other stations near them, and from the hospitals."""
     router, arcs, random = network.router, _arcs(network), np.random.default_rng(0)
     junctions = network.stops[np.diff(network.graph.indptr)[network.stops] > 2]
@@ -159,13 +163,13 @@ def _choose(network: Network, stations: Ints, hospitals: Ints) -> Ints:
         found: list[tuple[Ints, Floats]] = []
         for lane in range(min(LANES, len(stations) - first)):
             own, left = origins[target == first + lane], swept[:, lane]
-            own = own[left[router.rank[own]] <= FAR_MINUTES]
+            own = own[left[router.rank[own]] <= far]
             path = np.empty(1_000 * len(own), np.int32)
             path = path[: paths.trace(*arcs, left, own, path)].copy()
             found.append((path, left[router.rank[path]]))
         return found
 
-    walks = [each for batch in router.sweeps(stations, walk, towards=True, far=FAR_MINUTES) for each in batch]
+    walks = [each for batch in router.sweeps(stations, walk, towards=True, far=far) for each in batch]
     given = np.unique(np.r_[stations, hospitals])
     passed, node = np.unique(np.concatenate([given, *(path for path, _ in walks)]), return_inverse=True)
     left = np.concatenate([np.zeros(len(given)), *(left for _, left in walks)])

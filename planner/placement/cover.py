@@ -61,10 +61,6 @@ class Cover:
         table, count = self._table[:, np.unique(order)], np.unique(order, return_counts=True)[1].astype(np.float32)
         return self.weight.astype(np.float32) * np.exp(np.log1p(-np.float32(1 - self.absent) * table) @ count)
 
-    def losses(self, order: Ints) -> Floats:
-        """By post: in proportion, what the whole fleet would lose with a unit fewer there."""
-        return self._left(order) @ self._table
-
     def insertions(self, order: Ints, bounds: Bounds) -> Floats:
         """Ranks by posts: the value with one more unit at that post and rank; minus infinity where not allowed."""
         left, chance = self._open(order), self.levels(len(order) + 1)
@@ -86,17 +82,6 @@ class Cover:
             left = left * (1 - (1 - self.absent) * self._table[:, post])
             count[post] += 1
         return np.r_[order, np.array(added, np.int64)]
-
-    def resized(self, order: Ints, units: int, bounds: Bounds) -> Ints:
-        """With further units put last, or the least useful given up."""
-        order = bounds.led(order)
-        while len(order) > max(units, bounds.low.sum(), 1):
-            if len(self.busy) > 1:  # a posting order ends with its least useful unit
-                order = order[:-1]
-                continue
-            losses = self.losses(order)[order[bounds.low.sum() :]]
-            order = np.delete(order, bounds.low.sum() + losses.argmin())
-        return self.grown(order, units, bounds)
 
     def improved(self, order: Ints, bounds: Bounds) -> Ints:
         """Put each unit in turn at its best post and rank, for as long as that helps."""

@@ -98,6 +98,6 @@ def fleet_curve(judge: Judge, shift: int, orders: Orders, *, far: bool = False) 
         last = order
         for size in sizes[sizes >= 1].astype(int).tolist():
             if abs(size - len(order)) > abs(len(last) - len(order)):
-                last = search.cover.resized(last, size, search.bounds)
+                last = search.sketch(last, size)
                 fleets.setdefault(len(last), last)
     return tuple(FleetPoint(units=size, on_time=max(search.figure(fleets[size]), 0)) for size in sorted(fleets))

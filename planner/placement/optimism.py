@@ -3,14 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from scipy.special import pdtr
 
 from planner.arrays import Bools, Ints
 from planner.evaluation.judge import Basis, Judge, planning_sources, scored_calls
 from planner.evaluation.sampler import Sampler
 from planner.parallel import on_threads
-from planner.placement.bounds import post_bounds
+from planner.placement.bounds import offered_load, post_bounds
 from planner.placement.cover import Cover
-from planner.placement.search import search_for
+from planner.placement.search.moving import ABSENT
 
 SHIFTS_TRIED, POINTS = 4, 6_000
 # From half the days to all of them. Optimism falls as 1/n where the best posts are clear, and else as 1/sqrt(n).
@@ -70,11 +71,13 @@ def _gaps(sampler: Sampler, halves: Sequence[Bools], starts: Mapping[int, Ints])
     surfaces, gaps = [demand.surface_of(half, like=demand.surface) for half in halves], []
     log = sampler.sample("logged", range(len(study.shifts)))
     for shift, start in starts.items():
-        model = search_for(Judge(sampler, Basis({})), shift, bounds).cover
+        load, moves = offered_load(study, shift), study.config.move_ups.policy == "full"
+        busy = np.diff(pdtr(np.arange(len(start)), load), prepend=0) if moves else np.ones(1)
+        absent = ABSENT["full"][1] if moves else float(np.clip(load / max(len(start), 1), 0.05, 0.9))
         chosen, seen = [], []
         for half, surface in zip(halves, surfaces, strict=True):
             node, weight, off_road = surface.points(shift, POINTS)
-            cover = Cover.of(study.covers(shift, node, off_road), weight, model.busy, model.absent)
+            cover = Cover.of(study.covers(shift, node, off_road), weight, busy, absent)
             chosen.append(
                 cover.improved(start, bounds) if len(start) <= 60 else cover.grown(bounds.kept, len(start), bounds)
             )
@@ -86,9 +89,7 @@ def _gaps(sampler: Sampler, halves: Sequence[Bools], starts: Mapping[int, Ints])
             )
             weight = borrowed / max(len(at), 1) + (1 - borrowed) * own / max(own.sum(), 1)
             kept = np.flatnonzero(weight)[:: 1 + np.count_nonzero(weight) // 20_000]
-            seen.append(
-                Cover.of(log.covers(at[kept]), weight[kept] / max(weight[kept].sum(), 1e-9), model.busy, model.absent)
-            )
+            seen.append(Cover.of(log.covers(at[kept]), weight[kept] / max(weight[kept].sum(), 1e-9), busy, absent))
         gap = sum(seen[h].value(chosen[h]) - seen[h].value(chosen[1 - h]) for h in (0, 1)) / 2
         gaps.append((gap, scored_calls(study, shift)))
     return gaps

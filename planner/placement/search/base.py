@@ -9,7 +9,6 @@ from planner.arrays import Ints
 from planner.estimation.service import Orders
 from planner.evaluation.judge import Judge
 from planner.placement.bounds import Bounds, offered_load
-from planner.placement.cover import Cover
 from planner.placement.search.aim import Aim
 from planner.placement.solver import Solution
 from planner.simulation.state import Roster, with_order
@@ -44,10 +43,17 @@ class Search(ABC):
             ("aim", self.shift), lambda: Aim(sampler.search_sample(self.shift), (), self.shift)
         )
 
+    @cached_property
+    def load(self) -> float:
+        return offered_load(self.study, self.shift)
+
     @property
+    def min_gain(self) -> float:
+        return self.study.config.search.min_gain
+
     @abstractmethod
-    def cover(self) -> Cover:
-        """The quick model that suits the policy."""
+    def sketch(self, order: Ints, fleet: int) -> Ints:
+        """The order for another fleet, by a quick model and without a replay."""
 
     @abstractmethod
     def start(self, fleet: int | None) -> Solution:
@@ -119,9 +125,8 @@ class Search(ABC):
 
     def _worth(self, fewer: Ints, more: Ints) -> bool:
         """A fleet swamped by its calls gains little from one unit, but must not stop there."""
-        load = offered_load(self.study, self.shift)
-        needed = len(fewer) < max(load + np.sqrt(load), self.bounds.fewest)
-        return needed or self.score(more) - self.score(fewer) >= self.study.config.search.min_gain
+        needed = len(fewer) < max(self.load + np.sqrt(self.load), self.bounds.fewest)
+        return needed or self.score(more) - self.score(fewer) >= self.min_gain
 
     def shrink(self, order: Ints) -> Ints:
         """Drop units while the target holds; short of the target, while a unit adds too little."""

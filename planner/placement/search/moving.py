@@ -5,7 +5,6 @@ from functools import cached_property
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.placement.bounds import offered_load
 from planner.placement.cover import Cover
 from planner.placement.search.base import Search
 from planner.placement.solver import Solution
@@ -32,7 +31,7 @@ class MovingSearch(Search):
         """How often calls find 0, 1, 2, ... units busy, in a replay with an ample fleet."""
 
         def measure() -> Floats:
-            load, sample = offered_load(self.study, self.shift), self.aim.sample
+            load, sample = self.load, self.aim.sample
             ample = self.aim.cover(np.ones(1), 0.3).grown(
                 self.bounds.kept, int(2 * load + 3 * load**0.5 + 2), self.bounds
             )
@@ -43,6 +42,10 @@ class MovingSearch(Search):
     @property
     def cover(self) -> Cover:
         return self._covers[1]
+
+    def sketch(self, order: Ints, fleet: int) -> Ints:
+        """A posting order ends with its least useful units."""
+        return self.cover.grown(self.bounds.led(order)[: max(fleet, int(self.bounds.low.sum()), 1)], fleet, self.bounds)
 
     def start(self, fleet: int | None) -> Solution:
         cover, bounds = self.cover, self.bounds
@@ -56,7 +59,7 @@ class MovingSearch(Search):
 
     def _first_fleet(self) -> int:
         """Where the quick model reaches the target, or gains too little."""
-        load = offered_load(self.study, self.shift)
+        load = self.load
         fewest = max(int(np.ceil(load + load**0.5)), self.bounds.fewest, int(self.bounds.low.sum()))
         order = self.cover.grown(self.bounds.kept, 3 * fewest + int(np.count_nonzero(self.bounds.high)), self.bounds)
         values = self.cover.values(order) / self.aim.total

@@ -8,8 +8,7 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.evaluation.posting_order import posting_order
-from planner.placement.cover import Cover
-from planner.placement.queueing import first_deployment
+from planner.placement.queueing import Queueing
 from planner.placement.search.base import REAL_GAIN, Search
 from planner.placement.solver import Solution
 
@@ -17,7 +16,6 @@ TRIED_ADDS, TRIED_DROPS, TRIED_SWAPS = 5, 4, 3  # moves replayed in full, of tho
 MOST_SWEEPS = 4
 NEIGHBOURS = 8  # the posts that a change at one of them may unsettle
 CALLS_TO_SWAP = 300  # drawn for each unit; with fewer, swaps fit the noise and do worse on the log
-BUSY = 0.35  # the share of its time that a unit is out, in a usual plan
 EQUAL_SERVICE = 5e-4
 
 
@@ -38,11 +36,14 @@ class StandingSearch(Search):
         return np.zeros(len(self.study.posts))
 
     @cached_property
-    def cover(self) -> Cover:
-        return self.aim.cover(np.ones(1), BUSY)
+    def _model(self) -> Queueing:
+        return Queueing(self.study, self.shift, self.bounds)
+
+    def sketch(self, order: Ints, fleet: int) -> Ints:
+        return self._model.resized(order, fleet)
 
     def start(self, fleet: int | None) -> Solution:
-        found = first_deployment(self.study, self.shift, self.bounds, fleet)
+        found = self._model.solved(fleet)
         return replace(found, units=np.repeat(np.arange(len(found.units)), found.units))
 
     def finished(self, order: Ints) -> Ints:
@@ -68,7 +69,7 @@ class StandingSearch(Search):
         # Losses mostly grow as units go, so those last found small are the ones to try again.
         known, untried = posts[self._losses[posts] > 0], posts[self._losses[posts] == 0]
         posts = np.r_[
-            untried[np.argsort(self.cover.losses(order)[untried], kind="stable")[: 2 * TRIED_DROPS]],
+            untried[np.argsort(self._model.losses(self.study.units(order))[untried], kind="stable")[: 2 * TRIED_DROPS]],
             known[np.argsort(self._losses[known], kind="stable")[:TRIED_DROPS]],
         ]
         for post in posts:
