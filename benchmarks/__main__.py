@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import commands, holdout, kernels
+from benchmarks import commands, holdout, kernels, promises
 from benchmarks.measure import VIRGINIA_BEACH
 
 REAL = {
@@ -18,7 +18,12 @@ REAL = {
     "replay": kernels.replay,
     "holdout": holdout.short_logs,
 }
-ROWS = REAL | {"help": commands.help_text, "scaling": commands.scaling, "metropolis": commands.metropolis}
+ROWS = REAL | {
+    "help": commands.help_text,
+    "scaling": commands.scaling,
+    "metropolis": commands.metropolis,
+    "promises": promises.promises,
+}
 
 
 def main(names: list[str]) -> None:

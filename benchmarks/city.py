@@ -26,17 +26,18 @@ path = "posts.csv"
 CRS, ORIGIN = 32615, (450_000, 4_400_000)
 
 
+def lonlat(xy: Floats) -> dict[str, Floats]:
+    lon, lat = Transformer.from_crs(CRS, 4326, always_xy=True).transform(*(xy + ORIGIN).T)
+    return {"lon": lon.round(6), "lat": lat.round(6)}
+
+
 def write_city(
-    folder: Path, *, calls: int, nodes: int, posts: int, kilometres: float, by_weekday: bool = False
+    folder: Path, *, calls: int, nodes: int, posts: int, kilometres: float, by_weekday: bool = False, more: str = ""
 ) -> Path:
-    """Write a year of calls, the roads and the posts, and return the configuration."""
+    """Write a year of calls, the roads and the posts, and return the configuration, which ends with `more`."""
     folder.mkdir(parents=True, exist_ok=True)
     random, width, side = np.random.default_rng(0), kilometres * 1000, round(nodes**0.5)
     centres = random.uniform(0.1, 0.9, (40, 2)) * width
-
-    def lonlat(xy: Floats) -> dict[str, Floats]:
-        lon, lat = Transformer.from_crs(CRS, 4326, always_xy=True).transform(*(xy + ORIGIN).T)
-        return {"lon": lon.round(6), "lat": lat.round(6)}
 
     cells = int(np.sqrt(posts))
     spread = (np.stack(np.divmod(np.arange(cells**2), cells), axis=1) + random.uniform(0.3, 0.7, (cells**2, 2))) / cells
@@ -60,5 +61,5 @@ def write_city(
     pd.DataFrame(log).to_csv(folder / "calls.csv", index=False)
 
     days = "[shifts.days]\n" + "".join(f'{day} = ["{day}"]\n' for day in DAYS)
-    (folder / "config.toml").write_text(CONFIG + days * by_weekday, encoding="utf-8")
+    (folder / "config.toml").write_text(CONFIG + days * by_weekday + more, encoding="utf-8")
     return folder / "config.toml"

@@ -57,10 +57,11 @@ def beyond_fleet(study: Study, orders: Orders) -> str:
 
 def summary(study: Study, whole: Comparison, agrees: bool) -> str:
     source = SOURCES[study.estimate.today.source] if study.estimate.today else ""
+    verdict = "agrees with the log" if agrees else "does not agree with the log"
     return (
-        f"The model {'agrees' if agrees else 'does not agree'} with the log. With today's deployment, {source}, it has "
-        f"{whole.modelled.on_time:.1%} of calls reached {within(study.config.standard)}; "
-        f"the log has {whole.logged.on_time:.1%}."
+        f"The model {verdict}{' in every part, though it does overall' * (whole.agrees and not agrees)}. "
+        f"With today's deployment, {source}, it has {whole.modelled.on_time:.1%} of calls reached "
+        f"{within(study.config.standard)}; the log has {whole.logged.on_time:.1%}."
     )
 
 

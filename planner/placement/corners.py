@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.special import pdtr
 
 from planner.arrays import Bools, Floats, Ints
 from planner.errors import InputError, suggest
@@ -12,13 +13,14 @@ from planner.model.records import Note, Post
 from planner.network.corners import corner_names, junctions, named_corners
 from planner.placement.bounds import Bounds, offered_load
 from planner.placement.cover import Cover
+from planner.placement.solver import merge_points
 from planner.study import Study
 
 STREET_CORNERS = 100
 CANDIDATES, POINTS = 1_200, 6_000
 APART_METRES = 300  # from the existing posts, and from a corner that is ruled out
-# Units are often a little off their posts, so some tables are drawn up for less than the whole reach.
-TABLES = ((1.0, 0.1), (0.9, 0.2), (1.0, 0.3), (0.8, 0.2))  # the share of the reach, and `Cover.absent`
+ABSENT = (0.2, 0.12)  # see `Cover`
+ROUNDS, SHAKEN_UNITS = 4, 40  # of other good orders, for fleets up to that size
 
 
 def corner_posts(study: Study) -> tuple[list[Post], list[Note]]:
@@ -30,7 +32,7 @@ def corner_posts(study: Study) -> tuple[list[Post], list[Note]]:
 
 
 def _best_corners(study: Study, count: int) -> list[Post]:
-    """Those that the best posting orders use, for fleets from small to ample, when any junction may be a post."""
+    """Those that good posting orders use, from the quietest shift to the busiest, when any junction will do."""
     network, (node, weight, off_road) = study.network, study.demand.surface.points(-1, POINTS)
     sites = junctions(network, _allowed(study), node, CANDIDATES)
     if not len(sites):
@@ -39,20 +41,32 @@ def _best_corners(study: Study, count: int) -> list[Post]:
         np.hstack([study.road_minutes[node] + study.handicap, network.router.minutes(sites, node)]) + off_road[:, None]
     )
     posts, reach = len(study.posts), study.reach(-1)[node, None]
-    bounds = Bounds(np.zeros(road.shape[1], np.int64), np.r_[study.open_posts * 1, np.ones(len(sites), np.int64)])
-    load = max(offered_load(study, shift) for shift in range(len(study.shifts)))
-    chosen: dict[int, None] = {}
-    for size in (1.0, 0.6, 1.4, 0.35):
-        for share, absent in TABLES:
-            cover = Cover.of(road <= reach * share, weight, np.full(5, 0.2), absent)
-            units = int(np.clip(size * max(0.7 * study.stations.sum(), 1.5 * load, 6), 2, 60))
-            order = cover.improved(cover.grown(np.zeros(0, np.int64), units, bounds), bounds)
+    bounds = Bounds(np.zeros(road.shape[1], np.int64), np.r_[study.open_posts * 3, np.ones(len(sites), np.int64)])
+    loads = np.quantile([offered_load(study, shift) for shift in range(len(study.shifts))], [1, 0.5, 0])
+    covers, weight = merge_points(road <= reach, weight)
+    random, chosen = np.random.default_rng(study.config.study.seed), dict[int, None]()
+    tables = [_table(study, covers, weight, load, absent, bounds) for absent in ABSENT for load in loads]
+    for _ in range(ROUNDS):
+        for nth, (cover, order) in enumerate(tables):
             chosen |= dict.fromkeys(order[order >= posts].tolist())
-            if len(chosen) >= count:
-                break
-        if len(chosen) >= count:
-            break
+            if len(chosen) < count:
+                tables[nth] = cover, cover.shaken(order, bounds, random) if len(order) <= SHAKEN_UNITS else order
     return named_corners(network, sites[np.array(list(chosen)[:count], np.int64) - posts], study.posts)
+
+
+def _table(
+    study: Study, covers: Bools, weight: Floats, load: float, absent: float, bounds: Bounds
+) -> tuple[Cover, Ints]:
+    """The quick model of a shift with that load, and its best order for about the fleet that the target needs."""
+    standard, fewest = study.config.standard, int(np.ceil(load + load**0.5))
+    if study.config.move_ups.policy == "full":
+        cover = Cover(covers, weight, np.diff(pdtr(np.arange(3 * fewest + 10), load), prepend=0), absent)
+    else:
+        cover = Cover(covers, weight, np.ones(1), 2 * absent)
+    # The model counts a unit on its way as reaching nothing, so it asks for less than the target.
+    units = cover.fleet(standard.share - absent / 10, study.config.search.min_gain, fewest, bounds)
+    order = cover.grown(np.zeros(0, np.int64), units, bounds)
+    return cover, cover.improved(order, bounds) if units <= SHAKEN_UNITS else order
 
 
 def helpful_corners(study: Study, node: Ints, weight: Floats, reach: Floats, count: int) -> list[Post]:

@@ -10,6 +10,7 @@ from planner.placement.bounds import Bounds
 from planner.placement.solver import merge_points, nested_cover, relative_gap
 
 MOST_SWEEPS = 6
+SHAKEN = 4
 RARE = 0.01  # of the time: the program leaves out numbers of free units that are rarer
 DEPTH = 3  # covering units that the program counts
 PROGRAM_ROWS = 1_500  # demand points times levels
@@ -97,6 +98,23 @@ class Cover:
             if value == before:
                 break
         return order
+
+    def shaken(self, order: Ints, bounds: Bounds, random: np.random.Generator) -> Ints:
+        """Another order that no single move improves: a few units go to random posts, and then all settle again."""
+        first = int(bounds.low.sum())
+        for rank in random.permutation(np.arange(first, len(order)))[:SHAKEN]:
+            order = np.delete(order, rank)
+            order = np.insert(
+                order, rank, random.choice(np.flatnonzero(np.bincount(order, minlength=len(bounds.high)) < bounds.high))
+            )
+        return self.improved(order, bounds)
+
+    def fleet(self, share: float, min_gain: float, fewest: int, bounds: Bounds) -> int:
+        """About the fewest units that cover this weight, or after which one gains under `min_gain`."""
+        values = self.values(self.grown(bounds.kept, 3 * fewest + min(int(np.count_nonzero(bounds.high)), 60), bounds))
+        done = (values[:-1] >= share) | (np.diff(values) < min_gain)
+        done[: fewest - 1] = False
+        return int(np.argmax(np.r_[done, True])) + 1
 
     def solved(self, start: Ints, sites: Ints, bounds: Bounds, seconds: float) -> tuple[Ints, float | None, bool]:
         """The integer program's order among those sites, unless `start` is better; its gap; and whether time ran out.

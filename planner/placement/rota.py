@@ -18,7 +18,7 @@ from planner.evaluation.simulate import orders_of
 from planner.model.plan import Deployment, Plan
 from planner.model.records import Note
 from planner.model.shifts import DAY_MINUTES, DAYS, WEEK_MINUTES, to_clock, week_table
-from planner.model.verdict import RequirementResult, Verdict
+from planner.model.verdict import RequirementResult, Verdict, shown_share
 from planner.placement.bounds import Bounds, post_bounds
 from planner.placement.crews import Schedule, on_duty, schedule_crews
 from planner.placement.search import search_for
@@ -88,15 +88,16 @@ def plan_crews(study: Study, plan: Plan | Deployment, *, progress: Progress = si
     progress("Scheduling crews")
     full = rota.worked(schedule_crews(rota.need, study.config.crews))
     progress("Looking for a leaner schedule")
-    lean = rota.lean(full)
+    lean, share = rota.lean(full), study.config.standard.share
     text = (
         f"The plan needs {rota.need.sum() / 60:,.0f} unit-hours a week. "
         f"Crews cover that with {full.paid_hours:,.0f} paid "
-        f"hours, starting at {', '.join(full.starts)}, and reach {full.on_time:.1%} of calls on time."
+        f"hours, starting at {', '.join(full.starts)}, and reach {shown_share(full.on_time, share)} of calls on time."
     )
     if lean:
         text += f" A lean schedule with {lean.paid_hours:,.0f} paid hours dips under the need at changes of shift, and "
-        text += f"still {'meets the targets' if lean.met else 'serves as well as the plan'}, at {lean.on_time:.1%}."
+        text += f"still {'meets the targets' if lean.met else 'serves as well as the plan'}, "
+        text += f"at {shown_share(lean.on_time, share)}."
     notes = []
     if not (full.schedule.fewest_hours and full.schedule.fewest_starts):
         what = "start times" if full.schedule.fewest_hours else "paid hours"

@@ -29,6 +29,7 @@ from planner.progress import Progress, silent
 MOST_ROUNDS, PATIENCE = 14, 2
 SHORTFALL = 2_000  # what missing a requirement by all of its calls costs, in weeks of unit-hours or of late calls
 LATE = 0.02  # likewise for late calls, where hours are minimised: it only breaks ties
+EVEN_TRUST_CALLS = 4_000  # with so many logged calls in a shift, they and the drawn ones count the same
 UNREACHED_MINUTES = 600  # in a mean, for a call that no unit ever reaches
 
 
@@ -36,6 +37,7 @@ UNREACHED_MINUTES = 600  # in a mean, for a call that no unit ever reaches
 class Offer:
     order: Ints
     on_time: float
+    expected: float  # the same, less the luck of one shift's own log
     parts: Floats  # by clause: what the shift adds to its figure; for a mean, over the goal and with the sign turned
     busy_fraction: float
 
@@ -80,11 +82,19 @@ class Week:
                 mean = clause.requirement.mean_minutes
                 value = clause.value(minutes) - judge.optimism(shift) if mean is None else -minutes / mean
                 parts[row] = self._weights[shift][:, row] @ value * self._scale[row]
+            expected = on_time = run.on_time / sample.count - judge.optimism(shift)
+            if (
+                self.budget is not None
+                and judge.basis.sources[shift] == "logged"
+                and sample.count < 10 * EVEN_TRUST_CALLS
+            ):
+                drawn = judge.sampler.search_sample(shift).score({**self.orders, shift: order})
+                expected += (drawn - on_time) * EVEN_TRUST_CALLS / (EVEN_TRUST_CALLS + sample.count)
             busy = 0.0
             if self.study.config.service.max_busy_fraction is not None:
                 hours = judge.sampler.hours(judge.basis.sources[shift], shift)
                 busy = float(busy_hours(sample, run, shift).sum() / max(len(order) * hours, 1e-9))
-            self._offers[shift][key] = Offer(order, run.on_time / sample.count - judge.optimism(shift), parts, busy)
+            self._offers[shift][key] = Offer(order, on_time, expected, parts, busy)
         return self._offers[shift][key]
 
     def optimise(self, without: Collection[int] = (), rounds: int = MOST_ROUNDS) -> dict[int, Ints]:
@@ -139,7 +149,7 @@ class Week:
         return np.r_[offer.parts, (np.arange(len(self.shifts)) == nth) * offer.on_time]
 
     def _cost(self, nth: int, offer: Offer) -> float:
-        late = (1 - offer.on_time) * self._calls[nth] / self._calls.sum()
+        late = (1 - offer.expected) * self._calls[nth] / self._calls.sum()
         if self.budget is not None:
             return float(late)
         return float(len(offer.order) * self._hours[nth] / self.study.unit_hours(self.orders) + LATE * late)

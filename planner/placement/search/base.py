@@ -14,6 +14,7 @@ from planner.placement.solver import Solution
 from planner.simulation.state import Roster, with_order
 
 REAL_GAIN = 1e-4  # a move that gains less is chasing noise
+EQUAL_SERVICE = 5e-4
 PATIENCE = 8  # units in a row that bring the figure no higher, before a target under the ceiling is given up
 
 
@@ -78,6 +79,10 @@ class Search(ABC):
     def resemble(self, order: Ints, other: Ints) -> Ints:
         """Move units to where another shift has them, as long as service stays equal."""
         return order
+
+    def is_as_good(self, other: Ints, order: Ints) -> bool:
+        """Service is equal, and a target that was reached still is."""
+        return self.score(other) >= self.score(order) - EQUAL_SERVICE and (self.enough(other) or not self.enough(order))
 
     def roster(self, order: Ints) -> Roster:
         return with_order(self._roster, self._rows, order)

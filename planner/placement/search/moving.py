@@ -1,5 +1,6 @@
 """The search for units that move up. Quick models propose posting orders, and the replay chooses among them."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,10 +11,11 @@ from planner.placement.search.base import Search
 from planner.placement.solver import Solution
 
 # `Cover.absent`, from low to high: a post stays empty for longer where free units do not move at once.
-ABSENT = {"full": (0.06, 0.13, 0.25), "slack": (0.1, 0.2, 0.33), "on-clear": (0.15, 0.28, 0.42)}
+ABSENT = {"full": (0.07, 0.13, 0.22), "slack": (0.1, 0.2, 0.33), "on-clear": (0.15, 0.28, 0.42)}
 # Two orders send different units to the same calls, which moves a score by about this much at random.
 NOISE = 4e-4
 TRIED_MOVES = 12  # of single units, replayed in full
+SHAKES = 16  # other good orders that are tried, where there are many posts to choose from
 PROGRAM_SITES = 30
 
 
@@ -58,14 +60,8 @@ class MovingSearch(Search):
         return Solution(*cover.solved(order, sites, bounds, self.study.config.search.time_limit_seconds))
 
     def _first_fleet(self) -> int:
-        """Where the quick model reaches the target, or gains too little."""
-        load = self.load
-        fewest = max(int(np.ceil(load + load**0.5)), self.bounds.fewest, int(self.bounds.low.sum()))
-        order = self.cover.grown(self.bounds.kept, 3 * fewest + int(np.count_nonzero(self.bounds.high)), self.bounds)
-        values = self.cover.values(order) / self.aim.total
-        done = (values[:-1] >= self.target) | (np.diff(values) < self.study.config.search.min_gain)
-        done[: fewest - 1] = False
-        return int(np.argmax(np.r_[done, True])) + 1
+        fewest = max(int(np.ceil(self.load + self.load**0.5)), self.bounds.fewest, int(self.bounds.low.sum()))
+        return self.cover.fleet(self.target * self.aim.total, self.min_gain * self.aim.total, fewest, self.bounds)
 
     def add(self, order: Ints) -> Ints | None:
         order, found = self.bounds.led(order), []
@@ -97,12 +93,27 @@ class MovingSearch(Search):
             [proposed[1], order, *proposed],
             key=lambda each: self.score(each) + NOISE * self.aim.total * (each is proposed[1]),
         )
+        random = np.random.default_rng([self.study.config.study.seed, self.shift, len(order)])
+        for nth in range(SHAKES if np.count_nonzero(self.bounds.high) > 2 * len(order) else SHAKES // 4):
+            shaken = self._covers[1 + nth % 2].shaken(order, self.bounds, random)
+            order = shaken if self.score(shaken) > self.score(order) + NOISE * self.aim.total else order
         for rank, place, post in self._near_misses(order):
             moved = np.insert(np.delete(order, rank), place, post)
             allowed = (self.study.units(moved) <= self.bounds.high).all()
             if allowed and self.score(moved) > self.score(order) + 2 * NOISE * self.aim.total:
                 order = moved
         self._polished = order
+        return order
+
+    def resemble(self, order: Ints, other: Ints) -> Ints:
+        if not (self.study.units(other) <= self.bounds.high).all():
+            return order
+        # The other's order as it stands, or else its posts in an order of this shift's own.
+        same = self.sketch(other, len(order))
+        among = replace(self.bounds, high=np.maximum(self.study.units(same), self.study.units(other)))
+        for alike in (same, self.cover.improved(same, among)):
+            if len(alike) == len(order) and self.is_as_good(alike, order):
+                return alike
         return order
 
     def _near_misses(self, order: Ints) -> list[tuple[int, int, int]]:

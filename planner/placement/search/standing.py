@@ -16,7 +16,6 @@ TRIED_ADDS, TRIED_DROPS, TRIED_SWAPS = 5, 4, 3  # moves replayed in full, of tho
 MOST_SWEEPS = 4
 NEIGHBOURS = 8  # the posts that a change at one of them may unsettle
 CALLS_TO_SWAP = 300  # drawn for each unit; with fewer, swaps fit the noise and do worse on the log
-EQUAL_SERVICE = 5e-4
 
 
 def changed(order: Ints, *, more: SupportsIndex | None = None, fewer: SupportsIndex | None = None) -> Ints:
@@ -105,12 +104,11 @@ class StandingSearch(Search):
         ].ravel()
 
     def resemble(self, order: Ints, other: Ints) -> Ints:
-        units, floor = self.study.units, self.score(order) - EQUAL_SERVICE
-        needed = self.target if self.figure(order) >= self.target else -np.inf
+        units, first = self.study.units, order
         for post in np.flatnonzero(units(order) > np.maximum(units(other), self.bounds.low)):
             near = self._neighbours(np.array([post]), len(self.study.posts))
             short = near[(units(order) < np.minimum(units(other), self.bounds.high))[near]][:TRIED_SWAPS]
             best = max((changed(order, more=p, fewer=post) for p in short), key=self.score, default=order)
-            if self.score(best) >= floor and self.figure(best) >= needed:
+            if self.is_as_good(best, first):
                 order = best
         return order
