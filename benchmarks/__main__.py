@@ -10,7 +10,7 @@ from benchmarks import commands, holdout, kernels, promises
 from benchmarks.measure import VIRGINIA_BEACH
 
 REAL = {
-    "plan": commands.whole_plan,
+    "plan": commands.whole_plans,
     "closure": commands.one_closure,
     "routing": kernels.routing,
     "cover": kernels.cover,
@@ -22,6 +22,7 @@ ROWS = REAL | {
     "help": commands.help_text,
     "scaling": commands.scaling,
     "metropolis": commands.metropolis,
+    "moving-metropolis": commands.moving_metropolis,
     "promises": promises.promises,
 }
 

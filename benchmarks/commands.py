@@ -3,36 +3,35 @@
 import json
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 from benchmarks.city import write_city
-from benchmarks.measure import FIXED, Cost, command, fastest
-from planner import Scenario, load_study, make_plan, read_plan, what_if
+from benchmarks.measure import FIXED, MEASURED, MOVING, Cost, command
+
+FIRST_RELEASE = "46517b0"
 
 
-def _cold_plan(config: Path, out: Path) -> Cost:
-    """With no cached study. The compiled replay is kept, as it is after any first run."""
+def _cold_plan(config: Path, out: Path, folder: Path | None = None) -> Cost:
+    """With no cached study. Compiled code is kept, as it is after any first run."""
     shutil.rmtree(os.environ["PLANNER_CACHE"], ignore_errors=True)
-    return command("planner", "plan", config, "--out", out)
+    return command("planner", "plan", config.resolve(), "--out", out, folder=folder)
 
 
-def whole_plan(scratch: Path) -> str:
-    ours = min(_cold_plan(FIXED, scratch / "plan") for _ in range(3))
+def whole_plans(scratch: Path) -> str:
     theirs = min(command("benchmarks.peer_plan", FIXED) for _ in range(2))
-    return f"{ours}, against {theirs} for networkx and spopt: {ours.seconds / theirs.seconds:.2f} of its time"
+    lines = [f"networkx and spopt take {theirs}"]
+    for config, repeats in ((FIXED, 3), (MOVING, 1), (MEASURED, 1)):
+        ours = min(_cold_plan(config, scratch / config.stem) for _ in range(repeats))
+        lines.append(f"{config.name} {ours}, {ours.seconds / theirs.seconds:.2f} of that time")
+    return "; ".join(lines)
 
 
 def one_closure(scratch: Path) -> str:
-    plan = min(_cold_plan(FIXED, scratch / "plan") for _ in range(3))
-    arguments = ("whatif", FIXED, "--plan", scratch / "plan/plan.json", "--close", "R14", "--out", scratch / "whatif")
-    closure = min(command("planner", *arguments) for _ in range(3))
-    study, saved = load_study(FIXED), read_plan(scratch / "plan/plan.json")
-    planning = fastest(lambda: make_plan(study))[0]
-    closing = fastest(lambda: what_if(study, saved, [Scenario(close=("R14",))]))[0]
-    return (
-        f"{closure}, against {plan} for the plan: {closure.seconds / plan.seconds:.2f} of its time; in Python, "
-        f"what_if takes {closing:.1f} s against {planning:.1f} s for make_plan: {closing / planning:.2f}"
-    )
+    plan = _cold_plan(MOVING, scratch / "plan")
+    arguments = ("whatif", MOVING, "--plan", scratch / "plan/plan.json", "--close", "R14", "--out", scratch / "whatif")
+    closure = min(command("planner", *arguments) for _ in range(2))
+    return f"{closure}, against {plan} for the plan: {closure.seconds / plan.seconds:.2f} of its time"
 
 
 def help_text(scratch: Path) -> str:
@@ -56,9 +55,37 @@ def scaling(scratch: Path) -> str:
     )
 
 
-def metropolis(scratch: Path) -> str:
-    config = write_city(scratch, calls=1_000_000, nodes=500_000, posts=300, kilometres=70, by_weekday=True)
-    cost = _cold_plan(config, scratch / "maps")
-    plan = json.loads((scratch / "maps/plan.json").read_text(encoding="utf-8"))
+def _metropolis(scratch: Path, more: str = "") -> Path:
+    return write_city(scratch, calls=1_000_000, nodes=500_000, posts=300, kilometres=70, by_weekday=True, more=more)
+
+
+def _result(folder: Path) -> str:
+    plan = json.loads((folder / "plan.json").read_text(encoding="utf-8"))
     met = sum(shift["met"] for shift in plan["shifts"])
-    return f"{cost}; {plan['on_time']:.1%} on time, {met} of {len(plan['shifts'])} shifts met"
+    hours = plan["unit_hours_per_week"]
+    return f"{hours:,.0f} unit-hours, {plan['on_time']:.1%} on time, {met} of {len(plan['shifts'])} shifts met"
+
+
+def metropolis(scratch: Path) -> str:
+    config, first = _metropolis(scratch), scratch / "first-release"
+    shutil.unpack_archive(_first_release(scratch), first)
+    command("planner", "demo", scratch / "demo", folder=first)  # so that its compiling is not timed
+    ours, theirs = _cold_plan(config, scratch / "ours"), _cold_plan(config, scratch / "theirs", first)
+    return (
+        f"{ours} ({_result(scratch / 'ours')}), against {theirs} for the first release "
+        f"({_result(scratch / 'theirs')}): {ours.seconds / theirs.seconds:.2f} of its time"
+    )
+
+
+def _first_release(scratch: Path) -> Path:
+    subprocess.run(["git", "archive", "--output", scratch / "first.zip", FIRST_RELEASE, "planner"], check=True)
+    return scratch / "first.zip"
+
+
+def moving_metropolis(scratch: Path) -> str:
+    cost = _cold_plan(_metropolis(scratch, '[move_ups]\npolicy = "full"\n'), scratch / "maps")
+    policies = json.loads((scratch / "maps/plan.json").read_text(encoding="utf-8"))["policies"]
+    others = ", ".join(
+        f"{each['policy']} (slack {each['slack']}) {each['unit_hours_per_week']:,.0f}" for each in policies
+    )
+    return f"{cost}; {_result(scratch / 'maps')}; unit-hours by policy: {others}"

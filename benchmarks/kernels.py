@@ -1,5 +1,7 @@
 """Single steps on Virginia Beach, each beside its peer in the same process, with their answers compared."""
 
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import geopandas as gpd
@@ -9,14 +11,15 @@ import pulp
 import shapely
 from spopt.locate import MCLP
 
-from benchmarks.measure import FIXED, beside, fastest
+from benchmarks.measure import FIXED, MOVING, beside, fastest
 from planner.arrays import Floats
-from planner.evaluation.sample import staffing_table
 from planner.evaluation.sampler import Sampler
 from planner.loading import load_study
-from planner.network.corners import street_corners
+from planner.network.corners import junctions, named_corners
 from planner.network.isochrones import isochrone
 from planner.network.land import make_land
+from planner.placement.bounds import post_bounds
+from planner.placement.queueing import Queueing
 from planner.placement.solver import maximal_cover
 
 REACH_MINUTES = 7
@@ -26,19 +29,18 @@ def routing(scratch: Path) -> str:
     network = load_study(FIXED).network
     posts = np.random.default_rng(0).choice(network.stops, 200, replace=False)
     graph = nx.from_scipy_sparse_array(network.graph, create_using=nx.DiGraph)
-    ours, minutes = fastest(lambda: network.minutes_from(posts))
+    ours, minutes = fastest(lambda: replace(network).minutes_from(posts))  # a copy, so that it prepares the graph too
     theirs, totals = fastest(
         lambda: [sum(nx.single_source_dijkstra_path_length(graph, p).values()) for p in posts.tolist()], 1
     )
-    np.testing.assert_allclose(minutes.sum(axis=0, dtype=float), totals, rtol=1e-6)
+    np.testing.assert_allclose(minutes.sum(axis=0, dtype=float, where=np.isfinite(minutes)), totals, rtol=1e-6)
     return beside(ours, theirs, "networkx")
 
 
 def cover(scratch: Path) -> str:
     study = load_study(FIXED)
-    study = study.with_posts(
-        street_corners(study.network, *study.demand.surface.points(-1, 2000)[:2], study.posts, 149)
-    )
+    corners = junctions(study.network, np.ones(len(study.network.xy), bool), study.demand.surface.nodes, 160)
+    study = study.with_posts(named_corners(study.network, corners, study.posts))
     node = study.call_node[study.call_node >= 0]
     _, first, calls = np.unique(
         study.demand.sites.grid.cell_of(study.network.xy[node]), return_index=True, return_counts=True
@@ -82,9 +84,15 @@ def isochrones(scratch: Path) -> str:
 
 
 def replay(scratch: Path) -> str:
-    study = load_study(FIXED)
-    business = study.shift_index("business")
-    sample = Sampler(study).search_sample(business)
-    table = staffing_table(study, {business: 1 + (np.arange(len(study.posts)) < 30 - len(study.posts))})
-    seconds = fastest(lambda: sample.run(table), 20)[0]
-    return f"{len(sample.stream.minute) / seconds / 1e6:.0f} million calls a second, with {table[business].sum()} units"
+    moving, speeds = load_study(MOVING), []
+    business = moving.shift_index("business")
+    order = Queueing(moving, business, post_bounds(moving)).greedy(30)
+    for name, study in (
+        ("full move-ups", moving),
+        ("none", moving.with_policy("none")),
+        ("the simple cycle", load_study(FIXED)),
+    ):
+        sample = Sampler(study).search_sample(business)
+        seconds = fastest(partial(sample.run, study.roster({business: order})), 20)[0]
+        speeds.append(f"{len(sample.stream.minute) / seconds / 1e6:.1f} with {name}")
+    return f"million calls a second, with {len(order)} units: {', '.join(speeds)}"

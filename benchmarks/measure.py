@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 import psutil
 
 VIRGINIA_BEACH = Path(os.environ.get("PLANNER_SHARED", "../shared"), "data", "virginia-beach")
-FIXED = VIRGINIA_BEACH / "fixed.toml"
+FIXED, MOVING, MEASURED = (VIRGINIA_BEACH / f"{name}.toml" for name in ("fixed", "moving", "measured"))
 Result = TypeVar("Result")
 
 
@@ -25,12 +25,12 @@ class Cost(NamedTuple):
         return f"{self.seconds:.1f} s and {self.gigabytes:.2f} GB"
 
 
-def command(module: str, *arguments: object) -> Cost:
-    """Run `python -m module` from start to exit."""
+def command(module: str, *arguments: object, folder: Path | None = None) -> Cost:
+    """Run `python -m module` from start to exit, in a folder that may hold another version of it."""
     with tempfile.TemporaryFile("w+") as log:
         start, peak = time.perf_counter(), 0
         process = psutil.Popen(
-            [sys.executable, "-m", module, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=log
+            [sys.executable, "-m", module, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=log, cwd=folder
         )
         while process.poll() is None:
             with suppress(psutil.Error):

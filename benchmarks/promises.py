@@ -1,4 +1,4 @@
-"""Whether plans keep their promises: synthetic logs of many lengths, each judged on fresh calls from the same source."""
+"""Whether plans keep their promises: synthetic logs, short and long, each judged on fresh calls from its source."""
 
 from dataclasses import replace
 from itertools import product
@@ -15,11 +15,11 @@ DAYS, REPEATS, FRESH_DAYS = (8, 30, 90, 365), 3, 4 * 365
 SHIFTS = '[shifts.hours]\nday = "07:00-19:00"\nnight = "19:00-07:00"\n[standard]\nminutes = 7\nshare = 0.92\n'
 
 
-def _write_log(path: Path, days: int, random: np.random.Generator) -> None:
-    """Towns, farms and care homes, with seasons, busier days and a daily rhythm. It starts on any day of the year."""
+def _write_log(path: Path, days: int, season: float, random: np.random.Generator) -> None:
+    """Towns, farms and care homes, with seasons, busier days and a daily rhythm. `season` is its start, in years."""
     town, width = np.random.default_rng(0), KILOMETRES * 1000
     centres, homes = town.uniform(0.15, 0.85, (6, 2)) * width, town.uniform(0.05, 0.95, (40, 2)) * width
-    day = random.integers(365) + np.arange(days)
+    day = int(season * 365) + np.arange(days)
     rate = CALLS_A_DAY * (1 + 0.12 * np.sin(2 * np.pi * day / 365)) * random.gamma(150, 1 / 150, days)
     day = np.repeat(day, random.poisson(rate))
     count, kind = len(day), random.random((len(day), 1))
@@ -40,15 +40,16 @@ def _holds(interval: tuple[float, float], truth: float) -> bool:
 
 def promises(scratch: Path) -> str:
     rows = []
-    for volunteers, policy in product((False, True), ("none", "full")):
+    for nth, (policy, volunteers) in enumerate(product(("none", "full"), (False, True))):
         more = f'{SHIFTS}[move_ups]\npolicy = "{policy}"\n'
         config = write_city(scratch, calls=10, nodes=3_600, posts=POSTS, kilometres=KILOMETRES, more=more)
         rates = np.where(volunteers & (np.arange(POSTS) % 4 == 0), 0.9, 1)
         pd.read_csv(scratch / "posts.csv").assign(response_rate=rates).to_csv(scratch / "posts.csv", index=False)
-        _write_log(scratch / "calls.csv", FRESH_DAYS, np.random.default_rng(1))
+        _write_log(scratch / "calls.csv", FRESH_DAYS, 0, np.random.default_rng(1))
         fresh = load_study(config)
         for days, repeat in product(DAYS, range(REPEATS)):
-            _write_log(scratch / "calls.csv", days, np.random.default_rng([days, repeat, volunteers, policy == "full"]))
+            season = (repeat + (0, 2, 3, 1)[nth] / 4) / REPEATS  # evenly round the year
+            _write_log(scratch / "calls.csv", days, season, np.random.default_rng([days, repeat, nth]))
             study = load_study(config)
             plan = make_plan(study, compare_policies=False)
             truth = simulate(fresh, plan, source="logged")
@@ -78,6 +79,7 @@ def promises(scratch: Path) -> str:
     ]
     return (
         f"over {len(table)} logs the promise is {table.gap.mean():+.2f} points from the outcome (standard error "
-        f"{table.gap.sem():.2f}); intervals hold it for {table.plans.mean():.0%} of plans, {table.shifts.mean():.0%} of "
-        f"shifts and {table.changes.mean():.0%} of changes\n" + "\n".join(part.round(3).to_string() for part in parts)
+        f"{table.gap.sem():.2f}); intervals hold it for {table.plans.mean():.0%} of plans, "
+        f"{table.shifts.mean():.0%} of shifts and {table.changes.mean():.0%} of changes\n"
+        + "\n".join(part.round(3).to_string() for part in parts)
     )
