@@ -171,3 +171,12 @@ def test_trips_that_ignore_distance_support_no_fit_and_the_study_says_so():
     study = measured(replace(calls, lon=calls.lon[shuffled], lat=calls.lat[shuffled]), today=deployment(FLEET))
     assert not study.timing.calibrated
     assert any(note.kind == "warning" and "take no longer far from a station" in note.text for note in study.notes)
+
+
+@pytest.mark.parametrize("road", [1, 6])
+def test_the_scatter_of_trips_grows_with_their_length_as_in_the_service(studies, road):
+    draws = np.random.default_rng(0).integers(201, size=(20_000, 3))
+    curves = studies["units"].timing.drawn_curves(np.zeros(20_000, int), np.ones(20_000), draws)
+    trips = np.array([1, road**0.5, road]) @ curves
+    truth = law(road) * np.exp(0.15 * np.array([-1.2816, 1.2816]))
+    assert np.quantile(trips, [0.1, 0.9]) == pytest.approx(truth, abs=0.25)

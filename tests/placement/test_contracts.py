@@ -229,3 +229,10 @@ def test_a_swamped_fleet_plainly_misses_a_mean():
     (mean,) = make_plan(study_of({"mean_minutes": 9}, calls=log(6, 20)), units=2).requirements
     assert mean.figure > 1000
     assert (mean.verdict, 0 < mean.interval[0] < mean.figure < mean.interval[1]) == ("missed", True)
+
+
+def test_a_requirements_share_is_marked_down_as_the_shifts_is(floor):
+    study, plan = floor
+    marked = replace(plan, shifts=(replace(plan.shifts[0], optimism=plan.shifts[0].optimism + 0.1),))
+    expected = [each.figure - 0.1 for each in plan.requirements]
+    assert [each.figure for each in simulate(study, marked).requirements] == pytest.approx(expected)
