@@ -25,7 +25,7 @@ def workload(study: Study, shift: int, staffed: Bools) -> Workload:
     district = study.nearest(node, staffed)[0]
     served = district >= 0
     share = np.bincount(district[served], weight[served], len(staffed))
-    turnaround = study.demand.work_minutes[shift] + study.added_busy_minutes
+    turnaround = max(study.demand.work_minutes[shift] + study.added_busy_minutes, 0)
     return Workload(share * study.calls_per_hour(shift), float(turnaround))
 
 

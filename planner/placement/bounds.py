@@ -54,4 +54,5 @@ def post_bounds(study: Study, shift: int | None = None) -> Bounds:
 
 def offered_load(study: Study, shift: int) -> float:
     """The mean number of units that the shift's calls keep busy."""
-    return float(study.calls_per_hour(shift) * (study.demand.work_minutes[shift] + study.added_busy_minutes) / 60)
+    minutes = max(study.demand.work_minutes[shift] + study.added_busy_minutes, 0)
+    return float(study.calls_per_hour(shift) * minutes / 60)

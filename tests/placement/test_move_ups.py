@@ -9,6 +9,8 @@ import pytest
 from planner import InputError, Scenario, make_plan, simulate, what_if
 from planner.evaluation.sampler import Sampler
 from planner.placement.corners import corner_posts
+from planner.scenarios.scenario import changed_study
+from planner.scenarios.whatif import moved_plan
 from tests.towns import ALWAYS, changed, make_study, poisson_calls, post
 
 POLICIES = ("none", "on-clear", "full")
@@ -103,3 +105,11 @@ def test_a_corner_that_is_ruled_out_is_never_a_post_nor_is_the_next_one(one_stat
     assert np.hypot(*(xy[1:] - xy[0]).T).min() > 290
     with pytest.raises(InputError, match=r"exclude_corners.*no street corner 'Avenue 3 & Stret 2'"):
         corner_posts(changed(one_station, "posts", exclude_corners=("Avenue 3 & Stret 2",)))
+
+
+def test_more_minutes_off_a_call_than_it_takes_leave_no_load(study, plans):
+    moving, scenario = study.with_policy("full"), Scenario(busy_minutes=-240)
+    (result,) = what_if(moving, plans["full"], [scenario]).scenarios
+    moved = moved_plan(moving, changed_study(moving, scenario), result, plans["full"])
+    assert result.restored.met and result.restored.more_unit_hours_per_week < 0
+    assert {each.load for each in moved.shifts[0].posts} == {0}
