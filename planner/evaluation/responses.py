@@ -80,7 +80,9 @@ class Responses:
     def change_from(self, before: "Responses") -> tuple[float, tuple[float, float]]:
         """The gain in on-time share over another replay of the same calls, and its interval."""
         change = self.within(self.on_time) - before.within(before.on_time)
-        return self.share(change), change_interval(change, self.evidence, self.doubt(change, 0))
+        gain = round(self.figure - before.figure, 12)  # the mean change, unless a figure has stopped at zero
+        low, high = change_interval(change, self.evidence, self.doubt(change, 0))
+        return gain, (min(low, gain), max(high, gain))
 
     def quantiles(self, *shares: float) -> list[float | None]:
         order = np.argsort(self.minutes)

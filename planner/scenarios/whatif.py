@@ -184,6 +184,7 @@ def moved_plan(before: Study, after: Study, result: ScenarioResult, baseline: Pl
         for name in result.moved.deployment
     }
     after = after.without_posts(set.intersection(*map(set, closed.values())))
+    after = after.with_policy(after.config.move_ups.today) if isinstance(baseline, TodaysDeployment) else after
     orders = {
         after.shift_index(name): np.array([after.post_index(post) for post in order], np.int64)
         for name, order in result.moved.posting_orders.items()

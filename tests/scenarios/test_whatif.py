@@ -163,3 +163,17 @@ def test_more_calls_at_the_same_share_are_still_a_change():
     (busier,) = what_if(study, {"day": {"West": 3}}, [Scenario(demand_percent=30)]).scenarios
     assert busier.lost.change == 0
     assert "more late calls a year" in busier.summary
+
+
+def test_a_change_to_todays_deployment_keeps_todays_policy_in_its_plan():
+    today = {shift: {"West": 1, "Mid": 1, "East": 1, "Spare": 1} for shift in ("day", "night")}
+    study = make_study(poisson_calls(2, 30), POSTS, today=today, move_ups={"policy": "full"})
+    (result,) = what_if(study, study.today, [Scenario(close=("Spare",))]).scenarios
+    moved = moved_plan(study, study, result, study.today)
+    assert (moved.policy, moved.on_time) == ("none", result.moved.on_time)
+
+
+def test_no_more_can_be_lost_than_there_was(study, plan):
+    marked = replace(plan, shifts=tuple(replace(shift, optimism=0.01) for shift in plan.shifts))
+    result = what_if(study, marked, [Scenario(delay_minutes=10)])
+    assert (result.scenarios[0].lost.on_time, result.scenarios[0].lost.change) == (0, -result.baseline.on_time)
