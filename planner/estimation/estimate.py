@@ -66,7 +66,8 @@ class Estimate:
             units = np.array([[self._given[shift.name].get(each, 0) for each in ids] for shift in model.shifts])
             return Today(units, "given", Note("read", "Today's deployment is as [posts] deployment gives it."))
         remedy = "Correct today.csv, and name it under [posts] deployment."
-        if self._has_units and (units := count_units(model, self.homes)).any(axis=1).all():
+        countable = self._has_units and model.demand.jobs.timed.mean() >= 0.5  # or no unit is ever seen to be out
+        if countable and (units := count_units(model, self.homes)).any(axis=1).all():
             text = f"Today's deployment is counted from the log's units and their stations. {remedy}"
             return Today(units, "units", Note("measured", text))
         if np.isfinite(logged_minutes(model.calls, "received")[model.demand.scored]).sum() < FEWEST:

@@ -116,6 +116,11 @@ def _causes(
             "Set [roads] calibrate = true" if study.config.roads.calibrate is False else "The log cannot support a fit"
         )
         causes.append(f"drive times follow assumed speeds, with no scatter. {remedy}")
+    if study.demand.jobs.timed.mean() < 0.5:
+        causes.append(
+            f"most calls have no time of clearing, and keep a unit for {study.config.service.default_minutes:g} "
+            "minutes. Name that column in [calls.columns], or set [service] default_minutes"
+        )
     trend = _gap(by_load[-1]) - _gap(by_load[0])
     if not causes and trend < -PART_GAP:
         causes.append(

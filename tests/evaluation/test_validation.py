@@ -169,3 +169,11 @@ def test_districts_that_are_off_in_opposite_ways_do_not_pass_for_agreement():
     assert found.modelled.on_time == pytest.approx(found.logged.on_time, abs=0.02)
     assert not found.agrees
     assert "differs in these districts" in " ".join(found.findings)
+
+
+def test_without_times_of_clearing_units_are_not_counted_and_the_default_is_blamed():
+    calls = worked_log(days=20)[0]
+    calls = replace(calls, busy_minutes=calls.busy_minutes * np.nan)
+    assert measured(calls, roads={"calibrate": False}).estimate.today.source == "fitted"
+    found = validate(measured(calls, today=deployment(FLEET)))
+    assert not found.agrees and "[service] default_minutes" in found.findings[-1]
