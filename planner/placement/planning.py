@@ -49,11 +49,12 @@ def make_plan(
     planned = sorted(map(study.shift_index, study.shifts_named(*shifts))) or list(range(len(study.shifts)))
     if budget is not None and method == "classic":
         raise InputError("the classic method takes no budget", "Use the default method.", where="--budget")
+    fleets = _fleets(study, planned, units)
+    if budget is not None and len(fleets) == len(planned):
+        raise InputError("every shift's fleet is fixed, so none can spend it", "Leave out --units.", where="--budget")
     progress("Replaying today's service")
     checked = agreement(study)
-    placer = Placer(
-        study, Brief(planned, _fleets(study, planned, units), _budget(study, planned, budget)), workers, progress
-    )
+    placer = Placer(study, Brief(planned, fleets, _budget(study, planned, budget)), workers, progress)
     placed = {"expected": placer.expected(), "classic": placer.classic(thorough=method == "classic")}
     judge, chosen = placer.judge, placed[method]
 

@@ -208,6 +208,7 @@ def test_units_are_traded_between_shifts_for_a_weekly_requirement(quiet_nights):
         ({"budget": 100}, "too few: the least that the shifts can have is 168"),
         ({"budget": "today"}, "today's deployment is not known"),
         ({"budget": float("nan")}, "not a budget"),
+        ({"budget": 900, "units": 2}, "fleet is fixed"),
         ({"budget": 900, "method": "classic"}, "takes no budget"),
     ],
 )
