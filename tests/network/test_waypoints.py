@@ -31,7 +31,8 @@ def test_drives_from_waypoints_are_exact_to_a_tick(network, atlas):
     ways = atlas.waypoints
     exact, ticks = dijkstra(network.graph, indices=ways.node).T, ways.ticks[ways.row]
     assert {*STATIONS, *HOSPITALS} < set(ways.node) and len(ways.node) < len(network.xy) / 4
-    assert ((ticks == TOO_FAR) == (exact > waypoints.FAR_MINUTES))[abs(exact - waypoints.FAR_MINUTES) > 1e-3].all()
+    longest_from_a_station = dijkstra(network.graph, indices=STATIONS, min_only=True).max()
+    assert (ticks[exact <= 2 * longest_from_a_station] != TOO_FAR).all()
     assert abs(ticks / TICKS - exact)[ticks != TOO_FAR].max() <= 1 / TICKS
 
 

@@ -43,6 +43,11 @@ def test_orders_keep_to_the_limits_and_the_program_finds_the_best(cover):
     best = max(cover.value(order) for order in orders if (np.bincount(order, minlength=5) <= BOUNDS.high).all())
     grown = cover.grown(BOUNDS.kept, 4, BOUNDS)
     solved = cover.solved(cover.improved(grown, BOUNDS), np.array([0, 1, 2, 4]), BOUNDS, 60)[0]
-    for order in (grown, solved, cover.resized(solved, 2, BOUNDS), cover.resized(solved, 12, BOUNDS)):
+    for order in (
+        grown,
+        solved,
+        cover.grown(solved, 12, BOUNDS),
+        cover.shaken(solved, BOUNDS, np.random.default_rng(0)),
+    ):
         assert order[0] == 1 and (np.bincount(order, minlength=5) <= BOUNDS.high).all()
     assert cover.value(solved) == pytest.approx(best, abs=1e-6)
