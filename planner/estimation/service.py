@@ -155,7 +155,7 @@ class ServiceModel:
             policy=POLICIES.index(moves.policy),
             slack=moves.slack,
             drives=self.drives,
-            routine_factor=self.config.service.routine_factor * self.timing.pace,
+            routine_factor=max(float(self.config.service.routine_factor), self.timing.pace),
             kept=np.array([post.min_units for post in self.posts], np.int64),
             has_turnout=np.isfinite(turnout),
             turnout=np.nan_to_num(turnout),

@@ -17,7 +17,7 @@ from planner.simulation.state import NOBODY, TOLERANCE, Roster, Rules
 from planner.study import Study
 
 SHORT_LOG_CALLS = 500  # with fewer, even a given deployment is judged on drawn calls
-OWN_CALLS = 1_500  # in one shift, to size its fleet on the log itself: chance then moves its share by half a point
+OWN_CALLS = 3_000  # in one shift, to size its fleet on the log itself: chance then moves its share by 0.4 points
 FEWEST_POSITIONS = 50  # in the whole log, to copy from
 # How far the call rate of a short stretch lies from the year's. It is that of the months in Virginia Beach's log.
 SEASON = 0.1

@@ -138,6 +138,8 @@ def busy_fraction(replay: ShiftReplay, units: float) -> float:
 def judge_clause(study: Study, clause: Clause, responses: Responses) -> RequirementResult | None:
     """None where it has no calls."""
     requirement, own = clause.requirement, responses[clause.holds(study, responses.source, responses.node)]
+    if requirement.share is None and np.isfinite(own.best_minutes).any():
+        own = own[np.isfinite(own.best_minutes)]  # one call on an island without a post would leave no mean at all
     if not len(own.weight) or not len(clause.logged(study)):
         return None
     value, by_mean = clause.value(own.minutes), requirement.share is None

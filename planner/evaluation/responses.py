@@ -103,12 +103,13 @@ class Responses:
         )
         # The optimism is of late calls that were not seen; they are taken to have the causes of those that were.
         scale = (1 - figure) / self.share(late) if late.any() else 0
+        some = np.isfinite(self.best_minutes)  # the mean is of the calls that a road leads to
         return Service(
             calls_scored=max(round(float(self.weight.sum())), 1),
             on_time=figure,
             on_time_interval=self.interval(),
             within_backup=self.share(self.minutes <= backup_minutes + TOLERANCE),
-            mean_minutes=finite(np.average(self.minutes, weights=self.weight)),
+            mean_minutes=finite(np.average(self.minutes[some], weights=self.weight[some])) if some.any() else None,
             median_minutes=median,
             p90_minutes=p90,
             late=Late(

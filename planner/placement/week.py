@@ -27,6 +27,8 @@ from planner.placement.solver import choose_one_each
 from planner.progress import Progress, silent
 
 MOST_ROUNDS, PATIENCE = 14, 2
+GAIN = (1e-4, 3e-3)  # that a round must bring: in the share of late calls, or of the unit-hours
+SKETCHED = (0.4, 0.55, 0.7, 0.85, 1.2, 1.5)  # times the fleet
 SHORTFALL = 2_000  # what missing a requirement by all of its calls costs, in weeks of unit-hours or of late calls
 LATE = 0.02  # likewise for late calls, where hours are minimised: it only breaks ties
 EVEN_TRUST_CALLS = 4_000  # with so many logged calls in a shift, they and the drawn ones count the same
@@ -101,26 +103,35 @@ class Week:
         """The best week found, leaving out some rows. It starts from `orders`, which it does not change."""
         rows, orders = sorted(self.rows - set(without)), self.orders
         best, least, stale = orders, self._check(orders, rows), 0
-        prices = self._prices.copy() if without else np.isin(np.arange(len(self._floor)), rows) / max(len(rows), 1)
-        prices[list(without)] = 0
+        prices = self._prices * np.isin(np.arange(len(self._floor)), rows)
+        if not prices.any():
+            prices = np.isin(np.arange(len(self._floor)), rows) / max(len(rows), 1)
+        prices = prices / (prices.sum() or 1)
+        if rounds > 1 and self.clauses:
+            self._sketch(orders, prices)
+            orders, prices, cost = self._rechoose(rows, prices)
+            best, least = (orders, cost) if cost < least else (best, least)
         for turn in range(rounds):
             self._progress(f"Trading units between the shifts (round {turn + 1})")
             self._extend(orders, prices, polish=bool(self.clauses) or turn == 0)
-            previous, (orders, duals) = orders, self._choose(rows)
-            prices = (prices + duals / duals.sum()) / 2 if duals.sum() > 0 else prices
-            cost = self._check(orders, rows)
-            for _ in range(3):  # the exact replay has corrected the floors
-                if not cost[0]:
-                    break
-                cost = self._check(orders := self._choose(rows)[0], rows)
-            stale = 0 if cost[0] < least[0] - 1e-5 or cost[1] < least[1] - 1e-4 else stale + 1
+            previous, (orders, prices, cost) = orders, self._rechoose(rows, prices)
+            stale = 0 if cost[0] < least[0] - 1e-5 or cost[1] < least[1] - GAIN[self.budget is None] else stale + 1
             best, least = (orders, cost) if cost < least else (best, least)
-            if stale >= PATIENCE + bool(least[0]) or (
-                not self.clauses and all(orders[s] is previous[s] for s in orders)
-            ):
+            settled = not self.clauses and all(orders[shift] is previous[shift] for shift in orders)
+            if settled or stale >= PATIENCE + bool(least[0]):
                 break
         self._prices = self._prices if without else prices
         return best
+
+    def _rechoose(self, rows: Sequence[int], prices: Floats) -> tuple[dict[int, Ints], Floats, tuple[float, float]]:
+        """The best choice among the offers that the exact replay bears out, the next prices, and its `_check`."""
+        orders, duals = self._choose(rows)
+        cost = self._check(orders, rows)
+        for _ in range(3):  # each check corrects the floors
+            if not cost[0]:
+                break
+            cost = self._check(orders := self._choose(rows)[0], rows)
+        return orders, (prices + duals / duals.sum()) / 2 if duals.sum() > 0 else prices, cost
 
     def is_met(self, orders: Orders) -> bool:
         return not self._check(orders, sorted(self.rows))[0]
@@ -129,8 +140,10 @@ class Week:
         """The unit-hours a week saved without that row: among the offers so far, or after a `search`."""
         rows = sorted(self.rows - {row})
         self._check(self.orders, rows)
-        other = self.optimise([row], rounds=3) if search else self._choose(rows)[0]
-        return max(self.study.unit_hours(self.orders) - self.study.unit_hours(other), 0)
+        other = self.optimise([row], rounds=3) if search else self._rechoose(rows, self._prices)[0]
+        saved = self.study.unit_hours(self.orders) - self.study.unit_hours(other)
+        # Hours that can be saved while it is still met, or only by missing others, are not its cost.
+        return saved if saved > 0 and not self._check(other, rows)[0] and self._check(other, [row])[0] else 0.0
 
     def _results(self, orders: Orders) -> list[RequirementResult | None]:
         if not self.clauses:
@@ -178,6 +191,16 @@ class Week:
         load, most = offered_load(self.study, shift), self.study.config.service.max_busy_fraction
         fewest = min(max(load + np.sqrt(load), self.bounds[shift].fewest), self.bounds[shift].high.sum())
         return len(offer.order) >= fewest and offer.busy_fraction <= (most or 1)
+
+    def _sketch(self, orders: Orders, prices: Floats) -> None:
+        """Rough offers for far smaller and larger fleets, so that the search starts near the right size."""
+
+        def sketch(shift: int) -> None:
+            search = search_for(self.judge, shift, self.bounds[shift], orders, aim=self._aim(shift, prices))
+            for factor in SKETCHED:
+                self.offer(shift, search.finished(search.sketch(orders[shift], round(len(orders[shift]) * factor))))
+
+        list(on_threads(sketch, list(self.bounds), self.workers))
 
     def _extend(self, orders: Orders, prices: Floats, polish: bool) -> None:
         """Each shift offers its order at these prices, and that with a unit or two more and fewer."""
