@@ -103,7 +103,7 @@ class Week:
         """The best week found, leaving out some rows. It starts from `orders`, which it does not change."""
         rows, orders = sorted(self.rows - set(without)), self.orders
         best, least, stale = orders, self._check(orders, rows), 0
-        prices = self._prices * np.isin(np.arange(len(self._floor)), rows)
+        prices: Floats = self._prices * np.isin(np.arange(len(self._floor)), rows)
         if not prices.any():
             prices = np.isin(np.arange(len(self._floor)), rows) / max(len(rows), 1)
         prices = prices / (prices.sum() or 1)
