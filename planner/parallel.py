@@ -9,6 +9,7 @@ import queue
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
+from contextlib import contextmanager
 from time import monotonic
 from typing import Any, TypeVar
 
@@ -45,6 +46,20 @@ def on_threads(
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def meanwhile(work: Callable[[], Result], workers: int | None) -> Iterator[Callable[[], Result]]:
+    """Do some work on a spare thread during the block. What it gives waits for the result, or raises the error."""
+    if workers == 1:
+        yield work
+        return
+    stop = threading.Event()
+    with ThreadPoolExecutor(1, initializer=setattr, initargs=(_worker, "stop", stop)) as pool:
+        try:
+            yield pool.submit(work).result
+        finally:
+            stop.set()
 
 
 def on_cluster(

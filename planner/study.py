@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from planner.model.zones import Zone
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas
 from planner.simulation.state import TOLERANCE
+
+if TYPE_CHECKING:
+    from planner.network.land import Land
 
 BANDS = (0.5, 0.75, 1, 1.5)  # drives from the nearest station, as shares of the reach
 
@@ -97,6 +100,12 @@ class Study(ServiceModel):
     def shown(self) -> ShownDemand:
         demand = self.demand
         return show_demand(self.network, demand.sites.grid, self.places, demand.shift, demand.surface.borrowed)
+
+    @cached_property
+    def land(self) -> "Land":
+        from planner.network.land import make_land  # it loads GDAL, which only drawing needs
+
+        return make_land(self.network)
 
     def density(self, shift: int, only: Bools | None = None) -> Floats:
         """Calls per km² per hour on `demand.sites.grid`, masked for showing; `only` keeps those of some nodes."""

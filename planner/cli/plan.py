@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -20,6 +20,11 @@ from planner.cli.common import (
 )
 from planner.cli.tables import print_notes, print_plan
 from planner.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from planner.study import Study
 
 METHODS = ("expected", "classic")
 
@@ -71,6 +76,14 @@ def _fleets(options: list[str]) -> dict[str, int]:
     return fleets
 
 
+def _saver(study: "Study") -> "Callable[..., Path]":
+    """Loading the GIS libraries, and drawing what no plan changes, need not wait for the search."""
+    from planner.outputs.save import save_plan
+
+    _ = study.shown, study.land
+    return save_plan
+
+
 def run_plan(
     config: Path,
     out: Path | None = None,
@@ -79,7 +92,7 @@ def run_plan(
     **options: Any,
 ) -> None:
     from planner.outputs.documents import to_json
-    from planner.outputs.save import save_plan
+    from planner.parallel import meanwhile
     from planner.placement.planning import make_plan
 
     with showing_progress() as progress:
@@ -88,7 +101,9 @@ def run_plan(
         if "" in units:
             every = units.pop("")
             units = dict.fromkeys(options.get("shifts") or [s.name for s in study.shifts], every) | units
-        result = make_plan(study, units=units, progress=progress, **options)
+        with meanwhile(lambda: _saver(study), options.get("workers")) as saver:
+            result = make_plan(study, units=units, progress=progress, **options)
+            save_plan = saver()
         folder = out or maps_folder(config)
         page = save_plan(study, result, folder, progress=progress)
     print_notes((note for note in result.notes if note not in study.notes), ("warning",), err=True)

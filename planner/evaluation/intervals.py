@@ -20,8 +20,12 @@ class Evidence(NamedTuple):
     @property
     def calls(self) -> float:
         """The effective number."""
-        by_call = np.bincount(self.source, self.weight)
+        by_call = self._by_call(self.weight)
         return float(by_call.sum() ** 2 / (by_call @ by_call))
+
+    def _by_call(self, value: Floats) -> Floats:
+        few = 20 * len(self.source) < self.source.max()  # such as one district's, of a long log
+        return np.bincount(np.unique(self.source, return_inverse=True)[1] if few else self.source, value) * 1.0
 
     def mean(self, value: Floats) -> float:
         return float(self.weight @ value / self.weight.sum())
@@ -30,7 +34,7 @@ class Evidence(NamedTuple):
         """Of the mean: the larger of that with days, and that with real calls, as the independent units."""
         off = self.weight * (value - self.mean(value)) / self.weight.sum()
         day = self.day - self.day.min()
-        by_day, by_call = np.bincount(day, off), np.bincount(self.source, off)
+        by_day, by_call = np.bincount(day, off), self._by_call(off)
         days = np.count_nonzero(np.bincount(day))
         widening = days / (days - 1) * (stdtrit(days - 1, 0.975) / Z) ** 2 if days > 1 else 0
         return float(max(by_day @ by_day * widening, by_call @ by_call))

@@ -31,11 +31,16 @@ def first_due(road_minutes: Floats, posts: Ints) -> Ints:
     return posts[np.concatenate([road_minutes[i : i + batch].take(posts, 1).argmin(1) for i in starts])]
 
 
-def districts(land: Land, area: MultiPolygon, road_minutes: Floats, posts: Ints) -> tuple[District, ...]:
-    """They tile `area` exactly, as all are cut from one set of rounded lines. Some posts may get none."""
+def districts(
+    land: Land, area: MultiPolygon, road_minutes: Floats, posts: Ints, due: Ints | None = None
+) -> tuple[District, ...]:
+    """They tile `area` exactly, as all are cut from one set of rounded lines. Some posts may get none.
+
+    `due` is their `first_due`, where that is already known.
+    """
     if not len(posts):
         return ()
-    nearest = first_due(road_minutes, posts).astype(np.int32)
+    nearest = (first_due(road_minutes, posts) if due is None else due).astype(np.int32)
     with _SIEVING:
         label = sieve(nearest[land.street], SPECK_CELLS)
     lines = shapely.union_all([_borders(land, label, area), area.boundary], grid_size=10**-DECIMALS)

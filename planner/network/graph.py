@@ -1,7 +1,7 @@
 """The road network in metres and minutes, and routing on it."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from pyproj import Transformer
@@ -107,8 +107,13 @@ class Network:
         return replace(self, forward=self.forward & ~closed, backward=self.backward & ~closed)
 
 
+@lru_cache(maxsize=8)
+def _transformer(source: str, target: str) -> Transformer:
+    return Transformer.from_crs(source, target, always_xy=True)
+
+
 def _transform(source: str, target: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    transformer = Transformer.from_crs(source, target, always_xy=True)
+    transformer = _transformer(source, target)
     if len(x) == 1:  # pyproj would take an array of one for a scalar
         return transformer.transform(x.tolist(), y.tolist())
     return transformer.transform(x, y)

@@ -13,7 +13,7 @@ from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.inputs.boundary import read_boundary
 from planner.model.plan import Plan
-from planner.network.districts import District, districts
+from planner.network.districts import District, districts, first_due
 from planner.network.isochrones import isochrone
 from planner.network.land import DECIMALS, Land, as_multipolygon, make_land, rounded, valid
 from planner.study import Study
@@ -33,6 +33,7 @@ class Shapes:
     land: Land
     area: MultiPolygon
     shifts: Mapping[str, ShiftShapes]
+    first_due: Mapping[tuple[int, ...], Ints]  # by the staffed posts: the nearest of them to each node
 
 
 def standards(study: Study) -> dict[str, float]:
@@ -42,18 +43,27 @@ def standards(study: Study) -> dict[str, float]:
 
 def draw_shapes(study: Study, plan: Plan) -> Shapes:
     staffed = {shift: np.flatnonzero(units) for shift, units in study.staffing(plan.deployment).items()}
-    land = make_land(study.network)
+    land = study.land
     area = service_area(study, land)
-    layouts = list(dict.fromkeys(tuple(posts) for posts in staffed.values()))
+    layouts = list(dict.fromkeys(tuple(posts.tolist()) for posts in staffed.values()))
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))  # GEOS and GDAL release the GIL
     try:
-        cut = pool.map(lambda posts: districts(land, area, study.road_minutes, np.array(posts)), layouts)
+        due = dict(
+            zip(
+                filter(None, layouts),
+                pool.map(lambda posts: first_due(study.road_minutes, np.array(posts, np.int16)), filter(None, layouts)),
+                strict=True,
+            )
+        )
+        cut = pool.map(
+            lambda posts: districts(land, area, study.road_minutes, np.array(posts), due.get(posts)), layouts
+        )
         coverage = _coverage(study, land, staffed, pool)
         by_layout = dict(zip(layouts, cut, strict=True))
     finally:
         pool.shutdown(cancel_futures=True)
     shifts = {study.shifts[s].name: ShiftShapes(coverage[s], by_layout[tuple(staffed[s])]) for s in staffed}
-    return Shapes(land, area, shifts)
+    return Shapes(land, area, shifts, due)
 
 
 def service_area(study: Study, land: Land) -> MultiPolygon:

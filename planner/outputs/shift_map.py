@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from planner.model.plan import Plan, PostPlan
+from planner.model.plan import Plan, PostPlan, ShiftPlan
 from planner.model.verdict import shown_share
-from planner.network.districts import first_due
 from planner.network.isochrones import isochrone
 from planner.outputs.basemap import make_basemap, pack_rings
 from planner.outputs.compliance import levels
@@ -16,6 +15,7 @@ from planner.outputs.pages import log_period, number, percent, write_page
 from planner.outputs.rasters import class_breaks, overlay
 from planner.outputs.shapes import Shapes, standards
 from planner.outputs.zones import zone_verdicts
+from planner.parallel import on_threads
 from planner.study import Study
 
 DENSITY_COLOURS = ("#d9cfe8", "#b5a2d3", "#8f73bb", "#6a45a0", "#40166f")
@@ -38,12 +38,13 @@ def write_shift_maps(
     breaks = class_breaks(study.density(busiest), len(DENSITY_COLOURS))
     faint = [breaks[0] / 10, breaks[0], breaks[0] * 10]
     verdicts = zone_verdicts(study.zones, plan.requirements)
-    for shift in plan.shifts:
+
+    def write(shift: ShiftPlan) -> None:
         index, drawn = study.shift_index(shift.name), shapes.shifts[shift.name]
-        staffed = np.array([study.post_index(post.post_id) for post in shift.posts], int)
+        staffed = np.array(sorted(study.post_index(post.post_id) for post in shift.posts), int)
         nearest = np.full(len(study.road_minutes), np.inf)
         if len(staffed):
-            due = first_due(study.road_minutes, staffed)
+            due = shapes.first_due[tuple(staffed)]
             nearest = study.road_minutes[np.arange(len(nearest)), due] + study.handicap[due]
         beyond = nearest > study.reach(index)
         districts = {study.posts[district.post].id: district for district in drawn.districts}
@@ -82,6 +83,8 @@ def write_shift_maps(
             uncovered_key=_key(faint, UNCOVERED_COLOURS), period=log_period(study.calls), order=order,
             hospitals=study.hospitals,
         )  # fmt: skip
+
+    list(on_threads(write, plan.shifts, None))
 
 
 def _key(breaks: list[float], colours: tuple[str, ...]) -> list[tuple[str, str]]:

@@ -5,9 +5,10 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.evaluation.workload import all_busy_chance, workload
 from planner.placement.bounds import post_bounds
-from planner.placement.solver import Solution, fewest_sites, maximal_cover, merge_points
+from planner.placement.solver import Solution, fewest_sites, greedy_cover, maximal_cover, merge_points
 from planner.study import Study
 
+LARGEST_YARDSTICK = 100_000  # demand points times posts
 MOST_PATTERNS = 4_000  # beyond this many distinct demand points, the program sees an even sample
 
 
@@ -19,17 +20,26 @@ def poisson_units(load: Floats, risk: float) -> Ints:
     return units
 
 
-def place_classic(study: Study, shift: int, fleet: int | None, time_limit_seconds: float) -> Solution:
-    """With a fixed fleet, each unit beyond a post's first goes where it is most often needed."""
+def place_classic(
+    study: Study, shift: int, fleet: int | None, time_limit_seconds: float, *, exact: bool = True
+) -> Solution:
+    """With a fixed fleet, each unit beyond a post's first goes where it is most often needed.
+
+    Unless `exact`, posts are opened greedily in a large case, where proving the best takes seconds for each shift.
+    """
     standard, bounds = study.config.standard, post_bounds(study)
     answers = np.array([post.response_rate_in(study.shifts[shift].name) > 0 for post in study.posts])
-    for most in (50_000, MOST_PATTERNS):
+    for most in (50_000 if exact else 20_000, MOST_PATTERNS):
         node, weight, off_road = study.demand.surface.points(shift, most)
         covers, merged = merge_points(study.covers(shift, node, off_road) & answers, weight)
         if len(merged) <= MOST_PATTERNS:
             break
     forced, needed = bounds.low > 0, standard.share + standard.margin
-    solution = fewest_sites(covers, merged, needed, forced=forced, time_limit_seconds=time_limit_seconds)
+    if not exact and covers.size > LARGEST_YARDSTICK:
+        sites = len(forced) if fleet is None else int(fleet - bounds.low.sum() + forced.sum())
+        solution = Solution(greedy_cover(covers, merged, forced, sites, needed), None, False)
+    else:
+        solution = fewest_sites(covers, merged, needed, forced=forced, time_limit_seconds=time_limit_seconds)
     if fleet is not None and np.maximum(solution.units, bounds.low).sum() > fleet:
         sites = int(fleet - bounds.low.sum() + forced.sum())
         solution = maximal_cover(covers, merged, sites, forced=forced, time_limit_seconds=time_limit_seconds)

@@ -159,7 +159,7 @@ class Placer:
         seconds = seconds if thorough else min(seconds, COMPARISON_SECONDS)
 
         def place(shift: int) -> tuple[Solution, Ints]:
-            found = place_classic(study, shift, self.brief.fleets.get(shift), seconds)
+            found = place_classic(study, shift, self.brief.fleets.get(shift), seconds, exact=thorough)
             return found, posting_order(study, shift, found.units)
 
         found = dict(on_threads(place, self.brief.shifts, self.workers))

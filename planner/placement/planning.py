@@ -9,17 +9,17 @@ import numpy as np
 from planner.errors import InputError, suggest
 from planner.estimation.service import Orders
 from planner.evaluation.figures import describe, driving, requirements_of, shift_verdict, whole_verdict
-from planner.evaluation.judge import Judge
+from planner.evaluation.judge import ShiftReplay
 from planner.evaluation.responses import together
 from planner.evaluation.today import todays_service
 from planner.evaluation.validation import agreement
 from planner.model.plan import BudgetPoint, Method, MethodSummary, Plan, Policy, PolicyCost, Solve
 from planner.model.records import Note
-from planner.parallel import on_threads
+from planner.parallel import meanwhile, on_threads
 from planner.placement.advice import advise
 from planner.placement.bounds import post_bounds
 from planner.placement.expected import fleet_curve
-from planner.placement.methods import Brief, Placer, todays_hours
+from planner.placement.methods import Brief, Placed, Placer, todays_hours
 from planner.progress import Progress, silent
 from planner.study import Study
 
@@ -52,10 +52,15 @@ def make_plan(
     fleets = _fleets(study, planned, units)
     if budget is not None and len(fleets) == len(planned):
         raise InputError("every shift's fleet is fixed, so none can spend it", "Leave out --units.", where="--budget")
-    progress("Replaying today's service")
-    checked = agreement(study)
-    placer = Placer(study, Brief(planned, fleets, _budget(study, planned, budget)), workers, progress)
-    placed = {"expected": placer.expected(), "classic": placer.classic(thorough=method == "classic")}
+    brief = Brief(planned, _fleets(study, planned, units), _budget(study, planned, budget))
+    with meanwhile(lambda: agreement(study), workers) as checking:
+        placer = Placer(study, brief, workers, progress)
+        placed: dict[Method, Placed] = {
+            "expected": placer.expected(),
+            "classic": placer.classic(thorough=method == "classic"),
+        }
+        progress("Replaying today's service")
+        checked = checking()
     judge, chosen = placer.judge, placed[method]
 
     progress("Replaying the plan")
@@ -79,7 +84,10 @@ def make_plan(
     return replace(
         plan,
         budget_curve=_budget_curve(plan),
-        methods=tuple(_summary(judge, name, placed[name].orders) for name in get_args(Method)),
+        methods=tuple(
+            _summary(study, name, own.orders, replays if own is chosen else judge.replay(own.orders))
+            for name, own in placed.items()
+        ),
         notes=(*plan.notes, *_notes(study, plan, bool(placer.brief.fleets))),
     )
 
@@ -127,8 +135,7 @@ def _budget(study: Study, planned: Sequence[int], budget: float | str | None) ->
     return budget
 
 
-def _summary(judge: Judge, method: Method, orders: Orders) -> MethodSummary:
-    study, replays = judge.study, judge.replay(orders)
+def _summary(study: Study, method: Method, orders: Orders, replays: Mapping[int, ShiftReplay]) -> MethodSummary:
     responses = together(replay.responses for replay in replays.values())
     return MethodSummary(
         method=method,

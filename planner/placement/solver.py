@@ -48,7 +48,7 @@ def maximal_cover(
     """
     covers, weight = merge_points(covers, weight)
     forced = np.zeros(covers.shape[1], bool) if forced is None else forced
-    known, listed = _greedy(covers, weight, forced, sites, np.inf), np.ones(len(forced), bool)
+    known, listed = greedy_cover(covers, weight, forced, sites, np.inf), np.ones(len(forced), bool)
     if (chosen := (known > 0) & ~forced).any():
         rest = ~covers[:, forced].any(axis=1)
         chosen, listed = shortlist(covers[rest], weight[rest], chosen)
@@ -80,7 +80,7 @@ def fewest_sites(
         program.problem += program.covered(covers, weight[:, None] * scale) >= needed * scale
     found, bound, timed_out = program.solve(time_limit_seconds / 2)
     answers = [found] if found is not None and _covered(covers, weight, found) >= needed - 1e-12 else []
-    answers.append(_greedy(covers, weight, forced, len(forced), needed))
+    answers.append(greedy_cover(covers, weight, forced, len(forced), needed))
     fewest = min(answers, key=lambda x: int(x.sum()))
     count = int(fewest.sum())
     most = maximal_cover(covers, weight, count, forced=forced, time_limit_seconds=time_limit_seconds / 2)
@@ -227,7 +227,7 @@ def relative_gap(value: float, bound: float | None) -> float | None:
     return None if bound is None else round(float(abs(bound - value) / max(bound, value, 1e-12)), 6)
 
 
-def _greedy(covers: Bools, weight: Floats, forced: Bools, sites: int, needed: float) -> Ints:
+def greedy_cover(covers: Bools, weight: Floats, forced: Bools, sites: int, needed: float) -> Ints:
     chosen = forced.copy()
     left = ~covers[:, chosen].any(axis=1)
     while chosen.sum() < sites and left.any() and weight[~left].sum() < needed:

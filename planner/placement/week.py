@@ -73,7 +73,8 @@ class Week:
             if targeted and shift in bounds and search_for(judge, shift, bounds[shift]).attainable
         }
         self._floor = np.r_[np.zeros(len(self.clauses)), np.full(len(orders), self._goal)]
-        self._prices, self._searches = np.zeros(len(self._floor)), dict[int, Search]()
+        self._prices: Floats = np.zeros(len(self._floor))
+        self._searches: dict[int, Search] = {}
 
     def offer(self, shift: int, order: Ints) -> Offer:
         if (key := order.tobytes()) not in self._offers[shift]:

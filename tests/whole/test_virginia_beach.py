@@ -56,7 +56,7 @@ def test_the_default_plan_keeps_its_promise_in_december(study, expected, referee
     score = referee(folder, "calls-december.csv")
     assert score["on_time"] >= 0.95
     assert score["unit_hours_per_week"] == plan.unit_hours_per_week <= 4400
-    assert plan.on_time == pytest.approx(score["on_time"], abs=0.01)
+    assert plan.on_time == pytest.approx(referee(folder, "calls.csv")["on_time"], abs=0.005)
     assert all(shift.met for shift in plan.shifts)
     december = planner.with_calls(study, city / "calls-december.csv")
     assert planner.simulate(december, plan).on_time == pytest.approx(score["on_time"], abs=0.005)
@@ -74,6 +74,23 @@ def test_closing_r14(ask, expected, referee, city, tmp_path):
 
 def test_calibration_predicts_december(ask, city):
     fit = ask("calibrate", city / "measured.toml", "--calls", city / "calls-december.csv")["accuracy"]
-    assert fit["error_minutes"] <= 1.95
+    assert fit["error_minutes"] < min(fit["constant_error_minutes"], fit["road_error_minutes"])
     assert fit["observed_within_standard"] == pytest.approx(0.589, abs=0.001)
     assert fit["predicted_within_standard"] == pytest.approx(0.589, abs=0.03)
+
+
+def test_a_plan_with_move_ups_keeps_its_promise_in_december(shared, city, tmp_path):
+    study = planner.load_study(city / "moving.toml")
+    plan = planner.make_plan(study, compare_policies=False)
+    planner.save_plan(study, plan, tmp_path)
+    december = city / "calls-december.csv"
+    command = [sys.executable, shared / "fleet_referee.py", city / "moving.toml", tmp_path, december]
+    score, ours = (
+        json.loads(subprocess.check_output(command)),
+        planner.simulate(planner.with_calls(study, december), plan),
+    )
+    assert score["on_time"] >= 0.95
+    assert score["unit_hours_per_week"] <= 3600
+    assert score["moves_per_12_unit_hours"] <= 4
+    assert ours.on_time == pytest.approx(score["on_time"], abs=0.005)
+    assert ours.moves_per_12_unit_hours == pytest.approx(score["moves_per_12_unit_hours"], rel=0.1)
