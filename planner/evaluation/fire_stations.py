@@ -10,7 +10,7 @@ from planner.config.policy import TriageSettings
 from planner.errors import InputError
 from planner.evaluation.intervals import Evidence, share_interval
 from planner.evaluation.simulate import logged_responses
-from planner.evaluation.today import WEEKS_A_YEAR
+from planner.evaluation.today import calls_a_year
 from planner.inputs.policy.records import Determinants
 from planner.model.plan import Deployment, Plan
 from planner.model.records import Note, Post
@@ -97,5 +97,5 @@ def _fire_minutes(study: Study, stations: Sequence[Post], calls: Ints, delay: fl
 def _calls_a_year(study: Study, calls: Ints) -> Floats:
     """How many calls a year each of these stands for, allowing for gaps in the log and unlocated calls."""
     shift = study.demand.shift[calls]
-    weekly = [study.calls_per_hour(index) * each.hours_per_week for index, each in enumerate(study.shifts)]
-    return np.array(weekly)[shift] * WEEKS_A_YEAR / np.bincount(shift)[shift]
+    yearly = [calls_a_year(study, [index]) for index in range(len(study.shifts))]
+    return np.array(yearly)[shift] / np.bincount(shift)[shift]

@@ -48,8 +48,7 @@ def given_basis(study: Study, shifts: Collection[int], source: Literal["logged",
 
 def planning_sources(study: Study, shifts: Collection[int]) -> dict[int, Source]:
     """A thin shift's own luck would size its fleet, so it is judged on copies of logged calls at other times."""
-    thin: Source = "copied" if study.demand.scored.sum() >= FEWEST_POSITIONS else "drawn"
-    return {shift: "logged" if scored_calls(study, shift) >= OWN_CALLS else thin for shift in shifts}
+    return {shift: "logged" if scored_calls(study, shift) >= OWN_CALLS else _thin_source(study) for shift in shifts}
 
 
 def basis_of(study: Study, plan: Plan | Deployment, shifts: Collection[int]) -> Basis:
@@ -61,7 +60,15 @@ def basis_of(study: Study, plan: Plan | Deployment, shifts: Collection[int]) -> 
         or (plan.checksums.get("calls"), dict(plan.calls)) != (replayed, dict(study.log.counts))
     ):
         return given_basis(study, shifts)
-    return Basis(planning_sources(study, shifts), True, {study.shift_index(s.name): s.optimism for s in plan.shifts})
+    saved = {study.shift_index(shift.name): shift for shift in plan.shifts}
+    sources: dict[int, Source] = {
+        s: "logged" if saved[s].scored_on == "logged" else _thin_source(study) for s in shifts
+    }
+    return Basis(sources, True, {shift: saved[shift].optimism for shift in shifts})
+
+
+def _thin_source(study: Study) -> Source:
+    return "copied" if study.demand.scored.sum() >= FEWEST_POSITIONS else "drawn"
 
 
 def scored_calls(study: Study, shift: int) -> int:

@@ -14,7 +14,7 @@ from planner.network.land import DECIMALS, Land, as_multipolygon, rounded, valid
 SPECK_CELLS = 12  # a smaller patch joins its neighbour
 NEXT_IN_LINE = 5
 BATCH_CELLS = 2**22
-_SIEVING = Lock()  # rasterio silences a warning of its own in a way that is not safe between threads
+RASTERIO = Lock()  # rasterio silences a warning of its own in a way that is not safe between threads
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def districts(
     if not len(posts):
         return ()
     nearest = (first_due(road_minutes, posts) if due is None else due).astype(np.int32)
-    with _SIEVING:
+    with RASTERIO:
         label = sieve(nearest[land.street], SPECK_CELLS)
     lines = shapely.union_all([_borders(land, label, area), area.boundary], grid_size=10**-DECIMALS)
     faces = shapely.get_parts(shapely.polygonize([rounded(lines)]))

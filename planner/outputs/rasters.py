@@ -16,6 +16,7 @@ from rasterio.warp import Resampling, reproject, transform_bounds
 
 from planner.arrays import Floats
 from planner.estimation.sites import Grid
+from planner.network.districts import RASTERIO
 
 WEB_MERCATOR = "EPSG:3857"
 LONGEST_SIDE_PIXELS = 1600
@@ -59,10 +60,11 @@ def to_web_mercator(
     west, south, east, north = transform_bounds(grid.crs, WEB_MERCATOR, *box)
     warped = np.zeros((math.ceil(rows * scale), math.ceil(columns * scale)), values.dtype)
     target = Affine((east - west) / warped.shape[1], 0, west, 0, (south - north) / warped.shape[0], north)
-    reproject(
-        values, warped, src_transform=_affine(grid), src_crs=grid.crs,
-        dst_transform=target, dst_crs=WEB_MERCATOR, resampling=resampling,
-    )  # fmt: skip
+    with RASTERIO:
+        reproject(
+            values, warped, src_transform=_affine(grid), src_crs=grid.crs,
+            dst_transform=target, dst_crs=WEB_MERCATOR, resampling=resampling,
+        )  # fmt: skip
     west, south, east, north = transform_bounds(WEB_MERCATOR, "EPSG:4326", west, south, east, north)
     return warped, [[south, west], [north, east]]
 

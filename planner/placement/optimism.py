@@ -16,6 +16,7 @@ from planner.placement.search.moving import ABSENT
 SHIFTS_TRIED, POINTS = 4, 6_000
 # From half the days to all of them. Optimism falls as 1/n where the best posts are clear, and else as 1/sqrt(n).
 WHOLE_LOG = 0.6
+TOO_SMOOTH, FEWEST_OWN_CALLS = 0.015, 200
 EVEN_TRUST_CALLS = 3_000  # with so many, the chance in a measured gap is as large as such gaps are
 
 
@@ -26,6 +27,8 @@ def planning_basis(sampler: Sampler, starts: Mapping[int, Ints], workers: int | 
     """
     sources = planning_sources(sampler.study, starts)
     smooth = _smoothness(Judge(sampler, Basis(sources)), starts, workers)
+    if smooth > TOO_SMOOTH:  # this log's calls bunch, and only its own times show what more units do about that
+        sources |= {shift: "logged" for shift in sources if scored_calls(sampler.study, shift) >= FEWEST_OWN_CALLS}
     unfitted = {shift: smooth * (source != "logged") for shift, source in sources.items()}
     fitting = _fitting(sampler, starts)
     return Basis(sources, True, {shift: round(gap + fitting, 6) for shift, gap in unfitted.items()}), Basis(

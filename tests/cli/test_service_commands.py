@@ -72,7 +72,9 @@ def test_validate_checks_the_fit_on_another_log(ask, town):
 def test_todays_hours_are_a_budget_and_crews_cover_the_plan(ask, town):
     plan, today = ask("plan --budget today"), ask("simulate --plan today")
     assert plan["unit_hours_per_week"] == plan["today"]["unit_hours_per_week"] == today["unit_hours_per_week"] == 672
-    assert plan["today"]["on_time"] == today["on_time"] <= plan["on_time"] + 0.01
+    # The plan's own calls are copies of the log's, which is short.
+    assert plan["today"]["on_time"] == pytest.approx(today["on_time"], abs=0.01)
+    assert plan["today"]["on_time"] <= plan["on_time"] + 0.01
     crews = ask("crews --out crews")
     table = pd.read_csv("crews/crews.csv")
     assert list(table.columns[:4]) == ["day", "start", "hours", "crews"]

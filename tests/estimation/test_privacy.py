@@ -7,7 +7,7 @@ from pyproj import Transformer
 
 from planner.estimation.privacy import may_be_posts
 from planner.evaluation.simulate import simulate
-from planner.outputs.basemap import _view
+from planner.outputs.basemap import first_view
 from planner.outputs.rasters import write_geotiff
 from planner.placement.advice import unreached
 from planner.placement.planning import make_plan
@@ -70,7 +70,7 @@ def test_nor_is_a_frequent_caller_among_quiet_neighbours(tmp_path):
 def test_raster_and_view_are_the_same_wherever_along_the_road_the_home_is():
     here, there = study_with(home(100)), study_with(home(100, (13.5, 1.25), scatter_metres=30))
     np.testing.assert_allclose(here.shown.raster(-1), there.shown.raster(-1), rtol=1e-5)
-    assert _view(here) == _view(there)
+    assert first_view(here) == first_view(there)
 
 
 def test_a_busy_quarter_still_shows_and_no_call_is_lost():

@@ -50,7 +50,7 @@ def test_a_share_is_never_rounded_across_its_target(share, target, shown):
 @pytest.fixture(scope="module")
 def study():
     """The long shift is judged on its own calls, and the short one on copies."""
-    return make_study(poisson_calls(2, 60), shifts={"hours": {"long": "04:00-00:00", "short": "00:00-04:00"}})
+    return make_study(poisson_calls(2, 90), shifts={"hours": {"long": "04:00-00:00", "short": "00:00-04:00"}})
 
 
 @pytest.fixture(scope="module")
@@ -107,13 +107,22 @@ def test_posts_fitted_to_the_luck_of_a_few_calls_are_marked_down():
     assert abs(promised - 0.2) < (fitted - 0.2) / 2
 
 
+def with_seconds(every):
+    """One unit, and every so-manyth call comes with a second. Poisson calls at that rate seldom overlap."""
+    first = np.sort(np.random.default_rng(0).uniform(0, 600 * 1440, 1400))
+    calls = calls_at(np.sort(np.r_[first, first[::every] + 1]), (5, 1), 20)
+    return make_plan(make_study(calls, [post("A", 5)], shifts=ALWAYS), units=1).shifts[0]
+
+
 def test_a_thin_shift_is_marked_down_where_its_calls_bunch_more_than_drawn_ones():
-    """Every call comes with a second. Poisson calls at that rate seldom overlap."""
-    first = np.sort(np.random.default_rng(0).uniform(0, 300 * 1440, 700))
-    study = make_study(calls_at(np.sort(np.r_[first, first + 1]), (5, 1), 20), [post("A", 5)], shifts=ALWAYS)
-    (shift,) = make_plan(study, units=1).shifts
-    assert (shift.scored_on, shift.on_time_fitted) == ("drawn", pytest.approx(0.94, abs=0.02))
-    assert shift.on_time < 0.85
+    shift = with_seconds(30)
+    assert (shift.scored_on, shift.on_time_fitted) == ("drawn", pytest.approx(1 - 1447 * 17 / 600 / 1440, abs=0.01))
+    assert 0.005 < shift.on_time_fitted - shift.on_time < 1 / 30
+
+
+def test_a_thin_shift_whose_calls_all_come_in_pairs_is_judged_on_its_own_log():
+    shift = with_seconds(1)
+    assert (shift.scored_on, shift.on_time) == ("logged", pytest.approx(0.48, abs=0.02))
 
 
 def test_a_fleet_is_sized_on_the_figure_after_the_optimism_is_off():

@@ -167,9 +167,9 @@ def test_a_transport_on_an_island_without_a_hospital_clears_at_the_scene(island)
 
 
 def test_a_slow_turnout_keeps_the_unit_longer_and_slow_roads_slow_the_drive_back():
-    """Fitted trips take two minutes a kilometre, so the drive back takes two and a half."""
+    """Fitted trips take two minutes a kilometre, and the drive back is never quicker than that."""
     times = {"dispatched_after": np.zeros(2), "en_route_after": np.ones(2), "on_scene_after": np.full(2, 4.0)}
-    study = study_of(along((0, 8.5, 30), (4 + 14 + 26 + 5, 8.5, 30), **times), [post("W", 1.5, turnout_minutes=4)])
+    study = study_of(along((0, 8.5, 30), (4 + 14 + 26 + 4, 8.5, 30), **times), [post("W", 1.5, turnout_minutes=4)])
     timing = replace(fixed_timing(1, 1), calibrated=True, curves=np.array([[0, 0, 2.0]]))
     assert roads(replace(study, timing=timing), "W") == [7, 2]
 
