@@ -56,12 +56,18 @@ def changes_since(study: Study, plan: Plan | Deployment) -> tuple[Note, ...]:
             changed += [
                 f"[{section}] {key}"
                 for key, value in (settings or dict.fromkeys(saved)).items()  # a section may have been removed
-                if key not in ("path", "deployment") and saved.get(key, value) != value
+                if key not in ("path", "deployment") and _differs(saved.get(key, value), value, key == "columns")
             ]
     if plan.settings.get("requirements", []) != study.settings.get("requirements", []):
         changed.append("[[requirements]]")
     text = f"The inputs have changed since the plan was made: {', '.join(changed)}. Its figures may no longer hold."
     return (Note("warning", text),) if changed else ()
+
+
+def _differs(saved: object, now: object, fixed_keys: bool) -> bool:
+    if fixed_keys and isinstance(saved, dict) and isinstance(now, dict):  # a newer release may know more columns
+        return any(saved.get(key) != value for key, value in now.items())
+    return saved != now
 
 
 def load_baseline(study: Study, path: str | os.PathLike[str]) -> Plan:

@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import pytest
 
-from planner import InputError
+from planner import InputError, simulate
 from planner.inputs.config_file import read_config
+from planner.loading.plans import changes_since
+from tests.towns import make_study
 
 THREE = '[calls]\npath = "a.csv"\n[roads]\npath = "b.zip"\n[posts]\npath = "in/c.csv"\n'
 
@@ -34,3 +38,14 @@ def test_three_paths_are_enough_and_are_relative_to_the_file(tmp_path):
 def test_a_mistake_names_the_file_and_the_key(tmp_path, more, message):
     with pytest.raises(InputError, match=rf"config\.toml.*{message}"):
         read(tmp_path, more)
+
+
+def test_a_plan_from_before_a_column_was_known_is_not_stale():
+    study = make_study()
+    plan = replace(simulate(study, {"day": {"W": 1}}), settings={"calls": {"columns": {"id": "Ref"}}})
+
+    def changes(**columns):
+        return changes_since(replace(study, settings={"calls": {"columns": columns}}), plan)
+
+    assert changes(id="Ref", transported=None) == ()
+    assert "[calls] columns" in changes(id="Ref", transported="Taken")[0].text
