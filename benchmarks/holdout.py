@@ -19,12 +19,15 @@ def short_logs(scratch: Path) -> str:
     (scratch / "study.toml").write_text(text.replace("[calls]", "[calls]\nday_first = false"), encoding="utf-8")
     lines = []
     for days in (8, 30, 90):
-        scores = []
+        scores, held = [], 0
         for first in map(pd.Timestamp, FIRST_DAYS):
             used = received.between(first, first + pd.Timedelta(days=days), inclusive="left")
             log[used].to_csv(scratch / "calls.csv", index=False)
             log[~used].to_csv(scratch / "rest.csv", index=False)
             study = load_study(scratch / "study.toml")
-            scores.append(simulate(with_calls(study, scratch / "rest.csv"), make_plan(study)).on_time)
-        lines.append(f"from {days} days {min(scores):.1%} to {max(scores):.1%}, mean {sum(scores) / len(scores):.1%}")
+            plan = make_plan(study)
+            scores.append(simulate(with_calls(study, scratch / "rest.csv"), plan).on_time)
+            held += plan.on_time_interval[0] <= scores[-1] <= plan.on_time_interval[1]
+        spread = f"{min(scores):.1%} to {max(scores):.1%}, mean {sum(scores) / len(scores):.1%}"
+        lines.append(f"from {days} days {spread}, {held} of {len(scores)} within the plan's interval")
     return "; ".join(lines)

@@ -1,5 +1,6 @@
 """The `planner` command: its subcommands and exit codes."""
 
+import atexit
 import gc
 import io
 import os
@@ -70,6 +71,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(200_000)  # imports make many lasting objects, and the work makes few cycles
+    atexit.register(gc.freeze)  # or leaving takes most of a second, to collect what is about to go anyway
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and slow our own workers
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -21,6 +21,7 @@ from planner.model.records import Note
 
 DEFAULT_DELAY_MINUTES = 1.0
 FEWEST = 30  # trips or delays, when the configuration insists on measuring
+CORRECT = "Correct today.csv, and name it under [posts] deployment."
 MOST_GROUPS = 12
 WEAKEST_LINK = 0.05  # the least rank correlation of distance and travel time that supports a fit
 
@@ -58,21 +59,28 @@ class Estimate:
         return self.homes.role == "origin" and named.mean() >= 0.5 and self.model.config.move_ups.today == "none"
 
     @cached_property
-    def today(self) -> Today | None:
-        """None where nothing is given, and the log has neither units at stations nor arrival times."""
+    def known_today(self) -> Today | None:
+        """As given or as counted from the units, and never a guess."""
         model = self.model
         if self._given is not None:
             ids = [post.id for post in model.posts]
             units = np.array([[self._given[shift.name].get(each, 0) for each in ids] for shift in model.shifts])
             return Today(units, "given", Note("read", "Today's deployment is as [posts] deployment gives it."))
-        remedy = "Correct today.csv, and name it under [posts] deployment."
         countable = self._has_units and model.demand.jobs.timed.mean() >= 0.5  # or no unit is ever seen to be out
         if countable and (units := count_units(model, self.homes)).any(axis=1).all():
-            text = f"Today's deployment is counted from the log's units and their stations. {remedy}"
+            text = f"Today's deployment is counted from the log's units and their stations. {CORRECT}"
             return Today(units, "units", Note("measured", text))
+        return None
+
+    @cached_property
+    def today(self) -> Today | None:
+        """None where nothing is given, and the log has neither units at stations nor arrival times."""
+        model = self.model
+        if self.known_today:
+            return self.known_today
         if np.isfinite(logged_minutes(model.calls, "received")[model.demand.scored]).sum() < FEWEST:
             return None
-        text = f"Today's deployment is a guess, fitted so that its replay matches the log. {remedy}"
+        text = f"Today's deployment is a guess, fitted so that its replay matches the log. {CORRECT}"
         return Today(fit_deployment(self._log, self.homes), "fitted", Note("assumed", text))
 
     def origins(self, other: ServiceModel | None = None) -> Origins:

@@ -175,7 +175,7 @@ def _scoring_notes(study: Study, basis: Basis, responses: Responses, margin: flo
         some = f"{', '.join(drawn)}:" if len(drawn) < 4 else f"{len(drawn)} of the {len(basis.sources)} shifts are"
         where = "Every shift is" if len(drawn) == len(basis.sources) else some
         copied = "copied" in basis.sources.values()
-        how = "at the places of logged ones, since its own are too few" if copied else "drawn from the density surface"
+        how = "at the places of logged ones, for want of calls" if copied else "drawn from the density surface"
         text = f"{where} judged on Poisson calls {how}; the intervals reflect the real calls behind them."
         notes.append(Note("assumed", text))
     if basis.fitted:

@@ -121,8 +121,6 @@ def _causes(
             f"most calls have no time of clearing, and keep a unit for {study.config.service.default_minutes:g} "
             "minutes. Name that column in [calls.columns], or set [service] default_minutes"
         )
-    if explained:  # by a deployment that cannot have produced the log
-        return [f"A likely cause: {cause}." for cause in causes]
     trend = _gap(by_load[-1]) - _gap(by_load[0])
     if not causes and trend < -PART_GAP:
         causes.append(
@@ -136,7 +134,7 @@ def _causes(
         )
     if not causes and ("districts" in wide or "shifts" in wide):
         causes.append("some stations are staffed otherwise than in today.csv, or have a turnout_minutes of their own")
-    if not causes:
+    if not causes and not explained:
         quicker = "the closest free unit is not always the one sent, or stations do not always answer"
         slower = "the log's arrival times are those of a fire engine or another first responder"
         causes.append(quicker if _gap(whole) > 0 else slower)

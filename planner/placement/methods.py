@@ -81,15 +81,19 @@ class Placer:
         other._solutions = other._starts()
         return other
 
+    @property
+    def ceiling(self) -> float:
+        study, shifts = self.study, self.brief.shifts
+        ceilings = dict(on_threads(lambda shift: self.judge.ceiling(shift, study.open_posts), shifts, self.workers))
+        return float(np.average([ceilings[s] for s in shifts], weights=[scored_calls(study, s) + 1e-6 for s in shifts]))
+
     def _out_of_reach(self) -> bool:
         """Whether no fleet can give the week its share. Today's unit-hours are then put to their best use."""
         study, shifts = self.study, self.brief.shifts
-        ceilings = dict(on_threads(lambda shift: self.judge.ceiling(shift, study.open_posts), shifts, self.workers))
-        ceiling = np.average([ceilings[s] for s in shifts], weights=[scored_calls(study, s) + 1e-6 for s in shifts])
         fewest = sum(max(post_bounds(study).low.sum(), 1) * study.shifts[s].hours_per_week for s in shifts)
         return bool(
             not study.config.requirements
-            and ceiling < study.config.standard.share
+            and self.ceiling < study.config.standard.share
             and (todays_hours(study, shifts) or 0) >= fewest
         )
 

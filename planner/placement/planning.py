@@ -64,12 +64,13 @@ def make_plan(
     judge, chosen = placer.judge, placed[method]
 
     progress("Replaying the plan")
-    orders, replays = chosen.orders, judge.replay(chosen.orders)
+    orders, far = chosen.orders, chosen.budget is not None or placer.ceiling < study.config.standard.share
+    curves = dict(on_threads(lambda s: fleet_curve(judge, s, orders, far=far), planned, workers))
+    judge.sampler.forget_parts_of_log()
+    replays = judge.replay(orders)
     plan = describe(study, orders, replays, judge.basis, method)
     plan = replace(plan, requirements=chosen.priced(plan.requirements), budget=chosen.budget, agreement=checked)
     plan = advise(judge, orders, replace(plan, today=todays_service(judge, placer.unfitted, replays)), workers, True)
-    far = chosen.budget is not None or plan.ceiling < study.config.standard.share
-    curves = dict(on_threads(lambda s: fleet_curve(judge, s, orders, far=far), planned, workers))
     solves = {s: Solve(gap=found.gap, timed_out=found.timed_out) for s, found in chosen.solutions.items()}
     plan = replace(
         plan,

@@ -133,7 +133,7 @@ class Replanner:
             and not search.study.config.requirements
             and (self._everywhere or more or len(restored) > len(moved))
         ):
-            restored = search.fewest(restored)
+            restored = search.fewest(restored) if self._everywhere or more else search.shrink(search.polish(restored))
             if not (self._everywhere or more) and len(restored) < len(moved):  # a closure saves no units
                 restored = moved
             if len(restored) == len(moved):  # the longer search may have found a better place for the same fleet

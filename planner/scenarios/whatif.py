@@ -15,6 +15,7 @@ from planner.evaluation.simulate import orders_of
 from planner.evaluation.validation import agreement
 from planner.model.plan import Deployment, Plan, TodaysDeployment
 from planner.model.records import Note
+from planner.model.validation import Agreement
 from planner.parallel import on_cluster, on_threads
 from planner.placement.advice import advise
 from planner.progress import Progress, silent
@@ -69,8 +70,8 @@ def what_if(
         if absent := [name for name in scenario.shifts if study.shift_index(name) not in orders]:
             raise InputError(f"the plan has no shift {absent[0]!r}", "Plan that shift first.")
     progress("Replaying the baseline")
-    baseline, checked = _baseline(study, plan), agreement(whole)
-    if study.estimate.today and study.estimate.today.source != "fitted" and (today := study.today):
+    baseline, checked = _baseline(study, plan), _agreement(whole, plan)
+    if study.estimate.known_today and (today := study.today):
         today = TodaysDeployment({name: today[name] for name in baseline.answer.deployment})
         if today != baseline.answer.deployment and any(today.values()):
             baseline = replace(baseline, today=_baseline(study, today))
@@ -106,6 +107,16 @@ def what_if(
         scenarios=tuple(results[index] for index in worst_first),
         notes=(*study.notes, *unplanned_notes(study, orders), *_notes(baseline)),
     )
+
+
+def _agreement(study: Study, plan: Plan | Deployment) -> Agreement:
+    """A plan made from these very inputs has already set the model beside the log."""
+    same = (
+        isinstance(plan, Plan)
+        and study.checksums
+        and (plan.checksums, plan.settings) == (study.checksums, study.settings)
+    )
+    return plan.agreement if same and isinstance(plan, Plan) and plan.agreement else agreement(study)
 
 
 def _baseline(study: Study, plan: Plan | Deployment) -> Baseline:

@@ -29,6 +29,7 @@ class Search(ABC):
         self, judge: Judge, shift: int, bounds: Bounds, others: Orders | None, polished: Ints | None, aim: Aim | None
     ) -> None:
         self.judge, self.study, self.shift, self.bounds, self._polished = judge, judge.study, shift, bounds, polished
+        self._mends = polished is not None
         orders = {**(others or {}), shift: np.zeros(0, np.int64)}
         self._roster, self._rows = (
             self.study.roster(orders),

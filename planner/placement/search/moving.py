@@ -94,10 +94,12 @@ class MovingSearch(Search):
             key=lambda each: self.score(each) + NOISE * self.aim.total * (each is proposed[1]),
         )
         random = np.random.default_rng([self.study.config.study.seed, self.shift, len(order)])
-        for nth in range(SHAKES if np.count_nonzero(self.bounds.high) > 2 * len(order) else SHAKES // 4):
+        # With few posts to choose from, mending a polished order gains nothing from a wider look.
+        many = np.count_nonzero(self.bounds.high) > 2 * len(order)
+        for nth in range(SHAKES if many else 0 if self._mends else SHAKES // 4):
             shaken = self._covers[1 + nth % 2].shaken(order, self.bounds, random)
             order = shaken if self.score(shaken) > self.score(order) + NOISE * self.aim.total else order
-        for rank, place, post in self._near_misses(order):
+        for rank, place, post in self._near_misses(order) if many or not self._mends else ():
             moved = np.insert(np.delete(order, rank), place, post)
             allowed = (self.study.units(moved) <= self.bounds.high).all()
             if allowed and self.score(moved) > self.score(order) + 2 * NOISE * self.aim.total:
