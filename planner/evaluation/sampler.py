@@ -46,11 +46,6 @@ class Sampler:
                 self._kept[key] = make()
         return self._kept[key]
 
-    def forget_parts_of_log(self) -> None:
-        """Free the log's samples for single shifts, which only sizing needs."""
-        for shift in range(len(self.study.shifts)):
-            self._kept.pop(("logged", shift), None)
-
     def search_sample(self, shift: int) -> Sample:
         """What posts are chosen on. No figure is taken from it."""
         return self.once(("search", shift), lambda: self._drawn(shift, self._calls, SEARCH, streams.from_surface))

@@ -66,7 +66,6 @@ def make_plan(
     progress("Replaying the plan")
     orders, far = chosen.orders, chosen.budget is not None or placer.ceiling < study.config.standard.share
     curves = dict(on_threads(lambda s: fleet_curve(judge, s, orders, far=far), planned, workers))
-    judge.sampler.forget_parts_of_log()
     replays = judge.replay(orders)
     plan = describe(study, orders, replays, judge.basis, method)
     plan = replace(plan, requirements=chosen.priced(plan.requirements), budget=chosen.budget, agreement=checked)

@@ -13,7 +13,7 @@ from planner.parallel import on_cluster
 from planner.placement.planning import make_plan
 from planner.scenarios.scenario import station_closures
 from planner.scenarios.whatif import what_if
-from tests.towns import make_study, post
+from tests.towns import hospital, make_study, post
 
 distributed = pytest.importorskip("distributed")
 
@@ -40,7 +40,12 @@ def cluster(tmp_path):
 
 def test_a_sweep_on_dask_equals_the_local_one_though_a_worker_is_killed(cluster):
     client, workers = cluster
-    study = make_study(posts=[post(f"P{x}", x) for x in (1, 2.5, 4, 5.5, 7, 9)])
+    study = make_study(
+        posts=[post(f"P{x}", x) for x in (1, 2.5, 4, 5.5, 7, 9)],
+        hospitals=[hospital("H", 6)],
+        service={"return_minutes": None},
+        move_ups={"policy": "full"},
+    )
     plan, scenarios = make_plan(study), station_closures(study, 2)
 
     def kill_one(step):
