@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Floats, Ints, dot
 
 Z = 1.96
 
@@ -21,14 +21,14 @@ class Evidence(NamedTuple):
     def calls(self) -> float:
         """The effective number."""
         by_call = self._by_call(self.weight)
-        return float(by_call.sum() ** 2 / (by_call @ by_call))
+        return float(by_call.sum() ** 2 / dot(by_call, by_call))
 
     def _by_call(self, value: Floats) -> Floats:
         few = 20 * len(self.source) < self.source.max()  # such as one district's, of a long log
         return np.bincount(np.unique(self.source, return_inverse=True)[1] if few else self.source, value) * 1.0
 
     def mean(self, value: Floats) -> float:
-        return float(self.weight @ value / self.weight.sum())
+        return float(dot(self.weight, value) / self.weight.sum())
 
     def variance(self, value: Floats) -> float:
         """Of the mean: the larger of that with days, and that with real calls, as the independent units."""
@@ -37,7 +37,7 @@ class Evidence(NamedTuple):
         by_day, by_call = np.bincount(day, off), self._by_call(off)
         days = np.count_nonzero(np.bincount(day))
         widening = days / (days - 1) * (stdtrit(days - 1, 0.975) / Z) ** 2 if days > 1 else 0
-        return float(max(by_day @ by_day * widening, by_call @ by_call))
+        return float(max(dot(by_day, by_day) * widening, dot(by_call, by_call)))
 
 
 def share_interval(hit: Floats, evidence: Evidence, doubt: float = 0) -> tuple[float, float]:
