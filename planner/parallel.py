@@ -29,6 +29,18 @@ def check_stop() -> None:
         raise CancelledError
 
 
+@contextmanager
+def _pool(threads: int) -> Iterator[ThreadPoolExecutor]:
+    """Threads whose work is told to stop when the block ends."""
+    stop = threading.Event()
+    pool = ThreadPoolExecutor(threads, initializer=setattr, initargs=(_worker, "stop", stop))
+    try:
+        yield pool
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)
+
+
 def on_threads(
     work: Callable[[Task], Result], tasks: Sequence[Task], workers: int | None
 ) -> Iterator[tuple[Task, Result]]:
@@ -37,15 +49,10 @@ def on_threads(
     if min(workers or cores, len(tasks)) <= 1:
         yield from ((task, work(task)) for task in tasks)
         return
-    stop = threading.Event()
-    pool = ThreadPoolExecutor(workers or cores, initializer=setattr, initargs=(_worker, "stop", stop))
-    try:
+    with _pool(workers or cores) as pool:
         futures = {pool.submit(work, task): task for task in tasks}
         for future in as_completed(futures):
             yield futures.pop(future), future.result()
-    finally:
-        stop.set()
-        pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
@@ -54,12 +61,8 @@ def meanwhile(work: Callable[[], Result], workers: int | None) -> Iterator[Calla
     if workers == 1:
         yield work
         return
-    stop = threading.Event()
-    with ThreadPoolExecutor(1, initializer=setattr, initargs=(_worker, "stop", stop)) as pool:
-        try:
-            yield pool.submit(work).result
-        finally:
-            stop.set()
+    with _pool(1) as pool:
+        yield pool.submit(work).result
 
 
 def on_cluster(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from planner.arrays import Floats, Ints, dot
+from planner.arrays import Bools, Floats, Ints, dot
 
 Z = 1.96
 
@@ -27,7 +27,7 @@ class Evidence(NamedTuple):
         few = 20 * len(self.source) < self.source.max()  # such as one district's, of a long log
         return np.bincount(np.unique(self.source, return_inverse=True)[1] if few else self.source, value) * 1.0
 
-    def mean(self, value: Floats) -> float:
+    def mean(self, value: Bools | Floats) -> float:
         return float(dot(self.weight, value) / self.weight.sum())
 
     def variance(self, value: Floats) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints, dot
+from planner.arrays import Bools, Floats, Ints
 from planner.estimation.sample import Dispatches, Sample
 from planner.evaluation.intervals import Evidence, change_interval, share_interval
 from planner.model.plan import REPORTED_MINUTES, Late, Service
@@ -49,7 +49,7 @@ class Responses:
         return Evidence(self.weight, self.day, self.source)
 
     def share(self, which: Bools | Floats) -> float:
-        return round(float(dot(self.weight, which) / self.weight.sum()), 12)
+        return round(self.evidence.mean(which), 12)
 
     def within(self, hit: Bools) -> Floats:
         """What each call counts towards a promised share."""
