@@ -9,19 +9,19 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.config import Config
+from planner.demand.measure import Demand
+from planner.demand.zoning import Zoning
 from planner.errors import InputError, suggest
-from planner.estimation.demand import Demand
 from planner.estimation.estimate import Estimate
-from planner.estimation.privacy import Places, find_places
-from planner.estimation.service import Orders, ServiceModel
-from planner.estimation.shown import ShownDemand, show_demand
-from planner.estimation.timing import Timing, fixed_timing
-from planner.estimation.zoning import Zoning
-from planner.model.plan import Deployment, Plan, TodaysDeployment
+from planner.model.plan import Plan, Staffing, TodaysStaffing
 from planner.model.records import CallLog, Hospital, Note, Post
 from planner.model.zones import Zone
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas
+from planner.privacy.density import ShownDemand, show_demand
+from planner.privacy.places import Places, find_places
+from planner.replay.service import Orders, ServiceModel
+from planner.replay.timing import Timing, fixed_timing
 from planner.simulation.state import TOLERANCE
 
 if TYPE_CHECKING:
@@ -55,12 +55,12 @@ class Study(ServiceModel):
         return Zoning(self.zones, self.network, self.demand)
 
     @property
-    def today(self) -> TodaysDeployment | None:
+    def today(self) -> TodaysStaffing | None:
         """None where it is not given and the log cannot tell."""
         if (today := self.estimate.today) is None:
             return None
         orders = {shift: np.repeat(np.arange(len(units)), units) for shift, units in enumerate(today.units)}
-        return TodaysDeployment(self.deployment(orders))
+        return TodaysStaffing(self.deployment(orders))
 
     def shift_index(self, name: str) -> int:
         names = [shift.name for shift in self.shifts]
@@ -166,7 +166,7 @@ class Study(ServiceModel):
         """At each post."""
         return np.bincount(order, minlength=len(self.posts))
 
-    def staffing(self, deployment: Deployment) -> dict[int, Ints]:
+    def staffing(self, deployment: Staffing) -> dict[int, Ints]:
         """The units at each post, by the index of the shift."""
         staffing = {}
         for name, posts in deployment.items():
@@ -175,7 +175,7 @@ class Study(ServiceModel):
             staffing[self.shift_index(name)] = units
         return dict(sorted(staffing.items()))
 
-    def deployment(self, orders: Orders) -> Deployment:
+    def deployment(self, orders: Orders) -> Staffing:
         return {
             self.shifts[shift].name: {self.posts[p].id: int(n) for p, n in enumerate(self.units(order)) if n}
             for shift, order in orders.items()
@@ -188,7 +188,7 @@ class Study(ServiceModel):
 
 def make_study(
     config: Config, log: CallLog, network: Network, demand: Demand, posts: tuple[Post, ...], road_minutes: Floats,
-    *, hospitals: tuple[Hospital, ...] = (), deployment: Deployment | None = None,
+    *, hospitals: tuple[Hospital, ...] = (), deployment: Staffing | None = None,
 ) -> Study:  # fmt: skip
     """With its delays and travel times measured. `deployment` is today's, if it is given."""
     stations, wards = (

@@ -8,7 +8,7 @@ import shapely
 from pyproj import Transformer
 
 from planner.config import Config
-from planner.estimation.demand import measure_demand
+from planner.demand.measure import measure_demand
 from planner.inputs.config_file import validate
 from planner.model.records import CallLog, Calls, Hospital, Post, Roads
 from planner.model.shifts import MONDAY, WEEK_MINUTES, make_shifts

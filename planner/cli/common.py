@@ -13,7 +13,7 @@ import typer
 from planner.progress import Progress
 
 if TYPE_CHECKING:
-    from planner.model.plan import Deployment, Plan
+    from planner.model.plan import Plan, Staffing
     from planner.model.records import Note
     from planner.study import Study
 
@@ -88,7 +88,7 @@ def open_study(config: Path, progress: Progress) -> "Study":
     return study
 
 
-def open_plan(study: "Study", path: Path) -> "Plan | Deployment":
+def open_plan(study: "Study", path: Path) -> "Plan | Staffing":
     from planner.loading.plans import changes_since, load_deployment
 
     plan = load_deployment(study, path)

@@ -4,10 +4,10 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.demo import layout
-from planner.estimation.service import week_rules
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas
+from planner.replay.service import week_rules
 from planner.simulation import engine
 from planner.simulation.state import CALL, SERVED, STAY, Arrivals, Rules, make_roster, new_fleet
 

@@ -1,1 +1,1 @@
-"""What the log says: demand, delays, travel and time on task."""
+"""What the log says of the service that made it: delays, travel times and the deployment."""

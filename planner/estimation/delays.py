@@ -3,9 +3,9 @@
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.estimation.demand import Demand
-from planner.estimation.timing import QUANTILES
+from planner.demand.measure import Demand
 from planner.estimation.trips import ENOUGH, ROUNDING_VARIANCE
+from planner.replay.timing import QUANTILES
 
 CALM_SHARE = 0.8  # of a period's calls, by load: the rest may have waited
 FULL_FLEET = 0.99  # the quantile of units out that stands for the whole fleet

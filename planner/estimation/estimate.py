@@ -9,15 +9,15 @@ import numpy as np
 from planner.arrays import Bools, Floats, Ints
 from planner.errors import InputError
 from planner.estimation.delays import calm_calls, quantile_table
-from planner.estimation.deployment import fit_deployment
+from planner.estimation.fleet_fit import fit_deployment
 from planner.estimation.origins import LogReplay, replayed_origins, traced_origins
-from planner.estimation.service import ServiceModel
 from planner.estimation.stations import Homes, count_units, find_homes
-from planner.estimation.timing import Timing, fixed_timing
 from planner.estimation.travel import Origins, fit_coupling, fit_travel
 from planner.estimation.trips import ENOUGH, Trips, find_trips, logged_minutes
-from planner.model.plan import Deployment
+from planner.model.plan import Staffing
 from planner.model.records import Note
+from planner.replay.service import ServiceModel
+from planner.replay.timing import Timing, fixed_timing
 
 DEFAULT_DELAY_MINUTES = 1.0
 FEWEST = 30  # trips or delays, when the configuration insists on measuring
@@ -38,7 +38,7 @@ class Today:
 class Estimate:
     """Each part is worked out when first needed. It sees the stations alone, so street corners change nothing."""
 
-    def __init__(self, model: ServiceModel, given: Deployment | None = None) -> None:
+    def __init__(self, model: ServiceModel, given: Staffing | None = None) -> None:
         self.model, self._given = model, given
 
     @cached_property

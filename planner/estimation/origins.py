@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.estimation import streams
-from planner.estimation.jobs import successive
-from planner.estimation.sample import Sample
-from planner.estimation.service import ServiceModel
+from planner.demand.jobs import successive
 from planner.estimation.stations import Homes
 from planner.estimation.travel import Origins
+from planner.replay import streams
+from planner.replay.sample import Sample
+from planner.replay.service import ServiceModel
 from planner.simulation import engine
 from planner.simulation.state import Records, new_fleet, occurrences
 

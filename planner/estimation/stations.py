@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.estimation.jobs import in_progress
-from planner.estimation.service import ServiceModel, match_names
+from planner.demand.jobs import in_progress
 from planner.estimation.trips import Trips
 from planner.model.records import Note
+from planner.replay.service import ServiceModel, match_names
 
 FEWEST = 30  # calls, for a test to count
 STAFFED = 0.3  # the least share of the calls that were its to take, for a unit to count as on duty

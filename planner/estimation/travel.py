@@ -11,9 +11,9 @@ from scipy.optimize import least_squares
 from scipy.special import ndtr
 
 from planner.arrays import Bools, Floats, Ints
-from planner.estimation.demand import Demand
-from planner.estimation.timing import NORMAL, QUANTILES, Timing, travel_minutes
+from planner.demand.measure import Demand
 from planner.estimation.trips import ENOUGH, ROUNDING_VARIANCE, Trips
+from planner.replay.timing import NORMAL, QUANTILES, Timing, travel_minutes
 
 SHARES = np.array([0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.93, 0.98])  # the quantiles that are matched
 ROADS = (np.arange(24) + 0.5) / 24  # the quantiles of road minutes that stand for a group's trips

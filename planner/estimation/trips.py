@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints, Texts
-from planner.estimation.demand import Demand
-from planner.estimation.jobs import SHORTEST_TRIP_MINUTES
+from planner.demand.jobs import SHORTEST_TRIP_MINUTES
+from planner.demand.measure import Demand
 from planner.model.records import Calls
 
 LONGEST_MINUTES = 60  # beyond it, a logged time is a missed status press and not a drive or a delay

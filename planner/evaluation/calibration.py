@@ -7,11 +7,11 @@ import numpy as np
 
 from planner.arrays import Bools, Floats
 from planner.estimation.estimate import FEWEST
-from planner.estimation.timing import QUANTILES, Timing, travel_minutes
 from planner.estimation.trips import clock_start
 from planner.evaluation.history import history
 from planner.model.plan import History
 from planner.model.records import Note
+from planner.replay.timing import QUANTILES, Timing, travel_minutes
 from planner.study import Study
 
 LEFT_OUT_EVERY = 4  # days; prime to 7, so that every weekday has its turn

@@ -6,8 +6,6 @@ from typing import Literal
 import numpy as np
 
 from planner.arrays import Ints
-from planner.estimation.privacy import shown_service
-from planner.estimation.service import Orders
 from planner.evaluation.history import history
 from planner.evaluation.judge import Basis, ShiftReplay
 from planner.evaluation.requirements import busy_fraction, judge_requirements
@@ -17,6 +15,8 @@ from planner.evaluation.workload import all_busy_chance, workload
 from planner.model.plan import Method, Plan, PostPlan, Service, ShiftPlan
 from planner.model.records import Note
 from planner.model.verdict import RequirementResult, Verdict, verdict_of, worst
+from planner.privacy.places import shown_service
+from planner.replay.service import Orders
 from planner.study import Study
 
 SHORT_LOG_DAYS = 84

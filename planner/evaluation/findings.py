@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from planner.estimation.service import Orders
 from planner.estimation.trips import ENOUGH
 from planner.evaluation.summary import within
 from planner.model.validation import Comparison, ResponseTimes
+from planner.replay.service import Orders
 from planner.study import Study
 
 WHOLE_GAP, PART_GAP = 0.025, 0.05  # in the share on time

@@ -12,7 +12,7 @@ from planner.evaluation.intervals import Evidence, share_interval
 from planner.evaluation.simulate import logged_responses
 from planner.evaluation.today import calls_a_year
 from planner.inputs.policy.records import Determinants
-from planner.model.plan import Deployment, Plan
+from planner.model.plan import Plan, Staffing
 from planner.model.records import Note, Post
 from planner.policy.triage.accuracy import Estimate
 from planner.policy.triage.codes import CodeTable
@@ -24,7 +24,7 @@ from planner.study import Study
 def first_response_with_stations(
     table: Determinants,
     study: Study,
-    plan: Plan | Deployment,
+    plan: Plan | Staffing,
     stations: Sequence[Post],
     settings: TriageSettings | None = None,
 ) -> FirstResponse:

@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 
 from planner.arrays import Bools, Floats
-from planner.estimation.sample import Dispatches, Sample
-from planner.estimation.service import Orders
 from planner.evaluation.responses import Responses, observe
 from planner.evaluation.sampler import Sampler, Source
-from planner.model.plan import Deployment, Plan
+from planner.model.plan import Plan, Staffing
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES
+from planner.replay.sample import Dispatches, Sample
+from planner.replay.service import Orders
 from planner.simulation.state import NOBODY, TOLERANCE, Roster, Rules
 from planner.study import Study
 
@@ -51,7 +51,7 @@ def planning_sources(study: Study, shifts: Collection[int]) -> dict[int, Source]
     return {shift: "logged" if scored_calls(study, shift) >= OWN_CALLS else _thin_source(study) for shift in shifts}
 
 
-def basis_of(study: Study, plan: Plan | Deployment, shifts: Collection[int]) -> Basis:
+def basis_of(study: Study, plan: Plan | Staffing, shifts: Collection[int]) -> Basis:
     """A plan that meets the log it was fitted to is judged as when it was made."""
     replayed = study.checksums.get("replayed_calls", study.checksums.get("calls"))
     if (

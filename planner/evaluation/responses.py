@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.estimation.sample import Dispatches, Sample
 from planner.evaluation.intervals import Evidence, change_interval, share_interval
 from planner.model.plan import REPORTED_MINUTES, Late, Service
 from planner.model.shifts import DAY_MINUTES
+from planner.replay.sample import Dispatches, Sample
 from planner.simulation.state import TOLERANCE
 from planner.study import Study
 

@@ -12,11 +12,11 @@ from typing import Any, Literal, TypeAlias, TypeVar
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.estimation import streams
 from planner.estimation.origins import LOGGED
-from planner.estimation.sample import Sample
-from planner.estimation.streams import Stream
 from planner.model.shifts import WEEK_MINUTES, shift_of, week_table
+from planner.replay import streams
+from planner.replay.sample import Sample
+from planner.replay.streams import Stream
 from planner.study import Study
 
 # The log; Poisson times at the places of logged calls; Poisson times and places from the density surface.

@@ -13,13 +13,13 @@ from planner.evaluation.judge import Judge, ShiftReplay, basis_of, given_basis
 from planner.evaluation.posting_order import posting_order
 from planner.evaluation.responses import together
 from planner.evaluation.sampler import Sampler
-from planner.model.plan import Deployment, MoveUps, Plan, TodaysDeployment
+from planner.model.plan import MoveUps, Plan, Staffing, TodaysStaffing
 from planner.study import Study
 
 
 def simulate(
     study: Study,
-    plan: Plan | Deployment,
+    plan: Plan | Staffing,
     *,
     source: Literal["logged", "drawn"] | None = None,
     move_ups: bool = False,
@@ -41,7 +41,7 @@ def simulate(
     return replace(result, move_ups=_move_ups(study, judge.under(study.with_policy("none")).replay(orders), replays))
 
 
-def study_for(study: Study, plan: Plan | Deployment) -> Study:
+def study_for(study: Study, plan: Plan | Staffing) -> Study:
     """The study with every post of the plan under the policy that goes with it. A misfit is refused."""
     if isinstance(plan, Plan):
         study = study.including(plan)
@@ -52,10 +52,10 @@ def study_for(study: Study, plan: Plan | Deployment) -> Study:
     staffing = study.staffing(plan.deployment if isinstance(plan, Plan) else plan)
     if not any(units.any() for units in staffing.values()) or any((u < 0).any() for u in staffing.values()):
         raise InputError("the plan has no units, or a negative number", "Give a post at least one unit.")
-    return study.with_policy(study.config.move_ups.today) if isinstance(plan, TodaysDeployment) else study
+    return study.with_policy(study.config.move_ups.today) if isinstance(plan, TodaysStaffing) else study
 
 
-def orders_of(study: Study, plan: Plan | Deployment) -> tuple[Study, dict[int, Ints]]:
+def orders_of(study: Study, plan: Plan | Staffing) -> tuple[Study, dict[int, Ints]]:
     """That study, and each shift's posting order: the plan's own, where it has one."""
     study, orders = study_for(study, plan), {}
     saved = {study.shift_index(s.name): s.posting_order for s in plan.shifts} if isinstance(plan, Plan) else {}
@@ -77,7 +77,7 @@ def _move_ups(study: Study, fixed: Mapping[int, ShiftReplay], moving: Mapping[in
     return MoveUps(gain=gain, gain_interval=interval, gain_by_shift=gains, moves_per_shift=moves)
 
 
-def logged_responses(study: Study, plan: Plan | Deployment) -> Floats:
+def logged_responses(study: Study, plan: Plan | Staffing) -> Floats:
     """Each logged call's response minutes in the replay; NaN where it is not scored, or in no planned shift."""
     study, orders = orders_of(study, plan)
     minutes = np.full(len(study.calls), np.nan)

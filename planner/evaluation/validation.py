@@ -6,10 +6,7 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.errors import InputError
-from planner.estimation import streams
 from planner.estimation.origins import LOGGED
-from planner.estimation.sample import Sample
-from planner.estimation.service import Orders
 from planner.evaluation.figures import requirements_of
 from planner.evaluation.findings import RULE, beyond_fleet, findings, is_close, summary
 from planner.evaluation.history import exact_minutes
@@ -20,6 +17,9 @@ from planner.evaluation.simulate import orders_of
 from planner.model.plan import REPORTED_MINUTES
 from planner.model.validation import Agreement, Comparison, ResponseTimes, Validation
 from planner.model.verdict import RequirementResult
+from planner.replay import streams
+from planner.replay.sample import Sample
+from planner.replay.service import Orders
 from planner.simulation.state import TOLERANCE
 from planner.study import Study
 

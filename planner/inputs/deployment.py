@@ -14,7 +14,7 @@ from planner.inputs.columns import candidates, how_to_name, match_columns, refus
 from planner.inputs.tables import read_table
 from planner.inputs.tables.table import Table
 from planner.inputs.values import is_blank, parse_numbers, read_numbers
-from planner.model.plan import Deployment
+from planner.model.plan import Staffing
 
 NAMES = {
     "shift": ("shift name", "period", "watch|tour"),
@@ -76,7 +76,7 @@ def read_deployment(
     shifts: Mapping[str, Sequence[str]],
     post_ids: Sequence[str],
     post_names: Sequence[str] = (),
-) -> Deployment:
+) -> Staffing:
     """The units at each staffed post, for the shifts that the table names, or for all if it names none.
 
     `shifts` says what each name means. `post_names` are in the order of `post_ids`.

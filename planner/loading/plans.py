@@ -8,7 +8,7 @@ from planner.errors import InputError
 from planner.evaluation.simulate import simulate, study_for
 from planner.inputs.deployment import read_deployment
 from planner.inputs.plan_file import read_plan
-from planner.model.plan import Deployment, Plan
+from planner.model.plan import Plan, Staffing
 from planner.model.records import Note
 from planner.study import Study
 
@@ -16,7 +16,7 @@ TODAY = "today"
 NO_BEARING = ("export", "maps", "crews")  # settings that change no figure
 
 
-def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Deployment:
+def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Staffing:
     """A saved plan, or a mapping of shift to post id to units; "today" names today's deployment.
 
     See `changes_since` for a stale plan.
@@ -27,7 +27,7 @@ def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Deploy
             raise InputError(cause, "Give it under [posts] deployment.", where=TODAY)
         return today
     path = Path(path)
-    plan: Plan | Deployment
+    plan: Plan | Staffing
     if path.suffix.lower() == ".json":
         plan = read_plan(path)
     else:
@@ -40,7 +40,7 @@ def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Deploy
     return plan
 
 
-def changes_since(study: Study, plan: Plan | Deployment) -> tuple[Note, ...]:
+def changes_since(study: Study, plan: Plan | Staffing) -> tuple[Note, ...]:
     """A warning if the plan was made from other inputs or settings than the study's."""
     if not isinstance(plan, Plan):
         return ()

@@ -22,7 +22,7 @@ from planner.inputs.policy.interviews import read_interviews, read_outcomes
 from planner.inputs.policy.records import Determinants, Interviews
 from planner.loading.agencies import closest_by_road, needs_roads
 from planner.loading.study import load_study
-from planner.model.plan import Deployment, Plan
+from planner.model.plan import Plan, Staffing
 from planner.policy.attendance.report import Attendance, review_attendance
 from planner.policy.triage.first_response import FirstResponse, plan_first_response
 from planner.policy.triage.life_threat import LifeThreat, score_life_threat
@@ -42,7 +42,7 @@ def triage_first_response(
     config: File | None = None,
     group_by: str | None = None,
     fire_stations: File | None = None,
-    against: tuple[Study, Plan | Deployment] | None = None,
+    against: tuple[Study, Plan | Staffing] | None = None,
     **keys: Any,
 ) -> FirstResponse:
     """Give each dispatch code a hot, cold or no response from firefighters.

@@ -11,8 +11,8 @@ import numpy as np
 
 from planner.arrays import Floats, Texts
 from planner.config import Config
+from planner.demand.measure import Demand, measure_demand
 from planner.errors import InputError
-from planner.estimation.demand import Demand, measure_demand
 from planner.evaluation.requirements import contract_notes
 from planner.inputs.addresses import read_address_index
 from planner.inputs.cache import checksum
@@ -28,7 +28,7 @@ from planner.inputs.roads import road_file
 from planner.inputs.zones import read_zones
 from planner.loading.roads import load_network, load_road_minutes, network_key
 from planner.loading.rules import rule_notes
-from planner.model.plan import Deployment
+from planner.model.plan import Staffing
 from planner.model.records import CallLog, Note, Post
 from planner.model.shifts import make_shifts
 from planner.network.graph import Network
@@ -80,7 +80,7 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
     return replace(study, notes=notes)
 
 
-def _given_deployment(config: Config, posts: Sequence[Post]) -> Deployment | None:
+def _given_deployment(config: Config, posts: Sequence[Post]) -> Staffing | None:
     if (path := config.posts.deployment) is None:
         return None
     if path.suffix.lower() == ".json":

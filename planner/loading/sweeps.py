@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from planner.inputs.cache import cache_key, load, store
-from planner.model.plan import Deployment, Plan
+from planner.model.plan import Plan, Staffing
 from planner.scenarios.results import ScenarioResult
 from planner.scenarios.scenario import Scenario
 from planner.study import Study
@@ -15,7 +15,7 @@ from planner.study import Study
 class SavedScenarios:
     """For `what_if(finished=...)`. A result is reused only for the same inputs, settings, plan and scenario."""
 
-    def __init__(self, study: Study, plan: Plan | Deployment) -> None:
+    def __init__(self, study: Study, plan: Plan | Staffing) -> None:
         baseline = (
             [
                 plan.method,

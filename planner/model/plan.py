@@ -13,10 +13,10 @@ FORMAT = 1
 REPORTED_MINUTES = range(31)
 Method: TypeAlias = Literal["expected", "classic"]
 Policy: TypeAlias = Literal["none", "on-clear", "full"]  # of move-ups
-Deployment: TypeAlias = Mapping[str, Mapping[str, int]]  # shift, post id, units
+Staffing: TypeAlias = Mapping[str, Mapping[str, int]]  # shift, post id, units
 
 
-class TodaysDeployment(dict[str, Mapping[str, int]]):
+class TodaysStaffing(dict[str, Mapping[str, int]]):
     """The deployment under which the log was made. It is replayed under `[move_ups] today`."""
 
 
@@ -205,7 +205,7 @@ class AreaChange:
 class TodaysService:
     """Today's deployment, replayed on the plan's own calls."""
 
-    deployment: Deployment
+    deployment: Staffing
     source: Literal["given", "units", "fitted"]
     policy: Policy
     unit_hours_per_week: float
@@ -258,5 +258,5 @@ class Plan(Service):
     checksums: Mapping[str, str] = field(default_factory=dict)  # SHA-256 by input
 
     @property
-    def deployment(self) -> Deployment:
+    def deployment(self) -> Staffing:
         return {shift.name: {post.post_id: post.units for post in shift.posts} for shift in self.shifts}

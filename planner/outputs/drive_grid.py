@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.estimation.sites import Grid
+from planner.demand.sites import Grid
 from planner.network.land import Land, make_land
 from planner.outputs.rasters import to_web_mercator
 from planner.study import Study

@@ -15,7 +15,7 @@ from rasterio.transform import Affine
 from rasterio.warp import Resampling, reproject, transform_bounds
 
 from planner.arrays import Floats
-from planner.estimation.sites import Grid
+from planner.demand.sites import Grid
 from planner.network.districts import RASTERIO
 
 WEB_MERCATOR = "EPSG:3857"

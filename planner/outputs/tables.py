@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from planner.evaluation.accreditation import INTERVALS, Percentiles
-from planner.model.plan import Deployment, Plan
+from planner.model.plan import Plan, Staffing
 from planner.model.records import CallLog
 from planner.outputs.sheets import write_csv
 from planner.scenarios.results import WhatIf
@@ -45,7 +45,7 @@ def write_percentiles(percentiles: Sequence[Percentiles], path: Path) -> None:
     write_csv(path, ("zone", "priority", "calls", *headers), rows)
 
 
-def write_deployment(deployment: Deployment, study: Study, path: Path) -> None:
+def write_deployment(deployment: Staffing, study: Study, path: Path) -> None:
     """As `--plan` and [posts] deployment take it. A shift without units gets a row with none."""
     rows = (
         (shift, post, units)

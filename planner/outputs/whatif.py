@@ -6,7 +6,7 @@ from pathlib import Path
 
 from planner.errors import InputError
 from planner.evaluation.simulate import study_for
-from planner.model.plan import Deployment, Plan
+from planner.model.plan import Plan, Staffing
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
 from planner.outputs.geojson import write_geojson
@@ -19,7 +19,7 @@ from planner.scenarios.whatif import moved_plan
 from planner.study import Study
 
 
-def save_whatif(study: Study, plan: Plan | Deployment, result: WhatIf, out: str | PathLike[str]) -> Path:
+def save_whatif(study: Study, plan: Plan | Staffing, result: WhatIf, out: str | PathLike[str]) -> Path:
     """Write whatif.json, ranking.csv and the map to a folder, whole or not at all. Returns the map's path.
 
     A single scenario's moved plan is also written, as plan.json, posts.geojson and posting-order.csv.

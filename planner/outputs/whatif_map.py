@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from planner.model.plan import Deployment
+from planner.model.plan import Staffing
 from planner.model.verdict import RequirementResult, shown_share
 from planner.network.land import as_multipolygon, make_land
 from planner.outputs.basemap import make_basemap, pack_rings
@@ -93,7 +93,7 @@ def _shift(before: Study, after: Study, shift: int, place: Mapping[str, int]) ->
 
 
 def _answer(
-    study: Study, answer: Answer, baseline: Answer, start: Deployment, place: Mapping[str, int]
+    study: Study, answer: Answer, baseline: Answer, start: Staffing, place: Mapping[str, int]
 ) -> dict[str, Any]:
     """Figures in words; and for each shift, the posts whose units differ from those in `start`."""
     units, share = [], study.config.standard.share

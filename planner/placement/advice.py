@@ -5,8 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.estimation.sample import Sample
-from planner.estimation.service import Orders
 from planner.evaluation.judge import Judge, scored_calls
 from planner.evaluation.requirements import clauses_of
 from planner.evaluation.summary import target, within
@@ -16,6 +14,8 @@ from planner.parallel import on_threads
 from planner.placement.bounds import post_bounds
 from planner.placement.corners import helpful_corners
 from planner.placement.search import search_for
+from planner.replay.sample import Sample
+from planner.replay.service import Orders
 from planner.study import Study
 
 COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")

@@ -8,12 +8,12 @@ from scipy.special import pdtr
 
 from planner.arrays import Bools, Floats, Ints
 from planner.errors import InputError, suggest
-from planner.estimation.privacy import may_be_posts
 from planner.model.records import Note, Post
 from planner.network.corners import corner_names, junctions, named_corners
 from planner.placement.bounds import Bounds, offered_load
 from planner.placement.cover import Cover
 from planner.placement.solver import merge_points
+from planner.privacy.places import may_be_posts
 from planner.study import Study
 
 STREET_CORNERS = 100

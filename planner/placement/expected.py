@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from planner.arrays import Ints
-from planner.estimation.service import Orders
 from planner.evaluation.judge import Judge
 from planner.evaluation.requirements import busy_fraction
 from planner.model.plan import FleetPoint
@@ -13,6 +12,7 @@ from planner.parallel import on_threads
 from planner.placement.bounds import Bounds, post_bounds
 from planner.placement.search import search_for
 from planner.progress import Progress
+from planner.replay.service import Orders
 
 CURVE_STEPS = (-10, -7, -5, -3, -2, -1, 1, 2, 4)  # in units, for a fleet of up to 40
 FAR_STEPS = (1.4, 2, 3)  # times the fleet, towards the ceiling

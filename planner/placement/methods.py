@@ -7,7 +7,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from planner.arrays import Ints
-from planner.estimation.service import Orders
 from planner.evaluation.judge import Basis, Judge, planning_sources, scored_calls
 from planner.evaluation.posting_order import posting_order
 from planner.evaluation.sampler import Sampler
@@ -23,6 +22,7 @@ from planner.placement.search import search_for
 from planner.placement.solver import Solution
 from planner.placement.week import Week, budget_fleets
 from planner.progress import Progress, silent
+from planner.replay.service import Orders
 from planner.study import Study
 
 COMPARISON_SECONDS = 5  # for each integer program of the classic method, when it is only the yardstick

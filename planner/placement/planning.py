@@ -7,7 +7,6 @@ from typing import Literal, get_args
 import numpy as np
 
 from planner.errors import InputError, suggest
-from planner.estimation.service import Orders
 from planner.evaluation.figures import describe, driving, requirements_of, shift_verdict, whole_verdict
 from planner.evaluation.judge import ShiftReplay
 from planner.evaluation.responses import together
@@ -21,6 +20,7 @@ from planner.placement.bounds import post_bounds
 from planner.placement.expected import fleet_curve
 from planner.placement.methods import Brief, Placed, Placer, todays_hours
 from planner.progress import Progress, silent
+from planner.replay.service import Orders
 from planner.study import Study
 
 COMPARED: tuple[tuple[Policy, int], ...] = (("none", 0), ("on-clear", 0), ("full", 2), ("full", 0))

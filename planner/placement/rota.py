@@ -8,14 +8,13 @@ import numpy as np
 
 from planner.arrays import Ints
 from planner.errors import InputError
-from planner.estimation.service import Orders, week_rules
 from planner.evaluation.figures import shift_verdict, whole_verdict
 from planner.evaluation.judge import Judge, basis_of
 from planner.evaluation.requirements import judge_requirements
 from planner.evaluation.responses import together
 from planner.evaluation.sampler import Sampler
 from planner.evaluation.simulate import orders_of
-from planner.model.plan import Deployment, Plan
+from planner.model.plan import Plan, Staffing
 from planner.model.records import Note
 from planner.model.shifts import DAY_MINUTES, DAYS, WEEK_MINUTES, to_clock, week_table
 from planner.model.verdict import RequirementResult, Verdict, shown_share
@@ -23,6 +22,7 @@ from planner.placement.bounds import Bounds, post_bounds
 from planner.placement.crews import Schedule, on_duty, schedule_crews
 from planner.placement.search import search_for
 from planner.progress import Progress, silent
+from planner.replay.service import Orders, week_rules
 from planner.simulation.state import make_roster
 from planner.study import Study
 
@@ -78,7 +78,7 @@ class Crews:
     notes: tuple[Note, ...]
 
 
-def plan_crews(study: Study, plan: Plan | Deployment, *, progress: Progress = silent) -> Crews:
+def plan_crews(study: Study, plan: Plan | Staffing, *, progress: Progress = silent) -> Crews:
     """The cheapest crews under `[crews]` that never fall under the plan's need, and leaner ones if they will do."""
     study, orders = orders_of(study, plan)
     if len(orders) < len(study.shifts):

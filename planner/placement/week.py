@@ -12,8 +12,6 @@ from scipy.optimize import linprog
 
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
-from planner.estimation.sample import Sample
-from planner.estimation.service import Orders
 from planner.evaluation.judge import Judge, busy_hours, scored_calls
 from planner.evaluation.requirements import clauses_of, judge_clause
 from planner.evaluation.responses import together
@@ -25,6 +23,8 @@ from planner.placement.search.aim import Aim, Goal
 from planner.placement.search.base import Search
 from planner.placement.solver import choose_one_each
 from planner.progress import Progress, silent
+from planner.replay.sample import Sample
+from planner.replay.service import Orders
 
 MOST_ROUNDS, PATIENCE = 14, 2
 GAIN = (1e-4, 3e-3)  # that a round must bring: in the share of late calls, or of the unit-hours

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.estimation.service import Orders
 from planner.evaluation.figures import requirements_of, shift_verdict, whole_verdict
 from planner.evaluation.judge import Judge, ShiftReplay
 from planner.evaluation.responses import Responses, together
 from planner.evaluation.today import calls_a_year
 from planner.model.verdict import RequirementResult, Verdict
+from planner.replay.service import Orders
 from planner.scenarios.results import Answer, DistrictChange, Figures, LoadChange
 from planner.simulation.state import NOBODY
 from planner.study import Study

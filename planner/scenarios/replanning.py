@@ -7,7 +7,6 @@ import numpy as np
 
 from planner.arrays import Ints
 from planner.errors import InputError
-from planner.estimation.service import Orders
 from planner.evaluation.judge import Judge
 from planner.model.plan import Plan
 from planner.parallel import on_threads
@@ -16,6 +15,7 @@ from planner.placement.expected import settle
 from planner.placement.search import search_for
 from planner.placement.search.base import REAL_GAIN, Search
 from planner.placement.week import Week
+from planner.replay.service import Orders
 from planner.scenarios.answers import Replayed
 from planner.scenarios.scenario import Scenario
 from planner.study import Study

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from planner.model.plan import FORMAT, Deployment
+from planner.model.plan import FORMAT, Staffing
 from planner.model.records import Note
 from planner.model.validation import Agreement
 from planner.model.verdict import RequirementResult, Verdict
@@ -51,7 +51,7 @@ class LoadChange:
 @dataclass(frozen=True, kw_only=True)
 class Answer(Figures):
     shifts: Mapping[str, Figures]
-    deployment: Deployment
+    deployment: Staffing
     districts: tuple[DistrictChange, ...]  # worst first
     load: tuple[LoadChange, ...]  # largest first
     requirements: tuple[RequirementResult, ...]

@@ -7,18 +7,18 @@ from typing import Protocol
 import numpy as np
 
 from planner.errors import InputError
-from planner.estimation.service import Orders
 from planner.evaluation.figures import describe, unplanned_notes
 from planner.evaluation.judge import Judge, basis_of
 from planner.evaluation.sampler import Sampler
 from planner.evaluation.simulate import orders_of
 from planner.evaluation.validation import agreement
-from planner.model.plan import Deployment, Plan, TodaysDeployment
+from planner.model.plan import Plan, Staffing, TodaysStaffing
 from planner.model.records import Note
 from planner.model.validation import Agreement
 from planner.parallel import on_cluster, on_threads
 from planner.placement.advice import advise
 from planner.progress import Progress, silent
+from planner.replay.service import Orders
 from planner.scenarios.answers import Replayed, answer, replayed
 from planner.scenarios.replanning import Replanner
 from planner.scenarios.results import Answer, ScenarioResult, WhatIf
@@ -49,7 +49,7 @@ class Baseline:
 
 def what_if(
     study: Study,
-    plan: Plan | Deployment,
+    plan: Plan | Staffing,
     scenarios: Sequence[Scenario],
     *,
     workers: int | None = None,
@@ -72,7 +72,7 @@ def what_if(
     progress("Replaying the baseline")
     baseline, checked = _baseline(study, plan), _agreement(whole, plan)
     if study.estimate.known_today and (today := study.today):
-        today = TodaysDeployment({name: today[name] for name in baseline.answer.deployment})
+        today = TodaysStaffing({name: today[name] for name in baseline.answer.deployment})
         if today != baseline.answer.deployment and any(today.values()):
             baseline = replace(baseline, today=_baseline(study, today))
     results = {i: known for i, each in enumerate(scenarios) if finished is not None and (known := finished.get(each))}
@@ -109,7 +109,7 @@ def what_if(
     )
 
 
-def _agreement(study: Study, plan: Plan | Deployment) -> Agreement:
+def _agreement(study: Study, plan: Plan | Staffing) -> Agreement:
     """A plan made from these very inputs has already set the model beside the log."""
     same = (
         isinstance(plan, Plan)
@@ -119,7 +119,7 @@ def _agreement(study: Study, plan: Plan | Deployment) -> Agreement:
     return plan.agreement if same and isinstance(plan, Plan) and plan.agreement else agreement(study)
 
 
-def _baseline(study: Study, plan: Plan | Deployment) -> Baseline:
+def _baseline(study: Study, plan: Plan | Staffing) -> Baseline:
     study, orders = orders_of(study, plan)
     judge = Judge(Sampler(study), basis_of(study, plan, orders))
     before, made = replayed(judge, orders), plan if isinstance(plan, Plan) else None
@@ -187,7 +187,7 @@ def _notes(baseline: Baseline) -> list[Note]:
     return notes
 
 
-def moved_plan(before: Study, after: Study, result: ScenarioResult, baseline: Plan | Deployment) -> Plan:
+def moved_plan(before: Study, after: Study, result: ScenarioResult, baseline: Plan | Staffing) -> Plan:
     """The `moved` answer as a full plan. `after` is the study under the scenario."""
     scenario, made = result.scenario, baseline if isinstance(baseline, Plan) else None
     closed = {
@@ -195,7 +195,7 @@ def moved_plan(before: Study, after: Study, result: ScenarioResult, baseline: Pl
         for name in result.moved.deployment
     }
     after = after.without_posts(set.intersection(*map(set, closed.values())))
-    after = after.with_policy(after.config.move_ups.today) if isinstance(baseline, TodaysDeployment) else after
+    after = after.with_policy(after.config.move_ups.today) if isinstance(baseline, TodaysStaffing) else after
     orders = {
         after.shift_index(name): np.array([after.post_index(post) for post in order], np.int64)
         for name, order in result.moved.posting_orders.items()

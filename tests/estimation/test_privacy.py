@@ -5,12 +5,12 @@ import pytest
 import rasterio
 from pyproj import Transformer
 
-from planner.estimation.privacy import may_be_posts
 from planner.evaluation.simulate import simulate
 from planner.outputs.basemap import first_view
 from planner.outputs.rasters import write_geotiff
 from planner.placement.advice import unreached
 from planner.placement.planning import make_plan
+from planner.privacy.places import may_be_posts
 from tests.towns import calls_at, grid_roads, lonlat, make_study, post
 
 HOME = (11.0, 1.0)

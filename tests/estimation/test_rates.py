@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from planner.estimation.outages import find_logged_time
-from planner.estimation.rates import measure_rates
+from planner.demand.outages import find_logged_time
+from planner.demand.rates import measure_rates
 from planner.model.shifts import DAYS, make_shifts
 from tests.towns import START
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from planner.estimation.timing import fixed_timing
 from planner.evaluation.simulate import logged_responses, simulate
+from planner.replay.timing import fixed_timing
 from planner.simulation.state import NOBODY
 from tests.simulation.replays import along, answering, replay, roads, sample_of, study_of, waits
 from tests.towns import changed, grid_roads, hospital, poisson_calls, post

@@ -1,7 +1,6 @@
 """Add, drop and move one shift's units against the replay."""
 
 from planner.arrays import Ints
-from planner.estimation.service import Orders
 from planner.evaluation.judge import Judge
 from planner.placement.bounds import Bounds, offered_load
 from planner.placement.search.aim import Aim
@@ -9,6 +8,7 @@ from planner.placement.search.base import Search
 from planner.placement.search.large import LARGE_LOAD, LargeSearch
 from planner.placement.search.moving import MovingSearch
 from planner.placement.search.standing import StandingSearch
+from planner.replay.service import Orders
 
 
 def search_for(

@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from planner.arrays import Bools, Floats
-from planner.estimation.sample import Dispatches, Sample
 from planner.placement.cover import Cover
 from planner.placement.solver import merge_points
+from planner.replay.sample import Dispatches, Sample
 from planner.simulation.hints import spare_unit_gains
 from planner.simulation.state import TOLERANCE
 

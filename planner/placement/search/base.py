@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from planner.arrays import Ints
-from planner.estimation.service import Orders
 from planner.evaluation.judge import Judge
 from planner.placement.bounds import Bounds, offered_load
 from planner.placement.search.aim import Aim
 from planner.placement.solver import Solution
+from planner.replay.service import Orders
 from planner.simulation.state import Roster, with_order
 
 REAL_GAIN = 1e-4  # a move that gains less is chasing noise

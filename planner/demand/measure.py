@@ -8,12 +8,12 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints, Texts
 from planner.config import Config
+from planner.demand.jobs import Jobs, in_progress, measure_jobs
+from planner.demand.outages import LoggedTime, find_logged_time
+from planner.demand.rates import Rates, measure_rates
+from planner.demand.sites import Sites, make_sites
+from planner.demand.surface import Surface, fit_surface
 from planner.errors import InputError
-from planner.estimation.jobs import Jobs, in_progress, measure_jobs
-from planner.estimation.outages import LoggedTime, find_logged_time
-from planner.estimation.rates import Rates, measure_rates
-from planner.estimation.sites import Sites, make_sites
-from planner.estimation.surface import Surface, fit_surface
 from planner.model.records import Calls, Note
 from planner.model.shifts import Shift, day_of, shift_of, to_minutes
 from planner.network.graph import Network

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.estimation.sites import Sites
+from planner.demand.sites import Sites
 
 LADDER = (2, 4, 8, 16, 32, 64, 128)  # smoothing steps to try; the least still blurs a lone call
 BORROWING = np.linspace(1, 0, 11)  # shares of the all-shift surface to try; ties go to more
@@ -55,7 +55,7 @@ def fit_surface(
 ) -> Surface:
     """From located calls. Smoothing and borrowing are those under which alternate days predict each other.
 
-    It peaks at single homes, so it is for planning only; `planner.estimation.shown` is for showing.
+    It peaks at single homes, so it is for planning only; `planner.privacy.density` is for showing.
     """
     site = sites.of_node[node]
     half = day % 2 if len(np.unique(day % 2)) == 2 else np.arange(len(day)) % 2

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Floats
-from planner.estimation.outages import LoggedTime
+from planner.demand.outages import LoggedTime
 from planner.model.records import Note
 from planner.model.shifts import DAY_MINUTES, DAYS, WEEK_MINUTES, Shift, week_table
 

@@ -12,9 +12,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from planner.arrays import Bools, Floats, Ints
-from planner.estimation.privacy import CROWD, Places
-from planner.estimation.sites import Grid
+from planner.demand.sites import Grid
 from planner.network.graph import Network
+from planner.privacy.places import CROWD, Places
 
 SMALLEST_METRES = 500  # each further size of square is twice the last
 BUSY_PLACE_METRES = 2_000  # from this size on, a place may stand out from the rest of its square

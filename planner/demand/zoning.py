@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from planner.arrays import Bools, Floats, Ints
-from planner.estimation.demand import Demand
+from planner.demand.measure import Demand
 from planner.model.zones import Zone
 from planner.network.graph import Network
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints, Texts
 from planner.config import Config
-from planner.estimation.demand import Demand
-from planner.estimation.timing import Timing
+from planner.demand.measure import Demand
 from planner.model.plan import Policy
 from planner.model.records import Calls, Hospital, Post
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES, Shift, week_table
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas, no_routes
+from planner.replay.timing import Timing
 from planner.simulation.state import POLICIES, Roster, Rules, make_roster
 
 Orders: TypeAlias = Mapping[int, Ints]  # by the index of the shift: a post for each unit, in posting order

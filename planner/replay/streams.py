@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.estimation.demand import Demand
-from planner.estimation.timing import QUANTILES
+from planner.demand.measure import Demand
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES, week_table
+from planner.replay.timing import QUANTILES
 
 LATEST_FURTHER_MINUTES = 180  # after its call, for a further ambulance
 Random = np.random.Generator

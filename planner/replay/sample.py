@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.estimation.service import Orders, ServiceModel
-from planner.estimation.streams import Stream
-from planner.estimation.timing import road_within, travel_minutes
 from planner.model.shifts import WEEK_MINUTES, week_table
 from planner.parallel import check_stop
+from planner.replay.service import Orders, ServiceModel
+from planner.replay.streams import Stream
+from planner.replay.timing import road_within, travel_minutes
 from planner.simulation import engine
 from planner.simulation.state import CALL, SERVED, TOLERANCE, Arrivals, Records, Roster, Rules, new_fleet
 

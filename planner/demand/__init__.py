@@ -1,0 +1,1 @@
+"""When and where calls come, and how long they keep a unit."""

@@ -1,0 +1,1 @@
+"""What may be shown of where calls came from."""

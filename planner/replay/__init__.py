@@ -1,0 +1,1 @@
+"""A service and its calls, made ready for the compiled replay."""
