@@ -1,20 +1,16 @@
-"""The compiled parts of routing: take the minor nodes out of a graph, search what is left, and fill them in again.
-
-It is one file because Numba renews its cache only when the file of the cached function changes.
-"""
+"""The compiled parts of routing: take the minor nodes out of a graph, search what is left, and fill them in again."""
 
 import numpy as np
-from numba import njit
 
 from planner.arrays import Floats, Ints
-from planner.compiled import step
+from planner.compiled import kernel, step
 
 LANES = 16  # sources that one sweep fills in together
 BUCKETS = 4096
 MOST_NEIGHBOURS = 5  # of a node that is taken out; each pair of them gets a shortcut
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def contract(starts: Ints, heads: Ints, minutes: Floats, other: Ints, weights: Floats, degree: Ints, rank: Ints) -> int:
     """Take out dead ends, then chains, then small junctions. Returns how many went, and ranks them in that order.
 
@@ -85,7 +81,7 @@ def _enter(after: Ints, before: Ints, node: int, head: int) -> None:
     before[head] = node
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def sweep(
     starts: Ints, other: Ints, up: Floats, down: Floats, gone: int, width: float, sources: Ints, far: float, out: Floats
 ) -> None:
@@ -131,7 +127,7 @@ def sweep(
                 out[node, lane] = min(out[node, lane], out[above, lane] + minutes)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def gather(swept: Floats, ranks: Ints, first: int, out: Floats) -> None:
     """Copy some rows of a sweep into the columns of `out` from `first` on."""
     for row in range(len(ranks)):

@@ -1,10 +1,9 @@
 """Compiled walks along quickest paths, to choose waypoints and to link them."""
 
 import numpy as np
-from numba import njit
 
 from planner.arrays import Bools, Floats, Ints
-from planner.compiled import step
+from planner.compiled import kernel, step
 
 FARTHEST_MINUTES = 3.0  # a stretch of path that is this far from a waypoint gains no more from being farther
 
@@ -20,7 +19,7 @@ def _onward(starts: Ints, heads: Ints, minutes: Floats, rank: Ints, left: Floats
     return best
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def trace(starts: Ints, heads: Ints, minutes: Floats, rank: Ints, left: Floats, origins: Ints, path: Ints) -> int:
     """Write the path from each origin to the target into `path`, one after another, while there is room."""
     count = 0
@@ -35,7 +34,7 @@ def trace(starts: Ints, heads: Ints, minutes: Floats, rank: Ints, left: Floats, 
     return count
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def next_stops(
     starts: Ints, heads: Ints, minutes: Floats, rank: Ints, left: Floats,
     xy: Floats, is_waypoint: Bools, origins: Ints, stop: Ints, metres: Floats,
@@ -52,7 +51,7 @@ def next_stops(
         stop[index], metres[index] = node, driven
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def choose(node: Ints, left: Floats, visits: Ints, starts: Ints, given: int, chosen: Ints) -> int:
     """After the `given` ones, choose each time the node whose paths are, in all, farthest from a waypoint there.
 
