@@ -1,20 +1,21 @@
 """Time on task: one job for each ambulance that a call took."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints, Texts
 from planner.model.records import Calls, Note
-
-USUAL_MINUTES, LONGEST_MINUTES = 240, 720  # a job between these is believed only on evidence
-SHORTEST_TRIP_MINUTES = 0.25  # anything less is no drive
-ENOUGH_JOBS = 100  # to tell how long this service's long jobs are
+from planner.tuning.demand import JobTimes
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Jobs:
-    """The first ambulance of each call, in the calls' order, and then the further ones."""
+    """One entry a job: the first ambulance of each call, in the calls' order, and then the further ones.
+
+    So `array[: len(calls)]` is by call.
+    """
 
     call: Ints
     start: Floats  # the minute of dispatch
@@ -31,57 +32,95 @@ class Jobs:
         return self.start + self.busy_minutes
 
 
+class JobPairs(NamedTuple):
+    """Indices of jobs: `later[i]` is the next job of the unit that did `earlier[i]`."""
+
+    earlier: Ints
+    later: Ints
+
+
 def measure_jobs(calls: Calls, minute: Floats, default_minutes: float) -> Jobs:
+    """`minute` is when each call came. A job whose logged length cannot be believed gets `default_minutes`."""
+    further_jobs = len(calls.extra_call)
     call = np.r_[np.arange(len(calls)), calls.extra_call]
-    dispatched = np.maximum(np.nan_to_num(np.r_[calls.dispatched_after, calls.extra_after]), 0)
-    logged, unit = np.r_[calls.busy_minutes, calls.extra_busy_minutes], np.r_[calls.unit, calls.extra_unit]
-    start, transported = minute[call] + dispatched, np.r_[calls.transported, calls.extra_transported]
-    usual = (logged >= 0) & (logged <= USUAL_MINUTES)
-    long = (logged > USUAL_MINUTES) & (logged <= LONGEST_MINUTES)
-    if long.any():
-        long &= _borne_out(logged, start, unit, (transported == 1) | ~calls.emergency[call])
+    unit = np.r_[calls.unit, calls.extra_unit]
+    transported = np.r_[calls.transported, calls.extra_transported]
+    logged_minutes = np.r_[calls.busy_minutes, calls.extra_busy_minutes]
+    dispatched_after = np.maximum(np.nan_to_num(np.r_[calls.dispatched_after, calls.extra_after]), 0)
+    on_scene_after = np.r_[calls.on_scene_after, np.full(further_jobs, np.nan)]
+    start = minute[call] + dispatched_after
+
+    usual = (logged_minutes >= 0) & (logged_minutes <= JobTimes.USUAL_MINUTES)
+    carried_patient = (transported == 1) | ~calls.emergency[call]
+    long = _long_and_borne_out(logged_minutes, start, unit, carried_patient)
     timed = usual | long
-    busy = np.where(timed, logged, default_minutes)
-    after = np.where(timed, busy + dispatched - np.r_[calls.on_scene_after, calls.extra_after * np.nan], np.nan)
-    drive, sent = (calls.on_scene_after - start for start in (calls.en_route_after, calls.dispatched_after))
-    at_scene = np.pad((drive < SHORTEST_TRIP_MINUTES) & (sent <= 1), (0, len(calls.extra_call)))
-    notes = []
-    if (first := timed[: len(calls)]).any():
-        text = (
-            f"A unit is busy for {busy[: len(calls)][first].mean():.0f} minutes a call on average, dispatch to clear."
-        )
-        notes.append(Note("measured", text))
-    if long.any():
-        notes.append(
-            Note("measured", f"{long.sum():,} jobs of 4 to 12 hours keep their length: the log bears them out.")
-        )
-    if not first.all():
-        text = f"{(~first).sum():,} calls have no busy time that can be believed, and get {default_minutes:g} minutes."
-        notes.append(Note("assumed", text))
+    busy_minutes = np.where(timed, logged_minutes, default_minutes)
+    arrival_to_clear = busy_minutes + dispatched_after - on_scene_after
     return Jobs(
-        call, start, busy, timed, np.where(after >= 0, after, np.nan), transported, at_scene, unit, tuple(notes)
+        call=call,
+        start=start,
+        busy_minutes=busy_minutes,
+        timed=timed,
+        after_minutes=np.where(timed & (arrival_to_clear >= 0), arrival_to_clear, np.nan),
+        transported=transported,
+        at_scene=np.r_[_already_at_scene(calls), np.zeros(further_jobs, bool)],
+        unit=unit,
+        notes=_notes(busy_minutes[: len(calls)], timed[: len(calls)], int(long.sum()), default_minutes),
     )
 
 
-def _borne_out(logged: Floats, start: Floats, unit: Texts, at_hospital: Bools) -> Bools:
-    """A transport, or as long as others often are; and its unit was not sent elsewhere meanwhile."""
-    known = logged[logged >= 0]
-    common = logged <= 2 * np.quantile(known, 0.9) if len(known) >= ENOUGH_JOBS else False
-    earlier, later = successive(unit, start)
-    sent_elsewhere = np.zeros(len(logged), bool)
-    sent_elsewhere[earlier] = start[later] < start[earlier] + logged[earlier] - 1
-    return (at_hospital | common) & ~sent_elsewhere
-
-
-def successive(unit: Texts, start: Floats) -> tuple[Ints, Ints]:
+def successive(unit: Texts, start: Floats) -> JobPairs:
     """Each job of a named unit, and that unit's next."""
-    code = np.unique(unit.astype(str), return_inverse=True)[1]
-    order = np.lexsort((start, code))
-    same = (np.diff(code[order]) == 0) & (unit[order[1:]] != "")
-    return order[:-1][same], order[1:][same]
+    _, unit_number = np.unique(unit.astype(str), return_inverse=True)
+    order = np.lexsort((start, unit_number))
+    earlier, later = order[:-1], order[1:]
+    same_unit = (unit_number[earlier] == unit_number[later]) & (unit[later] != "")
+    return JobPairs(earlier[same_unit], later[same_unit])
 
 
-def in_progress(start: Floats, end: Floats, at: Floats) -> Ints:
+def in_progress(start: Floats, end: Floats, moments: Floats) -> Ints:
     """How many of those spans began before each moment and had not ended by it."""
     lasting = end > start
-    return np.searchsorted(np.sort(start[lasting]), at) - np.searchsorted(np.sort(end[lasting]), at, side="right")
+    begun = np.searchsorted(np.sort(start[lasting]), moments)
+    ended = np.searchsorted(np.sort(end[lasting]), moments, side="right")
+    return begun - ended
+
+
+def _long_and_borne_out(logged_minutes: Floats, start: Floats, unit: Texts, carried_patient: Bools) -> Bools:
+    """The long jobs that are real, and not a forgotten press of "clear".
+
+    Such a job carried a patient, or is as long as others often are; and its unit was not sent elsewhere meanwhile.
+    """
+    long = (logged_minutes > JobTimes.USUAL_MINUTES) & (logged_minutes <= JobTimes.LONGEST_MINUTES)
+    if not long.any():
+        return long
+    explained = carried_patient
+    known_minutes = logged_minutes[logged_minutes >= 0]
+    if len(known_minutes) >= JobTimes.ENOUGH_JOBS:
+        longest_common = JobTimes.LONG_MULTIPLE * np.quantile(known_minutes, JobTimes.LONG_QUANTILE)
+        explained = carried_patient | (logged_minutes <= longest_common)
+    earlier, later = successive(unit, start)
+    sent_elsewhere = np.zeros(len(long), bool)
+    sent_elsewhere[earlier] = start[later] < start[earlier] + logged_minutes[earlier] - JobTimes.OVERLAP_MINUTES
+    return long & explained & ~sent_elsewhere
+
+
+def _already_at_scene(calls: Calls) -> Bools:
+    no_drive = calls.on_scene_after - calls.en_route_after < JobTimes.SHORTEST_TRIP_MINUTES
+    there_at_once = calls.on_scene_after - calls.dispatched_after <= JobTimes.AT_SCENE_MINUTES
+    return no_drive & there_at_once
+
+
+def _notes(busy_minutes: Floats, timed: Bools, long_jobs: int, default_minutes: float) -> tuple[Note, ...]:
+    """The arrays are of each call's first job."""
+    notes = []
+    if timed.any():
+        text = f"A unit is busy for {busy_minutes[timed].mean():.0f} minutes a call on average, dispatch to clear."
+        notes.append(Note("measured", text))
+    if long_jobs:
+        hours = f"{JobTimes.USUAL_MINUTES / 60:g} to {JobTimes.LONGEST_MINUTES / 60:g} hours"
+        notes.append(Note("measured", f"{long_jobs:,} jobs of {hours} keep their length: the log bears them out."))
+    if not timed.all():
+        text = f"{(~timed).sum():,} calls have no busy time that can be believed, and get {default_minutes:g} minutes."
+        notes.append(Note("assumed", text))
+    return tuple(notes)

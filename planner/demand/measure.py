@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,28 +18,33 @@ from planner.errors import InputError
 from planner.model.records import Calls, Note
 from planner.model.shifts import Shift, day_of, shift_of, to_minutes
 from planner.network.graph import Network
+from planner.tuning.demand import OffRoad, ShiftCalls
 
-ROADSIDE_METRES = 500  # a call within this of a street is taken to be on it
-OFF_ROAD_KPH = 30
+MINUTES_A_METRE_AT_1_KPH = 60 / 1000
 
 
-@dataclass(frozen=True, eq=False)
+class Priorities(NamedTuple):
+    names: Texts  # distinct, and sorted
+    of_call: Ints  # an index into them
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Demand:
-    """The arrays have one entry for each of `calls`."""
+    """The arrays have one entry for each of `calls`, unless they say otherwise."""
 
     calls: Calls
     shifts: tuple[Shift, ...]
-    minute: Floats  # since a Monday, on the local clock
+    minute: Floats  # since a Monday midnight, on the local clock
     shift: Ints  # -1 outside every shift
-    day: Ints
+    day: Ints  # the number of the day on which its shift started
     node: Ints  # -1 where unlocated
-    off_road_minutes: Floats
+    off_road_minutes: Floats  # from that node to the call
     jobs: Jobs
     logged_time: LoggedTime
     rates: Rates
     sites: Sites
     notes: tuple[Note, ...]
-    band: Ints | None = None  # of each node, by its drive from the stations; see `Study.timed`
+    band: Ints | None = None  # by node: its band of drive time from the stations; see `Surface.balanced`
 
     @cached_property
     def scored(self) -> Bools:
@@ -51,13 +57,29 @@ class Demand:
 
     def surface_of(self, used: Bools, like: Surface | None = None) -> Surface:
         """From some scored calls, smoothed as suits them or `like` another."""
-        arrays = self.node[used], self.shift[used], self.day[used], self.off_road_minutes[used]
-        surface = fit_surface(self.sites, *arrays, len(self.shifts), like)
+        surface = fit_surface(
+            self.sites,
+            node=self.node[used],
+            shift=self.shift[used],
+            day=self.day[used],
+            off_road_minutes=self.off_road_minutes[used],
+            shifts=len(self.shifts),
+            like=like,
+        )
         return surface if self.band is None else surface.balanced(self.band, self.node[used])
+
+    @property
+    def shift_row(self) -> Ints:
+        """Like `shift`, but `len(shifts)` in place of -1: the last row of a table by shift."""
+        return self.shift % (len(self.shifts) + 1)
 
     @cached_property
     def period(self) -> Ints:
-        """Of each shift: those with the same hours share a number, weekends apart. The last is for no shift."""
+        """By shift, with a last entry for no shift: the number of its period.
+
+        A period is the shifts with the same hours, weekends apart. They are likely to be staffed alike, so they pool
+        their evidence. The time in no shift is a period of its own, with the highest number.
+        """
         hours = [(shift.start, shift.end, set(shift.days) <= {"sat", "sun"}) for shift in self.shifts]
         distinct = list(dict.fromkeys(hours))
         return np.array([*map(distinct.index, hours), len(distinct)])
@@ -65,31 +87,34 @@ class Demand:
     @cached_property
     def load(self) -> Ints:
         """As each call came, how many other ambulances were out or awaited, by the log."""
-        first = np.arange(len(self.jobs.call)) < len(self.minute)
-        return in_progress(np.where(first, self.minute[self.jobs.call], self.jobs.start), self.jobs.end, self.minute)
+        jobs = self.jobs
+        is_first_job = np.arange(len(jobs.call)) < len(self.calls)
+        needed_from = np.where(is_first_job, self.minute[jobs.call], jobs.start)
+        return in_progress(needed_from, jobs.end, self.minute)
 
     @cached_property
     def units_out(self) -> Ints:
         """As each call's unit was sent, how many were on a call, itself included. Only logged times count."""
         jobs = self.jobs
-        return 1 + in_progress(jobs.start[jobs.timed], jobs.end[jobs.timed], jobs.start[: len(self.minute)])
+        dispatched = jobs.start[: len(self.calls)]
+        return 1 + in_progress(jobs.start[jobs.timed], jobs.end[jobs.timed], dispatched)
 
     @cached_property
-    def priorities(self) -> tuple[Texts, Ints]:
-        """The distinct priorities, and the index of each call's."""
-        return np.unique(self.calls.priority.astype(str), return_inverse=True)
+    def priorities(self) -> Priorities:
+        return Priorities(*np.unique(self.calls.priority.astype(str), return_inverse=True))
 
     def like(self, shift: int, among: Bools | None = None) -> Ints:
-        """Calls whose busy times and priorities stand for the shift's: its own, or all if it has few."""
-        among = np.ones(len(self.shift), bool) if among is None else among
-        own = np.flatnonzero(among & (self.shift == shift))
-        return own if len(own) >= 50 else np.flatnonzero(among)
+        """The indices of calls that stand for the shift's: its own, or all if it has few. Only those `among` count."""
+        if among is None:
+            among = np.ones(len(self.calls), bool)
+        in_shift = np.flatnonzero(among & (self.shift == shift))
+        return in_shift if len(in_shift) >= ShiftCalls.FEWEST else np.flatnonzero(among)
 
     @cached_property
     def work_minutes(self) -> Floats:
-        """Each shift's mean busy time for a call, over every ambulance sent."""
-        total = np.bincount(self.jobs.call, self.jobs.busy_minutes)
-        return np.array([total[self.like(shift)].mean() for shift in range(len(self.shifts))])
+        """By shift: the mean busy time for a call, added up over every ambulance sent."""
+        by_call = np.bincount(self.jobs.call, self.jobs.busy_minutes)
+        return np.array([by_call[self.like(shift)].mean() for shift in range(len(self.shifts))])
 
 
 def measure_demand(calls: Calls, network: Network, shifts: Sequence[Shift], config: Config) -> Demand:
@@ -97,28 +122,48 @@ def measure_demand(calls: Calls, network: Network, shifts: Sequence[Shift], conf
     if not (located & calls.emergency).any():
         remedy = "Check [calls.columns] lon and lat, [calls] crs, and that the roads cover the same area."
         raise InputError("no emergency call has a usable position", remedy, file=config.calls.path[0])
+
+    node = np.full(len(calls), -1)
+    metres_to_node = np.zeros(len(calls))
+    node[located], metres_to_node[located] = network.snap(calls.lon[located], calls.lat[located])
+    off_road_metres = np.maximum(metres_to_node - OffRoad.ROADSIDE_METRES, 0)
+
     minute = to_minutes(calls.received)
-    day = day_of(minute, shifts)
-    node, metres = np.full(len(calls), -1), np.zeros(len(calls))
-    node[located], metres[located] = network.snap(calls.lon[located], calls.lat[located])
     jobs = measure_jobs(calls, minute, config.service.default_minutes)
     logged_time = find_logged_time(minute)
     rates = measure_rates(minute, logged_time, shifts)
-    notes = (*logged_time.notes, *rates.notes, *_notes(calls, metres[located]), *jobs.notes)
     return Demand(
-        calls, tuple(shifts), minute, shift_of(minute, shifts), day, node,
-        np.maximum(metres - ROADSIDE_METRES, 0) * 0.06 / OFF_ROAD_KPH, jobs,
-        logged_time, rates, make_sites(network, config.demand.cell_metres), notes,
-    )  # fmt: skip
+        calls=calls,
+        shifts=tuple(shifts),
+        minute=minute,
+        shift=shift_of(minute, shifts),
+        day=day_of(minute, shifts),
+        node=node,
+        off_road_minutes=off_road_metres * MINUTES_A_METRE_AT_1_KPH / OffRoad.KPH,
+        jobs=jobs,
+        logged_time=logged_time,
+        rates=rates,
+        sites=make_sites(network, config.demand.cell_metres),
+        notes=(*logged_time.notes, *rates.notes, *_position_notes(calls, metres_to_node[located]), *jobs.notes),
+    )
 
 
-def _notes(calls: Calls, metres: Floats) -> list[Note]:
-    notes = [Note("read", f"Calls lie a median of {np.median(metres):.0f} m from the nearest street node.")]
-    if far := (metres > ROADSIDE_METRES).sum():
-        text = f"{far:,} calls lie over {ROADSIDE_METRES} m from a street; "
-        text += f"the rest of the way is driven at {OFF_ROAD_KPH} km/h."
-        notes.append(Note("warning" if far > 0.02 * len(metres) else "assumed", text))
-    if unlocated := len(calls) - len(metres):
-        text = f"The {unlocated:,} unlocated calls keep units busy, spread as the located ones are: "
-        notes.append(Note("assumed", text + f"demand is scaled up by {unlocated / len(metres):.1%}."))
+def _position_notes(calls: Calls, metres_to_node: Floats) -> list[Note]:
+    """The metres are those of the located calls."""
+    located = len(metres_to_node)
+    unlocated = len(calls) - located
+    off_road = (metres_to_node > OffRoad.ROADSIDE_METRES).sum()
+    notes = [Note("read", f"Calls lie a median of {np.median(metres_to_node):.0f} m from the nearest street node.")]
+    if off_road:
+        text = (
+            f"{off_road:,} calls lie over {OffRoad.ROADSIDE_METRES} m from a street; "
+            f"the rest of the way is driven at {OffRoad.KPH} km/h."
+        )
+        notes.append(Note("warning" if off_road > OffRoad.WARNING_SHARE * located else "assumed", text))
+    if unlocated:
+        text = (
+            f"The {unlocated:,} unlocated calls keep units busy, spread as the located ones are: "
+            f"demand is scaled up by {unlocated / located:.1%}."
+        )
+        notes.append(Note("assumed", text))
     return notes

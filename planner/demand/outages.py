@@ -1,6 +1,11 @@
-"""Which hours a log really covers: outages, partial days, and its first and last day."""
+"""Which hours a log really covers: outages, partial days, and its first and last day.
+
+Lengths of time are compared in *busy hours*, on a clock that runs faster when more calls are usual. So a night, or a
+weekend that is always quiet, counts for little, and the gaps between calls are about exponential with one mean.
+"""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import pdtr
@@ -8,31 +13,34 @@ from scipy.special import pdtr
 from planner.arrays import Bools, Floats
 from planner.model.records import Note
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES, to_clock
+from planner.tuning.demand import Outages, ThinDays
 
-FALSE_ALARM = 1e-3  # the chance that a complete log is given any outage
-NEIGHBOURS = 50  # gaps on each side that set the local pace, so that a quiet season is not an outage
-SHORTEST_OUTAGE_MINUTES = 60
-THIN_DAY = 0.4  # of the usual calls; real days do not fall this far
+WEEK_HOURS = 7 * 24
+INSTANT_MINUTES = 1e-6  # a span includes its end, so it stops this long before a day that is left out
 
 
 @dataclass(frozen=True, eq=False)
 class LoggedTime:
-    """Spans of minutes in which the log was kept, one row each."""
+    """The time in which the log was kept."""
 
-    spans: Floats
+    spans: Floats  # a row for each, with its first and last minute
     notes: tuple[Note, ...] = ()
 
     def holds(self, minute: Floats) -> Bools:
-        span = np.searchsorted(self.spans[:, 0], minute, side="right") - 1
-        return (span >= 0) & (minute <= self.spans[span, 1])
+        """Whether each minute lies in a span."""
+        starts, ends = self.spans.T
+        span = np.searchsorted(starts, minute, side="right") - 1
+        return (span >= 0) & (minute <= ends[span])
 
     def exposure(self) -> Floats:
-        """How many times each minute of the week was covered."""
+        """How many times each minute of the week was covered; a part of a minute counts as a fraction."""
         minute = np.arange(WEEK_MINUTES)
         times = np.zeros(WEEK_MINUTES)
-        for span in self.spans:
-            weeks, rest = np.divmod(span, WEEK_MINUTES)
-            times += weeks[1] - weeks[0] + np.clip(rest[1] - minute, 0, 1) - np.clip(rest[0] - minute, 0, 1)
+        for start, end in self.spans:
+            start_week, start_minute = np.divmod(start, WEEK_MINUTES)
+            end_week, end_minute = np.divmod(end, WEEK_MINUTES)
+            # Whole weeks from Monday to Monday, plus the last week up to the end, less the first up to the start.
+            times += end_week - start_week + np.clip(end_minute - minute, 0, 1) - np.clip(start_minute - minute, 0, 1)
         return times
 
     @property
@@ -40,97 +48,174 @@ class LoggedTime:
         return float(np.diff(self.spans).sum() / 60)
 
 
+class _Span(NamedTuple):
+    """In minutes since a Monday midnight."""
+
+    start: float
+    end: float
+
+
 def find_logged_time(minute: Floats) -> LoggedTime:
-    """From the sorted times of the calls.
+    """From the sorted times of the calls: all their days, less the outages and the days with far too few calls."""
+    rhythm = _weekly_rhythm(minute)
+    gaps = np.diff(_busy_hours(minute, rhythm))
+    is_outage = _find_outages(minute, gaps)
+    outages = np.column_stack([minute[:-1][is_outage], minute[1:][is_outage]])
 
-    A gap is an outage when it is too long to be chance at the pace around it. Time is measured in
-    expected calls, so a night, or a weekend that is always quiet, counts for little.
-    """
-    rhythm = _rhythm(minute)
-    gaps = np.diff(_busy_time(minute, rhythm))
-    outage = np.zeros(len(gaps), bool)
-    for _ in range(4):  # a long outage hides shorter ones beside it
-        pace, others = _local_pace(gaps, ~outage)
-        chance_limit = others * ((len(minute) / FALSE_ALARM) ** (1 / np.maximum(others, 1)) - 1)
-        outage = (others >= 5) & (gaps > pace * chance_limit) & (np.diff(minute) > SHORTEST_OUTAGE_MINUTES)
-    usual = gaps[~outage].mean() if len(gaps) else np.inf
-    first, last = minute[0] // DAY_MINUTES * DAY_MINUTES, (minute[-1] // DAY_MINUTES + 1) * DAY_MINUTES
-    edges = np.diff(_busy_time(np.array([first, minute[0], minute[-1], last]), rhythm))
-    start = first if edges[0] <= 5 * usual else minute[0]
-    end = last if edges[2] <= 5 * usual or minute[-1] == start else minute[-1]
-    holes = np.column_stack([minute[:-1][outage], minute[1:][outage]])
-    whole = LoggedTime(np.r_[start, holes.ravel(), end].reshape(-1, 2))
-    thin = _thin_days(minute, whole, rhythm)
-    spans = whole.spans
-    for day in thin:
-        before = np.minimum(spans, day - 1e-6)
-        after = np.maximum(spans, day + DAY_MINUTES)
-        spans = np.vstack([before[spans[:, 0] < day], after[spans[:, 1] > day + DAY_MINUTES]])
-    cut = [t for t in (start, end, *holes.ravel()) if t not in (first, last)]
-    partial = sorted({to_clock(t)[:10] for t in (*cut, *thin)})
-    notes = [
-        Note(
-            "warning",
-            f"Outage: the log has no calls from {to_clock(a)} to {to_clock(b)} ({_length(b - a)}). "
-            "Rates leave this time out.",
-        )
-        for a, b in sorted(holes[np.argsort(holes[:, 0] - holes[:, 1])[:10]].tolist())
-    ]
-    if len(holes) > 10:
-        notes.append(Note("warning", f"The log has {len(holes) - 10} shorter outages, also left out."))
-    if len(thin):
-        days = _listed([to_clock(day)[:10] for day in thin])
-        notes.append(Note("warning", f"Rates leave out partial days with far too few calls: {days}."))
-    covered = np.diff(spans).sum() / DAY_MINUTES
-    text = f"The log covers {covered:,.1f} of the {(last - first) / DAY_MINUTES:,.0f} days"
-    text += f" from {to_clock(first)[:10]} to {to_clock(last - 1)[:10]}."
-    notes.append(Note("measured", text + (f" Partial days: {_listed(partial)}." if partial else "")))
-    return LoggedTime(spans, tuple(notes))
+    whole_days = _Span(_midnight_before(minute[0]), _midnight_before(minute[-1]) + DAY_MINUTES)
+    mean_gap = gaps[~is_outage].mean() if len(gaps) else np.inf
+    extent = _extent(minute, whole_days, rhythm, mean_gap)
+    between_outages = np.r_[extent.start, outages.ravel(), extent.end].reshape(-1, 2)
+
+    thin_days = _find_thin_days(minute, between_outages, rhythm)
+    spans = _without_days(between_outages, thin_days)
+    cuts = [moment for moment in between_outages.ravel() if moment not in whole_days]
+    notes = (
+        *_outage_notes(outages),
+        *_thin_day_notes(thin_days),
+        _coverage_note(spans, whole_days, partial_days=[*cuts, *thin_days]),
+    )
+    return LoggedTime(spans, notes)
 
 
-def _listed(days: list[str]) -> str:
-    return ", ".join(days[:12]) + (f" and {len(days) - 12} more" if len(days) > 12 else "")
+def _midnight_before(minute: float) -> float:
+    return minute // DAY_MINUTES * DAY_MINUTES
 
 
-def _length(minutes: float) -> str:
-    return f"{minutes / 60:.0f} hours" if minutes < 2 * DAY_MINUTES else f"{minutes / DAY_MINUTES:.0f} days"
-
-
-def _rhythm(minute: Floats) -> Floats:
-    """The relative rate in each hour of the week: hour of day times weekday."""
-    hour = (minute // 60).astype(np.int64) % 168
-    by_hour = np.bincount(hour % 24, minlength=24) + 1.0
+def _weekly_rhythm(minute: Floats) -> Floats:
+    """The rate in each hour of the week, with a mean of 1: a factor for the hour of day times one for the weekday."""
+    hour = (minute // 60).astype(np.int64) % WEEK_HOURS
+    by_hour = np.bincount(hour % 24, minlength=24) + 1.0  # one more, so that the clock never stops
     by_day = np.bincount(hour // 24, minlength=7) + 1.0
-    if minute[-1] - minute[0] < 4 * WEEK_MINUTES:  # too short to tell a quiet weekday from a lost one
+    if minute[-1] - minute[0] < Outages.WEEKS_FOR_WEEKDAYS * WEEK_MINUTES:
         by_day[:] = 1
     return np.outer(by_day / by_day.mean(), by_hour / by_hour.mean()).ravel()
 
 
-def _busy_time(minute: Floats, rhythm: Floats) -> Floats:
-    """Hours on a clock that runs faster when more calls are usual."""
-    weeks, rest = np.divmod(minute, WEEK_MINUTES)
-    return weeks * rhythm.sum() + np.interp(rest / 60, np.arange(169), np.r_[0, rhythm.cumsum()])
+def _busy_hours(minute: Floats, rhythm: Floats) -> Floats:
+    """Those times on the busy clock: the integral of the rhythm up to each."""
+    weeks, minute_of_week = np.divmod(minute, WEEK_MINUTES)
+    since_monday = np.interp(minute_of_week / 60, np.arange(WEEK_HOURS + 1), np.r_[0, rhythm.cumsum()])
+    return weeks * rhythm.sum() + since_monday
 
 
-def _local_pace(gaps: Floats, ordinary: Bools) -> tuple[Floats, Floats]:
-    """The mean of the ordinary gaps on the slower side of each gap, and how many there are."""
+def _find_outages(minute: Floats, gaps: Floats) -> Bools:
+    """Which gaps between calls, given in busy hours, are too long to be chance among the gaps around them."""
+    long_on_the_clock = np.diff(minute) > Outages.SHORTEST_MINUTES
+    odds_against = len(minute) / Outages.FALSE_ALARM  # the false alarms are shared among all the gaps
+    is_outage = np.zeros(len(gaps), bool)
+    for _ in range(Outages.PASSES):
+        usual_gap, neighbours = _usual_gaps(gaps, ordinary=~is_outage)
+        # An exponential gap passes x times the mean of n others with the chance (1 + x / n)^-n. Solve that for x.
+        longest_multiple = neighbours * (odds_against ** (1 / np.maximum(neighbours, 1)) - 1)
+        beyond_chance = gaps > usual_gap * longest_multiple
+        is_outage = (neighbours >= Outages.FEWEST_NEIGHBOURS) & beyond_chance & long_on_the_clock
+    return is_outage
+
+
+def _usual_gaps(gaps: Floats, ordinary: Bools) -> tuple[Floats, Floats]:
+    """For each gap, the mean of the ordinary ones around it, and how many those are.
+
+    The slower side's mean is taken where it has enough gaps, so that the start of a quiet season is no outage.
+    """
     index = np.arange(len(gaps))
-    low, high = np.maximum(index - NEIGHBOURS, 0), np.minimum(index + NEIGHBOURS + 1, len(gaps))
-    total, count = np.r_[0, (gaps * ordinary).cumsum()], np.r_[0, ordinary.cumsum()]
-    sums = np.array([total[index] - total[low], total[high] - total[index + 1]])
-    counts = np.array([count[index] - count[low], count[high] - count[index + 1]])
-    sides = np.where(counts >= NEIGHBOURS // 2, sums / np.maximum(counts, 1), 0).max(axis=0)
-    others = counts.sum(axis=0)
-    return np.maximum(sides, sums.sum(axis=0) / np.maximum(others, 1)), others
+    window_start = np.maximum(index - Outages.NEIGHBOURS, 0)
+    window_end = np.minimum(index + Outages.NEIGHBOURS + 1, len(gaps))
+
+    def sum_on_each_side(values: Floats | Bools) -> Floats:
+        """Two rows: before each gap, and after it."""
+        running = np.r_[0, values.cumsum()]
+        return np.array([running[index] - running[window_start], running[window_end] - running[index + 1]])
+
+    side_hours = sum_on_each_side(gaps * ordinary)
+    side_gaps = sum_on_each_side(ordinary)
+    side_means = np.where(side_gaps >= Outages.FEWEST_ON_ONE_SIDE, side_hours / np.maximum(side_gaps, 1), 0)
+    neighbours = side_gaps.sum(axis=0)
+    mean_of_both = side_hours.sum(axis=0) / np.maximum(neighbours, 1)
+    return np.maximum(side_means.max(axis=0), mean_of_both), neighbours
 
 
-def _thin_days(minute: Floats, logged_time: LoggedTime, rhythm: Floats) -> Floats:
+def _extent(minute: Floats, whole_days: _Span, rhythm: Floats, mean_gap: float) -> _Span:
+    """The log starts at midnight unless its first call comes too long after, and it ends likewise."""
+    first_call, last_call = minute[0], minute[-1]
+    moments = np.array([whole_days.start, first_call, last_call, whole_days.end])
+    before_first, _, after_last = np.diff(_busy_hours(moments, rhythm))
+    longest = Outages.EDGE_GAPS * mean_gap
+    start = whole_days.start if before_first <= longest else first_call
+    would_be_empty = last_call == start
+    end = whole_days.end if after_last <= longest or would_be_empty else last_call
+    return _Span(start, end)
+
+
+def _find_thin_days(minute: Floats, spans: Floats, rhythm: Floats) -> Floats:
     """The first minute of each day that lost most of its calls without any one long gap."""
-    start, count = np.unique(minute // DAY_MINUTES * DAY_MINUTES, return_counts=True)
-    hours = np.zeros(len(start))
-    for a, b in logged_time.spans:
-        hours += _busy_time(np.clip(start + DAY_MINUTES, a, b), rhythm)
-        hours -= _busy_time(np.clip(start, a, b), rhythm)
-    pace = count / np.maximum(hours, 1)
-    expected = hours * np.array([np.median(pace[max(0, i - 14) : i + 15]) for i in range(len(pace))])
-    return start[(count < THIN_DAY * expected) & (pdtr(count, expected) < FALSE_ALARM / len(start))]
+    midnight, calls = np.unique(minute // DAY_MINUTES * DAY_MINUTES, return_counts=True)
+    covered_hours = np.zeros(len(midnight))
+    for start, end in spans:
+        covered_hours += _busy_hours(np.clip(midnight + DAY_MINUTES, start, end), rhythm)
+        covered_hours -= _busy_hours(np.clip(midnight, start, end), rhythm)
+    rate = calls / np.maximum(covered_hours, 1)
+    side = ThinDays.NEIGHBOURS
+    usual_rate = np.array([np.median(rate[max(0, day - side) : day + side + 1]) for day in range(len(rate))])
+    expected = covered_hours * usual_rate
+    chance_of_so_few = pdtr(calls, expected)  # P(Poisson(expected) <= calls)
+    return midnight[(calls < ThinDays.SHARE * expected) & (chance_of_so_few < Outages.FALSE_ALARM / len(midnight))]
+
+
+def _without_days(spans: Floats, midnights: Floats) -> Floats:
+    """The spans, with the days that start at those minutes cut out."""
+    for midnight in midnights:
+        next_midnight = midnight + DAY_MINUTES
+        starts, ends = spans.T
+        parts_before = np.minimum(spans[starts < midnight], midnight - INSTANT_MINUTES)
+        parts_after = np.maximum(spans[ends > next_midnight], next_midnight)
+        spans = np.vstack([parts_before, parts_after])
+    return spans
+
+
+def _outage_notes(outages: Floats) -> list[Note]:
+    """One for each of the longest outages, in order of time, and one for all the rest."""
+    starts, ends = outages.T
+    longest = outages[np.argsort(starts - ends)[: Outages.LISTED_OUTAGES]]
+    notes = []
+    for start, end in sorted(longest.tolist()):
+        when = f"from {to_clock(start)} to {to_clock(end)} ({_duration(end - start)})"
+        notes.append(Note("warning", f"Outage: the log has no calls {when}. Rates leave this time out."))
+    if len(outages) > len(longest):
+        notes.append(Note("warning", f"The log has {len(outages) - len(longest)} shorter outages, also left out."))
+    return notes
+
+
+def _thin_day_notes(thin_days: Floats) -> list[Note]:
+    if not len(thin_days):
+        return []
+    dates = _listed([_date(midnight) for midnight in thin_days])
+    return [Note("warning", f"Rates leave out partial days with far too few calls: {dates}.")]
+
+
+def _coverage_note(spans: Floats, whole_days: _Span, partial_days: list[float]) -> Note:
+    """`partial_days` has a minute in each day that is not covered whole."""
+    covered_days = np.diff(spans).sum() / DAY_MINUTES
+    all_days = (whole_days.end - whole_days.start) / DAY_MINUTES
+    text = (
+        f"The log covers {covered_days:,.1f} of the {all_days:,.0f} days "
+        f"from {_date(whole_days.start)} to {_date(whole_days.end - 1)}."
+    )
+    if partial_days:
+        dates = sorted({_date(minute) for minute in partial_days})
+        text += f" Partial days: {_listed(dates)}."
+    return Note("measured", text)
+
+
+def _date(minute: float) -> str:
+    return to_clock(minute)[: len("2024-03-01")]
+
+
+def _listed(dates: list[str]) -> str:
+    text = ", ".join(dates[: Outages.LISTED_DAYS])
+    unlisted = len(dates) - Outages.LISTED_DAYS
+    return f"{text} and {unlisted} more" if unlisted > 0 else text
+
+
+def _duration(minutes: float) -> str:
+    return f"{minutes / 60:.0f} hours" if minutes < 2 * DAY_MINUTES else f"{minutes / DAY_MINUTES:.0f} days"

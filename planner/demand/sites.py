@@ -9,14 +9,12 @@ from scipy.sparse.csgraph import connected_components
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.network.graph import Network
-
-MAX_RASTER_CELLS = 25_000_000
-FLOW = 0.2  # the share of a site's demand that one smoothing step hands to each neighbour
+from planner.tuning.demand import Smoothing
 
 
 @dataclass(frozen=True)
 class Grid:
-    """North-up square cells in the network's projection."""
+    """North-up square cells in the network's projection, in metres."""
 
     crs: str
     west: float
@@ -25,59 +23,92 @@ class Grid:
     shape: tuple[int, int]  # rows, columns
 
     def cell_of(self, xy: Floats) -> Ints:
-        """Flat indices."""
-        row, column = (self.north - xy[:, 1]) // self.cell_metres, (xy[:, 0] - self.west) // self.cell_metres
-        return (row * self.shape[1] + column).astype(np.int64)
+        """The flat index of the cell of each point, given as a row of x and y."""
+        x, y = xy.T
+        row = (self.north - y) // self.cell_metres
+        column = (x - self.west) // self.cell_metres
+        _, columns = self.shape
+        return (row * columns + column).astype(np.int64)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Sites:
     """A site is the streets of one cell that join inside it; a cell on a river has one for each bank."""
 
     grid: Grid
-    of_node: Ints  # -1 for nodes on limited-access roads
-    centre: Ints  # a node of each site
-    step: csr_array  # one step of smoothing: symmetric, and each column adds up to 1
+    of_node: Ints  # -1 for nodes where no call can be, as on a motorway
+    centre: Ints  # by site: its most central node
+    step: csr_array  # sites by sites, one step of smoothing: symmetric, and each column adds up to 1
+
+    def __len__(self) -> int:
+        return len(self.centre)
 
     def bandwidth_metres(self, steps: int) -> float:
-        """The standard deviation of so many steps on a full street grid."""
-        return self.grid.cell_metres * float(np.sqrt(2 * FLOW * steps))
+        """The standard deviation along one axis of so many steps, as it would be on a full street grid."""
+        variance_in_cells = 2 * Smoothing.FLOW * steps  # a step moves that share one cell each way
+        return self.grid.cell_metres * float(np.sqrt(variance_in_cells))
 
 
 def make_sites(network: Network, cell_metres: float) -> Sites:
-    grid = _grid(network, cell_metres)
+    grid = _make_grid(network, cell_metres)
     cell = grid.cell_of(network.xy)
-    street = ~network.limited_access & ~network.bridge
-    tail, head = network.tail[street], network.head[street]
-    inside = cell[tail] == cell[head]
-    part = connected_components(_links(tail[inside], head[inside], len(cell)), directed=False)[1]
+    tail, head = street_ends(network)
+    within_cell = cell[tail] == cell[head]
+
+    links_within_cells = _links(tail[within_cell], head[within_cell], len(cell))
+    _, component = connected_components(links_within_cells, directed=False)
+    _, site_of_stop = np.unique(component[network.stops], return_inverse=True)
     of_node = np.full(len(cell), -1)
-    of_node[network.stops] = site = np.unique(part[network.stops], return_inverse=True)[1]
-    xy = network.xy[network.stops]
-    middle = np.column_stack([np.bincount(site, axis) / np.bincount(site) for axis in xy.T])
-    by_distance = np.lexsort((np.hypot(*(xy - middle[site]).T), site))
-    centre = network.stops[by_distance[np.flatnonzero(np.diff(site[by_distance], prepend=-1))]]
-    links = _links(of_node[tail[~inside]], of_node[head[~inside]], len(centre))
-    links = (links + links.T).tocoo()
-    degree = np.bincount(links.row, minlength=len(centre))
-    flow = np.minimum(FLOW, 1 / (1 + np.maximum(degree[links.row], degree[links.col])))
-    out = csr_array((flow, (links.row, links.col)), shape=links.shape)
-    return Sites(grid, of_node, centre, (out + diags_array(1 - out.sum(axis=0))).tocsr())
+    of_node[network.stops] = site_of_stop
+
+    centre = network.stops[_most_central(network.xy[network.stops], site_of_stop)]
+    links_between_sites = _links(of_node[tail[~within_cell]], of_node[head[~within_cell]], len(centre))
+    return Sites(grid=grid, of_node=of_node, centre=centre, step=_smoothing_step(links_between_sites))
 
 
-def _links(a: Ints, b: Ints, size: int) -> csr_array:
-    return csr_array((np.ones(len(a)), (a, b)), shape=(size, size))
+def street_ends(network: Network) -> tuple[Ints, Ints]:
+    """The tail and the head node of each segment along which calls can be: not motorways or bridges."""
+    street = ~network.limited_access & ~network.bridge
+    return network.tail[street], network.head[street]
 
 
-def _grid(network: Network, cell_metres: float) -> Grid:
-    """It spans the roads, not the calls, so a stray call cannot enlarge it."""
+def _links(tail: Ints, head: Ints, size: int) -> csr_array:
+    return csr_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
+
+
+def _most_central(xy: Floats, site: Ints) -> Ints:
+    """For each site, the index of its point that is nearest the mean of its points."""
+    mean_xy = np.column_stack([np.bincount(site, axis) / np.bincount(site) for axis in xy.T])
+    metres_from_mean = np.hypot(*(xy - mean_xy[site]).T)
+    by_site_then_distance = np.lexsort((metres_from_mean, site))
+    first_of_site = np.flatnonzero(np.diff(site[by_site_then_distance], prepend=-1))
+    return by_site_then_distance[first_of_site]
+
+
+def _smoothing_step(links: csr_array) -> csr_array:
+    """Neighbours i and j swap the share min(FLOW, 1 / (1 + max(degree_i, degree_j))), and each keeps the rest.
+
+    These are Metropolis weights: no site gives away more than it has, and even demand stays even.
+    """
+    neighbours = (links + links.T).tocoo()
+    degree = np.bincount(neighbours.row, minlength=links.shape[0])
+    larger_degree = np.maximum(degree[neighbours.row], degree[neighbours.col])
+    flow = np.minimum(Smoothing.FLOW, 1 / (1 + larger_degree))
+    handed_on = csr_array((flow, (neighbours.row, neighbours.col)), shape=links.shape)
+    kept = diags_array(1 - handed_on.sum(axis=0))
+    return (handed_on + kept).tocsr()
+
+
+def _make_grid(network: Network, cell_metres: float) -> Grid:
+    """It spans the roads with a cell to spare, and not the calls, so a stray call cannot enlarge it."""
     west, south = (network.xy.min(axis=0) // cell_metres - 1) * cell_metres
     east, north = (network.xy.max(axis=0) // cell_metres + 2) * cell_metres
-    shape = round((north - south) / cell_metres), round((east - west) / cell_metres)
-    if shape[0] * shape[1] > MAX_RASTER_CELLS:
+    rows = round((north - south) / cell_metres)
+    columns = round((east - west) / cell_metres)
+    if rows * columns > Smoothing.MOST_CELLS:
         raise InputError(
-            f"the roads span {shape[1]:,} by {shape[0]:,} cells, over the limit of {MAX_RASTER_CELLS:,}",
+            f"the roads span {columns:,} by {rows:,} cells, over the limit of {Smoothing.MOST_CELLS:,}",
             "Raise cell_metres, or clip the road file to the service area.",
             where="[demand] cell_metres",
         )
-    return Grid(network.crs, float(west), float(north), cell_metres, shape)
+    return Grid(crs=network.crs, west=float(west), north=float(north), cell_metres=cell_metres, shape=(rows, columns))

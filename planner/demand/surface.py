@@ -1,132 +1,123 @@
 """Kernel density by diffusion along the streets, so demand stays on land and on its side of a river."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Bools, Floats, Ints
 from planner.demand.sites import Sites
-
-LADDER = (2, 4, 8, 16, 32, 64, 128)  # smoothing steps to try; the least still blurs a lone call
-BORROWING = np.linspace(1, 0, 11)  # shares of the all-shift surface to try; ties go to more
-REPEAT_CALLS = 8  # a site with this many is a known source, such as a care home, and is not blurred
-PRIOR_CALLS = 10  # what the smoothed shares of the bands count for, against the logged ones
-FLOOR = 1e-3  # of demand spread evenly, only to keep a likelihood finite
+from planner.demand.smoothing import ALL_SHIFTS, Choice, choose_smoothing, smooth
+from planner.tuning.demand import Smoothing
 
 
-@dataclass(frozen=True, eq=False)
+class DemandPoints(NamedTuple):
+    """One entry a point."""
+
+    nodes: Ints
+    weights: Floats  # they add up to 1
+    off_road_minutes: Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Surface:
-    """Where each shift's calls come from. Its last row is all shifts together."""
+    """Where each shift's calls come from. Arrays by shift end with an entry for all shifts together."""
 
     nodes: Ints  # the demand points
     weights: Floats  # shifts by points; each row adds up to 1
-    off_road_minutes: Floats  # from each point's node to its calls
-    steps: Ints  # of smoothing
-    bandwidth_metres: Floats
-    borrowed: Floats  # the share taken from the all-shift surface
+    off_road_minutes: Floats  # by point: the mean from its node to its calls
+    steps: Ints  # by shift: of smoothing
+    bandwidth_metres: Floats  # by shift
+    borrowed: Floats  # by shift: the share taken from the all-shift surface
 
-    def points(self, shift: int, most: int = 50_000) -> tuple[Ints, Floats, Floats]:
-        """The shift's nodes, weights and off-road minutes; an even sample where there are more than `most`."""
-        weights = self.weights[shift].astype(float)
-        kept = np.flatnonzero(weights)
-        if len(kept) <= most:
-            weights = weights[kept]
-        else:
-            kept, weights = np.unique(self.at_quantiles(shift, (np.arange(most) + 0.5) / most), return_counts=True)
-        return self.nodes[kept], weights / weights.sum(), self.off_road_minutes[kept]
+    def points(self, shift: int, most: int = Smoothing.MOST_POINTS) -> DemandPoints:
+        """The points at which the shift has demand; an even sample of them where there are more than `most`."""
+        point = np.flatnonzero(self.weights[shift])
+        weights = self.weights[shift, point].astype(float)
+        if len(point) > most:
+            sampled = self.at_quantiles(shift, (np.arange(most) + 0.5) / most)
+            point, weights = np.unique(sampled, return_counts=True)
+        return DemandPoints(self.nodes[point], weights / weights.sum(), self.off_road_minutes[point])
 
     def at_quantiles(self, shift: int, quantiles: Floats) -> Ints:
         """The points at which the shift's cumulative demand passes each quantile."""
         cumulative = self.weights[shift].cumsum(dtype=float)
         return np.searchsorted(cumulative, quantiles * cumulative[-1])
 
-    def balanced(self, band: Ints, logged: Ints) -> "Surface":
-        """Scaled, so that each band of nodes has about its share of the `logged` calls' nodes."""
-        own = band[self.nodes]
-        smoothed = np.bincount(own, self.weights[-1], band.max() + 1)
-        wanted = np.bincount(band[logged], minlength=len(smoothed)) + PRIOR_CALLS * smoothed
-        weights = self.weights * (wanted / np.maximum(smoothed, 1e-12)).astype(np.float32)[own]
-        return replace(self, weights=weights / weights.sum(axis=1, keepdims=True, dtype=float).astype(np.float32))
+    def balanced(self, band: Ints, call_node: Ints) -> "Surface":
+        """Scaled so that each band has about the share of demand that it has of those calls. `band` is by node.
+
+        Smoothing carries demand out of towns, and so away from the stations; this brings it back.
+        """
+        band_of_point = band[self.nodes]
+        smoothed_share = np.bincount(band_of_point, self.weights[ALL_SHIFTS], band.max() + 1)
+        logged_calls = np.bincount(band[call_node], minlength=len(smoothed_share))
+        wanted_calls = logged_calls + Smoothing.BAND_PRIOR_CALLS * smoothed_share
+        scale = (wanted_calls / np.maximum(smoothed_share, 1e-12)).astype(np.float32)
+        weights = self.weights * scale[band_of_point]
+        totals = weights.sum(axis=1, keepdims=True, dtype=float).astype(np.float32)
+        return replace(self, weights=weights / totals)
 
 
 def fit_surface(
-    sites: Sites, node: Ints, shift: Ints, day: Ints, off_road: Floats, shifts: int, like: Surface | None = None
+    sites: Sites,
+    *,
+    node: Ints,
+    shift: Ints,
+    day: Ints,
+    off_road_minutes: Floats,
+    shifts: int,
+    like: Surface | None = None,
 ) -> Surface:
-    """From located calls. Smoothing and borrowing are those under which alternate days predict each other.
+    """From located calls, with an entry for each in the arrays, and the number of shifts.
 
+    Smoothing and borrowing are those under which alternate days predict each other, or else those of `like`.
     It peaks at single homes, so it is for planning only; `planner.privacy.density` is for showing.
     """
     site = sites.of_node[node]
-    half = day % 2 if len(np.unique(day % 2)) == 2 else np.arange(len(day)) % 2
-    halves = [_counts(sites, site[half == h], shift[half == h], shifts) for h in (0, 1)]
-    steps, borrowed = _choose(sites, halves) if like is None else (like.steps, like.borrowed.copy())
-    counts = halves[0] + halves[1]
-    borrowed[counts.sum(axis=0) == 0] = 1
-    smooth = np.zeros_like(counts)
-    for done, spread in _diffuse(sites, counts, REPEAT_CALLS):
-        smooth[:, steps == done] = spread[:, steps == done]
-        if done == steps.max():
-            break
-    mixed = (1 - borrowed) * smooth + borrowed * smooth[:, -1:]
+    odd = _on_odd_days(day)
+    even_counts = _count_calls(sites, site[~odd], shift[~odd], shifts)
+    odd_counts = _count_calls(sites, site[odd], shift[odd], shifts)
+    counts = even_counts + odd_counts
+    choice = choose_smoothing(sites, even_counts, odd_counts) if like is None else Choice(like.steps, like.borrowed)
+
+    without_calls = counts.sum(axis=0) == 0
+    borrowed = np.where(without_calls, 1, choice.borrowed)
+    smoothed = smooth(sites, counts, choice.steps)
+    site_shares = (1 - borrowed) * smoothed + borrowed * smoothed[:, ALL_SHIFTS, None]
+
     # Within a site, demand sits where its calls were; in a site without calls, at the centre.
-    calls = np.bincount(node, minlength=len(sites.of_node)).astype(float)
-    off_road_total = np.bincount(node, off_road, len(calls))
-    calls[sites.centre[(counts[:, -1] == 0) & mixed.any(axis=1)]] = 1
-    nodes = np.flatnonzero(calls)
-    site = sites.of_node[nodes]
-    within = calls[nodes] / np.bincount(site, calls[nodes])[site]
-    weights = np.ascontiguousarray((mixed[site] * within[:, None]).T, np.float32)
-    bandwidth = np.array([sites.bandwidth_metres(step) for step in steps])
-    return Surface(nodes, weights, off_road_total[nodes] / calls[nodes], steps, bandwidth, borrowed)
+    node_calls = np.bincount(node, minlength=len(sites.of_node)).astype(float)
+    only_smoothed_into = (counts[:, ALL_SHIFTS] == 0) & site_shares.any(axis=1)
+    node_calls[sites.centre[only_smoothed_into]] = 1
+    points = np.flatnonzero(node_calls)
+    point_calls = node_calls[points]
+    point_site = sites.of_node[points]
+    share_of_site = point_calls / np.bincount(point_site, point_calls)[point_site]
+    point_shares = site_shares[point_site] * share_of_site[:, None]
+
+    return Surface(
+        nodes=points,
+        weights=np.ascontiguousarray(point_shares.T, np.float32),
+        off_road_minutes=np.bincount(node, off_road_minutes, len(node_calls))[points] / point_calls,
+        steps=choice.steps,
+        bandwidth_metres=np.array([sites.bandwidth_metres(steps) for steps in choice.steps]),
+        borrowed=borrowed,
+    )
 
 
-def _counts(sites: Sites, site: Ints, shift: Ints, shifts: int) -> Floats:
-    """Sites by shifts, with the total as the last column."""
-    counts = np.zeros((len(sites.centre), shifts + 1))
-    np.add.at(counts, (site[shift >= 0], shift[shift >= 0]), 1)
-    counts[:, -1] = np.bincount(site, minlength=len(counts))
+def _on_odd_days(day: Ints) -> Bools:
+    """About half the calls: those of odd days, or every other call if the days do not divide so."""
+    odd = day % 2 == 1
+    if odd.any() and not odd.all():
+        return odd
+    return np.arange(len(day)) % 2 == 1
+
+
+def _count_calls(sites: Sites, site: Ints, shift: Ints, shifts: int) -> Floats:
+    """Sites by shifts, and a last column with every call, those in no shift too."""
+    counts = np.zeros((len(sites), shifts + 1))
+    in_a_shift = shift >= 0
+    np.add.at(counts, (site[in_a_shift], shift[in_a_shift]), 1)
+    counts[:, ALL_SHIFTS] = np.bincount(site, minlength=len(sites))
     return counts
-
-
-def _diffuse(sites: Sites, counts: Floats, repeat: float) -> Iterator[tuple[int, Floats]]:
-    """Each column as shares, at each rung of the ladder."""
-    shares = counts / np.maximum(counts.sum(axis=0), 1)
-    fixed = shares * (counts[:, -1:] >= repeat)
-    moving = shares - fixed
-    for done in range(1, LADDER[-1] + 1):
-        moving = sites.step @ moving
-        if done in LADDER:
-            yield done, fixed + moving
-
-
-def _choose(sites: Sites, halves: list[Floats]) -> tuple[Ints, Floats]:
-    """The steps and the borrowed share of each column, by cross-validated likelihood."""
-    columns = halves[0].shape[1]
-
-    def score(predicted: Floats, held: Floats) -> float:
-        return float((held * np.log(predicted + FLOOR / len(sites.centre))).sum())
-
-    # Only sites with a held-back call bear on the likelihood.
-    seen = [[np.flatnonzero(held[:, c]) for c in range(columns)] for held in halves[::-1]]
-    held = [[h[at, c] for c, at in enumerate(s)] for h, s in zip(halves[::-1], seen, strict=True)]
-    own, pooled, pooled_scores = [], [], []
-    for rung in zip(*(_diffuse(sites, half, REPEAT_CALLS / 2) for half in halves), strict=True):
-        spreads = [spread for _, spread in rung]
-        own.append([[spreads[h][seen[h][c], c] for c in range(columns)] for h in (0, 1)])
-        pooled.append([spread[:, -1].copy() for spread in spreads])
-        pooled_scores.append(sum(score(own[-1][h][-1], held[h][-1]) for h in (0, 1)))
-        if len(pooled_scores) - np.argmax(pooled_scores) > 3:  # no shift wants eight times the steps
-            break
-    best = int(np.argmax(pooled_scores))
-    steps, borrowed = np.full(columns, LADDER[best]), np.zeros(columns)
-    for c in range(columns - 1):
-        other = [pooled[best][h][seen[h][c]] for h in (0, 1)]
-        scores = [
-            [sum(score((1 - w) * rung[h][c] + w * other[h], held[h][c]) for h in (0, 1)) for w in BORROWING]
-            for rung in own
-        ]
-        rung_index, share_index = divmod(int(np.argmax(scores)), len(BORROWING))
-        borrowed[c] = BORROWING[share_index]
-        steps[c] = LADDER[best if borrowed[c] == 1 else rung_index]
-    return steps, borrowed

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints, Texts
-from planner.demand.jobs import SHORTEST_TRIP_MINUTES
 from planner.demand.measure import Demand
 from planner.model.records import Calls
+from planner.tuning.demand import JobTimes
 
 LONGEST_MINUTES = 60  # beyond it, a logged time is a missed status press and not a drive or a delay
 USUAL_TURNOUT_MINUTES = 1.0  # for a log without "en route"; it moves minutes between stages, and changes no total
@@ -54,11 +54,13 @@ def find_trips(demand: Demand, clock: str) -> Trips:
     calls = demand.calls
     sent, travel = (calls.on_scene_after - start for start in (calls.dispatched_after, calls.en_route_after))
     # "En route" that was pressed on arrival, or never, leaves the whole of turnout and drive known, and not its parts.
-    en_route = np.where(travel < SHORTEST_TRIP_MINUTES, np.nan, calls.en_route_after)
+    en_route = np.where(travel < JobTimes.SHORTEST_TRIP_MINUTES, np.nan, calls.en_route_after)
     turnout = (en_route - calls.dispatched_after)[en_route >= calls.dispatched_after]
     usual = float(np.median(turnout + spread(calls, 0)[: len(turnout)])) if len(turnout) else USUAL_TURNOUT_MINUTES
-    unsplit = np.isnan(en_route) & ~demand.jobs.at_scene[: len(calls)] & (sent >= SHORTEST_TRIP_MINUTES)
-    travel = np.where(unsplit, np.maximum(sent - usual, SHORTEST_TRIP_MINUTES), calls.on_scene_after - en_route)
+    unsplit = np.isnan(en_route) & ~demand.jobs.at_scene[: len(calls)] & (sent >= JobTimes.SHORTEST_TRIP_MINUTES)
+    travel = np.where(
+        unsplit, np.maximum(sent - usual, JobTimes.SHORTEST_TRIP_MINUTES), calls.on_scene_after - en_route
+    )
     if np.isnan(calls.en_route_after).all():
         en_route = np.where(unsplit, calls.dispatched_after + usual, np.nan)
 
