@@ -1,9 +1,13 @@
 """The one rule for what may be said about where calls came from: count places, never calls.
 
+A *place* is calls so close together that they may be one home's. A *spot* is places that may still be one home's,
+where a phone gave the positions. A *crowd* is enough of either to hide any one of them.
+
 docs/outputs.md states it for users. Only what is shown passes through here; plans are made from the calls as logged.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -12,76 +16,98 @@ from planner.arrays import Bools, Floats, Ints
 from planner.model.plan import Service
 from planner.model.records import Calls
 from planner.network.graph import Network
-
-CROWD = 5  # the fewest places that may be shown, or spoken of, together
-PLACE_METRES = 100  # calls this near a place's centre may all be one home's
-SPOT_METRES = 250  # places this near a spot's centre may still be, where a phone gave the positions
-NEIGHBOURHOOD_METRES = 1_000
-POST_CLEARANCE_METRES = 500
-_SAME_METRES = 20  # positions are pooled on squares this wide first, for speed
+from planner.tuning.privacy import Crowds
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Places:
     """The distinct places that a log's calls came from. Each could be a single home."""
 
     of_call: Ints  # -1 where unlocated
-    xy: Floats  # from here on, one entry a place
-    node: Ints
+    xy: Floats  # from here on, one entry a place: its centre, in metres
+    node: Ints  # the street node nearest that
     spot: Ints
     lone: Bools  # its neighbourhood has fewer spots than a crowd
 
     def are_a_crowd(self, calls: Ints | Bools) -> bool:
         """Whether these logged calls come from enough different spots for a sentence or a figure to say where."""
         place = self.of_call[calls]
-        return len(np.unique(self.spot[place[place >= 0]])) >= CROWD
+        spots = np.unique(self.spot[place[place >= 0]])
+        return len(spots) >= Crowds.FEWEST
 
 
 def find_places(network: Network, calls: Calls) -> Places:
-    located = calls.located
-    xy = network.to_xy(calls.lon[located], calls.lat[located])
-    _, first, position, count = np.unique(
-        _square(xy, _SAME_METRES), return_index=True, return_inverse=True, return_counts=True
+    """Gather the located calls into positions, those into places, and those into spots."""
+    located = np.flatnonzero(calls.located)
+    call_xy = network.to_xy(calls.lon[located], calls.lat[located])
+
+    # A position is the calls of one small square, and lies where the first of them does.
+    _, first_call, position_of_call, position_calls = np.unique(
+        square_keys(call_xy // Crowds.POOLING_METRES), return_index=True, return_inverse=True, return_counts=True
     )
-    block = np.unique(_square(xy[first], PLACE_METRES), return_inverse=True)[1]
-    # The thick of a scatter comes first, so that the scatter gathers round it.
-    centres, place = _gather(xy[first], np.lexsort((-count, -np.bincount(block, count)[block])), PLACE_METRES)
-    of_call = np.full(len(calls), -1)
-    of_call[located] = place[position]
-    call, at = np.flatnonzero(located)[first[centres]], xy[first[centres]]
-    spots, spot = _gather(at, np.argsort(-np.bincount(place, count), kind="stable"), SPOT_METRES)
-    around = cKDTree(at[spots]).query_ball_point(at, NEIGHBOURHOOD_METRES, return_length=True)
-    return Places(of_call, at, network.snap(calls.lon[call], calls.lat[call])[0], spot, around < CROWD)
+    position_xy = call_xy[first_call]
+
+    places = _gather(position_xy, _thickest_first(position_xy, position_calls), Crowds.PLACE_METRES)
+    place_xy = position_xy[places.centres]
+    place_calls = np.bincount(places.of_point, position_calls)
+    centre_call = located[first_call[places.centres]]
+    place_node, _ = network.snap(calls.lon[centre_call], calls.lat[centre_call])
+    place_of_call = np.full(len(calls), -1)
+    place_of_call[located] = places.of_point[position_of_call]
+
+    spots = _gather(place_xy, np.argsort(-place_calls, kind="stable"), Crowds.SPOT_METRES)
+    spot_tree = cKDTree(place_xy[spots.centres])
+    spots_around = spot_tree.query_ball_point(place_xy, Crowds.NEIGHBOURHOOD_METRES, return_length=True)
+    return Places(
+        of_call=place_of_call, xy=place_xy, node=place_node, spot=spots.of_point, lone=spots_around < Crowds.FEWEST
+    )
 
 
 def may_be_posts(network: Network, places: Places) -> Bools:
     """For each node, whether it can be named as a street corner or a new post without pointing at a lone home."""
     # A home far from any street is still given away by the street that leads to it.
-    homes = np.vstack([places.xy[places.lone], network.xy[places.node[places.lone]]])
-    if not len(homes):
+    to_avoid = np.vstack([places.xy[places.lone], network.xy[places.node[places.lone]]])
+    if not len(to_avoid):
         return np.ones(len(network.xy), bool)
-    return np.isinf(cKDTree(homes).query(network.xy, distance_upper_bound=POST_CLEARANCE_METRES)[0])
+    metres, _ = cKDTree(to_avoid).query(network.xy, distance_upper_bound=Crowds.POST_CLEARANCE_METRES)
+    return np.isinf(metres)  # nothing lies within the bound
 
 
 def shown_service(service: Service, places: Places, calls: Ints) -> Service:
     """A district's figures, given its logged calls. Without a crowd, its minutes would tell how far away a home is."""
-    if service.calls_scored >= CROWD and places.are_a_crowd(calls):
+    if service.calls_scored >= Crowds.FEWEST and places.are_a_crowd(calls):
         return service
     return replace(service, mean_minutes=None, median_minutes=None, p90_minutes=None)
 
 
-def _square(xy: Floats, metres: float) -> Ints:
-    column, row = (xy // metres).astype(np.int64).T
+def square_keys(squares: Floats) -> Ints:
+    """One whole number for each square of a grid, given as a row that holds its column and its row."""
+    column, row = squares.astype(np.int64).T
     return column * 2**31 + row
 
 
-def _gather(xy: Floats, order: Ints, metres: float) -> tuple[Ints, Ints]:
-    """In turn, each point not yet taken becomes a centre and takes those near it. The centres, and each point's."""
-    tree, group, centres = cKDTree(xy), [-1] * len(xy), list[int]()
+class _Clusters(NamedTuple):
+    centres: Ints  # by cluster: the point at its centre
+    of_point: Ints
+
+
+def _thickest_first(xy: Floats, calls: Ints) -> Ints:
+    """Positions in order of the calls in their block, then of their own, so that a scatter gathers round its thick."""
+    _, block = np.unique(square_keys(xy // Crowds.PLACE_METRES), return_inverse=True)
+    block_calls = np.bincount(block, calls)[block]
+    return np.lexsort((-calls, -block_calls))
+
+
+def _gather(xy: Floats, order: Ints, metres: float) -> _Clusters:
+    """In that order, each point not yet taken becomes a centre, and takes the free points within so many metres."""
+    tree = cKDTree(xy)
+    cluster = [-1] * len(xy)
+    centres: list[int] = []
     for point in order.tolist():
-        if group[point] < 0:
-            for near in tree.query_ball_point(xy[point], metres):
-                if group[near] < 0:
-                    group[near] = len(centres)
-            centres.append(point)
-    return np.array(centres, np.int64), np.array(group, np.int64)
+        if cluster[point] >= 0:
+            continue
+        for neighbour in tree.query_ball_point(xy[point], metres):
+            if cluster[neighbour] < 0:
+                cluster[neighbour] = len(centres)
+        centres.append(point)
+    return _Clusters(np.array(centres, np.int64), np.array(cluster, np.int64))
