@@ -7,96 +7,135 @@ from scipy.special import ndtri
 
 from planner.arrays import Floats, Ints, Texts
 from planner.model.records import Note
+from planner.tuning.estimation import Distributions
 
-QUANTILES = (np.arange(201) + 0.5) / 201  # of every distribution; the middle one is the median
-NORMAL = ndtri(QUANTILES)
+# A distribution is stored as its values at these evenly spaced shares, so a random index is a random draw from it.
+QUANTILES = (np.arange(Distributions.QUANTILES) + 0.5) / Distributions.QUANTILES
+MEDIAN = len(QUANTILES) // 2  # the index of the share 0.5
+NORMAL = ndtri(QUANTILES)  # the standard normal distribution, stored that way
+
+# The columns of an array of `draws`, which has a row of random indices into `QUANTILES` for each call.
+DRAWS_PER_CALL = 3
+DELAY_DRAW, LUCK_DRAW, EXTRA_DRAW = range(DRAWS_PER_CALL)
 
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """A response is the delay, any wait for a unit, and the travel.
+    """A response is the delay, any wait for a unit, and the travel. All times are in minutes.
 
     Over r minutes of road, travel takes (start + root * sqrt(r) + pace * r) * factor * luck + extra. The luck is
-    lognormal, and the extra is what does not grow with distance, such as a late press of the button.
+    lognormal, and the extra is what does not grow with distance, such as a late press of the button. A *curve* is
+    the three numbers start, root and pace, in that order.
+
     Calls fall into groups by priority; group 0 is for those without a fit of their own. Arrays by shift end with
-    a row for minutes in no shift.
+    a row for minutes in no shift, which the index -1 selects.
     """
 
-    groups: tuple[str, ...]
+    groups: tuple[str, ...]  # the priority of each group; "" for group 0
     mix: Floats  # each group's share of calls
     curves: Floats  # groups by start, root and pace
     scatter: Floats  # by group: the standard deviation of the luck's logarithm
     extra: Floats  # groups by quantiles
-    shift_factor: Floats
-    node_factor: Floats | None  # the factor of each node's sub-region, where the log supports any
+    shift_factor: Floats  # by shift
+    node_factor: Floats | None  # by node: the factor of its sub-region, where the log supports any
     delay: Floats  # shifts by groups by quantiles: from the start of the clock until wheels roll
     turnout: Floats  # likewise, from dispatch
     coupling: float = 0.0  # the correlation of delay and luck; late "en route" presses make it negative
-    calibrated: bool = False
+    calibrated: bool = False  # travel is fitted to the log, and not at the roads' stated speeds
     notes: tuple[Note, ...] = ()
 
     def group_of(self, priority: Texts) -> Ints:
+        """The group of each of those priorities."""
         group = np.zeros(len(priority), np.int64)
         for index, name in enumerate(self.groups[1:], 1):
             group[priority == name] = index
         return group
 
     def factor(self, shift: Ints | int, node: Ints | slice) -> Floats:
-        return self.shift_factor[shift] * (1 if self.node_factor is None else self.node_factor[node])
+        """What multiplies travel to those nodes in those shifts. Without sub-regions, it is shaped like `shift`."""
+        region_factor = 1 if self.node_factor is None else self.node_factor[node]
+        return self.shift_factor[shift] * region_factor
 
     def drawn_curves(self, group: Ints, factor: Floats, draws: Ints) -> Floats:
-        """Each call's own start, root and pace. `draws` has its quantiles of delay, luck and extra."""
-        luck = self.coupling * NORMAL[draws[:, 0]] + np.sqrt(1 - self.coupling**2) * NORMAL[draws[:, 1]]
-        curves = self.curves[group] * (factor * np.exp(self.scatter[group] * luck))[:, None]
-        curves[:, 0] += self.extra[group, draws[:, 2]]
+        """Start, root and pace by calls: each call's own curve, with its factor, luck and extra worked in."""
+        # A normal score with the correlation c to the delay's: c * z_delay + sqrt(1 - c^2) * z_independent.
+        delay_score = NORMAL[draws[:, DELAY_DRAW]]
+        independent_score = NORMAL[draws[:, LUCK_DRAW]]
+        luck_score = self.coupling * delay_score + np.sqrt(1 - self.coupling**2) * independent_score
+        luck = np.exp(self.scatter[group] * luck_score)
+        curves = self.curves[group] * (factor * luck)[:, None]
+        starts = curves[:, 0]  # a view
+        starts += self.extra[group, draws[:, EXTRA_DRAW]]
         return curves.T
 
     def median_travel(self, road: Floats, group: Ints, factor: Floats) -> Floats:
+        """Each call's travel with no luck and no extra. That is close to the median, as late presses are few."""
         return travel_minutes(road, self.curves[group].T) * factor
 
     def typical_delay(self, shift: int) -> float:
-        return float(self.mix @ self.delay[shift, :, len(QUANTILES) // 2])
+        """*Typical* is the groups' medians, averaged over the usual mix of priorities."""
+        return float(self.mix @ self.delay[shift, :, MEDIAN])
 
     def typical_turnout(self, shift: int) -> float:
-        return float(self.mix @ self.turnout[shift, :, len(QUANTILES) // 2])
+        return float(self.mix @ self.turnout[shift, :, MEDIAN])
 
     def typical_travel(self, road: Floats, shift: int, node: Ints | slice = slice(None)) -> Floats:
-        """The median over the usual mix of priorities, for road minutes to each node."""
-        return travel_minutes(road, self.mix @ self.curves) * self.factor(shift, node)
+        """Over those road minutes to each node."""
+        return travel_minutes(road, self._typical_curve) * self.factor(shift, node)
 
     def reach(self, minutes: float, shift: int, node: Ints | slice = slice(None)) -> Floats:
         """The road minutes that a typical response covers in that time: one number, or one a node."""
         travel = (minutes - self.typical_delay(shift)) / self.factor(shift, node)
-        return road_within(np.asarray(travel), self.mix @ self.curves)
+        return road_within(np.asarray(travel), self._typical_curve)
 
     @property
     def pace(self) -> float:
         """Real minutes for each further road minute, on a drive of usual length."""
-        return float(np.diff(travel_minutes(np.array([2.0, 10.0]), self.mix @ self.curves))[0] / 8)
+        short_road, long_road = Distributions.USUAL_DRIVE_MINUTES
+        short_travel, long_travel = travel_minutes(np.array([short_road, long_road]), self._typical_curve)
+        return float((long_travel - short_travel) / (long_road - short_road))
+
+    @property
+    def _typical_curve(self) -> Floats:
+        return self.mix @ self.curves
 
     def delayed_by(self, minutes: float) -> "Timing":
-        """Call handling takes up the change, and turnout only what that cannot."""
+        """With every delay so much longer, or shorter. Call handling takes up the change, and turnout the rest."""
         delay = np.maximum(self.delay + minutes, 0)
-        return replace(
-            self, delay=delay, turnout=np.where(delay < self.delay, np.minimum(self.turnout, delay), self.turnout)
-        )
+        shortened = delay < self.delay
+        turnout = np.where(shortened, np.minimum(self.turnout, delay), self.turnout)
+        return replace(self, delay=delay, turnout=turnout)
 
 
 def travel_minutes(road: Floats, curve: Floats) -> Floats:
-    """`curve` is the start, root and pace: three numbers, or three arrays like `road`."""
-    with np.errstate(invalid="ignore"):
-        return np.where(np.isinf(road), np.inf, np.maximum(curve[0] + curve[1] * np.sqrt(road) + curve[2] * road, 0))
+    """Real minutes for those road minutes. `curve` is three numbers, or three arrays like `road`."""
+    start, root, pace = curve
+    with np.errstate(invalid="ignore"):  # 0 times infinity, where there is no road
+        minutes = start + root * np.sqrt(road) + pace * road
+        return np.where(np.isinf(road), np.inf, np.maximum(minutes, 0))
 
 
 def road_within(minutes: Floats, curve: Floats) -> Floats:
     """The inverse of `travel_minutes`; minus infinity where no road is short enough."""
-    left = minutes - curve[0]
-    root = (np.sqrt(curve[1] ** 2 + 4 * curve[2] * np.maximum(left, 0)) - curve[1]) / (2 * curve[2])
-    return np.where((left < 0) | (minutes < 0), -np.inf, root**2)
+    start, root, pace = curve
+    driving = minutes - start
+    # With x = sqrt(road), solve the quadratic pace * x^2 + root * x = driving.
+    sqrt_road = (np.sqrt(root**2 + 4 * pace * np.maximum(driving, 0)) - root) / (2 * pace)
+    return np.where((driving < 0) | (minutes < 0), -np.inf, sqrt_road**2)
 
 
-def fixed_timing(delay_minutes: float, shifts: int) -> Timing:
-    """The stated speeds and delay, with no scatter."""
-    delay = np.full((shifts + 1, 1, len(QUANTILES)), float(delay_minutes))
-    curves = np.array([[0.0, 0.0, 1.0]])
-    return Timing(("",), np.ones(1), curves, np.zeros(1), delay[0] * 0, np.ones(shifts + 1), None, delay, delay)
+def fixed_timing(delay_minutes: float, shifts: int, groups: tuple[str, ...] = ("",)) -> Timing:
+    """The stated speeds and delay, with no scatter, for so many shifts. The delay is all turnout."""
+    delay = np.full((shifts + 1, len(groups), len(QUANTILES)), float(delay_minutes))
+    road_minutes_as_they_are = [0.0, 0.0, 1.0]
+    return Timing(
+        groups=groups,
+        mix=np.full(len(groups), 1 / len(groups)),
+        curves=np.array([road_minutes_as_they_are] * len(groups)),
+        scatter=np.zeros(len(groups)),
+        extra=np.zeros((len(groups), len(QUANTILES))),
+        shift_factor=np.ones(shifts + 1),
+        node_factor=None,
+        delay=delay,
+        turnout=delay,
+    )
