@@ -1,15 +1,19 @@
 """The crews that cover a week's need with the fewest paid hours, and then the fewest different start times.
 
-A start time is a time of day. With x[d, s, l] crews starting on day d at time s for length l, and y[s] if s is used:
+A start time is a time of day. A duty is a day, a start time and a length. With x[j] crews on duty j, and y[s] if start
+time s is used:
 
-    minimise sum(l x), then sum(y)
-    subject to  sum(x on duty) >= need, at every minute of a week that wraps round
-                x[d, s, l] <= y[s] * the most need that the crew meets,  sum(y) <= max_starts
+    minimise    sum(length[j] x[j]), then sum(y)
+    subject to  sum(x[j] at work) >= need, at every minute of a week that wraps round
+                x[j] <= most_crews[j] y[start time of j],  sum(y) <= max_starts,  x whole,  y binary
+
+The program is far easier without y. So `schedule_crews` first solves it that way, then drops the start times that it
+can spare, and brings y in only if more are left than the fewest that could cover the week.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,10 +22,8 @@ from planner.config.contract import CrewSettings
 from planner.config.planning import DAY_NAMES
 from planner.errors import InputError, PlannerError
 from planner.model.shifts import DAY_MINUTES, DAYS, WEEK_MINUTES
-from planner.placement.solver import cheapest_whole
-
-MOST_NODES = 1_000
-FAVOURITE_START = 6 * 60  # of equal schedules, the one with starts soonest after this is taken
+from planner.placement.solver import WholeAnswer, cheapest_whole
+from planner.tuning.solver import CrewSchedule
 
 
 @dataclass(frozen=True, order=True)
@@ -75,134 +77,257 @@ def schedule_crews(need: Ints, settings: CrewSettings, *, hours_only: bool = Fal
     """
     need = np.asarray(need)
     if need.shape != (WEEK_MINUTES,) or (need < 0).any() or (need % 1 != 0).any():
-        raise InputError(
-            "the need is not a week's", f"Give a whole number of units for each of {WEEK_MINUTES:,} minutes."
-        )
+        remedy = f"Give a whole number of units for each of {WEEK_MINUTES:,} minutes."
+        raise InputError("the need is not a week's", remedy)
     if not need.any():
         return Schedule(())
     week = _Week(need.astype(np.int64), settings)
-    least, times = week.least_starts(), np.ones(len(settings.starts), bool)
-    best, fewest_hours = week.cheapest(times)
-    limit = settings.max_starts or len(times)
-    if not hours_only or week.used(best).sum() > limit:
-        best = week.thinned(best)
-    if week.used(best).sum() > limit:
-        found, fewest_hours = week.choose_starts(limit)
-        best = min([week.cheapest(least)[0], *([] if found is None else [found])], key=week.paid.dot)
-    fewest_starts = bool(week.used(best).sum() == least.sum())
+    minimal_starts = week.minimal_starts()
+    allowed_starts = settings.max_starts or len(settings.starts)
+
+    # The fewest paid hours, within the allowed number of start times.
+    crews, fewest_hours = week.cheapest(np.ones(len(settings.starts), bool))
+    if not hours_only or week.count_starts(crews) > allowed_starts:
+        crews = week.without_spare_starts(crews)
+    if week.count_starts(crews) > allowed_starts:
+        limited, fewest_hours = week.cheapest_with_few_starts(allowed_starts)
+        crews = week.cheapest(minimal_starts).crews  # allowed, even if that search was cut short
+        if limited is not None and week.paid(limited) < week.paid(crews):
+            crews = limited
+
+    # The fewest start times, within those hours.
+    fewest_starts = week.count_starts(crews) == int(minimal_starts.sum())
     if not hours_only:
         if not fewest_starts:
-            found, fewest_starts = week.choose_starts(int(week.used(best).sum()) - 1, int(week.paid @ best))
-            best = best if found is None else found
-        best = week.settled(best)
-    duties = (Duty(int(week.start[j]), int(week.length[j]), int(best[j])) for j in np.flatnonzero(best))
-    return Schedule(tuple(sorted(duties)), fewest_hours, fewest_starts)
+            simpler, fewest_starts = week.with_fewer_starts(crews)
+            if simpler is not None:
+                crews = simpler
+        crews = week.with_ties_broken(crews)
+    return Schedule(week.duties(crews), fewest_hours, fewest_starts)
+
+
+class _Cheapest(NamedTuple):
+    crews: Ints  # by duty
+    proved: bool
+
+
+class _Constraints(NamedTuple):
+    """on_crews @ x + on_starts @ y >= floor"""
+
+    on_crews: Ints | Bools  # constraints by duties
+    on_starts: Ints | Bools  # constraints by start times
+    floor: Ints
 
 
 class _Week:
-    """The possible duties, and the stretches of the week in which none of them starts or ends."""
+    """The possible duties, the need that they must meet, and the programs over them.
+
+    A stretch is a part of the week in which no duty starts or ends, so one constraint serves all its minutes. `crews`
+    is always x, by duty; `starts` is a mask of start times.
+    """
 
     def __init__(self, need: Ints, settings: CrewSettings) -> None:
-        self.settings, self.by_minute = settings, need
-        times = np.array([int(start[:2]) * 60 + int(start[3:]) for start in settings.starts])
-        self.times = times = times[np.argsort((times - FAVOURITE_START) % DAY_MINUTES)]
+        self.settings = settings
+        self.need_by_minute = need
+
+        # By start time, the favourite first.
+        minutes = np.array([_minute_of_day(start) for start in settings.starts])
+        self.start_times = minutes[np.argsort((minutes - CrewSchedule.FAVOURITE_START_MINUTE) % DAY_MINUTES)]
+        start_count = len(self.start_times)
+        self.start_cost = start_count**2 + np.arange(start_count)  # so that fewer always beats more favoured
+
+        # By duty.
         lengths = np.rint(np.array(settings.hours) * 60).astype(np.int64)
-        self.time, length, day = np.indices((len(times), len(lengths), len(DAYS))).reshape(3, -1)
-        self.start, self.length = day * DAY_MINUTES + times[self.time], lengths[length]
-        self.paid = self.length // np.gcd.reduce(lengths)  # small whole numbers let the solver round its bound
-        edges = np.unique(np.r_[0, self.start, (self.start + self.length) % WEEK_MINUTES])
-        most = np.maximum.reduceat(need, edges)
-        self.edges, self.need = edges[most > 0], most[most > 0]
-        self.covers = (self.edges[:, None] - self.start) % WEEK_MINUTES < self.length
-        self.high = (self.covers * self.need[:, None]).max(axis=0)
-        self.at_time = self.time[:, None] == np.arange(len(times))
-        self.start_cost = len(times) ** 2 + np.arange(len(times))  # fewer always beats earlier
-        self.reaches = self.covers @ self.at_time  # stretches by start times
+        start_index, length_index, day = np.indices((start_count, len(lengths), len(DAYS))).reshape(3, -1)
+        self.start_index = start_index
+        self.start_minute = day * DAY_MINUTES + self.start_times[start_index]
+        self.length_minutes = lengths[length_index]
+        self.pay = self.length_minutes // np.gcd.reduce(lengths)  # small whole numbers let the solver round its bound
 
-    def used(self, crews: Ints) -> Bools:
-        return self.at_time[crews > 0].any(axis=0)
+        # By stretch, of those with any need.
+        end_minute = (self.start_minute + self.length_minutes) % WEEK_MINUTES
+        boundaries = np.unique(np.concatenate([[0], self.start_minute, end_minute]))
+        peak_need = np.maximum.reduceat(need, boundaries)
+        self.stretch_minute = boundaries[peak_need > 0]
+        self.need = peak_need[peak_need > 0]
 
-    def least_starts(self) -> Bools:
-        """The fewest start times that can cover the week at any cost."""
-        lengths = f"crews of at most {max(self.settings.hours):g} hours"
-        if not self.reaches.any(axis=1).all():
-            cause = f"no crew can be on duty on {self._first_gap(self.reaches.any(axis=1))}, when units are needed"
-            remedy = f"With {lengths}, starting at {', '.join(self.settings.starts)}, add a start or a longer length."
-            raise InputError(cause, remedy, where="[crews]")
-        rows, ones = np.unique(self.reaches, axis=0), np.ones(self.reaches.shape[1], np.int64)
-        found, _ = cheapest_whole(self.start_cost, rows * 1, np.ones(len(rows), np.int64), ones, most_nodes=10**6)
-        least = _sure(found) > 0
-        if least.sum() > (allowed := self.settings.max_starts or len(least)):
-            kept = np.flatnonzero(least)[:allowed]
-            starts, gap = (
-                ", ".join(_time_of_day(self.times[s]) for s in kept),
-                self._first_gap(self.reaches[:, kept].any(axis=1)),
-            )
-            cause = f"{lengths} need {least.sum()} start times: starting at {starts} leaves nobody on duty on {gap}"
-            raise InputError(cause, f"Raise it to {least.sum()}, or allow a longer length.", where="[crews] max_starts")
-        return least
+        minutes_into_duty = (self.stretch_minute[:, None] - self.start_minute) % WEEK_MINUTES
+        self.at_work = minutes_into_duty < self.length_minutes  # stretches by duties
+        self.starts_at = start_index[:, None] == np.arange(start_count)  # duties by start times
+        self.reaches = self.at_work @ self.starts_at  # stretches by start times: some duty from then is at work
+        self.most_crews = (self.at_work * self.need[:, None]).max(axis=0)  # by duty: more would never be needed
 
-    def _first_gap(self, covered: Bools) -> str:
-        edge = self.edges[np.argmin(covered)]
-        minute = int(edge + np.argmax(self.by_minute[edge:] > 0))
-        return f"{DAY_NAMES[minute // DAY_MINUTES].title()} at {_time_of_day(minute)}"
+    def paid(self, crews: Ints) -> int:
+        """In the unit of `pay`, which is the lengths' greatest common divisor."""
+        return int(self.pay @ crews)
 
-    def cheapest(self, times: Bools) -> tuple[Ints, bool]:
-        """The fewest paid hours from those start times."""
-        found, proved = cheapest_whole(
-            self.paid, self.covers * 1, self.need, self.high * times[self.time], most_nodes=MOST_NODES
+    def starts_used(self, crews: Ints) -> Bools:
+        return self.starts_at[crews > 0].any(axis=0)
+
+    def count_starts(self, crews: Ints) -> int:
+        return int(self.starts_used(crews).sum())
+
+    def duties(self, crews: Ints) -> tuple[Duty, ...]:
+        staffed = [
+            Duty(int(self.start_minute[duty]), int(self.length_minutes[duty]), int(crews[duty]))
+            for duty in np.flatnonzero(crews)
+        ]
+        return tuple(sorted(staffed))
+
+    def minimal_starts(self) -> Bools:
+        """The fewest start times that can cover the week at any cost. Raises `InputError` if the settings allow none.
+
+        minimise start_cost @ y  subject to  reaches @ y >= 1
+        """
+        self._check_every_stretch_is_reached()
+        rows = np.unique(self.reaches, axis=0).astype(np.int64)
+        answer = cheapest_whole(
+            self.start_cost,
+            rows,
+            floor=np.ones(len(rows), np.int64),
+            high=np.ones(len(self.start_times), np.int64),
+            most_nodes=CrewSchedule.MOST_NODES_FOR_STARTS,
         )
-        return _sure(found), proved
+        starts = _known_to_exist(answer) > 0
+        self._check_max_starts(starts)
+        return starts
 
-    def thinned(self, crews: Ints) -> Ints:
-        """As cheap a schedule, from which no one start time can be spared."""
-        times = np.ones(len(self.times), bool)
-        for time in reversed(range(len(times))):
-            times[time] = False
-            if not self.used(crews)[time]:
+    def cheapest(self, starts: Bools) -> _Cheapest:
+        """The fewest paid hours from those start times, which must reach every stretch.
+
+        minimise pay @ x  subject to  at_work @ x >= need
+        """
+        rows = self.at_work.astype(np.int64)
+        answer = cheapest_whole(self.pay, rows, self.need, self._high(starts), most_nodes=CrewSchedule.MOST_NODES)
+        return _Cheapest(_known_to_exist(answer), answer.proved)
+
+    def without_spare_starts(self, crews: Ints) -> Ints:
+        """As cheap a schedule, from which no one start time can be spared. The least favoured are tried first."""
+        starts = np.ones(len(self.start_times), bool)
+        for start in reversed(range(len(starts))):
+            starts[start] = False
+            if not self.starts_used(crews)[start]:
                 continue
-            if (
-                self.reaches[:, times].any(axis=1).all()
-                and self.paid @ (other := self.cheapest(times)[0]) <= self.paid @ crews
-            ):
-                crews = other
-            else:
-                times[time] = True
+            if self.reaches[:, starts].any(axis=1).all():
+                without = self.cheapest(starts).crews
+                if self.paid(without) <= self.paid(crews):
+                    crews = without
+                    continue
+            starts[start] = True
         return crews
 
-    def settled(self, crews: Ints) -> Ints:
-        """Of the schedules with these hours and start times, the same one whichever the solver met first."""
-        rows = np.vstack([self.covers, -self.paid])
-        cost = np.rint(1000 * np.sqrt(np.arange(len(crews)) + 100)).astype(np.int64)  # uneven, so that sums seldom tie
-        floor, high = np.r_[self.need, -self.paid @ crews], self.high * self.used(crews)[self.time]
-        found, _ = cheapest_whole(cost, rows, floor, high, most_nodes=MOST_NODES)
-        return crews if found is None else found
+    def cheapest_with_few_starts(self, most_starts: int) -> WholeAnswer:
+        """The crews with the fewest paid hours from any `most_starts` start times."""
+        free_starts = np.zeros(len(self.start_times), np.int64)
+        return self._solve_with_starts(self.pay, free_starts, self._start_constraints(most_starts))
 
-    def choose_starts(self, most_starts: int, most_paid: int | None = None) -> tuple[Ints | None, bool]:
-        """With at most so many start times: the fewest paid hours, or within `most_paid` the fewest start times."""
-        duties, count = self.at_time.shape
+    def with_fewer_starts(self, crews: Ints) -> WholeAnswer:
+        """The crews with the fewest start times for no more pay, if that is fewer than `crews` has."""
+        no_more_pay = _Constraints(
+            on_crews=-self.pay[None],
+            on_starts=np.zeros((1, len(self.start_times)), np.int64),
+            floor=np.array([-self.paid(crews)]),
+        )
+        constraints = [*self._start_constraints(self.count_starts(crews) - 1), no_more_pay]
+        free_crews = np.zeros(len(crews), np.int64)
+        return self._solve_with_starts(free_crews, self.start_cost, constraints)
+
+    def with_ties_broken(self, crews: Ints) -> Ints:
+        """Of the schedules with these hours and start times, the same one whichever the solver met first.
+
+        minimise uneven_cost @ x  subject to  at_work @ x >= need,  pay @ x <= pay @ crews
+        """
+        roots = np.sqrt(np.arange(len(crews)) + CrewSchedule.TIE_BREAK_OFFSET)
+        uneven_cost = np.rint(CrewSchedule.TIE_BREAK_SCALE * roots).astype(np.int64)  # so that sums seldom tie
+        rows = np.vstack([self.at_work, -self.pay])
+        floor = np.append(self.need, -self.paid(crews))
+        high = self._high(self.starts_used(crews))
+        answer = cheapest_whole(uneven_cost, rows, floor, high, most_nodes=CrewSchedule.MOST_NODES)
+        return crews if answer.x is None else answer.x
+
+    def _high(self, starts: Bools) -> Ints:
+        """The most crews on each duty, when only those start times may be used."""
+        return self.most_crews * starts[self.start_index]
+
+    def _start_constraints(self, most_starts: int) -> list[_Constraints]:
+        """Those of the whole program, in the module's docstring."""
+        duty_count, start_count = self.starts_at.shape
+        need_is_met = _Constraints(
+            on_crews=self.at_work,
+            on_starts=np.zeros((len(self.need), start_count), np.int64),
+            floor=self.need,
+        )
+        crews_use_their_start = _Constraints(
+            on_crews=-np.eye(duty_count, dtype=np.int64),
+            on_starts=self.starts_at * self.most_crews[:, None],
+            floor=np.zeros(duty_count, np.int64),
+        )
+        # These follow from the two above for whole numbers, and tighten the relaxation.
         reaches = np.unique(self.reaches, axis=0)
-        blocks: list[tuple[Any, Any, Any]] = [
-            (self.covers, np.zeros((len(self.need), count)), self.need),
-            (-np.eye(duties), self.at_time * self.high[:, None], np.zeros(duties)),
-            (np.zeros((len(reaches), duties)), reaches, np.ones(len(reaches))),
-            (np.zeros((1, duties)), -np.ones((1, count)), [-most_starts]),
-        ]
-        cost = np.r_[self.paid, np.zeros(count, np.int64)]
-        if most_paid is not None:
-            cost = np.r_[np.zeros(duties, np.int64), self.start_cost]
-            blocks.append((-self.paid[None], np.zeros((1, count)), [-most_paid]))
-        rows = np.block([[x, y] for x, y, _ in blocks]).astype(np.int64)
-        floor = np.concatenate([least for *_, least in blocks]).astype(np.int64)
-        high = np.r_[self.high, np.ones(count, np.int64)]
-        found, proved = cheapest_whole(cost, rows, floor, high, most_nodes=MOST_NODES)
-        return None if found is None else found[:duties], proved
+        stretches_are_reached = _Constraints(
+            on_crews=np.zeros((len(reaches), duty_count), np.int64),
+            on_starts=reaches,
+            floor=np.ones(len(reaches), np.int64),
+        )
+        starts_are_few = _Constraints(
+            on_crews=np.zeros((1, duty_count), np.int64),
+            on_starts=np.full((1, start_count), -1),
+            floor=np.array([-most_starts]),
+        )
+        return [need_is_met, crews_use_their_start, stretches_are_reached, starts_are_few]
+
+    def _solve_with_starts(self, crew_cost: Ints, start_cost: Ints, constraints: list[_Constraints]) -> WholeAnswer:
+        """Minimise crew_cost @ x + start_cost @ y. The answer has only x."""
+        answer = cheapest_whole(
+            cost=np.concatenate([crew_cost, start_cost]),
+            rows=np.block([[block.on_crews, block.on_starts] for block in constraints]).astype(np.int64),
+            floor=np.concatenate([block.floor for block in constraints]),
+            high=np.concatenate([self.most_crews, np.ones(len(start_cost), np.int64)]),
+            most_nodes=CrewSchedule.MOST_NODES,
+        )
+        if answer.x is None:
+            return answer
+        return WholeAnswer(answer.x[: len(crew_cost)], answer.proved)
+
+    def _check_every_stretch_is_reached(self) -> None:
+        reached = self.reaches.any(axis=1)
+        if reached.all():
+            return
+        starts = ", ".join(self.settings.starts)
+        cause = f"no crew can be on duty on {self._first_gap(reached)}, when units are needed"
+        remedy = f"With {self._longest_crews()}, starting at {starts}, add a start or a longer length."
+        raise InputError(cause, remedy, where="[crews]")
+
+    def _check_max_starts(self, minimal_starts: Bools) -> None:
+        needed = int(minimal_starts.sum())
+        if needed <= (self.settings.max_starts or needed):
+            return
+        kept = np.flatnonzero(minimal_starts)[: self.settings.max_starts]
+        starts = ", ".join(_time_of_day(minute) for minute in self.start_times[kept])
+        gap = self._first_gap(self.reaches[:, kept].any(axis=1))
+        example = f"starting at {starts} leaves nobody on duty on {gap}"
+        cause = f"{self._longest_crews()} need {needed} start times: {example}"
+        raise InputError(cause, f"Raise it to {needed}, or allow a longer length.", where="[crews] max_starts")
+
+    def _longest_crews(self) -> str:
+        return f"crews of at most {max(self.settings.hours):g} hours"
+
+    def _first_gap(self, reached: Bools) -> str:
+        """The day and time of the first need in a stretch that is not `reached`."""
+        stretch_minute = self.stretch_minute[np.argmin(reached)]
+        minute = int(stretch_minute + np.argmax(self.need_by_minute[stretch_minute:] > 0))
+        return f"{DAY_NAMES[minute // DAY_MINUTES].title()} at {_time_of_day(minute)}"
 
 
-def _sure(found: Ints | None) -> Ints:
-    if found is None:
+def _known_to_exist(answer: WholeAnswer) -> Ints:
+    if answer.x is None:
         raise PlannerError("The solver found no crew schedule, though one exists. Allow fewer lengths or starts.")
-    return found
+    return answer.x
+
+
+def _minute_of_day(time_of_day: str) -> int:
+    """Of "HH:MM"."""
+    return int(time_of_day[:2]) * 60 + int(time_of_day[3:])
 
 
 def _time_of_day(minute: int) -> str:

@@ -6,7 +6,6 @@ import pytest
 from planner import InputError
 from planner.config.contract import CrewSettings
 from planner.outputs.crews import crews_chart, write_crews
-from planner.placement import crews
 from planner.placement.crews import Duty, Schedule, on_duty, schedule_crews
 
 WEEK = 7 * 1440
@@ -105,7 +104,7 @@ def test_no_need_takes_no_crews_and_a_days_need_is_refused():
 
 
 def test_a_search_cut_short_still_covers_the_need_and_says_so(monkeypatch):
-    monkeypatch.setattr(crews, "MOST_NODES", 1)
+    monkeypatch.setattr("planner.tuning.solver.CrewSchedule.MOST_NODES", 1)
     need = daily((7, 9, 6), (9, 19, 7), (19, 26, 5), (26, 31, 4))
     schedule = schedule_crews(need, CrewSettings(hours=[10]))
     assert (on_duty(schedule.duties) >= need).all()

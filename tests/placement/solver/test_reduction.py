@@ -3,7 +3,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from planner.placement import reduction
+from planner.placement.solver import reduction
 
 
 def best_within(covers, weight, sites, count):
@@ -13,7 +13,7 @@ def best_within(covers, weight, sites, count):
 @pytest.mark.parametrize("swaps", [True, False], ids=["good start", "poor start"])
 def test_the_shortlist_keeps_an_optimum_and_drops_sites(swaps, monkeypatch):
     if not swaps:  # swaps find the optimum of small cases by themselves, which would hide a wrong bound
-        monkeypatch.setattr(reduction, "_swapped", lambda table, weight, chosen: chosen)
+        monkeypatch.setattr(reduction, "_improve_by_swaps", lambda table, weight, chosen: chosen)
     dropped = 0
     for seed in range(25):
         random = np.random.default_rng(seed)
