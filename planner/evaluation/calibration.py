@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.arrays import Bools, Floats
-from planner.estimation.estimate import FEWEST
 from planner.estimation.trips import clock_start
 from planner.evaluation.history import history
 from planner.model.plan import History
 from planner.model.records import Note
 from planner.replay.timing import QUANTILES, Timing, travel_minutes
 from planner.study import Study
+from planner.tuning.estimation import SampleSizes
 
 LEFT_OUT_EVERY = 4  # days; prime to 7, so that every weekday has its turn
 CHECKED_MINUTES = (1, 30)  # the trips on which the error is reported
@@ -52,7 +52,9 @@ def calibrate(study: Study, *, against: Study | None = None) -> Calibration:
     """
     estimate, day = study.estimate, study.demand.day
     driven = np.isfinite(estimate.trips.travel)
-    timing = study.timing if study.timing.calibrated or driven.sum() < FEWEST else estimate.timing(travel=True)
+    timing = (
+        study.timing if study.timing.calibrated or driven.sum() < SampleSizes.FEWEST else estimate.timing(travel=True)
+    )
     accuracy, notes = None, timing.notes
     if timing.calibrated and not study.timing.calibrated:
         notes += (Note("warning", "Plans do not use this fit; set [roads] calibrate = true."),)
@@ -62,7 +64,7 @@ def calibrate(study: Study, *, against: Study | None = None) -> Calibration:
         accuracy = _accuracy(against, timing, road, np.ones(len(road), bool), constant)
     elif timing.calibrated and study.demand.calls is estimate.model.calls:
         left_out = (day - day[0] if np.ptp(day) >= LEFT_OUT_EVERY else np.arange(len(day))) % LEFT_OUT_EVERY == 3
-        if (driven & ~left_out).sum() >= FEWEST / 2:
+        if (driven & ~left_out).sum() >= SampleSizes.FEWEST / 2:
             accuracy = _accuracy(
                 study, estimate.timing(~left_out, travel=True), estimate.origins().road, left_out, constant
             )

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from planner.estimation.trips import ENOUGH
 from planner.evaluation.summary import within
 from planner.model.validation import Comparison, ResponseTimes
 from planner.replay.service import Orders
 from planner.study import Study
+from planner.tuning.estimation import SampleSizes
 
 WHOLE_GAP, PART_GAP = 0.025, 0.05  # in the share on time
 MEDIAN_GAP, P90_GAP = 0.5, 1.0  # minutes
@@ -104,7 +104,7 @@ def _causes(
     study: Study, whole: Comparison, by_load: Sequence[Comparison], wide: Sequence[str], explained: bool
 ) -> list[str]:
     causes, delay, trips = [], study.config.standard.delay_minutes, study.estimate.trips
-    if isinstance(delay, float) and np.isfinite(trips.delay).sum() >= ENOUGH:
+    if isinstance(delay, float) and np.isfinite(trips.delay).sum() >= SampleSizes.ENOUGH:
         logged = float(np.nanmedian(trips.delay))
         if abs(logged - delay) > 0.25:
             causes.append(
