@@ -68,7 +68,7 @@ class Demand:
         )
         return surface if self.band is None else surface.balanced(self.band, self.node[used])
 
-    @property
+    @cached_property
     def shift_row(self) -> Ints:
         """Like `shift`, but `len(shifts)` in place of -1: the last row of a table by shift."""
         return self.shift % (len(self.shifts) + 1)

@@ -47,9 +47,8 @@ def measure_rates(minute: Floats, logged_time: LoggedTime, shifts: Sequence[Shif
     shift_hours = np.bincount(shift_row, hours, rows)
     shift_minutes = np.bincount(shift_row, minlength=rows)
     rate_by_rhythm = np.bincount(shift_row, rhythm_by_minute, rows) / np.maximum(shift_minutes, 1)
-    rate_as_logged = np.maximum(shift_calls, CallRates.EMPTY_SHIFT_CALLS) / np.maximum(
-        shift_hours, CallRates.FEWEST_SHIFT_HOURS
-    )
+    planned_calls = np.maximum(shift_calls, CallRates.EMPTY_SHIFT_CALLS)
+    rate_as_logged = planned_calls / np.maximum(shift_hours, CallRates.FEWEST_SHIFT_HOURS)
     unseen = shift_hours < CallRates.FEWEST_SHIFT_HOURS
     by_shift = np.where(unseen, rate_by_rhythm, rate_as_logged)
 

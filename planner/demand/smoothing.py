@@ -13,7 +13,7 @@ from planner.demand.sites import Sites
 from planner.tuning.demand import Smoothing
 
 ALL_SHIFTS = -1  # the last column
-BORROWED_SHARES = np.linspace(1, 0, Smoothing.BORROWED_SHARES)  # in this order, so that ties go to more
+BORROWED_SHARES = np.linspace(1, 0, Smoothing.BORROWED_SHARE_COUNT)  # in this order, so that ties go to more
 
 
 class Choice(NamedTuple):

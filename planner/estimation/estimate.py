@@ -1,29 +1,32 @@
-"""Decide what a log lets us measure, and measure it: today's deployment, the delays and the travel times."""
+"""Decide what a log lets us measure: today's deployment, the delays and the travel times.
+
+The fits themselves are in the other modules. What cannot be measured is assumed, and a note says so.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.errors import InputError
-from planner.estimation.delays import calm_calls, quantile_table
+from planner.estimation.coupling import fit_coupling
+from planner.estimation.delays import calm_calls, fit_delays, quantile_table
 from planner.estimation.fleet_fit import fit_deployment
 from planner.estimation.origins import LogReplay, replayed_origins, traced_origins
-from planner.estimation.stations import Homes, count_units, find_homes
-from planner.estimation.travel import Origins, fit_coupling, fit_travel
-from planner.estimation.trips import ENOUGH, Trips, find_trips, logged_minutes
+from planner.estimation.stations import Homes, find_homes
+from planner.estimation.stats import count_known, rank_correlation
+from planner.estimation.travel import Origins, fit_travel, travel_note
+from planner.estimation.trips import Trips, find_trips, logged_minutes
+from planner.estimation.unit_counts import count_units
 from planner.model.plan import Staffing
 from planner.model.records import Note
 from planner.replay.service import ServiceModel
 from planner.replay.timing import Timing, fixed_timing
+from planner.tuning.estimation import Delays, HomeStations, PriorityGroups, SampleSizes, TravelCurve, UnitCounts
 
-DEFAULT_DELAY_MINUTES = 1.0
-FEWEST = 30  # trips or delays, when the configuration insists on measuring
-CORRECT = "Correct today.csv, and name it under [posts] deployment."
-MOST_GROUPS = 12
-WEAKEST_LINK = 0.05  # the least rank correlation of distance and travel time that supports a fit
+HOW_TO_CORRECT = "Correct today.csv, and name it under [posts] deployment."
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,11 +38,18 @@ class Today:
     note: Note
 
 
+class _StatedDelay(NamedTuple):
+    minutes: float
+    why: str
+
+
 class Estimate:
     """Each part is worked out when first needed. It sees the stations alone, so street corners change nothing."""
 
     def __init__(self, model: ServiceModel, given: Staffing | None = None) -> None:
-        self.model, self._given = model, given
+        """`given` is today's deployment, if the study states it."""
+        self.model = model
+        self._given = given
 
     @cached_property
     def trips(self) -> Trips:
@@ -50,164 +60,171 @@ class Estimate:
         return find_homes(self.model, self.trips)
 
     @cached_property
-    def _log(self) -> LogReplay:
-        return LogReplay(self.model)
-
-    @property
-    def _has_units(self) -> bool:
-        named = self.homes.known & (self.model.demand.jobs.unit != "")
-        return self.homes.role == "origin" and named.mean() >= 0.5 and self.model.config.move_ups.today == "none"
-
-    @cached_property
     def known_today(self) -> Today | None:
         """As given or as counted from the units, and never a guess."""
+        if self._given is None:
+            return self._counted_today()
         model = self.model
-        if self._given is not None:
-            ids = [post.id for post in model.posts]
-            units = np.array([[self._given[shift.name].get(each, 0) for each in ids] for shift in model.shifts])
-            return Today(units, "given", Note("read", "Today's deployment is as [posts] deployment gives it."))
-        countable = self._has_units and model.demand.jobs.timed.mean() >= 0.5  # or no unit is ever seen to be out
-        if countable and (units := count_units(model, self.homes)).any(axis=1).all():
-            text = f"Today's deployment is counted from the log's units and their stations. {CORRECT}"
-            return Today(units, "units", Note("measured", text))
-        return None
+        units = np.array([[self._given[shift.name].get(post.id, 0) for post in model.posts] for shift in model.shifts])
+        return Today(units, "given", Note("read", "Today's deployment is as [posts] deployment gives it."))
 
     @cached_property
     def today(self) -> Today | None:
         """None where nothing is given, and the log has neither units at stations nor arrival times."""
-        model = self.model
-        if self.known_today:
+        if self.known_today is not None:
             return self.known_today
-        if np.isfinite(logged_minutes(model.calls, "received")[model.demand.scored]).sum() < FEWEST:
+        responses = logged_minutes(self.model.calls, "received")[self.model.demand.scored]
+        if count_known(responses) < SampleSizes.FEWEST:
             return None
-        text = f"Today's deployment is a guess, fitted so that its replay matches the log. {CORRECT}"
+        text = f"Today's deployment is a guess, fitted so that its replay matches the log. {HOW_TO_CORRECT}"
         return Today(fit_deployment(self._log, self.homes), "fitted", Note("assumed", text))
 
     def origins(self, other: ServiceModel | None = None) -> Origins:
         """Of the log's trips, or of another log's under the same deployment."""
-        if other is None:
-            return self._origins
-        again = Estimate(other)
-        again.__dict__["today"] = self.today
-        return again._origins
-
-    @cached_property
-    def _origins(self) -> Origins:
-        if self._has_units:
-            return traced_origins(self._log, self.homes)
-        if self.today is None:
-            unknown = np.full(len(self.model.calls), np.nan)
-            return Origins(unknown, unknown, sure=False)
-        return replayed_origins(self._log, self.today.units)
+        return self._own_origins if other is None else self._origins_in(Estimate(other))
 
     def timing(self, fitted_on: Bools | None = None, *, travel: bool | None = None) -> Timing:
-        """Measured where the study asks or the log allows, and else assumed. Its notes say which."""
-        model, config = self.model, self.model.config
-        trips = self.trips if fitted_on is None else self.trips.only(fitted_on)
-        travel = config.roads.calibrate if travel is None else travel
-        obstacle = None if travel is False else self._obstacle(insist=bool(travel))
-        fits = travel is not False and obstacle is None
-        timing, delay_note = self._delays(_grouped(trips, fits, len(model.shifts)), trips)
-        if not fits:
-            stated = Note("assumed", "Drive times follow the roads' speeds, with no scatter.")
-            doubts = [note for note in self.homes.notes if note.kind == "warning"] if obstacle else []
-            return replace(timing, notes=(delay_note, *doubts, obstacle or stated))
-        origins = self.origins()
-        timing = fit_travel(timing, trips, origins, model.demand, model.road_minutes.argmin(axis=1))
-        if not isinstance(config.standard.delay_minutes, float):
-            timing = fit_coupling(timing, trips.only(self._calm), origins, model.demand)
-        return replace(timing, notes=(delay_note, *self.homes.notes, self._travel_note(timing)))
+        """Measured where the study asks or the log allows, and else assumed. Its notes say which.
 
-    def _obstacle(self, insist: bool) -> Note | None:
-        """Why no travel time can be fitted, if so."""
-        model, travel = self.model, self.trips.travel
-        timed, needed = np.isfinite(travel), FEWEST if insist else ENOUGH
-        if insist and timed.sum() < needed:
-            remedy = "Set [calls.columns] en_route and on_scene, or [roads] calibrate = false."
-            cause = f"only {timed.sum()} trips can be timed, and calibration needs {needed}"
-            raise InputError(cause, remedy, file=model.config.calls.path[0])
-        why = (
-            f"it has {timed.sum():,} trips with times of dispatch or en route and of arrival, and a fit needs {needed}"
+        `fitted_on` keeps only some calls for the fits. `travel` overrides `[roads] calibrate`, where True insists on
+        a fit of travel times, False forbids one, and None fits them if the log allows.
+        """
+        trips = self.trips if fitted_on is None else self.trips.only(fitted_on)
+        calibrate = self.model.config.roads.calibrate if travel is None else travel
+        if calibrate is False:
+            note = Note("assumed", "Drive times follow the roads' speeds, with no scatter.")
+            return self._at_stated_speeds(trips, note)
+        obstacle = self._obstacle_to_travel_fit(insist=calibrate is True)
+        if obstacle is None:
+            return self._with_fitted_travel(trips)
+        text = (
+            f"The log cannot support a fit of travel times: {obstacle}. They follow the roads' assumed speeds, which "
+            "may be far from the truth. Set [roads] calibrate = false to accept that."
         )
-        if timed.sum() >= needed:
-            distance = self.origins().distance
-            timed &= np.isfinite(distance)
-            if timed.sum() >= FEWEST and _rank_correlation(distance[timed], travel[timed]) >= WEAKEST_LINK:
-                return None
-            why = "its trips take no longer far from a station than near one (are the positions and times right?)"
-        text = f"The log cannot support a fit of travel times: {why}. They follow the roads' assumed speeds, which "
-        return Note("warning", text + "may be far from the truth. Set [roads] calibrate = false to accept that.")
+        station_warnings = [note for note in self.homes.notes if note.kind == "warning"]
+        return self._at_stated_speeds(trips, *station_warnings, Note("warning", text))
+
+    # Today's deployment, and where units set out from.
+
+    @cached_property
+    def _log(self) -> LogReplay:
+        return LogReplay(self.model)
+
+    @property
+    def _units_can_be_traced(self) -> bool:
+        """Whether enough jobs name a unit and the station that it comes from and returns to."""
+        traceable = self.homes.known & (self.model.demand.jobs.unit != "")
+        return (
+            self.homes.role == "origin"
+            and traceable.mean() >= HomeStations.NAMED_SHARE
+            and self.model.config.move_ups.today == "none"
+        )
+
+    def _counted_today(self) -> Today | None:
+        if not self._units_can_be_traced or self.model.demand.jobs.timed.mean() < UnitCounts.TIMED_SHARE:
+            return None
+        units = count_units(self.model, self.homes)
+        every_shift_is_staffed = units.any(axis=1).all()
+        if not every_shift_is_staffed:
+            return None
+        text = f"Today's deployment is counted from the log's units and their stations. {HOW_TO_CORRECT}"
+        return Today(units, "units", Note("measured", text))
+
+    @cached_property
+    def _own_origins(self) -> Origins:
+        return self._origins_in(self)
+
+    def _origins_in(self, subject: "Estimate") -> Origins:
+        """Of the subject's log: traced from its units, or else replayed under this estimate's deployment."""
+        if subject._units_can_be_traced:
+            return traced_origins(subject._log, subject.homes)
+        if self.today is None:
+            unknown = np.full(len(subject.model.calls), np.nan)
+            return Origins(road=unknown, distance=unknown, sure=False)
+        return replayed_origins(subject._log, self.today.units)
+
+    # Travel times.
+
+    def _obstacle_to_travel_fit(self, insist: bool) -> str | None:
+        """Why no travel time can be fitted, if so. Too few trips are an error where the study insists."""
+        travel = self.trips.travel
+        timed = count_known(travel)
+        needed = SampleSizes.FEWEST if insist else SampleSizes.ENOUGH
+        if timed < needed and insist:
+            remedy = "Set [calls.columns] en_route and on_scene, or [roads] calibrate = false."
+            cause = f"only {timed} trips can be timed, and calibration needs {needed}"
+            raise InputError(cause, remedy, file=self.model.config.calls.path[0])
+        if timed < needed:
+            return f"it has {timed:,} trips with times of dispatch or en route and of arrival, and a fit needs {needed}"
+        if not _grows_with_distance(travel, self.origins().distance):
+            return "its trips take no longer far from a station than near one (are the positions and times right?)"
+        return None
+
+    def _at_stated_speeds(self, trips: Trips, *notes: Note) -> Timing:
+        timing = self._with_delays(_grouped_timing(trips, trips.delay, len(self.model.shifts)), trips)
+        return replace(timing, notes=(*timing.notes, *notes))
+
+    def _with_fitted_travel(self, trips: Trips) -> Timing:
+        model = self.model
+        timing = self._with_delays(_grouped_timing(trips, trips.travel, len(model.shifts)), trips)
+        origins = self.origins()
+        nearest_post = model.road_minutes.argmin(axis=1)
+        timing = fit_travel(timing, trips, origins, model.demand, region=nearest_post)
+        delay_is_configured = isinstance(model.config.standard.delay_minutes, float)
+        if not delay_is_configured:
+            timing = fit_coupling(timing, trips.only(self._calm), origins, model.demand)
+        return replace(timing, notes=(*timing.notes, *self.homes.notes, travel_note(timing, self.trips, origins)))
+
+    # Delays.
 
     @cached_property
     def _calm(self) -> Bools:
-        """Calls that did not wait, and that no post with a turnout of its own is likely to have answered."""
-        model, demand = self.model, self.model.demand
-        calm, own = calm_calls(demand), np.array([post.turnout_minutes is not None for post in model.posts])
-        if own.any():
-            nearest = model.nearest(demand.node, model.stations)[0]
-            usual = calm & ~own[np.where(self.homes.known[: len(calm)], self.homes.post[: len(calm)], nearest)]
-            calm = usual if np.isfinite(self.trips.delay[usual]).sum() >= ENOUGH else calm
-        return calm
+        return calm_calls(self.model, self.trips, self.homes)
 
-    def _delays(self, timing: Timing, trips: Trips) -> tuple[Timing, Note]:
-        model, standard = self.model, self.model.config.standard
-        count = int(np.isfinite(trips.delay).sum())
+    def _with_delays(self, timing: Timing, trips: Trips) -> Timing:
+        """The timing with its delay and turnout, and a note of where they come from."""
+        stated = self._stated_delay(trips)
+        if stated is None:
+            return fit_delays(timing, trips, self._calm, self.model)
+        delay = np.full(timing.delay.shape, stated.minutes)
+        turnout = delay
+        # A turnout that comes before the clock starts is no part of the delay, but it still keeps the unit busy.
+        if self.model.config.standard.clock == "en_route" and count_known(trips.turnout) >= SampleSizes.FEWEST:
+            turnout = quantile_table(trips.turnout, trips.priority, self._calm, timing, self.model.demand)
+        return replace(timing, delay=delay, turnout=turnout, notes=(*timing.notes, Note("assumed", stated.why)))
 
-        def table(minutes: Floats) -> Floats:
-            calm = np.where(self._calm, minutes, np.nan)
-            calm = calm if np.isfinite(calm).sum() >= FEWEST else minutes
-            return quantile_table(calm, model.demand, timing.group_of(trips.priority), len(timing.groups))
-
-        def stated(minutes: float, why: str) -> tuple[Timing, Note]:
-            delay = np.full(timing.delay.shape, minutes)
-            apart = standard.clock == "en_route" and np.isfinite(trips.turnout).sum() >= FEWEST
-            return replace(timing, delay=delay, turnout=table(trips.turnout) if apart else delay), Note("assumed", why)
-
-        if isinstance(given := standard.delay_minutes, float):
-            return stated(given, f"The delay until wheels roll is {given:g} min, as configured.")
-        if standard.clock == "en_route":
-            return stated(0.0, "The clock starts when wheels roll, so there is no delay.")
-        if count < FEWEST and given:
+    def _stated_delay(self, trips: Trips) -> _StatedDelay | None:
+        """The one delay of every call; None where delays are to be measured."""
+        config = self.model.config
+        setting = config.standard.delay_minutes
+        if isinstance(setting, float):
+            return _StatedDelay(setting, f"The delay until wheels roll is {setting:g} min, as configured.")
+        if config.standard.clock == "en_route":
+            return _StatedDelay(0.0, "The clock starts when wheels roll, so there is no delay.")
+        logged = count_known(trips.delay)
+        insist = setting == "measured"
+        if insist and logged < SampleSizes.FEWEST:
             remedy = "Set [calls.columns] en_route, or give [standard] delay_minutes as a number."
-            cause = f"only {count} calls have a delay, and measuring it needs {FEWEST}"
-            raise InputError(cause, remedy, file=model.config.calls.path[0])
-        if count < ENOUGH and not given:
-            text = f"The delay until wheels roll is {DEFAULT_DELAY_MINUTES:g} min; the log cannot measure it."
-            return stated(DEFAULT_DELAY_MINUTES, text)
-        delay = table(trips.delay)
-        turnout = np.minimum(table(trips.turnout), delay) if np.isfinite(trips.turnout).sum() >= FEWEST else delay
-        timing = replace(timing, delay=delay, turnout=turnout)
-        usual, turning = timing.typical_delay(-1), timing.typical_turnout(-1)
-        text = f"The delay from {standard.clock} to wheels rolling has a median of {usual:.1f} min"
-        text += f" ({usual - turning:.1f} of call handling and {turning:.1f} of turnout)" * (usual > turning)
-        return timing, Note("measured", f"{text}, on the calls that came while units were free.")
-
-    def _travel_note(self, timing: Timing) -> Note:
-        by = {
-            "priority": len(timing.groups) > 2,
-            "shift": np.ptp(timing.shift_factor) > 0,
-            "sub-region": timing.node_factor is not None,
-        }
-        apart, origins = ", ".join(name for name, used in by.items() if used), self.origins()
-        text = f"Travel times and their scatter are fitted to {np.isfinite(self.trips.travel + origins.road).sum():,} "
-        how = "each unit's station and previous job" if origins.sure else "replaying the log against today's deployment"
-        return Note("measured", f"{text}logged trips{f', by {apart}' if apart else ''}. Their origins come from {how}.")
+            cause = f"only {logged} calls have a delay, and measuring it needs {SampleSizes.FEWEST}"
+            raise InputError(cause, remedy, file=config.calls.path[0])
+        if not insist and logged < SampleSizes.ENOUGH:
+            why = f"The delay until wheels roll is {Delays.DEFAULT_MINUTES:g} min; the log cannot measure it."
+            return _StatedDelay(Delays.DEFAULT_MINUTES, why)
+        return None
 
 
-def _grouped(trips: Trips, travel: bool, shifts: int) -> Timing:
-    """The stated speeds, with a group for each priority that has enough trips."""
-    names, counts = np.unique(trips.priority[np.isfinite(trips.travel if travel else trips.delay)], return_counts=True)
-    common = [i for i in np.argsort(-counts, kind="stable")[:MOST_GROUPS] if counts[i] >= ENOUGH and names[i]]
-    groups, plain = ("", *sorted(names[common].tolist())), fixed_timing(0, shifts)
-    timing = replace(
-        plain,
-        groups=groups,
-        delay=plain.delay.repeat(len(groups), axis=1),
-        **{name: getattr(plain, name).repeat(len(groups), axis=0) for name in ("curves", "scatter", "extra")},
-    )
-    return replace(timing, mix=np.bincount(timing.group_of(trips.priority), minlength=len(groups)) / len(trips.shift))
+def _grows_with_distance(travel: Floats, distance: Floats) -> bool:
+    known = np.isfinite(travel) & np.isfinite(distance)
+    if known.sum() < SampleSizes.FEWEST:
+        return False
+    return rank_correlation(distance[known], travel[known]) >= TravelCurve.WEAKEST_LINK
 
 
-def _rank_correlation(first: Floats, second: Floats) -> float:
-    a, b = (np.searchsorted(np.sort(values), values) for values in (first, second))
-    return float(np.mean((a - a.mean()) * (b - b.mean())) / max(a.std() * b.std(), 1e-9))
+def _grouped_timing(trips: Trips, stage: Floats, shifts: int) -> Timing:
+    """The stated speeds and no delay, with a group for each priority that has enough known minutes in `stage`."""
+    names, counts = np.unique(trips.priority[np.isfinite(stage)], return_counts=True)
+    commonest = np.argsort(-counts, kind="stable")[: PriorityGroups.MOST]
+    apart = [str(names[index]) for index in commonest if counts[index] >= SampleSizes.ENOUGH and names[index] != ""]
+    timing = fixed_timing(0, shifts, groups=("", *sorted(apart)))
+    group = timing.group_of(trips.priority)
+    return replace(timing, mix=np.bincount(group, minlength=len(timing.groups)) / len(group))

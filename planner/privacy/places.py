@@ -92,7 +92,7 @@ class _Clusters(NamedTuple):
 
 
 def _thickest_first(xy: Floats, calls: Ints) -> Ints:
-    """Positions in order of the calls in their block, then of their own, so that a scatter gathers round its thick."""
+    """Positions in order of the calls in their block, then of their own, so that a scatter gathers round its core."""
     _, block = np.unique(square_keys(xy // Crowds.PLACE_METRES), return_inverse=True)
     block_calls = np.bincount(block, calls)[block]
     return np.lexsort((-calls, -block_calls))

@@ -10,7 +10,7 @@ from planner.model.records import Note
 from planner.tuning.estimation import Distributions
 
 # A distribution is stored as its values at these evenly spaced shares, so a random index is a random draw from it.
-QUANTILES = (np.arange(Distributions.QUANTILES) + 0.5) / Distributions.QUANTILES
+QUANTILES = (np.arange(Distributions.QUANTILE_COUNT) + 0.5) / Distributions.QUANTILE_COUNT
 MEDIAN = len(QUANTILES) // 2  # the index of the share 0.5
 NORMAL = ndtri(QUANTILES)  # the standard normal distribution, stored that way
 
@@ -80,7 +80,7 @@ class Timing:
         return float(self.mix @ self.turnout[shift, :, MEDIAN])
 
     def typical_travel(self, road: Floats, shift: int, node: Ints | slice = slice(None)) -> Floats:
-        """Over those road minutes to each node."""
+        """The typical real minutes for those road minutes, given one for each node."""
         return travel_minutes(road, self._typical_curve) * self.factor(shift, node)
 
     def reach(self, minutes: float, shift: int, node: Ints | slice = slice(None)) -> Floats:

@@ -68,7 +68,7 @@ class Smoothing:
     FLOW = 0.2  # the share of a site's demand that one step hands to each neighbour
     LADDER = (2, 4, 8, 16, 32, 64, 128)  # the numbers of steps to try; the least still blurs a lone call
     RUNGS_PAST_BEST = 3  # tried beyond the best for all shifts together: no shift wants more than 8 times its steps
-    BORROWED_SHARES = 11  # how many shares of the all-shift surface are tried, evenly from 1 to 0
+    BORROWED_SHARE_COUNT = 11  # how many shares of the all-shift surface are tried, evenly from 1 to 0
     REPEAT_CALLS = 8  # a site with this many is a known source, such as a care home, and is not blurred
     EVEN_SHARE = 1e-3  # of demand spread evenly in scoring; less punishes an unforeseen call more
     BAND_PRIOR_CALLS = 10  # what the smoothed shares of the bands of drive time count for, against the logged ones

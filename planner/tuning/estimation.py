@@ -14,7 +14,7 @@ class SampleSizes:
 class Distributions:
     """How a `Timing` is stored and summed up."""
 
-    QUANTILES = 201  # for each distribution; odd, so that one is the median. More reach farther into the tails.
+    QUANTILE_COUNT = 201  # for each distribution; odd, so that one is the median. More reach farther into the tails.
     USUAL_DRIVE_MINUTES = (2.0, 10.0)  # of road: the stretch over which the pace of a usual drive is read
 
 
@@ -31,7 +31,6 @@ class Delays:
 
     DEFAULT_MINUTES = 1.0  # until wheels roll, where it is neither given nor measurable
     CALM_SHARE = 0.8  # of a period's calls, by load; more gives a larger sample, with more waits hidden in it
-    FULL_FLEET_QUANTILE = 0.99  # of units out at once, that stands for the fleet; higher believes rare peaks
 
 
 class PriorityGroups:
@@ -70,6 +69,7 @@ class StationColumn:
 class UnitCounts:
     """Today's deployment, counted from the log's units."""
 
+    FULL_FLEET_QUANTILE = 0.99  # of units out at once, that stands for the fleet; higher believes rare peaks
     TIMED_SHARE = 0.5  # of jobs with a logged busy time; with fewer, units are too seldom seen to be out
     STAFFED_SHARE = 0.3  # of the calls that were its to take, for a unit to be on duty; lower counts part-timers
     PRIOR_CALLS = 5  # what the same hours of other days count for, against a shift's own
