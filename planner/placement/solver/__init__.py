@@ -7,7 +7,7 @@
 | `covering` | Maximal, minimal and expected cover |
 | `reduction` | Rules sites out of a maximal cover before it is solved |
 | `nested` | The nested compliance table |
-| `choice` | One option from each group, under shared requirements |
+| `choice` | One option from each group, under shared requirements; and their prices |
 | `whole` | Any program in whole numbers, as for crews |
 | `solution` | An answer with its gap |
 
@@ -15,7 +15,7 @@ The solver's status is never trusted: PuLP 3 says "Optimal" after a time limit. 
 constraints, a greedy answer stands in if it is better, and the gap comes from HiGHS's own bound.
 """
 
-from planner.placement.solver.choice import choose_one_each
+from planner.placement.solver.choice import choose_one_each, row_prices
 from planner.placement.solver.covering import expected_cover, fewest_sites, greedy_cover, maximal_cover
 from planner.placement.solver.nested import NestedTable, nested_cover
 from planner.placement.solver.points import MergedPoints, merge_points
@@ -36,4 +36,5 @@ __all__ = [
     "merge_points",
     "nested_cover",
     "relative_gap",
+    "row_prices",
 ]

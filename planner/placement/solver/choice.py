@@ -7,7 +7,7 @@ requirement's `floor`. A requirement may fall short, at a `penalty` for each uni
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.placement.solver.program import IntegerProgram, sum_of, weighted_sum
+from planner.placement.solver.program import IntegerProgram, LinearProgram, sum_of, weighted_sum
 from planner.tuning.solver import OneOfEach, Precision
 
 
@@ -39,6 +39,32 @@ def choose_one_each(
     if chosen is not None and _is_allowed(chosen, groups, hours, budget):
         return np.flatnonzero(chosen)
     return np.array([_fewest_hours(options, cost, hours) for options in groups])
+
+
+def row_prices(
+    group: Ints, cost: Floats, rows: Floats, floor: Floats, penalty: float, hours: Floats, budget: float | None
+) -> Floats:
+    """What one more unit of each requirement's floor would cost: its dual value when options may be mixed.
+
+    The program is that of `choose_one_each`, with x >= 0 in place of x binary. All are 0 if no mix meets the budget.
+    """
+    program = LinearProgram()
+    digits = len(str(len(cost) + len(floor)))  # padded names give the same columns under PuLP 3 and 4
+    variables = [program.add_variable(f"v{column:0{digits}}") for column in range(len(cost) + len(floor))]
+    x = variables[: len(cost)]
+    shortfalls = variables[len(cost) :]
+    program.minimise(weighted_sum(x, cost) + [(shortfall, float(penalty)) for shortfall in shortfalls])
+    for row, least, shortfall in zip(rows, floor.tolist(), shortfalls, strict=True):
+        program.at_least([*weighted_sum(x, row), (shortfall, 1.0)], least)
+    if budget is not None:
+        program.at_most(weighted_sum(x, hours), budget)
+    for options in _options_by_group(group):
+        program.exactly(sum_of(x[option] for option in options.tolist()), 1)
+
+    duals = program.row_duals()
+    if duals is None:
+        return np.zeros(len(floor))
+    return np.maximum(duals[: len(floor)], 0)
 
 
 def _options_by_group(group: Ints) -> list[Ints]:

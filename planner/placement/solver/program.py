@@ -4,8 +4,8 @@ Where optima tie, HiGHS's choice depends on the order of rows and columns. PuLP 
 creation, so renaming a variable or moving a constraint can change a plan.
 """
 
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple, TypeAlias
 
 import highspy
@@ -67,6 +67,13 @@ class LinearProgram:
     def exactly(self, terms: Terms, total: float) -> None:
         self._problem += self._expression(terms) == float(total)
 
+    def row_duals(self) -> Floats | None:
+        """Solve, and give the minimum's rate of change in the side of each constraint. None if there is no minimum."""
+        highs = self._run_highs()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        return np.array(highs.getSolution().row_dual)
+
     def _expression(self, terms: Terms) -> Any:
         terms = terms or [(self._variables[0], 0.0)]  # PuLP takes an empty sum for a missing one
         if hasattr(pulp, "lpSum_vars_coefs"):  # PuLP 4
@@ -74,10 +81,13 @@ class LinearProgram:
         return pulp.LpAffineExpression(terms)
 
     def _run_highs(self, **options: float) -> Any:
-        """Solve, and return HiGHS's own model, which knows more than PuLP passes on."""
+        """Solve, and return HiGHS's own model, which knows more than PuLP passes on.
+
+        A solve gets one thread, because the caller's workers already fill the cores that the user allows.
+        """
         # PuLP 3 has no name for stopping at a node limit, but has read the answer by then.
-        with suppress(KeyError):
-            self._problem.solve(pulp.HiGHS(msg=False, **options))
+        with _own_scheduler(), suppress(KeyError):
+            self._problem.solve(pulp.HiGHS(msg=False, threads=1, **options))
         return self._problem.solverModel
 
 
@@ -127,3 +137,21 @@ class IntegerProgram(LinearProgram):
         is_whole = abs(values - rounded) < Precision.WHOLE
         is_within_bounds = (rounded >= self._low) & (rounded <= self._high)
         return rounded.astype(np.int64) if (is_whole & is_within_bounds).all() else None
+
+
+@contextmanager
+def _own_scheduler() -> Iterator[None]:
+    """Start and end without a HiGHS scheduler on this thread.
+
+    Each calling thread has its own, so solves on other threads are untouched. It keeps the thread count of its first
+    solve, and HiGHS refuses any other: ours after a user's own solve, and theirs after ours. One that is left behind
+    can also deadlock Windows when its thread ends.
+    """
+    # Older releases have the same function only under the second, misleading name.
+    reset = getattr(highspy.Highs, "resetThreadScheduler", None) or highspy.Highs.resetGlobalScheduler
+    wait_for_workers = False
+    reset(wait_for_workers)
+    try:
+        yield
+    finally:
+        reset(wait_for_workers)
