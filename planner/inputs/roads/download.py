@@ -4,7 +4,7 @@ import hashlib
 import re
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import product
 from pathlib import Path
@@ -71,27 +71,48 @@ def place_note(place: str, path: Path) -> Note:
 def _fetch(place: str) -> tuple[str, list[dict[str, Any]]]:
     """The full name of the place, and its ways and nodes."""
     import osmnx
-    from osmnx._errors import InsufficientResponseError, ResponseStatusCodeError
 
     matched, elements = place, dict[tuple[str, int], dict[str, Any]]()
     try:
-        with _own_settings():
-            found = osmnx.geocode_to_gdf(place)
+        found = _ask_nominatim(place)
         matched = str(found["display_name"].iloc[0])
         outline, crs = osmnx.projection.project_geometry(found.union_all())
         for tile in _tiles(outline.buffer(MARGIN_METRES)):
             area, _ = osmnx.projection.project_geometry(tile, crs=crs, to_latlong=True)
             elements |= {(element["type"], element["id"]): element for element in _ask_overpass(area)}
-    except (OSError, ResponseStatusCodeError, _Unfinished) as error:
+    except (OSError, _Unfinished) as error:
         why = error if isinstance(error, _Unfinished) else type(error).__name__
         cause = f"The roads of {matched!r} could not be downloaded ({why}), and nothing was kept."
         raise PlannerError(f"{cause} Check the connection and try again later, {OR_A_FILE}") from None
-    except (InsufficientResponseError, TypeError, ValueError):
+    except (TypeError, ValueError):  # osmnx's, for a place that is unknown or has no outline
         elements = {}
     if not any(kind == "way" for kind, _ in elements):
         cause = f"OpenStreetMap gave no area with roads for {matched!r}"
         raise InputError(cause, f"Add its state or country, {OR_A_FILE}", where="[roads] place")
     return matched, [elements[key] for key in sorted(elements) if key[0] in ("node", "way")]
+
+
+def _ask_nominatim(place: str) -> Any:
+    """The place's name and outline, as a GeoDataFrame."""
+    import osmnx
+
+    count_busy = _BusyCount()
+    responses = []
+
+    def on_response(response: Any, **_: Any) -> None:
+        responses.append(response)
+        if response.status_code in BUSY:
+            response.content  # noqa: B018  # reading it frees the connection
+        count_busy(response)  # or osmnx would try again without end
+
+    try:
+        with _own_settings(on_response):
+            return osmnx.geocode_to_gdf(place)
+    except Exception:
+        # The classes of osmnx's errors are private, so the status tells a failing server from an unknown place.
+        if responses and not responses[-1].ok and count_busy.tries < TRIES:
+            raise _Unfinished(f"Nominatim answered {responses[-1].status_code}") from None
+        raise
 
 
 def _tiles(area: Any) -> Iterator[Any]:
@@ -139,18 +160,11 @@ class _BusyCount:
 
 
 @contextmanager
-def _own_settings() -> Iterator[None]:
-    """osmnx keeps its settings in globals, which are put back. The hook bounds its retries."""
+def _own_settings(on_response: Callable[..., None]) -> Iterator[None]:
+    """osmnx keeps its settings in globals, which are put back."""
     from osmnx import settings
 
-    count_busy = _BusyCount()
-
-    def hook(response: Any, **_: Any) -> None:
-        if response.status_code in BUSY:
-            response.content  # noqa: B018  # reading it frees the connection
-        count_busy(response)
-
-    ours = {"use_cache": False, "requests_kwargs": settings.requests_kwargs | {"hooks": {"response": hook}}}
+    ours = {"use_cache": False, "requests_kwargs": settings.requests_kwargs | {"hooks": {"response": on_response}}}
     before = {name: getattr(settings, name) for name in ours}
     vars(settings).update(ours)
     try:

@@ -2,6 +2,7 @@
 
 import json
 import socket
+import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import unquote_plus
@@ -153,3 +154,16 @@ def test_a_download_has_the_directions_and_limits_of_a_file(server):
     server.elements = [*ELEMENTS[:4], ELEMENTS[4] | {"tags": motorway}, ELEMENTS[5]]
     network = download()
     assert (drive(network, A, B), drive(network, B, A)) == approx((0.5, minutes(2, 30 * MPH)), rel=1e-3)
+
+
+def test_a_download_needs_no_private_module_of_osmnx(server, monkeypatch):
+    for name in [name for name in sys.modules if name.startswith("osmnx._")]:
+        monkeypatch.setitem(sys.modules, name, None)  # importing it now fails
+    server.statuses = [500]
+    with pytest.raises(PlannerError, match=r"could not be downloaded \(Nominatim answered 500\)"):
+        download()
+    server.places = []
+    with pytest.raises(InputError, match="no area with roads"):
+        download()
+    server.places = [PLACE]
+    assert drive(download(), A, B) == approx(minutes(1, 30 * MPH), rel=1e-3)
