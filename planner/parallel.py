@@ -4,12 +4,15 @@ Local workers are threads: the replay and the solver release the GIL, and thread
 Every task is a pure function of its arguments, so the number of workers never changes a result.
 """
 
+import operator
 import os
+import pickle
 import queue
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
+from functools import partial
 from time import monotonic
 from typing import Any, TypeVar
 
@@ -68,8 +71,13 @@ def meanwhile(work: Callable[[], Result], workers: int | None) -> Iterator[Calla
 def on_cluster(
     work: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], scheduler: str
 ) -> Iterator[tuple[Task, Result]]:
-    """The same on Dask. `shared` is sent once, and `work` must be importable on the workers."""
+    """The same on Dask. `shared` is sent once, and `work` must be importable on the workers.
+
+    The scheduler unpickles the functions and arguments of every task. So that it needs no planner, it is given only
+    functions of the standard library, and bytes that the workers unpickle.
+    """
     try:
+        import cloudpickle  # it comes with Dask
         import distributed
     except ImportError:
         remedy = 'Install it with `pip install ".[dask]"` in the checkout.'
@@ -81,13 +89,23 @@ def on_cluster(
         raise InputError(f"no Dask scheduler answers ({error})", remedy, where="--scheduler") from None
     with client:
         # Scattered data dies with its worker. As a task's result, the scheduler can hand it out again.
-        held = client.submit(_same, shared, pure=False)
-        futures = {client.submit(work, held, task, pure=False): task for task in tasks}
+        runner = client.submit(pickle.loads, cloudpickle.dumps(partial(_run_pickled, work, shared)), pure=False)
+        futures = {client.submit(operator.call, runner, cloudpickle.dumps(task), pure=False): task for task in tasks}
         for future in _as_finished(client, list(futures)):
             try:
-                yield futures.pop(future), future.result()
+                result = future.result()
             except (distributed.KilledWorker, CancelledError) as error:
                 raise PlannerError(f"The cluster lost a task ({error}). Run again to resume.") from None
+            except Exception as error:
+                if isinstance(error, ImportError) or runner.status == "error":
+                    remedy = "Install the same version of ems-planner on every worker, and run again to resume."
+                    raise PlannerError(f"A Dask worker cannot load the study ({error}). {remedy}") from None
+                raise
+            yield futures.pop(future), result
+
+
+def _run_pickled(work: Callable[[Shared, Any], Result], shared: Shared, pickled_task: bytes) -> Result:
+    return work(shared, pickle.loads(pickled_task))
 
 
 def _as_finished(client: Any, futures: list[Any]) -> Iterator[Any]:
@@ -108,7 +126,3 @@ def _as_finished(client: Any, futures: list[Any]) -> Iterator[Any]:
         else:
             yield future
             staffed, left = monotonic(), left - 1
-
-
-def _same(shared: Shared) -> Shared:
-    return shared

@@ -1,4 +1,4 @@
-"""A Dask cluster of our own, in separate processes, bound to loopback."""
+"""A Dask cluster of our own, in separate processes, bound to loopback. Its scheduler cannot import the planner."""
 
 import operator
 import socket
@@ -8,24 +8,28 @@ import time
 
 import pytest
 
+from planner.config.contract import CrewSettings
 from planner.errors import InputError, PlannerError
 from planner.parallel import on_cluster
+from planner.placement.crews import schedule_crews
 from planner.placement.planning import make_plan
 from planner.scenarios.scenario import station_closures
 from planner.scenarios.whatif import what_if
 from tests.towns import hospital, make_study, post
 
 distributed = pytest.importorskip("distributed")
+UNINSTALL = "import sys; sys.modules.update({m: None for m in ['planner', *sys.modules] if m.startswith('planner')})"
 
 
 @pytest.fixture
 def cluster(tmp_path):
-    def start(program, *options):
-        command = [sys.executable, "-m", f"distributed.cli.{program}", "--host", "127.0.0.1", "--no-dashboard"]
+    def start(program, *options, first="pass"):
+        script = f"{first}; from distributed.cli.{program} import main; main()"
+        command = [sys.executable, "-c", script, "--host", "127.0.0.1", "--no-dashboard"]
         return subprocess.Popen([*command, "--dashboard-address", "127.0.0.1:0", *options], stderr=subprocess.DEVNULL)
 
     file = str(tmp_path / "scheduler.json")
-    processes = [start("dask_scheduler", "--port", "0", "--scheduler-file", file)]
+    processes = [start("dask_scheduler", "--port", "0", "--scheduler-file", file, first=UNINSTALL)]
     options = ["--scheduler-file", file, "--no-nanny", "--nthreads", "1", "--local-directory", str(tmp_path)]
     processes += [start("dask_worker", *options) for _ in range(2)]
     try:
@@ -56,6 +60,15 @@ def test_a_sweep_on_dask_equals_the_local_one_though_a_worker_is_killed(cluster)
     remote = what_if(study, plan, scenarios, scheduler=client.scheduler.address, progress=kill_one)
     assert len(client.nthreads()) == 1
     assert remote == what_if(study, plan, scenarios, workers=1)
+
+
+def test_a_tasks_own_error_comes_back_and_workers_without_the_planner_are_a_clear_error(cluster):
+    client, _ = cluster
+    with pytest.raises(InputError, match="not a week's"):
+        list(on_cluster(schedule_crews, [1, 2], [CrewSettings()], client.scheduler.address))
+    client.run(exec, UNINSTALL, {})
+    with pytest.raises(PlannerError, match=r"worker cannot load.*same version of ems-planner"):
+        list(on_cluster(schedule_crews, [1, 2], [CrewSettings()], client.scheduler.address))
 
 
 def test_a_scheduler_without_workers_is_a_clear_error(monkeypatch):
