@@ -3,6 +3,7 @@
 Files are drafted in the hidden `.planner/` folder, beside a manifest of what we wrote before. The files
 to be replaced are kept there, a journal lists them, and one burst of renames puts the draft in place.
 Removing the journal commits the change; while it exists, this run or the next undoes it.
+A GIS's side files go in the same change as the file that they describe.
 """
 
 import json
@@ -18,11 +19,13 @@ from time import monotonic
 from typing import TypeAlias
 
 from planner.errors import InputError, PlannerError
+from planner.outputs.side_files import dataset_parts, has_pending_edits, is_being_edited, side_files
 
 HIDDEN = ".planner"
 MANIFEST = f"{HIDDEN}/manifest.json"
 SHARED = ("set-aside.csv",)  # several commands write it, and the latest is the right one
 LOCK_WAIT_SECONDS = 300
+CLOSE_IT = "Close it in any program that has it open. The earlier output is kept."
 Manifest: TypeAlias = dict[str, dict[str, str]]  # by file: the command's "kind" and the "sha256"
 
 
@@ -87,8 +90,11 @@ def _publish(out: Path, work: Path, kind: str) -> None:
     entries = {name: {"kind": kind, "sha256": _digest(new / name)} for name in names}
     for name in names:
         _make_way(out, new, name, entries, manifest)
-    mine = [name for name, entry in manifest.items() if entry["kind"] == kind]
-    stale = [name for name in mine if name not in entries and _digest(out / name) == manifest[name]["sha256"]]
+    replaced = [name for name in names if (new / name).exists()]
+    dropped = [name for name, entry in manifest.items() if entry["kind"] == kind and name not in entries]
+    stale = [name for name in dropped if (out / name).is_file() and not _is_edited(out, name, manifest)]
+    # Side files go first, so that at no instant does one lie beside a file that it does not describe.
+    stale = _retire(out, new, replaced + stale, manifest) + stale
     others = {name: e for name, e in manifest.items() if e["kind"] != kind and name not in entries}
     if entries | others != _read_manifest(out):
         (new / HIDDEN).mkdir()
@@ -116,8 +122,7 @@ def _publish(out: Path, work: Path, kind: str) -> None:
         for draft, target in moves:
             draft.replace(target)
     except PermissionError as error:
-        remedy = "Close it in any program that has it open. The earlier output is kept."
-        raise InputError("cannot be replaced", remedy, file=error.filename2 or error.filename) from None
+        raise InputError("cannot be replaced", CLOSE_IT, file=error.filename2 or error.filename) from None
     (work / "journal.json").unlink()
     for folder in {(out / name).parent for name in stale} - {out}:
         with suppress(OSError):
@@ -125,16 +130,14 @@ def _publish(out: Path, work: Path, kind: str) -> None:
 
 
 def _make_way(out: Path, new: Path, name: str, entries: Manifest, manifest: Manifest) -> None:
-    """Refuse to replace what is not this command's, and add to the draft any file that the user edited."""
+    """Refuse to replace what is not this command's, and take from the draft what is in place already."""
     target, entry = out / name, entries[name]
     if not os.path.lexists(target):
         manifest.pop(name, None)
         return
     found = _digest(target)
-    # On Windows and macOS the file in the way may be listed in another case.
-    twins = (e for n, e in manifest.items() if n.casefold() == name.casefold() and _same(out / n, target))
-    known = manifest.get(name) or next(twins, None)
-    if found == entry["sha256"]:
+    known = _entry_of(out, name, manifest)
+    if found == entry["sha256"] and not has_pending_edits(target):
         if name not in manifest and known:
             return  # only its case changes
         (new / name).unlink()  # the same bytes stay where they are, and keep their owner
@@ -147,9 +150,48 @@ def _make_way(out: Path, new: Path, name: str, entries: Manifest, manifest: Mani
     if known["kind"] != entry["kind"] and name not in SHARED:
         cause = f"belongs to the output of another command ({known['kind']})"
         raise InputError(cause, "Choose another folder with --out.", file=target)
-    if found != known["sha256"]:
-        spare = (Path(name).with_stem(f"{target.stem}.edited-{number}") for number in count(1))
-        shutil.copy2(target, new / next(path for path in spare if not os.path.lexists(out / path)))
+
+
+def _is_edited(out: Path, name: str, manifest: Manifest) -> bool:
+    """Whether the user has changed that file of ours, or another part of the same shapefile."""
+    for part in dataset_parts(out / name):
+        known = _entry_of(out, part.relative_to(out).as_posix(), manifest)
+        if known and part.is_file() and (_digest(part) != known["sha256"] or has_pending_edits(part)):
+            return True
+    return False
+
+
+def _entry_of(out: Path, name: str, manifest: Manifest) -> dict[str, str] | None:
+    """On Windows and macOS a file may be listed in another case."""
+    twins = (e for n, e in manifest.items() if n.casefold() == name.casefold() and _same(out / n, out / name))
+    return manifest.get(name) or next(twins, None)
+
+
+def _retire(out: Path, new: Path, names: list[str], manifest: Manifest) -> list[str]:
+    """Before those files are replaced or removed, add the user's work to the draft. Returns side files to remove."""
+    one_of_each_dataset = {dataset_parts(out / name)[0]: name for name in names}
+    removed: list[Path] = []
+    for name in one_of_each_dataset.values():
+        target = out / name
+        if is_being_edited(target):
+            raise InputError("is open for editing", CLOSE_IT, file=target)
+        derived, authored = side_files(target)
+        edited = [part for part in dataset_parts(target) if part.is_file()] if _is_edited(out, name, manifest) else []
+        _set_aside(edited + authored, target.stem, (new / name).parent)
+        removed += derived + authored
+    return [path.relative_to(out).as_posix() for path in dict.fromkeys(removed)]
+
+
+def _set_aside(files: list[Path], stem: str, draft: Path) -> None:
+    """Copy the files of one dataset into the `draft` folder under one unused stem, so that they still open together."""
+    if not files:
+        return
+    taken = [path.name.casefold() for path in files[0].parent.iterdir()]
+    spares = (f"{stem}.edited-{number}" for number in count(1))
+    spare = next(spare for spare in spares if not any(f"{name}.".startswith(f"{spare}.".casefold()) for name in taken))
+    draft.mkdir(parents=True, exist_ok=True)
+    for file in files:
+        shutil.copy2(file, draft / f"{spare}{file.name[len(stem) :]}")
 
 
 def _recover(out: Path, work: Path) -> None:
@@ -159,6 +201,9 @@ def _recover(out: Path, work: Path) -> None:
             old, target = work / "old" / name, out / name
             if not _inside(name) or _digest(target) != written:
                 continue  # not reached, or changed by the user since
+            if written:  # a GIS may have indexed the file since; the earlier side files come back after it
+                for index in side_files(target).derived:
+                    index.unlink()
             if old.exists():
                 old.replace(target)
             else:
