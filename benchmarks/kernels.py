@@ -13,14 +13,17 @@ from spopt.locate import MCLP
 
 from benchmarks.measure import FIXED, MOVING, beside, fastest
 from planner.arrays import Floats
+from planner.evaluation.judge import Basis, Judge
 from planner.evaluation.sampler import Sampler
 from planner.loading import load_study
 from planner.network.corners import junctions, named_corners
 from planner.network.isochrones import isochrone
 from planner.network.land import make_land
-from planner.placement.bounds import post_bounds
-from planner.placement.queueing import Queueing
+from planner.placement.limits import post_bounds
+from planner.placement.problems import shift_problem
+from planner.placement.search.erlang import ErlangModel
 from planner.placement.solver import maximal_cover
+from planner.simulation.policies import policy_named
 
 REACH_MINUTES = 7
 
@@ -86,10 +89,11 @@ def isochrones(scratch: Path) -> str:
 def replay(scratch: Path) -> str:
     moving, speeds = load_study(MOVING), []
     business = moving.shift_index("business")
-    order = Queueing(moving, business, post_bounds(moving)).greedy(30)
+    problem = shift_problem(Judge(Sampler(moving), Basis({})), business, post_bounds(moving, business))
+    order = ErlangModel(problem).greedy(30)
     for name, study in (
         ("full move-ups", moving),
-        ("none", moving.with_policy("none")),
+        ("none", moving.with_policy(policy_named("none"))),
         ("the simple cycle", load_study(FIXED)),
     ):
         sample = Sampler(study).search_sample(business)

@@ -20,7 +20,7 @@ from planner.cli.common import (
     say,
     showing_progress,
 )
-from planner.cli.tables import paragraph, verdict_cells
+from planner.cli.tables import paragraph, print_policy, verdict_cells
 
 
 def crews(
@@ -58,5 +58,6 @@ def crews(
         if each
     ]
     print_table(("Schedule", "Paid hours", "Spare", "Short", "On time", "95% interval", "Verdict"), rows)
+    print_policy(result)
     paragraph(result.summary)
     say(f"\nOpen {page}")

@@ -17,6 +17,7 @@ from planner.cli.common import (
     say,
     showing_progress,
 )
+from planner.cli.tables import print_policy
 
 
 def export(
@@ -48,3 +49,4 @@ def export(
     say(f"Exported {', '.join(counts)}, in {done.crs}:")
     for file in done.files:
         say(f"  {file}")
+    print_policy(done)

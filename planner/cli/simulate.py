@@ -44,7 +44,9 @@ def simulate(
     from planner.loading.study import with_calls
     from planner.outputs.documents import to_json, write_json
     from planner.outputs.folder import write_folder
-    from planner.scenarios.scenario import Scenario, changed_study, check
+    from planner.scenarios.checks import check
+    from planner.scenarios.conditions import changed_study
+    from planner.scenarios.scenario import Scenario
 
     with showing_progress() as progress:
         study = open_study(config, progress)

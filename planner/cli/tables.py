@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from planner.model.records import Note
     from planner.model.validation import Agreement
     from planner.model.verdict import RequirementResult, Verdict
+    from planner.simulation.policies import NamesPolicy
 
 SERVICE = (
     "Calls",
@@ -111,12 +112,20 @@ def print_requirements(results: "Sequence[RequirementResult]") -> None:
         print_table(headers, rows)
 
 
+def print_policy(result: "NamesPolicy") -> None:
+    from planner.simulation.policies import policy_of
+
+    paragraph(policy_of(result).sentence)
+
+
 def print_agreement(agreement: "Agreement | None") -> None:
     if agreement:
         paragraph(" ".join((agreement.summary, *(agreement.findings if agreement.agrees is False else ()))))
 
 
 def print_plan(plan: "Plan") -> None:
+    from planner.simulation.policies import policy_of
+
     def cells(each: "Plan | ShiftPlan") -> list[str]:
         return [f"{each.in_reach:.1%}", shown_share(each.ceiling, _share(plan)), *_judged(plan, each)]
 
@@ -128,7 +137,7 @@ def print_plan(plan: "Plan") -> None:
     if plan.policies:
         costs = [
             (
-                p.policy + f", slack {p.slack}" * bool(p.slack),
+                policy_of(p).label,
                 f"{p.unit_hours_per_week:,.0f}",
                 shown_share(p.on_time, _share(plan)),
                 VERDICT_WORDS[p.verdict],
@@ -142,15 +151,21 @@ def print_plan(plan: "Plan") -> None:
     if plan.method == "classic" and gaps:
         worst = "unknown" if None in gaps else f"{max(gap or 0 for gap in gaps):.2%}"
         say(f"\nThe largest gap of the covering programs is {worst}.")
+    print_policy(plan)
     paragraph(plan.summary)
     if plan.explanation:
         paragraph(plan.explanation)
     if today := plan.today:
-        paragraph(f"On the same calls, today's {today.unit_hours_per_week:,.0f} unit-hours reach {today.on_time:.1%}.")
+        paragraph(
+            f"On the same calls, today's {today.unit_hours_per_week:,.0f} unit-hours reach {today.on_time:.1%}, "
+            f"under the move-up policy '{today.policy}'."
+        )
     print_agreement(plan.agreement)
 
 
 def print_replay(plan: "Plan", districts: bool) -> None:
+    from planner.simulation.policies import policy_of
+
     def cells(each: "Plan | ShiftPlan") -> list[str]:
         (calls, _, _, *rest), (figure, bounds, verdict) = _service(each), _judged(plan, each)
         return [calls, figure, bounds, *rest, verdict]
@@ -179,7 +194,8 @@ def print_replay(plan: "Plan", districts: bool) -> None:
         print_table(("Shift", "Gain, points", "Moves a shift"), rows, title="Move-ups")
         low, high = (bound * 100 for bound in moves.gain_interval)
         paragraph(f"Move-ups change the share on time by {moves.gain * 100:+.1f} points ({low:+.1f} to {high:+.1f}).")
-    if plan.policy != "none":
+    print_policy(plan)
+    if not policy_of(plan).keeps_posts:
         paragraph(
             f"In 12 hours, a unit is moved {plan.moves_per_12_unit_hours:.1f} times, "
             f"and drives {plan.km_per_12_unit_hours:.0f} km to posts."

@@ -16,7 +16,7 @@ from planner.cli.common import (
     say,
     showing_progress,
 )
-from planner.cli.tables import minutes, paragraph, print_notes, print_requirements
+from planner.cli.tables import minutes, paragraph, print_notes, print_policy, print_requirements
 
 if TYPE_CHECKING:
     from planner.model.validation import Comparison, Validation
@@ -74,5 +74,6 @@ def _print(result: "Validation") -> None:
         rows = [(part.name, *_cells(part)) for part in parts]
         print_table((title, *headers), [*rows, ("all", *_cells(result))] if title == "Shift" else rows)
     print_requirements(result.requirements)
+    print_policy(result)
     for text in (result.summary, *result.findings):
         paragraph(text)

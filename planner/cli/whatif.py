@@ -21,7 +21,7 @@ from planner.cli.common import (
     say,
     showing_progress,
 )
-from planner.cli.tables import minutes, paragraph, print_agreement, print_requirements, verdict_cells
+from planner.cli.tables import minutes, paragraph, print_agreement, print_policy, print_requirements, verdict_cells
 from planner.errors import InputError
 
 if TYPE_CHECKING:
@@ -64,13 +64,14 @@ def whatif(
     as_json: JsonOption = False,
 ) -> None:
     """Show what closing a station, or another change, would cost. Options combine into one scenario."""
+    from planner.evaluation.deployments import deploy
     from planner.inputs.boundary import read_boundary
     from planner.loading.sweeps import SavedScenarios
-    from planner.model.plan import Plan
     from planner.outputs.documents import to_json
     from planner.outputs.whatif import save_whatif
     from planner.placement.planning import make_plan
-    from planner.scenarios.scenario import Scenario, check, resolved, station_closures
+    from planner.scenarios.checks import check, resolved
+    from planner.scenarios.scenario import Scenario, station_closures
     from planner.scenarios.whatif import what_if
 
     scenario = Scenario(
@@ -101,9 +102,10 @@ def whatif(
             if not sweep:
                 check(study, resolved(study, scenario))
             baseline = make_plan(study, workers=workers, progress=progress)
-        study = study.including(baseline) if isinstance(baseline, Plan) else study
-        scenario = resolved(study, scenario)
-        scenarios = [one for size in sweep for one in station_closures(study, size, scenario)] if sweep else [scenario]
+        deployed = deploy(study, baseline).study
+        scenarios = [resolved(deployed, scenario)]
+        if sweep:
+            scenarios = [closure for size in sweep for closure in station_closures(deployed, size, scenarios[0])]
         if not scenarios:
             raise InputError("that closes every post, so no call could be answered", "Close fewer at once.")
         finished = SavedScenarios(study, baseline) if sweep else None
@@ -119,7 +121,10 @@ def whatif(
     if sweep:
         _print_ranking(result, study.config.standard.share)
     else:
-        _print_scenario(result, result.scenarios[0], study)
+        _print_scenario(result, result.scenarios[0], deployed)
+    print_policy(result)
+    if result.today and result.today.policy != result.policy:
+        say(f"Today's policy: {result.today.policy}.")
     print_agreement(result.agreement)
     say(f"\nOpen {page}")
 
@@ -184,7 +189,7 @@ def _print_scenario(whole: "WhatIf", result: "ScenarioResult", study: "Study") -
 def _print_ranking(result: "WhatIf", share: float) -> None:
     def restored(each: "ScenarioResult") -> str:
         hours = f"{each.restored.more_unit_hours_per_week:+,.0f}"
-        if each.restored.met or each.restored.change > -5e-4:
+        if each.restored.met or each.regained or each.restored.change > -5e-4:
             return hours
         return "out of reach" if any(s.ceiling < share for s in each.restored.shifts.values()) else "not found"
 

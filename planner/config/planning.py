@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, field_validator, model_validator
 
 from planner.config.base import File, Minutes, Section, Share
-from planner.model.plan import Policy
+from planner.model.policy import Policy
 from planner.model.shifts import DAYS, make_shifts, parse_period, week_table
 
 DEFAULT_HOURS = {

@@ -7,9 +7,10 @@ from planner.demo import layout
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas
-from planner.replay.service import week_rules
 from planner.simulation import engine
-from planner.simulation.state import CALL, SERVED, STAY, Arrivals, Rules, make_roster, new_fleet
+from planner.simulation.policies import OwnPost
+from planner.simulation.roster import make_calendar, make_roster
+from planner.simulation.state import CALL, SERVED, Arrivals, Attendance, Rules, Turnouts, new_fleet
 
 DAY_HOURS = (7, 19)
 ROUTINE_FACTOR = 1.5
@@ -37,8 +38,8 @@ class Service:
         columns = {
             "minute": minute,
             "node": node,
-            "row": ways.row[node],
-            "offset": ways.offset[node],
+            "waypoint_row": ways.row[node],
+            "waypoint_offset": ways.offset[node],
             "exit": ways.exit[ends_at],
             "exit_minutes": ways.exit_minutes[ends_at],
             "turnout": turnout,
@@ -78,9 +79,15 @@ class Service:
     def _rules(self) -> Rules:
         hour, posts = np.arange(WEEK_MINUTES) % DAY_MINUTES // 60, len(layout.STATIONS)
         return Rules(
-            road=self._road, routes=self.atlas.routes(self.atlas.stations),
-            **week_rules(np.isin(hour, range(*DAY_HOURS)) * 1), policy=STAY, slack=0, drives=True,
-            routine_factor=ROUTINE_FACTOR, kept=np.zeros(posts, np.int64), has_turnout=np.zeros(posts, bool),
-            turnout=np.zeros(posts), turnout_counts=True, response_rate=np.ones((2, posts)), tracks_attendance=False,
-            acknowledge_minutes=0.0, reset_minute=0.0, back_after_minutes=0.0,
-        )  # fmt: skip
+            road=self._road,
+            handicap=np.zeros(posts, np.float32),
+            routes=self.atlas.routes(self.atlas.stations),
+            calendar=make_calendar(np.isin(hour, range(*DAY_HOURS)).astype(np.int64)),
+            policy=OwnPost.code,
+            slack=0,
+            drives=True,
+            routine_factor=ROUTINE_FACTOR,
+            kept=np.zeros(posts, np.int64),
+            turnouts=Turnouts(stated=np.zeros(posts, bool), minutes=np.zeros(posts), on_the_clock=True),
+            attendance=Attendance(response_rate=np.ones((2, posts))),
+        )

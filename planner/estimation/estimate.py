@@ -108,7 +108,10 @@ class Estimate:
 
     @cached_property
     def _log(self) -> LogReplay:
-        return LogReplay(self.model)
+        model = self.model
+        if model.turnouts.stated.any():  # dispatch sets a post's own turnout against the usual one
+            model = replace(model, timing=self._with_delays(fixed_timing(0, len(model.shifts)), self.trips))
+        return LogReplay(model)
 
     @property
     def _units_can_be_traced(self) -> bool:
@@ -117,7 +120,7 @@ class Estimate:
         return (
             self.homes.role == "origin"
             and traceable.mean() >= HomeStations.NAMED_SHARE
-            and self.model.config.move_ups.today == "none"
+            and self.model.todays_policy.keeps_posts
         )
 
     def _counted_today(self) -> Today | None:

@@ -13,7 +13,8 @@ from planner.replay import streams
 from planner.replay.sample import Sample
 from planner.replay.service import ServiceModel
 from planner.simulation import engine
-from planner.simulation.state import Records, new_fleet, occurrences
+from planner.simulation.roster import depths
+from planner.simulation.state import Records, new_fleet
 
 BACK_MINUTES = 30  # after a job at an unknown place, by when its unit is surely back
 LOGGED = 0  # the purpose of the log's random draws; see `Sampler`
@@ -27,7 +28,7 @@ class LogReplay:
         stream = streams.logged(model.demand, np.random.default_rng([model.config.study.seed, LOGGED]))
         stream = stream[np.arange(len(stream.minute))[-(last or 0) :]]
         self.model = replace(model, timing=replace(model.timing, calibrated=False))
-        self.model = self.model.with_policy(model.config.move_ups.today)
+        self.model = self.model.with_policy(model.todays_policy)
         self.sample = Sample(self.model, stream, stream.first)
         self.call = self.sample.source[stream.first]  # of each scored entry
 
@@ -41,7 +42,7 @@ class LogReplay:
         orders = {}
         for shift, own in enumerate(units):
             order = np.repeat(np.arange(len(own)), own)
-            orders[shift] = order[np.lexsort((-self._calls_near[order], occurrences(order)))]
+            orders[shift] = order[np.lexsort((-self._calls_near[order], depths(order)))]
         return self.sample.run(orders).served[self.sample.scored]
 
     def by_call(self, values: Floats) -> Floats:

@@ -9,7 +9,8 @@ from planner.arrays import Bools, Floats, Ints, Texts
 from planner.estimation.station_column import Role, judge_column
 from planner.estimation.trips import Trips
 from planner.model.records import Note
-from planner.replay.service import ServiceModel, match_names
+from planner.replay.names import match_names
+from planner.replay.service import ServiceModel
 from planner.tuning.estimation import HomeStations
 
 UNIT_SUFFIX = re.compile(r"[-_ ]\w{1,2}$")  # as in E01-B

@@ -84,8 +84,9 @@ def describe(
         within_minutes=responses.within_minutes(),
         priorities=_priorities(study, responses),
         history=history(study),
-        policy=study.config.move_ups.policy,
-        slack=study.config.move_ups.slack,
+        policy=study.policy.name,
+        slack=study.policy.slack,
+        closed=dict(study.closed),
         moves_per_12_unit_hours=moves,
         km_per_12_unit_hours=km,
         requirements=requirements,
@@ -103,12 +104,10 @@ def _shift(study: Study, index: int, order: Ints, replay: ShiftReplay, basis: Ba
     chance = all_busy_chance(work.load, units)
     # Units that move up have no post of their own, and share the work.
     shares = (
-        replay.busy_hours / np.maximum(units * replay.hours, 1e-9)
-        if study.config.move_ups.policy == "none"
-        else units * 0 + busy
+        replay.busy_hours / np.maximum(units * replay.hours, 1e-9) if study.policy.keeps_posts else units * 0 + busy
     )
     logged = np.flatnonzero((study.demand.shift == index) & study.demand.scored)
-    posts, first_due = [], study.nearest(study.call_node[logged], units > 0)[0]
+    posts, first_due = [], study.first_due(study.call_node[logged], units > 0).post
     for p in np.flatnonzero(units):
         post, district = study.posts[p], responses.district == p
         posts.append(
@@ -147,7 +146,7 @@ def _shift(study: Study, index: int, order: Ints, replay: ShiftReplay, basis: Ba
         busy_fraction=busy,
         moves_per_12_unit_hours=driving(study, {index: order}, {index: replay})[0],
         posts=tuple(posts),
-        posting_order=tuple(study.posts[p].id for p in order),
+        posting_order=study.ids_of(order),
     )
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.config.policy import TriageSettings
 from planner.errors import InputError
+from planner.evaluation.deployments import deploy
 from planner.evaluation.intervals import Evidence, share_interval
 from planner.evaluation.simulate import logged_responses
 from planner.evaluation.today import calls_a_year
@@ -35,6 +36,7 @@ def first_response_with_stations(
     """
     settings = settings or study.config.triage
     own = settings.first_response
+    deployed = deploy(study, plan)
     ambulance = logged_responses(study, plan)
     calls = np.flatnonzero(~np.isnan(ambulance))
     if not len(calls):
@@ -64,6 +66,7 @@ def first_response_with_stations(
     else:
         text += f"; the cut uses the {own.first_on_scene:.1%} that was given"
     notes = [Note("measured", f"{text}. The nearest fire station is taken to be always free.")]
+    notes += [Note("assumed", f"For the ambulances: {deployed.study.policy.sentence}"), *deployed.warnings]
     if unlisted := int(np.array([name is None for name in names])[which].sum()):
         text = f"{unlisted:,} of {len(calls):,} logged calls have no code in the table, and count as average calls."
         notes.append(Note("warning" if unlisted > len(calls) / 5 else "assumed", text))

@@ -11,9 +11,11 @@ from planner.evaluation.responses import Responses, observe
 from planner.evaluation.sampler import Sampler, Source
 from planner.model.plan import Plan, Staffing
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES
+from planner.replay.deployment import Closed
 from planner.replay.sample import Dispatches, Sample
 from planner.replay.service import Orders
-from planner.simulation.state import NOBODY, TOLERANCE, Roster, Rules
+from planner.simulation.roster import Roster
+from planner.simulation.state import NOBODY, TOLERANCE, Rules
 from planner.study import Study
 
 SHORT_LOG_CALLS = 500  # with fewer, even a given deployment is judged on drawn calls
@@ -78,8 +80,13 @@ def scored_calls(study: Study, shift: int) -> int:
 class Judge:
     """Every figure that a user sees comes from here."""
 
-    def __init__(self, sampler: Sampler, basis: Basis) -> None:
-        self.sampler, self.study, self.basis = sampler, sampler.study, basis
+    def __init__(self, sampler: Sampler, basis: Basis, closed: Closed | None = None) -> None:
+        self.sampler, self.basis = sampler, basis
+        self.study = sampler.study if closed is None else sampler.study.with_closed(closed)
+
+    def with_closed(self, closed: Closed) -> "Judge":
+        """Closing a post changes no call, so the samples are shared."""
+        return Judge(self.sampler, self.basis, closed)
 
     def under(self, study: Study) -> "Judge":
         """The same calls and draws, in a changed study."""
@@ -115,16 +122,12 @@ class Judge:
         return self.sampler.once(("ceiling", self.basis.sources[shift], shift, among.tobytes()), find)
 
     def replay(
-        self, orders: Orders, only: Collection[int] | None = None,
-        *, study: Study | None = None, worked: tuple[Roster, Rules] | None = None,
-    ) -> dict[int, ShiftReplay]:  # fmt: skip
-        """`study` may differ from the judge's own in which posts are open.
-
-        `worked` has the units really on duty, where that is not by shift; moves and kilometres then mean nothing.
-        """
+        self, orders: Orders, only: Collection[int] | None = None, *, worked: tuple[Roster, Rules] | None = None
+    ) -> dict[int, ShiftReplay]:
+        """`worked` has the units really on duty, where that is not by shift; moves and kilometres then mean nothing."""
         roster = self.study.roster(orders)
         runs = self._runs(orders, orders if only is None else only, *(worked or (roster, None)))
-        return {shift: self._observed(study or self.study, sample, run, shift, roster) for shift, sample, run in runs}
+        return {shift: self._observed(self.study, sample, run, shift, roster) for shift, sample, run in runs}
 
     def _runs(
         self, orders: Orders, shifts: Collection[int], roster: Roster, rules: Rules | None = None
@@ -151,7 +154,7 @@ class Judge:
 
 def busy_hours(sample: Sample, run: Dispatches, shift: int) -> Floats:
     """The hours that each post's units spent on calls within the shift, whenever those calls began."""
-    own = sample.model.rules.shift == shift
+    own = sample.model.roster_rows.of_minute == shift
     inside = np.r_[0, own.cumsum()]
 
     def elapsed(minute: Floats) -> Floats:

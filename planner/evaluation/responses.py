@@ -26,7 +26,7 @@ class Responses:
     source: Ints  # the logged call behind it
     node: Ints
     post: Ints  # that answered
-    district: Ints  # the nearest staffed post; -1 if there is none
+    district: Ints  # the first-due staffed post; -1 if there is none
     minutes: Floats
     wait: Floats  # of those, for a unit
     best_minutes: Floats  # from the best post, staffed or not
@@ -37,7 +37,7 @@ class Responses:
     in_reach: Bools
     reachable: Bools  # in reach of some post, staffed or not
     best_case: Bools  # on time from the best post
-    from_district: Bools  # on time from the nearest staffed post
+    from_district: Bools  # on time from the first-due staffed post
     with_good_delay: Bools  # likewise, with a delay of at most `GOOD_DELAY_MINUTES`
 
     def __getitem__(self, index: Bools) -> "Responses":
@@ -137,12 +137,12 @@ def observe(
     at = np.flatnonzero(sample.scored & (sample.shift == shift))
     stream, served = sample.stream, run.served[at]
     node, limit = stream.node[at], sample.calls["limit"][at].astype(float) + TOLERANCE
-    district, from_staffed = study.nearest(node, staffed)
+    district, from_staffed = study.first_due(node, staffed)
     delay, travel = sample.delay(at, district), sample.travel(from_staffed, at)
     reach = study.reach(shift, node=node) - stream.off_road_minutes[at] + TOLERANCE
-    best, reachable = sample.best_minutes(at, study.open_posts), np.zeros(len(at), bool)
-    for handicap in np.unique(study.handicap[study.open_posts]):
-        reachable |= study.nearest(node, study.open_posts & (study.handicap == handicap))[1] + handicap <= reach
+    best_post, from_best = study.first_due(node, study.open_in(shift))
+    best = sample.delay(at, best_post) + sample.travel(from_best, at)
+    reachable = from_best + study.handicap[best_post] <= reach
     days = max(study.demand.logged_time.hours / 24 * len(study.shifts[shift].days) / 7, 1)
     chance = drawn * (1 / max(calls, 1) + study.demand.rates.day_variance / days)
     return Responses(

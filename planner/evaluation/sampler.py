@@ -25,7 +25,7 @@ Kept = TypeVar("Kept")
 
 DRAWN_CALLS = 30_000  # a tenth of a point is then 30 calls
 MOST_DRAWN = 4  # times that, with the calls that lead in to the shift
-SEARCH, JUDGE, GROWTH = range(LOGGED + 1, LOGGED + 4)  # what each stream of random numbers is for
+SEARCH, JUDGE, GROWTH, LONGER_LEAD_IN = range(LOGGED + 1, LOGGED + 5)  # what each stream of random numbers is for
 
 
 class Sampler:
@@ -78,11 +78,16 @@ class Sampler:
     def _week(self, shifts: Collection[int]) -> Bools:
         return streams.with_lead_in(self.demand, shifts, self.study.lead_in_minutes)
 
+    def _usual_week(self, shift: int) -> Bools:
+        """With the baseline's lead-in. Another would draw other calls, which could not be set beside the baseline's."""
+        minutes = self.study.conditions.usual_lead_in_minutes or self.study.lead_in_minutes
+        return streams.with_lead_in(self.demand, [shift], minutes)
+
     def _weeks(self, shift: int, calls: int) -> tuple[Ints, float]:
         """The weeks to draw for so many calls in the shift, and the factor by which they fall short of that."""
         rate = self.demand.rates.by_minute / 60
         needed = np.ceil(calls / rate[self.study.shifts[shift].week_minutes()].sum())
-        weeks = min(needed, np.ceil(MOST_DRAWN * calls / rate[self._week([shift])].sum()))
+        weeks = min(needed, np.ceil(MOST_DRAWN * calls / rate[self._usual_week(shift)].sum()))
         return np.arange(1, weeks + 1, dtype=np.int64), needed / weeks
 
     def _drawn(self, shift: int, calls: int, purpose: int, place: Callable[..., Stream]) -> Sample:
@@ -94,21 +99,24 @@ class Sampler:
             minute: Floats = streams.poisson_minutes(self.demand, week, weeks, factor, random)
             return place(self.demand, minute, random)
 
-        stream = draw(self._week([shift]), 1)
+        stream = draw(self._usual_week(shift), 1)
         if short > 1:
             probes = draw(week_table(self.study.shifts) == shift, short - 1)
             stream = stream.merged(replace(probes, takes_unit=np.zeros(len(probes.minute), bool)))
+        if (earlier := self._week([shift]) & ~self._usual_week(shift)).any():  # a scenario needs a longer lead-in
+            random = self._random(LONGER_LEAD_IN, purpose, shift)
+            stream = stream.merged(draw(earlier, 1))
         return self._sample(stream, [shift], False)
 
     def _sample(self, stream: Stream, shifts: Collection[int], logged: bool) -> Sample:
         """Score the located emergencies of these shifts, and add the unscored calls of any growth in demand."""
         week = self._week(shifts)
         stream = stream.during(week) if logged else stream
-        if self.study.demand_factor > 1:
+        if self.study.conditions.demand_factor > 1:
             random = self._random(GROWTH, *shifts)
             weeks = np.unique(stream.minute // WEEK_MINUTES).astype(np.int64)
             span = np.arange(weeks[0], weeks[-1] + 1) if len(weeks) and not logged else weeks
-            minute = streams.poisson_minutes(self.demand, week, span, self.study.demand_factor - 1, random)
+            minute = streams.poisson_minutes(self.demand, week, span, self.study.conditions.demand_factor - 1, random)
             more = streams.from_surface(
                 self.demand, minute[self.demand.logged_time.holds(minute) | (not logged)], random
             )

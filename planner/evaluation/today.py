@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from planner.evaluation.deployments import deploy
 from planner.evaluation.judge import Basis, Judge, ShiftReplay
 from planner.evaluation.responses import together
-from planner.evaluation.simulate import orders_of
 from planner.model.plan import AreaChange, TodaysService
 from planner.study import Study
 
@@ -23,9 +23,9 @@ def todays_service(judge: Judge, basis: Basis, planned: Mapping[int, ShiftReplay
     """`basis` has the plan's calls, without the optimism of a fit."""
     if (deployment := judge.study.today) is None or (today := judge.study.estimate.today) is None:
         return None
-    study, orders = orders_of(judge.study, deployment)
+    study, orders, _ = deploy(judge.study, deployment)
     orders = {shift: orders[shift] for shift in planned}
-    replays = Judge(judge.under(study).sampler, basis).replay(orders)
+    replays = Judge(judge.under(judge.study.with_policy(study.policy)).sampler, basis).replay(orders)
     old, new = (together(replay.responses for replay in each.values()) for each in (replays, planned))
     (change, interval), calls, areas = new.change_from(old), calls_a_year(study, list(planned)), []
     area, logged = study.nearest(old.node, study.stations)[0], np.flatnonzero(study.demand.scored)
@@ -44,9 +44,9 @@ def todays_service(judge: Judge, basis: Basis, planned: Mapping[int, ShiftReplay
                 )
             )
     return TodaysService(
-        deployment=study.deployment(orders),
+        deployment=study.staffing_of(orders),
         source=today.source,
-        policy=study.config.move_ups.policy,
+        policy=study.policy.name,
         unit_hours_per_week=study.unit_hours(orders),
         on_time=old.figure,
         on_time_interval=old.interval(),

@@ -7,13 +7,13 @@ import numpy as np
 from planner.arrays import Bools, Floats, Ints
 from planner.errors import InputError
 from planner.estimation.origins import LOGGED
+from planner.evaluation.deployments import deploy
 from planner.evaluation.figures import requirements_of
 from planner.evaluation.findings import RULE, beyond_fleet, findings, is_close, summary
 from planner.evaluation.history import exact_minutes
 from planner.evaluation.judge import Judge, given_basis
 from planner.evaluation.responses import finite
 from planner.evaluation.sampler import Sampler
-from planner.evaluation.simulate import orders_of
 from planner.model.plan import REPORTED_MINUTES
 from planner.model.validation import Agreement, Comparison, ResponseTimes, Validation
 from planner.model.verdict import RequirementResult
@@ -60,7 +60,7 @@ def validate(study: Study) -> Validation:
         )
         cause = "has too few times of arrival on scene to compare a model with"
         raise InputError(cause, remedy, file=study.config.calls.path[0])
-    study, orders = orders_of(study, deployment)
+    study, orders, _ = deploy(study, deployment)
     pairs = _Pairs(call, study.urgency.limit_minutes[call], logged[call], _replayed(study, orders)[:, call])
     whole = pairs.compare("all", np.ones(len(call), bool), whole=True)
     shift, staffed = study.demand.shift[call], study.units(np.concatenate(list(orders.values()))) > 0
@@ -97,6 +97,8 @@ def validate(study: Study) -> Validation:
         },
         deployment=dict(deployment),
         deployment_source=today.source,
+        policy=study.policy.name,
+        slack=study.policy.slack,
         unit_hours_per_week=study.unit_hours(orders),
         station_column=study.estimate.homes.column,
         requirements=requirements,

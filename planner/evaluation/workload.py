@@ -22,11 +22,10 @@ class Workload:
 
 def workload(study: Study, shift: int, staffed: Bools) -> Workload:
     node, weight, _ = study.demand.surface.points(shift, 20_000)
-    district = study.nearest(node, staffed)[0]
+    district = study.first_due(node, staffed).post
     served = district >= 0
     share = np.bincount(district[served], weight[served], len(staffed))
-    turnaround = max(study.demand.work_minutes[shift] + study.added_busy_minutes, 0)
-    return Workload(share * study.calls_per_hour(shift), float(turnaround))
+    return Workload(share * study.calls_per_hour(shift), float(study.turnaround_minutes(shift)))
 
 
 def all_busy_chance(load: Floats, units: Ints) -> Floats:

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from os import PathLike
+from typing import get_args
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from planner.inputs.columns import candidates, how_to_name, match_columns, refus
 from planner.inputs.tables import read_table
 from planner.inputs.tables.table import Table
 from planner.inputs.values import is_blank, parse_numbers, read_numbers
-from planner.model.plan import Staffing
+from planner.model.plan import Staffing, StaffingWithPolicy
+from planner.model.policy import Policy
 
 NAMES = {
     "shift": ("shift name", "period", "watch|tour"),
@@ -34,8 +36,18 @@ BESIDE_A_GRID = (
 class _Names:
     """The known name that a cell means, even after a spreadsheet has turned 007 into 7."""
 
-    def __init__(self, noun: str, known: Iterable[str], others: Iterable[tuple[str, str]] = ()) -> None:
-        """`others` pairs further spellings with known names. They count only where no known name fits."""
+    def __init__(
+        self,
+        noun: str,
+        known: Iterable[str],
+        others: Iterable[tuple[str, str]] = (),
+        is_unlisted: Callable[[str], bool] | None = None,
+    ) -> None:
+        """`others` pairs further spellings with known names. They count only where no known name fits.
+
+        `is_unlisted` has the last word on a name that is none of these, but exists.
+        """
+        self.is_unlisted = is_unlisted
         self.noun, self.known, self.others = noun, list(known), list(others)
         self.tiers: list[dict[str, set[str]]] = [{}, {}]
         for tier, pairs in zip(self.tiers, ([(name, name) for name in self.known], self.others), strict=True):
@@ -49,7 +61,9 @@ class _Names:
         bare = re.sub(r"\s*[(\[].*[)\]]$", "", cell)
         bare = re.sub(rf"(?i)^({self.noun}|station|units)\s+|\s+({self.noun}|station|units)$", "", bare)
         found = (tier.get(_loosely(form)) for form in (cell, bare) for tier in self.tiers)
-        return sorted(next(filter(None, found), ()))
+        if names := next(filter(None, found), None):
+            return sorted(names)
+        return [cell] if self.is_unlisted and self.is_unlisted(cell) else []
 
     def one(self, table: Table, cell: str, index: int | None = None) -> str:
         if len(meant := self.meant(cell)) == 1:
@@ -76,10 +90,12 @@ def read_deployment(
     shifts: Mapping[str, Sequence[str]],
     post_ids: Sequence[str],
     post_names: Sequence[str] = (),
+    is_corner: Callable[[str], bool] | None = None,
 ) -> Staffing:
     """The units at each staffed post, for the shifts that the table names, or for all if it names none.
 
-    `shifts` says what each name means. `post_names` are in the order of `post_ids`.
+    `shifts` says what each name means. `post_names` are in the order of `post_ids`. `is_corner` knows the ids of
+    junctions that are not among those. A column `move_ups` gives the units a policy of their own.
     """
     table = read_table(path)
     if not len(table):
@@ -92,14 +108,35 @@ def read_deployment(
     shift_names = _Names("shift", shifts, [(f"{name}s", name) for name in shifts])
     every = [name for name, meaning in shifts.items() if list(meaning) == [name]]
     listed: dict[str, dict[str, int]] = {}
-    for index, name, post, count in _entries(table, shift_names, _Names("post", post_ids, spellings)):
+    for index, name, post, count in _entries(table, shift_names, _Names("post", post_ids, spellings, is_corner)):
         for shift in every if name is None else shifts[name]:
             if post in listed.setdefault(shift, {}):
                 cause = f"post {post!r} is listed twice" + (f" for shift {shift!r}" if name else "")
                 remedy = "List it once, with all its units" + ("." if name else ", or add a column headed shift.")
                 raise table.error(cause, remedy, index=index)
             listed[shift][post] = count
-    return {shift: {p: n for p, n in listed[shift].items() if n} for shift in shifts if shift in listed}
+    staffing = {shift: {p: n for p, n in listed[shift].items() if n} for shift in shifts if shift in listed}
+    policy = _policy(table)
+    return staffing if policy is None else StaffingWithPolicy(staffing, policy=policy)
+
+
+def _policy(table: Table) -> Policy | None:
+    """Of move-ups. It is one for the whole table, so a single cell will do."""
+    header = next((header for header in table.cells if _loosely(header).replace(" ", "") == "moveups"), None)
+    if header is None or np.isfinite(parse_numbers(table.cells[header])).any():  # those would be counts of moves
+        return None
+    policies: dict[str, Policy] = {_loosely(name): name for name in get_args(Policy)}
+    policy = None
+    for index, cell in enumerate(table.text(header)):
+        if not _loosely(cell):
+            continue
+        if (named := policies.get(_loosely(cell))) is None:
+            raise table.error(f"there is no move-up policy {cell[:60]!r}", suggest(cell, get_args(Policy)), index=index)
+        if policy not in (None, named):
+            cause = f"the move-up policy is {named!r} here, and {policy!r} above"
+            raise table.error(cause, "Give the whole table one.", index=index)
+        policy = named
+    return policy
 
 
 def _entries(table: Table, shifts: _Names, posts: _Names) -> Iterator[tuple[int, str | None, str, int]]:

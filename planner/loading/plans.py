@@ -2,10 +2,12 @@
 
 import os
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from planner.errors import InputError
-from planner.evaluation.simulate import simulate, study_for
+from planner.evaluation.deployments import corners_named, fitted_to
+from planner.evaluation.simulate import simulate
 from planner.inputs.deployment import read_deployment
 from planner.inputs.plan_file import read_plan
 from planner.model.plan import Plan, Staffing
@@ -32,9 +34,12 @@ def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Staffi
         plan = read_plan(path)
     else:
         ids, names = [post.id for post in study.posts], [post.name for post in study.posts]
-        plan = read_deployment(path, shifts=study.config.shifts.meanings, post_ids=ids, post_names=names)
+        is_corner = cache(lambda name: bool(corners_named(study, [name])))
+        plan = read_deployment(
+            path, shifts=study.config.shifts.meanings, post_ids=ids, post_names=names, is_corner=is_corner
+        )
     try:
-        study_for(study, plan)
+        fitted_to(study, plan)
     except InputError as error:
         raise InputError(f"does not fit this study: {error.cause}", error.remedy, file=path) from None
     return plan

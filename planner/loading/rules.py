@@ -4,14 +4,9 @@ import numpy as np
 
 from planner.errors import InputError, suggest
 from planner.model.records import Note
-from planner.study import Study
+from planner.study import Study, policy_note
 
 FEW_CALLS = 200
-POLICIES = {
-    "none": "Each unit returns to its own post. Moving free units up usually needs fewer; see [move_ups] policy.",
-    "on-clear": "A unit that clears goes to the first empty post of the posting order; free units stay where they are.",
-    "full": "Free units move up, so that with k free they hold the first k posts of the posting order.",
-}
 
 
 def rule_notes(study: Study) -> list[Note]:
@@ -24,7 +19,7 @@ def rule_notes(study: Study) -> list[Note]:
     )
     notes = [
         Note("assumed", f"The closest free unit goes, {cycle}."),
-        Note("assumed", POLICIES[config.move_ups.policy]),
+        policy_note(study.policy),
     ]
     notes += _transport_notes(study) if study.drives else []
     if (located := int(study.demand.scored.sum())) < FEW_CALLS:
@@ -67,7 +62,7 @@ def _transport_notes(study: Study) -> list[Note]:
             f"Of the {(~known).sum():,} calls where the log cannot tell, {study.transport_share:.0%} are taken to end "
         )
         notes.append(Note("assumed", text + "at the nearest hospital; see [service] transport_share."))
-    if unknown := int(((calls.destination != "") & (calls.transported == 1) & ~study.destination[0]).sum()):
+    if unknown := int(((calls.destination != "") & (calls.transported == 1) & ~study.destination.known).sum()):
         text = f"{unknown:,} transports name a destination that is no id or name in the hospitals' file, "
         notes.append(Note("warning", text + "and are taken to the nearest hospital."))
     return notes

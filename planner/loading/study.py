@@ -28,7 +28,7 @@ from planner.inputs.roads import road_file
 from planner.inputs.zones import read_zones
 from planner.loading.roads import load_network, load_road_minutes, network_key
 from planner.loading.rules import rule_notes
-from planner.model.plan import Staffing
+from planner.model.plan import Staffing, StaffingWithPolicy
 from planner.model.records import CallLog, Note, Post
 from planner.model.shifts import make_shifts
 from planner.network.graph import Network
@@ -65,6 +65,7 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
         *log.notes,
         *demand.notes,
         *post_notes,
+        *_policy_notes(settings, given),
         *_snap_notes(posts, metres),
         *hospital_notes,
         *zone_notes,
@@ -96,6 +97,17 @@ def _given_deployment(config: Config, posts: Sequence[Post]) -> Staffing | None:
     if not any(given.values()):
         raise InputError("has no units", "Give a post at least one.", file=path)
     return given
+
+
+def _policy_notes(config: Config, given: Staffing | None) -> list[Note]:
+    today = config.move_ups.today
+    if not isinstance(given, StaffingWithPolicy) or given.policy == today:
+        return []
+    text = (
+        f"The table under [posts] deployment has the move-up policy '{given.policy}', but today's units follow "
+        f"[move_ups] today, which is '{today}'. Make the two agree."
+    )
+    return [Note("warning", text)]
 
 
 def with_calls(study: Study, *files: str | os.PathLike[str]) -> Study:

@@ -5,6 +5,7 @@ import json
 import numpy as np
 from pydantic import TypeAdapter
 
+from planner.evaluation.deployments import deployment_of
 from planner.inputs.cache import cache_key, load, store
 from planner.model.plan import Plan, Staffing
 from planner.scenarios.results import ScenarioResult
@@ -16,19 +17,10 @@ class SavedScenarios:
     """For `what_if(finished=...)`. A result is reused only for the same inputs, settings, plan and scenario."""
 
     def __init__(self, study: Study, plan: Plan | Staffing) -> None:
-        baseline = (
-            [
-                plan.method,
-                plan.deployment,
-                plan.closed,
-                plan.budget,
-                plan.checksums,
-                [(s.posting_order, s.optimism) for s in plan.shifts],
-                [(p.lon, p.lat) for s in plan.shifts for p in s.posts],
-            ]
-            if isinstance(plan, Plan)
-            else [type(plan).__name__, plan]
-        )
+        baseline: list[object] = [repr(deployment_of(study, plan))]
+        if isinstance(plan, Plan):  # how it was made decides how it is judged and restored
+            judged = [(shift.scored_on, shift.on_time_fitted, shift.optimism) for shift in plan.shifts]
+            baseline += [plan.method, plan.budget, plan.met, plan.checksums, judged]
         self._sweep = json.dumps([study.checksums, study.settings, baseline])
         self._layout = TypeAdapter(ScenarioResult)
 

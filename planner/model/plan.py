@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
+from planner.model.policy import Policy
 from planner.model.records import Note
 from planner.model.shifts import Shift
 from planner.model.validation import Agreement
@@ -12,12 +13,15 @@ from planner.model.verdict import RequirementResult, Verdict
 FORMAT = 1
 REPORTED_MINUTES = range(31)
 Method: TypeAlias = Literal["expected", "classic"]
-Policy: TypeAlias = Literal["none", "on-clear", "full"]  # of move-ups
 Staffing: TypeAlias = Mapping[str, Mapping[str, int]]  # shift, post id, units
 
 
-class TodaysStaffing(dict[str, Mapping[str, int]]):
-    """The deployment under which the log was made. It is replayed under `[move_ups] today`."""
+class StaffingWithPolicy(dict[str, Mapping[str, int]]):
+    """Units that follow a move-up policy of their own, as today's do. To users it is a mapping like any other."""
+
+    def __init__(self, staffing: Staffing, *, policy: Policy) -> None:
+        super().__init__(staffing)
+        self.policy = policy
 
 
 @dataclass(frozen=True, kw_only=True)

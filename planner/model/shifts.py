@@ -25,11 +25,11 @@ class Shift:
 
     @property
     def start_minute(self) -> int:
-        return _minute_of_day(self.start)
+        return minute_of_day(self.start)
 
     @property
     def length_minutes(self) -> int:
-        return (_minute_of_day(self.end) - self.start_minute) % DAY_MINUTES or DAY_MINUTES
+        return (minute_of_day(self.end) - self.start_minute) % DAY_MINUTES or DAY_MINUTES
 
     @property
     def hours_per_week(self) -> float:
@@ -41,7 +41,8 @@ class Shift:
         return (starts[:, None] + np.arange(self.length_minutes)).ravel() % WEEK_MINUTES
 
 
-def _minute_of_day(clock: str) -> int:
+def minute_of_day(clock: str) -> int:
+    """Of a time such as "07:00"."""
     return int(clock[:2]) * 60 + int(clock[3:])
 
 

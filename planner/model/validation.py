@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from planner.model.policy import Policy
 from planner.model.records import Note
 from planner.model.verdict import RequirementResult
 
@@ -55,6 +56,8 @@ class Validation:
     within_minutes: Mapping[str, tuple[float, ...]]  # logged and modelled: the share reached in 0, 1, ... 30 minutes
     deployment: Mapping[str, Mapping[str, int]]
     deployment_source: Literal["given", "units", "fitted"]
+    policy: Policy = "none"  # of move-ups, under which it was replayed
+    slack: int = 0
     unit_hours_per_week: float
     station_column: Literal["origin", "district", "none"]
     requirements: tuple[RequirementResult, ...]

@@ -10,6 +10,7 @@ import numpy as np
 from planner.model.plan import Plan, PostPlan, ShiftPlan
 from planner.outputs.pages import log_period, write_page
 from planner.outputs.sheets import write_csv
+from planner.simulation.policies import policy_of
 from planner.simulation.state import TOLERANCE
 from planner.study import Study
 
@@ -29,10 +30,11 @@ class Level:
 
 def levels(plan: Plan, shift: ShiftPlan) -> list[Level]:
     posts, there, found = {post.post_id: post for post in shift.posts}, Counter[str](), []
+    policy = policy_of(plan)
     for free, post_id in enumerate((each for each in shift.posting_order if each in posts), 1):
         there[post_id] += 1
-        moves = plan.policy == "full" and free + plan.slack <= shift.units
-        found.append(Level(free, posts[post_id], there[post_id], free + plan.slack if moves else None))
+        filled_at = (units for units in range(free, shift.units + 1) if policy.ranks_filled(units) >= free)
+        found.append(Level(free, posts[post_id], there[post_id], move_up_at=next(filled_at, None)))
     return found
 
 
@@ -52,7 +54,7 @@ def reach_by_level(study: Study, plan: Plan, shift: ShiftPlan) -> list[float]:
         limit[standard == minutes] += study.reach(index, float(minutes))[node[standard == minutes]]
     column = {post.id: i for i, post in enumerate(study.posts)}
     posts = np.array([column[level.post.post_id] for level in levels(plan, shift)], np.int64)
-    reached = study.road_minutes[np.ix_(node, posts)] + study.handicap[posts] <= limit[:, None]
+    reached = study.dispatch_minutes(node)[:, posts] <= limit[:, None]
     shares = np.logical_or.accumulate(reached, axis=1).mean(axis=0)
     return (shares * shift.in_reach / (shares.max(initial=0) or 1)).tolist()
 
@@ -63,7 +65,7 @@ def write_compliance_table(plan: Plan, path: Path) -> None:
     for shift in plan.shifts:
         order, when = shift.posting_order, (shift.name, ",".join(shift.days), shift.start, shift.end)
         for free in range(1, len(order) + 1):
-            moved = max(free - plan.slack, 0) if plan.policy == "full" else 0
+            moved = policy_of(plan).ranks_filled(free)
             rows.append((*when, free, moved, *order[:free], *[None] * (most - free)))
     headers = "shift", "days", "start", "end", "units_free", "move_up_to", *(f"post_{n + 1}" for n in range(most))
     write_csv(path, headers, rows)

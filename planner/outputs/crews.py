@@ -16,7 +16,7 @@ from planner.outputs.folder import write_folder
 from planner.outputs.pages import log_period, render, write_page
 from planner.outputs.sheets import write_csv
 from planner.placement.crews import Schedule, on_duty
-from planner.placement.rota import Crews, Stretch, Worked, need_of
+from planner.placement.rota.results import Crews, Stretch, Worked, need_of
 from planner.study import Study
 
 

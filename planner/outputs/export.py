@@ -13,6 +13,7 @@ from pyproj.exceptions import ProjError
 
 from planner.errors import InputError, PlannerError, suggest
 from planner.model.plan import Plan
+from planner.model.policy import Policy
 from planner.model.records import Note
 from planner.network.land import as_multipolygon
 from planner.outputs.compliance import write_compliance_table
@@ -44,6 +45,8 @@ class Export:
     crs: str
     features: Mapping[str, int]  # by layer
     notes: tuple[Note, ...]
+    policy: Policy = "none"  # of move-ups, that the compliance table is for
+    slack: int = 0
 
 
 def export_plan(
@@ -83,7 +86,8 @@ def export_plan(
         if format == "csv":
             write_compliance_table(plan, draft / "compliance-table.csv")
         files = tuple(Path(out, path.name) for path in sorted(draft.glob(f"*.{format}")))
-    return Export(files, target.name, {name: len(layer.rows) for name, layer in layers.items()}, notes)
+    features = {name: len(layer.rows) for name, layer in layers.items()}
+    return Export(files, target.name, features, notes, plan.policy, plan.slack)
 
 
 def _field_names(wanted: Mapping[str, str], format: str) -> dict[str, str]:

@@ -13,6 +13,7 @@ from planner.evaluation.summary import target, within
 from planner.model.records import Calls
 from planner.model.shifts import DAYS
 from planner.model.verdict import VERDICT_WORDS, RequirementResult, Verdict, shown_share
+from planner.simulation.policies import policy_of
 
 OUTPUTS = Path(__file__).parent
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")  # in any locale
@@ -116,5 +117,5 @@ def _environment() -> Environment:
         plain=lambda value: f"{round(value, 4):g}",
         spaced=lambda name: name.replace("_", " "),
     )
-    environment.globals.update(VERDICT_LABELS=VERDICT_LABELS, VERDICT_SIGNS=VERDICT_SIGNS)
+    environment.globals.update(VERDICT_LABELS=VERDICT_LABELS, VERDICT_SIGNS=VERDICT_SIGNS, policy_of=policy_of)
     return environment

@@ -50,7 +50,7 @@ def save_plan(study: Study, plan: Plan, out: str | PathLike[str], *, progress: P
         if percentiles := logged_percentiles(study):
             write_percentiles(percentiles, draft / "accreditation.csv")
         if plan.today:
-            write_deployment(plan.today.deployment, study, draft / "today.csv")
+            write_deployment(plan.today.deployment, plan.today.policy, study, draft / "today.csv")
         write_set_aside(study.log, draft / "set-aside.csv")
         (draft / "density").mkdir()
         for shift in plan.shifts:

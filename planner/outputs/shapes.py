@@ -33,7 +33,7 @@ class Shapes:
     land: Land
     area: MultiPolygon
     shifts: Mapping[str, ShiftShapes]
-    first_due: Mapping[tuple[int, ...], Ints]  # by the staffed posts: the nearest of them to each node
+    first_due: Mapping[tuple[int, ...], Ints]  # by the staffed posts: the one that dispatch prefers for each node
 
 
 def standards(study: Study) -> dict[str, float]:
@@ -42,22 +42,21 @@ def standards(study: Study) -> dict[str, float]:
 
 
 def draw_shapes(study: Study, plan: Plan) -> Shapes:
-    staffed = {shift: np.flatnonzero(units) for shift, units in study.staffing(plan.deployment).items()}
+    staffed = {shift: np.flatnonzero(units) for shift, units in study.units_by_shift(plan.deployment).items()}
     land = study.land
     area = service_area(study, land)
     layouts = list(dict.fromkeys(tuple(posts.tolist()) for posts in staffed.values()))
+    minutes = study.dispatch_minutes()
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 4))  # GEOS and GDAL release the GIL
     try:
         due = dict(
             zip(
                 filter(None, layouts),
-                pool.map(lambda posts: first_due(study.road_minutes, np.array(posts, np.int16)), filter(None, layouts)),
+                pool.map(lambda posts: first_due(minutes, np.array(posts, np.int16)), filter(None, layouts)),
                 strict=True,
             )
         )
-        cut = pool.map(
-            lambda posts: districts(land, area, study.road_minutes, np.array(posts), due.get(posts)), layouts
-        )
+        cut = pool.map(lambda posts: districts(land, area, minutes, np.array(posts), due.get(posts)), layouts)
         coverage = _coverage(study, land, staffed, pool)
         by_layout = dict(zip(layouts, cut, strict=True))
     finally:
@@ -100,7 +99,7 @@ def _coverage(
         land = make_land(study.network, coarseness=min((features / FINE_ISOCHRONES) ** 0.4, 5))
 
     def draw(post: int) -> dict[int, MultiPolygon]:
-        minutes = study.road_minutes[:, post] + np.float32(study.handicap[post])
+        minutes = study.road_minutes[:, post] + study.handicap[post]
         return {index: isochrone(land, minutes, limits[index]) for index in wanted[post]}
 
     drawn = dict(zip(wanted, pool.map(draw, wanted), strict=True))

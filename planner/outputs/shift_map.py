@@ -16,6 +16,7 @@ from planner.outputs.rasters import class_breaks, overlay
 from planner.outputs.shapes import Shapes, standards
 from planner.outputs.zones import zone_verdicts
 from planner.parallel import on_threads
+from planner.simulation.policies import policy_of
 from planner.study import Study
 
 DENSITY_COLOURS = ("#d9cfe8", "#b5a2d3", "#8f73bb", "#6a45a0", "#40166f")
@@ -63,8 +64,8 @@ def write_shift_maps(
             "posts": posts,
             "order": [place[level.post.post_id] for level in order],
             "inReach": [percent(share, 0) for share in in_reach[shift.name]],
-            "policy": plan.policy,
-            "slack": plan.slack if plan.policy == "full" else 0,
+            "movesFreeUnits": policy_of(plan).moves_free_units,
+            "slack": policy_of(plan).slack,
             "zones": verdicts,
             "unstaffed": [
                 {"id": post.id, "name": post.name, "at": [post.lat, post.lon]}

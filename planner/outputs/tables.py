@@ -5,6 +5,7 @@ from pathlib import Path
 
 from planner.evaluation.accreditation import INTERVALS, Percentiles
 from planner.model.plan import Plan, Staffing
+from planner.model.policy import Policy
 from planner.model.records import CallLog
 from planner.outputs.sheets import write_csv
 from planner.scenarios.results import WhatIf
@@ -45,14 +46,14 @@ def write_percentiles(percentiles: Sequence[Percentiles], path: Path) -> None:
     write_csv(path, ("zone", "priority", "calls", *headers), rows)
 
 
-def write_deployment(deployment: Staffing, study: Study, path: Path) -> None:
+def write_deployment(deployment: Staffing, policy: Policy, study: Study, path: Path) -> None:
     """As `--plan` and [posts] deployment take it. A shift without units gets a row with none."""
     rows = (
-        (shift, post, units)
+        (shift, post, units, policy)
         for shift, own in deployment.items()
         for post, units in (own or {study.posts[0].id: 0}).items()
     )
-    write_csv(path, ("shift", "post_id", "units"), rows)
+    write_csv(path, ("shift", "post_id", "units", "move_ups"), rows)
 
 
 def write_ranking(result: WhatIf, path: Path) -> None:
@@ -82,5 +83,5 @@ def write_ranking(result: WhatIf, path: Path) -> None:
                 "today_change": round(today.change, 4),
                 "today_more_late_calls_per_year": round(today.more_late_calls_per_year),
             }
-        rows.append(row)
+        rows.append(row | {"move_ups": result.policy})
     write_csv(path, list(rows[0]) if rows else ["rank"], (list(row.values()) for row in rows))

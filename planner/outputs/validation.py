@@ -20,7 +20,7 @@ def save_validation(study: Study, result: Validation, out: str | PathLike[str]) 
     names = {post.id: post.name for post in study.posts}
     with write_folder(Path(out), "validate") as draft:
         write_json(draft / "validation.json", result)
-        write_deployment(result.deployment, study, draft / "today.csv")
+        write_deployment(result.deployment, result.policy, study, draft / "today.csv")
         write_page(
             draft / "index.html", "validation.html", result=result, standard=study.config.standard, names=names,
             charts=_charts(study, result, names), period=log_period(study.calls),

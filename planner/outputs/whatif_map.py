@@ -1,13 +1,14 @@
 """The what-if map. The page gets drive times and deployments, and paints the chosen scenario itself."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from planner.model.plan import Staffing
+from planner.model.records import Note
 from planner.model.verdict import RequirementResult, shown_share
 from planner.network.land import as_multipolygon, make_land
 from planner.outputs.basemap import make_basemap, pack_rings
@@ -24,7 +25,8 @@ SHOWN_ROWS = 5
 PAGE_BYTES = 4_400_000  # of data; the page stays under 5 MB
 
 
-def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) -> None:
+def write_whatif_map(before: Study, after: Study, result: WhatIf, warnings: Sequence[Note], path: Path) -> None:
+    """`warnings` are those that bear on the answers themselves."""
     before = before.with_posts(after.posts[len(before.posts) :])
     scenarios, seen = [], set[str]()
     for rank, scenario in enumerate(result.scenarios, 1):
@@ -72,7 +74,7 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, path: Path) ->
     write_page(
         path, "whatif-map.html", result=result, shown=len(scenarios), data=data, period=log_period(before.calls),
         standard=before.config.standard, hospitals=before.hospitals,
-        basemap=basemap,
+        basemap=basemap, warnings=warnings,
     )  # fmt: skip
 
 

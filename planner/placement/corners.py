@@ -1,107 +1,134 @@
 """Choose the street corners that may be posts."""
 
-import re
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import cKDTree
-from scipy.special import pdtr
 
 from planner.arrays import Bools, Floats, Ints
 from planner.errors import InputError, suggest
 from planner.model.records import Note, Post
-from planner.network.corners import corner_names, junctions, named_corners
-from planner.placement.bounds import Bounds, offered_load
-from planner.placement.cover import Cover
+from planner.network.corners import corner_key, corner_names, junctions, named_corners
+from planner.placement.limits import offered_load
+from planner.placement.search.bounds import Bounds
+from planner.placement.search.cover import ALWAYS_FREE, Cover
+from planner.placement.search.problem import Points
+from planner.placement.search.queueing import poisson_busy_chances, stable_fleet
 from planner.placement.solver import merge_points
 from planner.privacy.places import may_be_posts
 from planner.study import Study
+from planner.tuning.placement import Corners
 
-STREET_CORNERS = 100
-CANDIDATES, POINTS = 1_200, 6_000
-APART_METRES = 300  # from the existing posts, and from a corner that is ruled out
-ABSENT = (0.2, 0.12)  # see `Cover`
-ROUNDS, SHAKEN_UNITS = 4, 40  # of other good orders, for fleets up to that size
+ALL_WEEK = -1  # in place of a shift
+
+
+@dataclass(eq=False)
+class Table:
+    """A good posting order when any junction will do, and the quick model that it is good in."""
+
+    model: Cover
+    order: Ints
 
 
 def corner_posts(study: Study) -> tuple[list[Post], list[Note]]:
-    corners = _best_corners(study, STREET_CORNERS)
+    corners = _best_corners(study)
     text = (
         f"{len(corners)} street corners may be posts. Rule out any where no unit can park in [posts] exclude_corners."
     )
     return corners, [Note("assumed", text)]
 
 
-def _best_corners(study: Study, count: int) -> list[Post]:
-    """Those that good posting orders use, from the quietest shift to the busiest, when any junction will do."""
-    network, (node, weight, off_road) = study.network, study.demand.surface.points(-1, POINTS)
-    sites = junctions(network, _allowed(study), node, CANDIDATES)
-    if not len(sites):
+def _best_corners(study: Study) -> list[Post]:
+    """Those that good posting orders use, from the busiest shift to the quietest.
+
+    In the models, the study's posts come first and the candidate junctions after them.
+    """
+    node, weight, off_road = study.demand.surface.points(ALL_WEEK, Corners.POINTS)
+    candidates = junctions(study.network, _allowed(study), node, Corners.CANDIDATES)
+    if not len(candidates):
         return []
-    road = (
-        np.hstack([study.road_minutes[node] + study.handicap, network.router.minutes(sites, node)]) + off_road[:, None]
-    )
-    posts, reach = len(study.posts), study.reach(-1)[node, None]
-    bounds = Bounds(np.zeros(road.shape[1], np.int64), np.r_[study.open_posts * 3, np.ones(len(sites), np.int64)])
-    loads = np.quantile([offered_load(study, shift) for shift in range(len(study.shifts))], [1, 0.5, 0])
-    covers, weight = merge_points(road <= reach, weight)
-    random, chosen = np.random.default_rng(study.config.study.seed), dict[int, None]()
-    tables = [_table(study, covers, weight, load, absent, bounds) for absent in ABSENT for load in loads]
-    for _ in range(ROUNDS):
-        for nth, (cover, order) in enumerate(tables):
-            chosen |= dict.fromkeys(order[order >= posts].tolist())
-            if len(chosen) < count:
-                tables[nth] = cover, cover.shaken(order, bounds, random) if len(order) <= SHAKEN_UNITS else order
-    return named_corners(network, sites[np.array(list(chosen)[:count], np.int64) - posts], study.posts)
+    road = np.hstack([study.dispatch_minutes(node), study.network.router.minutes(candidates, node)])
+    points = Points(*merge_points(road + off_road[:, None] <= study.reach(ALL_WEEK)[node, None], weight))
+    most_units = np.append(study.open_posts * Corners.UNITS_A_POST, np.ones(len(candidates), np.int64))
+    bounds = Bounds(np.zeros_like(most_units), most_units)
+
+    loads = [offered_load(study, shift) for shift in range(len(study.shifts))]
+    highest_middle_lowest = np.quantile(loads, [1, 0.5, 0])
+    tables = [
+        _table(study, points, load, absent, bounds) for absent in Corners.ABSENCES for load in highest_middle_lowest
+    ]
+    chosen = _used_by(tables, len(study.posts), bounds, np.random.default_rng(study.config.study.seed))
+    return named_corners(study.network, candidates[chosen - len(study.posts)], study.posts)
 
 
-def _table(
-    study: Study, covers: Bools, weight: Floats, load: float, absent: float, bounds: Bounds
-) -> tuple[Cover, Ints]:
-    """The quick model of a shift with that load, and its best order for about the fleet that the target needs."""
-    standard, fewest = study.config.standard, int(np.ceil(load + load**0.5))
-    if study.config.move_ups.policy == "full":
-        cover = Cover(covers, weight, np.diff(pdtr(np.arange(3 * fewest + 10), load), prepend=0), absent)
+def _table(study: Study, points: Points, load: float, absent: float, bounds: Bounds) -> Table:
+    """For a shift with that load, and about the fleet that the target needs."""
+    fewest = stable_fleet(load)
+    if study.policy.moves_free_units:
+        hardly_ever_busy = 3 * fewest + 10
+        model = Cover(*points, poisson_busy_chances(load, hardly_ever_busy), absent)
     else:
-        cover = Cover(covers, weight, np.ones(1), 2 * absent)
-    # The model counts a unit on its way as reaching nothing, so it asks for less than the target.
-    units = cover.fleet(standard.share - absent / 10, study.config.search.min_gain, fewest, bounds)
-    order = cover.grown(np.zeros(0, np.int64), units, bounds)
-    return cover, cover.improved(order, bounds) if units <= SHAKEN_UNITS else order
+        model = Cover(*points, ALWAYS_FREE, 2 * absent)
+    # The model counts a unit on its way as reaching nothing, so it asks for a little less than the target.
+    wanted = study.config.standard.share - absent / 10
+    fleet = model.fleet(wanted, study.config.search.min_gain, fewest, bounds)
+    order = model.grown(bounds.kept, fleet, bounds)
+    return Table(model, model.improved(order, bounds) if fleet <= Corners.SHAKEN_FLEET else order)
+
+
+def _used_by(tables: list[Table], first_candidate: int, bounds: Bounds, random: np.random.Generator) -> Ints:
+    """The candidates in the tables' orders, and then in other good orders, until there are enough."""
+    chosen: dict[int, None] = {}  # a set that keeps its order
+    for _ in range(Corners.ROUNDS):
+        for table in tables:
+            chosen |= dict.fromkeys(table.order[table.order >= first_candidate].tolist())
+            if len(chosen) < Corners.COUNT and len(table.order) <= Corners.SHAKEN_FLEET:
+                table.order = table.model.shaken(table.order, bounds, random)
+    return np.array(list(chosen)[: Corners.COUNT], np.int64)
 
 
 def helpful_corners(study: Study, node: Ints, weight: Floats, reach: Floats, count: int) -> list[Post]:
     """The best places for one more post, given calls and the road minutes within which each is reached."""
-    sites = junctions(study.network, _allowed(study), node, CANDIDATES // 4)
-    if not len(sites):
+    candidates = junctions(study.network, _allowed(study), node, Corners.HELPFUL_CANDIDATES)
+    if not len(candidates):
         return []
-    road = study.network.router.minutes(sites, node)
-    left = weight * 0.2 ** (study.road_minutes[node][:, study.open_posts] <= reach[:, None]).sum(axis=1)
-    # Of corners that reach the same calls, the nearest to them.
-    covers, chosen = (road <= reach[:, None]) * (1 + 1e-3 / (1 + road)), []
+    posts_in_reach = (study.dispatch_minutes(node)[:, study.open_posts] <= reach[:, None]).sum(axis=1)
+    still_late = weight * Corners.STILL_LATE**posts_in_reach
+    road = study.network.router.minutes(candidates, node)
+    nearer_wins_a_tie = 1 + 1e-3 / (1 + road)
+    covers = (road <= reach[:, None]) * nearer_wins_a_tie
+    chosen: list[int] = []
     for _ in range(count):
-        if (gains := left @ covers).max() > 0 and gains.argmax() not in chosen:
-            chosen.append(gains.argmax())
-            left = left * np.where(covers[:, chosen[-1]], 0.1, 1)
-    return named_corners(study.network, sites[np.array(chosen, np.int64)], study.posts)
+        gains = still_late @ covers
+        best = int(gains.argmax())
+        if gains[best] <= 0 or best in chosen:
+            break
+        chosen.append(best)
+        still_late = still_late * np.where(covers[:, best], Corners.STILL_LATE_AFTER_NEW, 1)
+    return named_corners(study.network, candidates[np.array(chosen, np.int64)], study.posts)
 
 
 def _allowed(study: Study) -> Bools:
     """The nodes that give away no home, are not ruled out, and are not at an existing post."""
-    network, away = study.network, study.network.xy[study.post_node]
-    if ruled_out := study.config.posts.exclude_corners:
-        nodes = junctions(network, np.ones(len(network.xy), bool), network.stops, None)
-        names = corner_names(network, nodes)
-        keys = np.array([_key(name) for name in names], object)
-        for name in ruled_out:
-            if not (found := keys == _key(name)).any():
-                raise InputError(
-                    f"there is no street corner {name!r}", suggest(name, names), where="[posts] exclude_corners"
-                )
-            away = np.vstack([away, network.xy[nodes[found]]])
-    near = np.isfinite(cKDTree(away).query(network.xy, distance_upper_bound=APART_METRES)[0])
-    return may_be_posts(network, study.places) & ~near
+    network = study.network
+    avoided = network.xy[np.append(study.post_node, _ruled_out(study))]
+    metres, _ = cKDTree(avoided).query(network.xy, distance_upper_bound=Corners.APART_METRES)
+    return may_be_posts(network, study.places) & np.isinf(metres)
 
 
-def _key(name: str) -> str:
-    """The same for either order of the streets, and for each corner of that name."""
-    return "&".join(sorted(" ".join(street.split()) for street in re.sub(r" \(\d+\)$", "", name).casefold().split("&")))
+def _ruled_out(study: Study) -> Ints:
+    """The nodes of `[posts] exclude_corners`."""
+    network, excluded = study.network, study.config.posts.exclude_corners
+    if not excluded:
+        return np.zeros(0, np.int64)
+    nodes = junctions(network, np.ones(len(network.xy), bool), network.stops, None)
+    names = corner_names(network, nodes)
+    keys = np.array([corner_key(name) for name in names], object)
+    is_ruled_out = np.zeros(len(nodes), bool)
+    for name in excluded:
+        is_named = keys == corner_key(name)
+        if not is_named.any():
+            cause = f"there is no street corner {name!r}"
+            raise InputError(cause, suggest(name, names), where="[posts] exclude_corners")
+        is_ruled_out |= is_named
+    return nodes[is_ruled_out]

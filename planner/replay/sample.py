@@ -1,4 +1,7 @@
-"""A stream of calls made ready to replay against many deployments."""
+"""A stream of calls made ready to replay against many deployments.
+
+Arguments called `entries` are positions in the stream.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,149 +15,163 @@ from planner.replay.service import Orders, ServiceModel
 from planner.replay.streams import Stream
 from planner.replay.timing import road_within, travel_minutes
 from planner.simulation import engine
-from planner.simulation.state import CALL, SERVED, TOLERANCE, Arrivals, Records, Roster, Rules, new_fleet
+from planner.simulation.roster import Roster
+from planner.simulation.state import CALL, SERVED, TOLERANCE, Arrivals, Records, Rules, new_fleet
+from planner.tuning.replay import Samples
 
-NEAR_POSTS = 8
+NO_DRIVE = 1e-6  # the factor on travel for a unit that was already at the scene; zero would have no inverse
+NODES_A_BATCH = 10_000
 
 
 @dataclass(frozen=True, eq=False)
 class Dispatches:
     """One replay."""
 
-    on_time: int
+    on_time: int  # of the scored calls
     served: Records  # `SERVED`, for each entry of the stream
-    moves: Ints  # by shift
+    moves: Ints  # by row of the roster
     km: Floats
 
 
 class Sample:
-    """Only the calls in `scored` count; the others just keep units busy."""
+    """Only the calls in `scored` count; the others just keep units busy. Arrays have the stream's entries."""
 
     def __init__(self, model: ServiceModel, stream: Stream, scored: Bools) -> None:
-        self.model, self.stream, self.scored = model, stream, scored
+        self.model = model
+        self.stream = stream
+        self.scored = scored
         self.count = int(scored.sum())
         self.week_minute = (stream.minute.astype(np.int64) % WEEK_MINUTES).astype(np.int16)
         self.shift = week_table(model.shifts)[self.week_minute]
-        self.source = model.demand.jobs.call[stream.job]
-
-    @cached_property
-    def calls(self) -> Records:
-        model, stream, timing, jobs = self.model, self.stream, self.model.timing, self.model.demand.jobs
-        calls, group = np.zeros(len(stream.minute), CALL), model.urgency.group[self.source]
-        calls["minute"], calls["key"], calls["node"], calls["scored"] = (
-            stream.minute,
-            stream.key,
-            stream.node,
-            self.scored,
-        )
-        calls["limit"], calls["rank"] = model.urgency.limit_minutes[self.source], model.urgency.rank[self.source]
-        for name in ("delay", "turnout"):
-            calls[name] = getattr(timing, name)[self.shift, group, stream.draws[:, 0]]
-        curves = timing.drawn_curves(group, timing.factor(self.shift, stream.node), stream.draws)
-        curves *= np.where(timing.calibrated & jobs.at_scene[stream.job], 1e-6, 1)
-        calls["start"], calls["root"], calls["pace"] = curves[0] + stream.off_road_minutes, curves[1], curves[2]
-        # With less demand, the calls that no longer come stay as probes, so scenarios score the same calls.
-        calls["takes_unit"] = stream.takes_unit & (stream.key / 2**62 < model.demand_factor)
-        calls["own_drive"] = own_drive = timing.calibrated & np.isfinite(jobs.after_minutes[stream.job])
-        ends_at, diverted = self._clearing()
-        logged = np.where(own_drive, jobs.after_minutes[stream.job], jobs.busy_minutes[stream.job])
-        calls["busy"] = logged + diverted + model.added_busy_minutes
-        if model.rules.routes.ticks.size:
-            ways = model.atlas.waypoints
-            calls["row"], calls["offset"] = ways.row[stream.node], ways.offset[stream.node]
-            calls["exit"], calls["exit_km"] = ways.exit[ends_at], ways.exit_km[ends_at]
-            calls["exit_minutes"] = ways.exit_minutes[ends_at]
-        return calls
-
-    def _clearing(self) -> tuple[Ints, Floats]:
-        """The node where each unit clears, and the minutes that a closed hospital adds to its transport."""
-        model, stream = self.model, self.stream
-        ends_at, diverted = stream.node.copy(), np.zeros(len(stream.node))
-        if not model.hospitals:
-            return ends_at, diverted
-        chance = np.nan_to_num(model.demand.jobs.transported[stream.job], nan=model.transport_share)
-        carried = np.flatnonzero(stream.key % 2**20 / 2**20 < chance)
-        road, source, each = (
-            model.atlas.to_hospitals[stream.node[carried]],
-            self.source[carried],
-            np.arange(len(carried)),
-        )
-        named, logged = (array[source] for array in model.destination)
-        # A call drawn elsewhere keeps its source's hospital only if that was chosen over a nearer one.
-        chosen = named & (logged != model.atlas.to_hospitals[model.demand.node[source]].argmin(axis=1))
-        usual = np.where(chosen, logged, road.argmin(axis=1))
-        closed = np.array([hospital.id in model.closed_hospitals for hospital in model.hospitals])
-        hospital = np.where(closed[usual], np.where(closed, np.inf, road).argmin(axis=1), usual)
-        able = np.isfinite(road[each, hospital]) & np.isfinite(road[each, usual]) & ~closed[hospital]
-        carried, each, hospital, usual = carried[able], each[able], hospital[able], usual[able]
-        ends_at[carried] = model.atlas.hospitals[hospital]
-        diverted[carried] = (road[each, hospital] - road[each, usual]) * model.timing.pace
-        return ends_at, diverted
-
-    @cached_property
-    def arrivals(self) -> Arrivals:
-        return Arrivals(self.calls, *_nearest(self.model.road_minutes, self.stream.node))
+        self.source = model.demand.jobs.call[stream.job]  # the logged call behind each
 
     def run(self, roster: Roster | Orders, rules: Rules | None = None) -> Dispatches:
+        """Replay the calls, by default under the model's own rules."""
         check_stop()
-        roster = roster if isinstance(roster, Roster) else self.model.roster(roster)
+        if not isinstance(roster, Roster):
+            roster = self.model.roster(roster)
         served = np.empty(len(self.shift), SERVED)
-        fleet = new_fleet(roster, len(served), len(self.model.config.calls.priority_order) + 1)
-        return Dispatches(
-            engine.replay(self.arrivals, rules or self.model.rules, roster, fleet, served),
-            served,
-            fleet.moves,
-            fleet.km,
-        )
+        queues = len(self.model.config.calls.priority_order) + 1  # the last is for priorities that are not listed
+        fleet = new_fleet(roster, len(served), queues)
+        on_time = engine.replay(self.arrivals, rules or self.model.rules, roster, fleet, served)
+        return Dispatches(on_time, served, fleet.moves, fleet.km)
 
     def score(self, roster: Roster | Orders) -> float:
         """The share on time."""
         return self.run(roster).on_time / self.count
 
-    def travel(self, road: Floats, at: Ints) -> Floats:
-        """The real minutes of those road minutes, for the calls at those positions in the stream."""
-        return travel_minutes(road, self._curves(at))
+    # What a free unit would do, each call with its own luck. A test holds these to the replay.
 
-    def reach(self, at: Ints | slice, minutes: Floats | None = None, post: int | None = None) -> Floats:
-        """The road minutes within which a free unit would be at those calls in time, or in so many `minutes`."""
-        left = (self.calls["limit"][at] if minutes is None else minutes) + TOLERANCE - self.delay(at, post)
-        return road_within(left, self._curves(at))
-
-    def delay(self, at: Ints | slice, post: Ints | int | None = None) -> Floats:
-        """Until the wheels roll of a unit that stands at the post."""
-        delay, rules = self.calls["delay"][at].astype(float), self.model.rules
-        if post is None or not rules.turnout_counts:
+    def delay(self, entries: Ints | slice, post: Ints | int | None = None) -> Floats:
+        """Minutes until the wheels roll of a unit that stands at the post; without one, at the usual turnout."""
+        delay = self.calls["delay"][entries].astype(float)
+        turnouts = self.model.turnouts
+        if post is None or not turnouts.on_the_clock:
             return delay
-        return delay + rules.has_turnout[post] * (rules.turnout[post] - self.calls["turnout"][at])
+        slower = turnouts.minutes[post] - self.calls["turnout"][entries]
+        return delay + np.where(turnouts.stated[post], slower, 0)
 
-    def best_minutes(self, at: Ints, among: Bools) -> Floats:
-        """The response to those calls with a unit always free at each of those posts, from the best of them."""
-        rules, best = self.model.rules, np.full(len(at), np.inf)
-        turnout = np.where(rules.has_turnout, rules.turnout, np.inf)
-        for alike in np.unique(turnout[among]):
-            post, road = self.model.nearest(self.stream.node[at], among & (turnout == alike))
-            best = np.minimum(best, self.delay(at, post) + self.travel(road, at))
-        return best
+    def travel(self, road: Floats, entries: Ints) -> Floats:
+        """The real minutes of those road minutes."""
+        return travel_minutes(road, self._curves(entries))
 
-    def covers(self, at: Ints, minutes: Floats | None = None) -> Bools:
+    def reach(self, entries: Ints | slice, minutes: Floats | None = None, post: int | None = None) -> Floats:
+        """The road minutes within which a free unit would be there in time, or in so many `minutes`."""
+        limit = self.calls["limit"][entries] if minutes is None else minutes
+        return road_within(limit + TOLERANCE - self.delay(entries, post), self._curves(entries))
+
+    def best_minutes(self, entries: Ints, among: Bools) -> Floats:
+        """The response with a unit always free at each of those posts: that of the one which dispatch would send."""
+        post, road = self.model.first_due(self.stream.node[entries], among)
+        return self.delay(entries, post) + self.travel(road, entries)
+
+    def covers(self, entries: Ints, minutes: Floats | None = None) -> Bools:
         """Those calls by posts: whether a unit free there would be in time."""
-        road = self.model.road_minutes[self.stream.node[at]]
-        covers = road <= self.reach(at, minutes)[:, None]
-        for post in np.flatnonzero(self.model.rules.has_turnout).tolist():
-            covers[:, post] = road[:, post] <= self.reach(at, minutes, post)
+        road = self.model.road_minutes[self.stream.node[entries]]
+        covers = road <= self.reach(entries, minutes)[:, None]
+        for post in np.flatnonzero(self.model.turnouts.stated).tolist():
+            covers[:, post] = road[:, post] <= self.reach(entries, minutes, post)
         return covers
 
-    def _curves(self, at: Ints | slice) -> Floats:
-        return np.array([self.calls[name][at] for name in ("start", "root", "pace")], float)
+    def _curves(self, entries: Ints | slice) -> Floats:
+        return np.array([self.calls[name][entries] for name in ("start", "root", "pace")], float)
+
+    # The arrays for the compiled replay
+
+    @cached_property
+    def arrivals(self) -> Arrivals:
+        """Each call's nearest posts are laid out in the order of calls, so that a replay reads memory in turn."""
+        nodes, node_of_call = np.unique(self.stream.node, return_inverse=True)
+        posts = _preferred_posts(self.model, nodes)
+        road = self.model.road_minutes[nodes[:, None], posts]
+        return Arrivals(self.calls, posts[node_of_call], road[node_of_call])
+
+    @cached_property
+    def calls(self) -> Records:
+        """A `CALL` for each entry."""
+        model, stream = self.model, self.stream
+        calls = np.zeros(len(stream.minute), CALL)
+        calls["minute"] = stream.minute
+        calls["key"] = stream.key
+        calls["node"] = stream.node
+        calls["scored"] = self.scored
+        calls["limit"] = model.urgency.limit_minutes[self.source]
+        calls["queue"] = model.urgency.rank[self.source]
+        # With less demand, the calls that no longer come stay as probes, so scenarios score the same calls.
+        calls["takes_unit"] = stream.takes_unit & (stream.thinning_draw < model.conditions.demand_factor)
+        self._fill_response(calls)
+        self._fill_job(calls)
+        return calls
+
+    def _fill_response(self, calls: Records) -> None:
+        """The delay and the travel curve, at each call's own quantiles."""
+        stream, timing = self.stream, self.model.timing
+        group = self.model.urgency.group[self.source]
+        calls["delay"] = timing.delay[self.shift, group, stream.delay_draw]
+        calls["turnout"] = timing.turnout[self.shift, group, stream.delay_draw]
+        curves = timing.drawn_curves(group, timing.factor(self.shift, stream.node), stream.draws)
+        if timing.calibrated:
+            curves *= np.where(self.model.demand.jobs.at_scene[stream.job], NO_DRIVE, 1)
+        start, root, pace = curves
+        calls["start"] = start + stream.off_road_minutes
+        calls["root"] = root
+        calls["pace"] = pace
+
+    def _fill_job(self, calls: Records) -> None:
+        """How long each unit is busy, and where it is then."""
+        model, stream, jobs = self.model, self.stream, self.model.demand.jobs
+        ends_at = stream.node.copy()
+        diverted_minutes = np.zeros(len(calls))
+        if model.hospitals:
+            carried = np.flatnonzero(stream.transport_draw < model.transport_chance[stream.job])
+            transport = model.transports.of(stream.node[carried], self.source[carried])
+            ends_at[carried] = np.where(transport.possible, transport.ends_at, stream.node[carried])
+            diverted_minutes[carried] = transport.further_road * model.timing.pace
+
+        own_drive = model.timing.calibrated & np.isfinite(jobs.after_minutes[stream.job])
+        logged_minutes = np.where(own_drive, jobs.after_minutes[stream.job], jobs.busy_minutes[stream.job])
+        calls["own_drive"] = own_drive
+        calls["busy"] = logged_minutes + diverted_minutes + model.added_busy_minutes
+
+        if model.rules.routes.ticks.size:  # or else units never drive but to a call
+            waypoints = model.atlas.waypoints
+            calls["waypoint_row"] = waypoints.row[stream.node]
+            calls["waypoint_offset"] = waypoints.offset[stream.node]
+            calls["exit"] = waypoints.exit[ends_at]
+            calls["exit_minutes"] = waypoints.exit_minutes[ends_at]
+            calls["exit_km"] = waypoints.exit_km[ends_at]
 
 
-def _nearest(road_minutes: Floats, node: Ints) -> tuple[Ints, Floats]:
-    """Each call's nearest posts, laid out in the order of calls so that a replay reads memory in turn."""
-    nodes, inverse = np.unique(node, return_inverse=True)
-    posts = np.empty((len(nodes), min(NEAR_POSTS, road_minutes.shape[1])), np.uint16)
-    for start in range(0, len(nodes), 10_000):
-        rows = road_minutes[nodes[start : start + 10_000]]
-        # The post's number in the low bits breaks ties the same way on every machine.
-        keys = rows.view(np.int32).astype(np.int64) << 16 | np.arange(rows.shape[1])
-        posts[start : start + 10_000] = np.sort(keys, axis=1)[:, : posts.shape[1]] & 0xFFFF
-    return posts[inverse], road_minutes[nodes[:, None], posts][inverse]
+def _preferred_posts(model: ServiceModel, nodes: Ints) -> Ints:
+    """Nodes by a few posts: those with the least dispatch minutes, the least first."""
+    listed = min(Samples.NEAR_POSTS, len(model.posts))
+    posts = np.empty((len(nodes), listed), np.uint16)
+    for start in range(0, len(nodes), NODES_A_BATCH):
+        batch = slice(start, start + NODES_A_BATCH)
+        # One sort of whole numbers is far quicker than a stable argsort: the minutes go in the high bits, and the
+        # post in the low 16 breaks ties. A float32's bits sort as it does, once those of a negative one are flipped.
+        bits = model.dispatch_minutes(nodes[batch]).view(np.int32)
+        bits = np.where(bits < 0, bits ^ 0x7FFFFFFF, bits)
+        keys = bits.astype(np.int64) << 16 | np.arange(len(model.posts))
+        posts[batch] = np.sort(keys, axis=1)[:, :listed] & 0xFFFF
+    return posts

@@ -1,26 +1,32 @@
-"""A service as the replay sees it: calls, roads, posts, hospitals and timing."""
+"""A service as the replay sees it: calls, roads, posts, hospitals, timing and the move-up policy."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints, Texts
+from planner.arrays import Bools, Floats, Ints
 from planner.config import Config
 from planner.demand.measure import Demand
-from planner.model.plan import Policy
+from planner.model.policy import Policy
 from planner.model.records import Calls, Hospital, Post
-from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES, Shift, week_table
+from planner.model.shifts import DAY_MINUTES, Shift, minute_of_day
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas, no_routes
+from planner.replay.names import Matches, match_names
 from planner.replay.timing import Timing
-from planner.simulation.state import POLICIES, Roster, Rules, make_roster
+from planner.replay.transports import Transports
+from planner.replay.turnout import handicaps
+from planner.replay.week import RosterRows
+from planner.simulation.policies import MoveUpPolicy, policy_named
+from planner.simulation.roster import Roster, make_calendar, make_roster
+from planner.simulation.state import Attendance, Rules, Turnouts
+from planner.tuning.replay import Samples
 
 Orders: TypeAlias = Mapping[int, Ints]  # by the index of the shift: a post for each unit, in posting order
-DEFAULT_TRANSPORT_SHARE = 0.7
-LEAD_IN_MINUTES = 180  # at least: of calls before a shift, whose units may still be out when it starts
+NODES_A_BATCH = 20_000  # bounds the memory of a table of nodes by posts
 
 
 class Urgency(NamedTuple):
@@ -29,6 +35,24 @@ class Urgency(NamedTuple):
     group: Ints  # of `Timing`
     limit_minutes: Floats  # its standard
     rank: Ints  # 0 is served first from a queue
+
+
+class Nearest(NamedTuple):
+    """One entry a node. Where no road leads there from any of the posts, they are -1 and infinity."""
+
+    post: Ints
+    road: Floats  # minutes from it
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Conditions:
+    """What only a scenario changes."""
+
+    demand_factor: float = 1.0
+    more_busy_minutes: float = 0.0
+    closed_hospitals: tuple[str, ...] = ()
+    usual_roads: Atlas | None = None  # from before any were closed
+    usual_lead_in_minutes: int | None = None  # the baseline's, so that the scenario draws the same calls
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -41,9 +65,8 @@ class ServiceModel:
     atlas: Atlas
     demand: Demand
     timing: Timing
-    demand_factor: float = 1.0  # these three change only in a scenario
-    more_busy_minutes: float = 0.0
-    closed_hospitals: tuple[str, ...] = ()
+    policy: MoveUpPolicy  # the one in force. The configuration has the one that new plans get.
+    conditions: Conditions = field(default_factory=Conditions)
 
     @property
     def shifts(self) -> tuple[Shift, ...]:
@@ -53,11 +76,13 @@ class ServiceModel:
     def calls(self) -> Calls:
         return self.demand.calls
 
+    # Posts
+
     @cached_property
     def post_node(self) -> Ints:
         return self.network.snap(*np.array([(post.lon, post.lat) for post in self.posts]).T)[0]
 
-    @cached_property
+    @property
     def open_posts(self) -> Bools:
         return np.array([post.max_units != 0 for post in self.posts])
 
@@ -66,13 +91,64 @@ class ServiceModel:
         return np.array([post.kind == "station" for post in self.posts])
 
     @cached_property
+    def response_rate(self) -> Floats:
+        """Shifts by posts, with a last row for minutes in no shift."""
+        names = [shift.name for shift in self.shifts] + [""]
+        return np.array([[post.response_rate_in(name) for post in self.posts] for name in names], float)
+
+    @cached_property
+    def turnouts(self) -> Turnouts:
+        minutes = np.array([post.turnout_minutes for post in self.posts], float)  # NaN where a post states none
+        on_the_clock = self.config.standard.clock != "en_route"
+        return Turnouts(stated=np.isfinite(minutes), minutes=np.nan_to_num(minutes), on_the_clock=on_the_clock)
+
+    # A unit's time to a call
+
+    @cached_property
+    def handicap(self) -> Floats:
+        """By post: the road minutes that a turnout of its own costs, or saves."""
+        return handicaps(self.turnouts, self.timing, self.config.standard.minutes)
+
+    def dispatch_minutes(self, node: Ints | slice = slice(None)) -> Floats:
+        """Nodes by posts: a standing unit's time, by the rule of `simulation.dispatch.dispatch_minutes`."""
+        road = self.road_minutes[node]
+        return road + self.handicap if self.handicap.any() else road
+
+    def first_due(self, node: Ints, among: Bools) -> Nearest:
+        """For each node, which of those posts dispatch sends from when all have a unit."""
+        return self._least(node, among, self.handicap)
+
+    def nearest(self, node: Ints, among: Bools) -> Nearest:
+        """For each node, which of those posts is the shortest drive away. It names areas; see also `first_due`."""
+        return self._least(node, among, np.zeros_like(self.handicap))
+
+    def _least(self, node: Ints, among: Bools, handicap: Floats) -> Nearest:
+        post = np.full(len(node), -1)
+        road = np.full(len(node), np.inf)
+        choices = np.flatnonzero(among)
+        if not len(choices):
+            return Nearest(post, road)
+        for start in range(0, len(node), NODES_A_BATCH):
+            batch = slice(start, start + NODES_A_BATCH)
+            table = self.road_minutes[node[batch]]
+            if not among.all():
+                table = table[:, choices]
+            best = (table + handicap[choices] if handicap.any() else table).argmin(axis=1)
+            post[batch] = choices[best]
+            road[batch] = table[np.arange(len(table)), best]
+        return Nearest(np.where(np.isfinite(road), post, -1), road)
+
+    # Calls, and how long they keep a unit
+
+    @cached_property
     def urgency(self) -> Urgency:
-        names, which = self.demand.priorities
-        standard, order = self.config.standard, [name.casefold() for name in self.config.calls.priority_order]
-        own = {name.casefold(): minutes for name, minutes in standard.priorities.items()}
-        limit = np.array([own.get(name.casefold(), standard.minutes) for name in names], float)
-        rank = np.array([(*order, name.casefold()).index(name.casefold()) for name in names], np.int32)
-        return Urgency(self.timing.group_of(names)[which], limit[which], rank[which])
+        names, priority = self.demand.priorities
+        standard = self.config.standard
+        limits = {name.casefold(): minutes for name, minutes in standard.priorities.items()}
+        limit = np.array([limits.get(name.casefold(), standard.minutes) for name in names], float)
+        order = [name.casefold() for name in self.config.calls.priority_order]
+        rank = [order.index(name.casefold()) if name.casefold() in order else len(order) for name in names]
+        return Urgency(self.timing.group_of(names)[priority], limit[priority], np.array(rank, np.int32)[priority])
 
     @property
     def drives(self) -> bool:
@@ -81,7 +157,12 @@ class ServiceModel:
 
     @property
     def added_busy_minutes(self) -> float:
-        return self.more_busy_minutes + (self.config.service.return_minutes or 0)
+        """To every job's logged time."""
+        return self.conditions.more_busy_minutes + (self.config.service.return_minutes or 0)
+
+    def turnaround_minutes(self, shift: int) -> float:
+        """The mean time for which one of the shift's calls keeps units busy."""
+        return max(self.demand.work_minutes[shift] + self.added_busy_minutes + self._diverted_minutes, 0)
 
     @cached_property
     def transport_share(self) -> float:
@@ -89,104 +170,97 @@ class ServiceModel:
         if (stated := self.config.service.transport_share) is not None:
             return stated
         known = self.calls.transported[np.isfinite(self.calls.transported)]
-        return float(known.mean()) if len(known) else DEFAULT_TRANSPORT_SHARE
+        return float(known.mean()) if len(known) else Samples.TRANSPORT_SHARE
 
     @cached_property
-    def destination(self) -> tuple[Bools, Ints]:
-        """Whether each call names one of the hospitals, and which."""
+    def transport_chance(self) -> Floats:
+        """By job."""
+        return np.nan_to_num(self.demand.jobs.transported, nan=self.transport_share)
+
+    @cached_property
+    def destination(self) -> Matches:
+        """The hospital that each call names."""
         return match_names(self.calls.destination, self.hospitals)
 
+    @property
+    def transports(self) -> Transports:
+        return Transports(
+            usual_roads=self.conditions.usual_roads or self.atlas,
+            roads=self.atlas,
+            closed=np.array([hospital.id in self.conditions.closed_hospitals for hospital in self.hospitals]),
+            call_node=self.demand.node,
+            is_named=self.destination.known,
+            named=self.destination.place,
+        )
+
     @cached_property
-    def response_rate(self) -> Floats:
-        """Shifts by posts, with a last row for minutes in no shift."""
-        names = [shift.name for shift in self.shifts] + [""]
-        return np.array([[post.response_rate_in(name) for post in self.posts] for name in names], float)
+    def _diverted_minutes(self) -> float:
+        """What closed roads and hospitals add to the mean located call, by lengthening transports."""
+        if not self.hospitals or not (self.conditions.usual_roads or self.conditions.closed_hospitals):
+            return 0.0
+        located = self.demand.node >= 0
+        job = np.flatnonzero(located[self.demand.jobs.call])
+        call = self.demand.jobs.call[job]
+        further_road = self.transports.of(self.demand.node[call], call).further_road
+        return float((self.transport_chance[job] * further_road).sum() / located.sum() * self.timing.pace)
 
     @cached_property
     def lead_in_minutes(self) -> int:
         """How long before a shift a replay of it must start."""
-        minutes = max(
-            LEAD_IN_MINUTES, float(np.quantile(self.demand.jobs.busy_minutes, 0.98)) + self.added_busy_minutes
-        )
-        rules = self.config.attendance
-        if (self.response_rate < 1).any() and rules.procedure == "attended":  # a station that failed stays out
-            minutes += min(DAY_MINUTES, 60 * (rules.back_after_hours or 24))
+        long_job = float(np.quantile(self.demand.jobs.busy_minutes, Samples.LEAD_IN_QUANTILE))
+        minutes = max(Samples.LEAD_IN_MINUTES, long_job + self.added_busy_minutes)
+        attendance = self.config.attendance
+        if (self.response_rate < 1).any() and attendance.procedure == "attended":  # a station that failed stays out
+            minutes += min(DAY_MINUTES, 60 * (attendance.back_after_hours or 24))
         return int(minutes)
 
-    def with_policy(self, policy: Policy, slack: int | None = None) -> Self:
-        was = self.config.move_ups
-        now = was.model_copy(update={"policy": policy, "slack": was.slack if slack is None else slack})
-        return self if now == was else replace(self, config=self.config.model_copy(update={"move_ups": now}))
+    # For the compiled replay
 
-    def nearest(self, node: Ints, among: Bools) -> tuple[Ints, Floats]:
-        """For each node, the nearest of those posts and its road minutes; -1 and infinity if there is none."""
-        best, minutes, posts = np.full(len(node), -1), np.full(len(node), np.inf), np.flatnonzero(among)
-        for start in range(0, len(node) if len(posts) else 0, 20_000):
-            part = slice(start, start + 20_000)
-            road = self.road_minutes[node[part]]
-            road = road if among.all() else road[:, posts]
-            own = road.argmin(axis=1)
-            best[part], minutes[part] = posts[own], road[np.arange(len(road)), own]
-        return np.where(np.isfinite(minutes), best, -1), minutes
+    def policy_named(self, name: Policy) -> MoveUpPolicy:
+        """With the configured slack."""
+        return policy_named(name, self.config.move_ups.slack)
 
-    def roster(self, orders: Orders) -> Roster:
-        """A row for every shift, and one for minutes in none. Unplanned time takes the next planned shift's."""
-        return make_roster([orders[shift] for shift in self.staffed_as(list(orders)).tolist()], len(self.posts))
+    @property
+    def todays_policy(self) -> MoveUpPolicy:
+        """The one under which the log was made."""
+        return self.policy_named(self.config.move_ups.today)
 
-    def staffed_as(self, planned: list[int]) -> Ints:
-        """For each row of a roster, the planned shift whose units it has."""
-        week = self.rules.shift
-        minutes = np.flatnonzero(np.isin(week, planned))
-        return week[minutes[np.searchsorted(minutes, self._first_minutes) % len(minutes)]]
+    def with_policy(self, policy: MoveUpPolicy) -> Self:
+        return self if policy == self.policy else replace(self, policy=policy)
 
     @cached_property
-    def _first_minutes(self) -> Ints:
-        return np.array([np.argmax(self.rules.shift == shift) for shift in range(len(self.shifts) + 1)])
+    def roster_rows(self) -> RosterRows:
+        return RosterRows(self.shifts)
+
+    def roster(self, orders: Orders) -> Roster:
+        """For the whole week, however few shifts have an order."""
+        staffed_as = self.roster_rows.staffed_as(orders)
+        return make_roster([orders[shift] for shift in staffed_as.tolist()], len(self.posts))
 
     @cached_property
     def rules(self) -> Rules:
-        week = (week_table(self.shifts) % (len(self.shifts) + 1)).astype(np.int64)
-        attendance, moves = self.config.attendance, self.config.move_ups
-        turnout = np.array([post.turnout_minutes for post in self.posts], float)  # NaN where it has none
+        drives_to_posts = self.drives or not self.policy.keeps_posts
         return Rules(
             road=self.road_minutes,
-            routes=self.atlas.routes(self.post_node) if self.drives or moves.policy != "none" else no_routes(),
-            **week_rules(week),
-            policy=POLICIES.index(moves.policy),
-            slack=moves.slack,
+            handicap=self.handicap,
+            routes=self.atlas.routes(self.post_node) if drives_to_posts else no_routes(),
+            calendar=make_calendar(self.roster_rows.of_minute),
+            policy=self.policy.code,
+            slack=self.policy.slack,
             drives=self.drives,
             routine_factor=max(float(self.config.service.routine_factor), self.timing.pace),
             kept=np.array([post.min_units for post in self.posts], np.int64),
-            has_turnout=np.isfinite(turnout),
-            turnout=np.nan_to_num(turnout),
-            turnout_counts=self.config.standard.clock != "en_route",
-            response_rate=self.response_rate,
-            tracks_attendance=attendance.procedure == "attended",
-            acknowledge_minutes=float(attendance.acknowledge_minutes),
-            reset_minute=float(int(attendance.reset[:2]) * 60 + int(attendance.reset[3:])),
-            back_after_minutes=np.inf if attendance.back_after_hours is None else attendance.back_after_hours * 60.0,
+            turnouts=self.turnouts,
+            attendance=self._attendance(),
         )
 
-
-def week_rules(row: Ints) -> dict[str, Any]:
-    """The fields of `Rules` that follow from the roster's row in each minute of the week."""
-    changes, minute = np.flatnonzero(row != np.roll(row, 1)), np.arange(WEEK_MINUTES)
-    changes = np.r_[changes - WEEK_MINUTES, changes, changes + WEEK_MINUTES] if len(changes) else np.r_[0, 10**12]
-    following = np.searchsorted(changes, minute, side="right")
-    return {
-        "shift": row.astype(np.int64),
-        "until_change": changes[following] - minute,
-        "since_change": minute - changes[following - 1],
-    }
-
-
-def match_names(labels: Texts, places: tuple[Post, ...] | tuple[Hospital, ...]) -> tuple[Bools, Ints]:
-    """Whether each label is the id or the name of a place, and its index; 0 where it is not."""
-
-    def key(text: str) -> str:
-        return text.casefold().lstrip("0") or text
-
-    index = {key(text): i for field in ("name", "id") for i, p in enumerate(places) if (text := getattr(p, field))}
-    names, which = np.unique(labels.astype(str), return_inverse=True)
-    keys = [key(name) for name in names.tolist()]
-    return np.array([k in index for k in keys], bool)[which], np.array([index.get(k, 0) for k in keys], int)[which]
+    def _attendance(self) -> Attendance:
+        settings = self.config.attendance
+        shift_of_row = np.minimum(np.arange(len(self.roster_rows)), len(self.shifts))
+        return Attendance(
+            response_rate=self.response_rate[shift_of_row],
+            tracked=settings.procedure == "attended",
+            acknowledge_minutes=float(settings.acknowledge_minutes),
+            reset_minute=float(minute_of_day(settings.reset)),
+            back_after_minutes=np.inf if settings.back_after_hours is None else settings.back_after_hours * 60.0,
+        )

@@ -1,6 +1,6 @@
 """Set a deployment's replay beside the baseline's, call by call."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,8 +15,7 @@ from planner.replay.service import Orders
 from planner.scenarios.results import Answer, DistrictChange, Figures, LoadChange
 from planner.simulation.state import NOBODY
 from planner.study import Study
-
-LISTED = 10  # districts and posts
+from planner.tuning.placement import Answers
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,73 +25,110 @@ class Replayed:
     replays: Mapping[int, ShiftReplay]
     requirements: tuple[RequirementResult, ...]
 
-    def responses(self, shifts: list[int]) -> Responses:
-        return together(self.replays[shift].responses for shift in shifts)
+    def part(self, shifts: Sequence[int]) -> "Part":
+        return Part(
+            responses=together(self.replays[shift].responses for shift in shifts),
+            unit_hours=self.study.unit_hours({shift: self.orders[shift] for shift in shifts}),
+            calls_a_year=calls_a_year(self.study, shifts),
+        )
 
 
-def replayed(judge: Judge, orders: Orders, study: Study | None = None) -> Replayed:
-    """`study` is the judge's own with some posts closed, which then count for no ceiling."""
-    replays = judge.replay(orders, study=study)
-    return Replayed(study or judge.study, orders, replays, requirements_of(study or judge.study, orders, replays))
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Part:
+    """Some shifts of a replay, together."""
+
+    responses: Responses
+    unit_hours: float  # a week
+    calls_a_year: float
+
+    @property
+    def late_calls_a_year(self) -> float:
+        return (1 - self.responses.figure) * self.calls_a_year
+
+    @property
+    def yearly_weight(self) -> Floats:
+        """How many calls a year each scored call stands for."""
+        return self.responses.weight / self.responses.weight.sum() * self.calls_a_year
 
 
-def answer(before: Replayed, after: Replayed) -> Answer:
-    study, shifts = after.study, list(after.orders)
-    old, new = before.responses(shifts), after.responses(shifts)
-    # How many calls a year each scored call stands for.
-    was, now = (old.weight / old.weight.sum() * calls_a_year(each.study, shifts) for each in (before, after))
-    posts, names = len(study.posts), {shift: study.shifts[shift].name for shift in shifts}
+def replayed(judge: Judge, orders: Orders) -> Replayed:
+    replays = judge.replay(orders)
+    return Replayed(judge.study, orders, replays, requirements_of(judge.study, orders, replays))
 
-    def by_post(post: Ints, calls: Floats) -> Floats:
-        some = (post >= 0) & (post != NOBODY)
-        return np.bincount(post[some], calls[some], posts).astype(float)
 
-    later = by_post(old.district, now * ~new.on_time - was * ~old.on_time)
-    busier = by_post(new.post, now) - by_post(old.post, was)
+def answer(baseline: Replayed, scenario: Replayed) -> Answer:
+    study, shifts = scenario.study, list(scenario.orders)
+    by_shift = {}
+    for shift in shifts:
+        name = study.shifts[shift].name
+        verdict = shift_verdict(study, scenario.replays[shift].responses)
+        by_shift[name] = _figures(baseline.part([shift]), scenario.part([shift]), verdict, name)
+    before, after = baseline.part(shifts), scenario.part(shifts)
+    week = _figures(before, after, *whole_verdict(study, scenario.replays, scenario.requirements))
     return Answer(
-        **vars(_figures(before, after, shifts, whole_verdict(study, after.replays, after.requirements))),
-        shifts={
-            name: _figures(before, after, [shift], (shift_verdict(study, after.replays[shift].responses), name))
-            for shift, name in names.items()
-        },
-        deployment=study.deployment(after.orders),
-        posting_orders={names[s]: tuple(study.posts[p].id for p in order) for s, order in after.orders.items()},
-        requirements=after.requirements,
-        districts=tuple(
-            DistrictChange(
-                post_id=study.posts[p].id,
-                on_time_before=float(np.average(old.on_time, weights=was * (old.district == p))),
-                on_time_after=float(np.average(new.on_time, weights=was * (old.district == p))),
-                more_late_calls_per_year=float(later[p]),
-            )
-            for p in np.argsort(-later, kind="stable")[:LISTED]
-            if later[p] >= 0.5
-        ),
-        load=tuple(
-            LoadChange(post_id=study.posts[p].id, more_calls_per_year=float(busier[p]))
-            for p in np.argsort(-busier, kind="stable")[:LISTED]
-            if busier[p] >= 0.5
-        ),
+        **vars(week),
+        shifts=by_shift,
+        deployment=study.staffing_of(scenario.orders),
+        posting_orders={study.shifts[shift].name: study.ids_of(order) for shift, order in scenario.orders.items()},
+        policy=study.policy.name,
+        slack=study.policy.slack,
+        requirements=scenario.requirements,
+        districts=_districts_that_suffer(study, before, after),
+        load=_busier_posts(study, before, after),
     )
 
 
-def _figures(before: Replayed, after: Replayed, shifts: list[int], verdict: tuple[Verdict, str]) -> Figures:
-    old, new = before.responses(shifts), after.responses(shifts)
-    hours = [each.study.unit_hours({shift: each.orders[shift] for shift in shifts}) for each in (before, after)]
-    late = [(1 - own.figure) * calls_a_year(each.study, shifts) for own, each in ((old, before), (new, after))]
-    change, interval = new.change_from(old)
+def _figures(before: Part, after: Part, verdict: Verdict, verdict_part: str) -> Figures:
+    responses = after.responses
+    change, change_interval = responses.change_from(before.responses)
+    (p90_minutes,) = responses.quantiles(0.9)
     return Figures(
-        on_time=new.figure,
-        on_time_interval=new.interval(),
-        unit_hours_per_week=hours[1],
-        met=verdict[0] == "met",
-        verdict=verdict[0],
-        verdict_part=verdict[1],
-        ceiling=new.ceiling,
-        p90_minutes=new.quantiles(0.9)[0],
-        late_calls_per_year=late[1],
+        on_time=responses.figure,
+        on_time_interval=responses.interval(),
+        unit_hours_per_week=after.unit_hours,
+        met=verdict == "met",
+        verdict=verdict,
+        verdict_part=verdict_part,
+        ceiling=responses.ceiling,
+        p90_minutes=p90_minutes,
+        late_calls_per_year=after.late_calls_a_year,
         change=change,
-        change_interval=interval,
-        more_late_calls_per_year=late[1] - late[0],
-        more_unit_hours_per_week=hours[1] - hours[0],
+        change_interval=change_interval,
+        more_late_calls_per_year=after.late_calls_a_year - before.late_calls_a_year,
+        more_unit_hours_per_week=after.unit_hours - before.unit_hours,
     )
+
+
+def _districts_that_suffer(study: Study, before: Part, after: Part) -> tuple[DistrictChange, ...]:
+    """The baseline's districts, so that each has the same calls on both sides."""
+    old, new = before.responses, after.responses
+    later_by_call = after.yearly_weight * ~new.on_time - before.yearly_weight * ~old.on_time
+    later = _sum_by_post(study, old.district, later_by_call)
+    changes = []
+    for post in _largest(later):
+        in_district = before.yearly_weight * (old.district == post)
+        change = DistrictChange(
+            post_id=study.posts[post].id,
+            on_time_before=float(np.average(old.on_time, weights=in_district)),
+            on_time_after=float(np.average(new.on_time, weights=in_district)),
+            more_late_calls_per_year=float(later[post]),
+        )
+        changes.append(change)
+    return tuple(changes)
+
+
+def _busier_posts(study: Study, before: Part, after: Part) -> tuple[LoadChange, ...]:
+    answered_before = _sum_by_post(study, before.responses.post, before.yearly_weight)
+    answered_after = _sum_by_post(study, after.responses.post, after.yearly_weight)
+    more = answered_after - answered_before
+    return tuple(LoadChange(post_id=study.posts[p].id, more_calls_per_year=float(more[p])) for p in _largest(more))
+
+
+def _sum_by_post(study: Study, post: Ints, calls: Floats) -> Floats:
+    has_post = (post >= 0) & (post != NOBODY)
+    return np.bincount(post[has_post], calls[has_post], len(study.posts)).astype(float)
+
+
+def _largest(calls_a_year: Floats) -> list[int]:
+    posts = np.argsort(-calls_a_year, kind="stable")[: Answers.LISTED].tolist()
+    return [post for post in posts if calls_a_year[post] >= Answers.FEWEST_CALLS_A_YEAR]

@@ -1,154 +1,205 @@
-"""The three deployments that answer a scenario."""
+"""The three deployments that answer a scenario: lost, moved and restored.
+
+Only a plan of the default method is rearranged freely. In any other, just the displaced units move: tidying the rest
+would credit the closure with gains that could be had without it.
+"""
 
 from dataclasses import replace
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from planner.arrays import Ints
 from planner.errors import InputError
+from planner.evaluation.figures import requirements_of
 from planner.evaluation.judge import Judge
-from planner.model.plan import Plan
 from planner.parallel import on_threads
-from planner.placement.bounds import Bounds, post_bounds
 from planner.placement.expected import settle
-from planner.placement.search import search_for
-from planner.placement.search.base import REAL_GAIN, Search
-from planner.placement.week import Week
+from planner.placement.limits import fleet_bounds, shift_target
+from planner.placement.problems import search_towards
+from planner.placement.search.base import Search
+from planner.placement.search.bounds import Bounds
+from planner.placement.week.trading import Week
 from planner.replay.service import Orders
-from planner.scenarios.answers import Replayed
+from planner.scenarios.baseline import Baseline
+from planner.scenarios.conditions import changed_study, closed_after
+from planner.scenarios.regaining import Ladder, regain
 from planner.scenarios.scenario import Scenario
-from planner.study import Study
+from planner.tuning.placement import Searches
+
+
+class Replanned(NamedTuple):
+    lost: Orders
+    moved: Orders
+    restored: Orders
+    regained: bool | None = None  # as in `ScenarioResult`
+
+
+class ShiftAnswers(NamedTuple):
+    lost: Ints
+    moved: Ints
+    restored: Ints
 
 
 class Replanner:
-    """`judge` is under the scenario's conditions. The closures of the baseline's `plan`, if it is one, stay.
-
-    Only a plan of the default method is rearranged freely. In any other, just the displaced units move:
-    tidying the rest would credit the closure with gains that could be had without it.
-    """
-
-    def __init__(
-        self, judge: Judge, before: Replayed, scenario: Scenario, plan: Plan | None, workers: int | None
-    ) -> None:
-        self.judge, self._before, self._scenario, self._workers = judge, before, scenario, workers
-        study, self._baseline = judge.study, before.orders
-        self._optimised = plan is not None and plan.method == "expected"
-        self._everywhere = replace(scenario, unattended=()).changes_conditions
-        self._closed, absent = (
-            np.array([p.id in ids for p in study.posts]) for ids in (scenario.close, scenario.unattended)
-        )
-        self._chosen = {s: scenario.covers(study.shifts[s].name) for s in self._baseline}
-        self._gone = {shift: (self._closed | absent) & chosen for shift, chosen in self._chosen.items()}
-        self._bounds, self._never = {}, np.ones(len(study.posts), bool)
-        for shift, order in self._baseline.items():
-            shut = plan.closed.get(study.shifts[shift].name, ()) if plan else ()
-            earlier = np.array([post.id in shut for post in study.posts])
-            limits, units, usable = post_bounds(study, shift), study.units(order), ~self._gone[shift] & ~earlier
-            self._bounds[shift] = Bounds(
-                np.minimum(limits.low, units) * usable, np.maximum(limits.high, units) * usable, limits.fewest
-            )
-            self._never &= (self._closed & self._chosen[shift]) | earlier
-        self._touched = [
-            s for s, order in self._baseline.items()
-            if self._everywhere or self._gone[s][order].any() or (scenario.add_units and self._chosen[s])
-        ]  # fmt: skip
-        whole = before.responses(list(before.orders))
-        beyond = not study.config.requirements and whole.ceiling < study.config.standard.share
-        self.out_of_reach = beyond or (plan is not None and plan.budget is not None and not plan.met)
-
-    @property
-    def changes_ceiling(self) -> bool:
-        return bool(self._touched and (self._never & self.judge.study.open_posts).any())
-
-    @cached_property
-    def open_study(self) -> Study:
-        """The study without the posts that are closed in every shift."""
-        study = self.judge.study
-        return study.without_posts([study.posts[p].id for p in np.flatnonzero(self._never)])
+    def __init__(self, baseline: Baseline, scenario: Scenario, workers: int | None) -> None:
+        study = changed_study(baseline.study, scenario)
+        self.judge = baseline.judge.under(study).with_closed(closed_after(study, scenario))
+        self._baseline = baseline
+        self._workers = workers
+        self._shifts = {shift: ShiftChange(self.judge, baseline, scenario, shift) for shift in baseline.replayed.orders}
+        self.touched = [shift for shift, change in self._shifts.items() if change.is_touched]
 
     def lost(self) -> Orders:
-        return {s: self._lost(self._search(s)) if s in self._touched else order for s, order in self._baseline.items()}
+        return {shift: change.lost() for shift, change in self._shifts.items()}
 
-    def deployments(self) -> tuple[Orders, Orders, Orders]:
-        """Lost, moved and restored."""
-        found = dict(on_threads(self._shift, self._touched, self._workers))
-        lost, moved, restored = (
-            {s: found[s][kind] if s in found else o for s, o in self._baseline.items()} for kind in range(3)
-        )
-        if not self._touched:
-            return lost, moved, restored
-        bounds = {s: own for s, own in self._bounds.items() if s in self._touched or not self.out_of_reach}
-        restored = settle(self.judge, restored, bounds, self._workers, {shift: self._target(shift) for shift in bounds})
-        if self.judge.study.config.requirements and not self.out_of_reach:
+    def replan(self) -> Replanned:
+        before = self._baseline.replayed.orders
+        beyond_target = self._baseline.is_beyond_target
+        if not self.touched:
+            return Replanned(before, before, before, regained=True if beyond_target else None)
+        found = dict(on_threads(lambda shift: self._shifts[shift].answers(), self.touched, self._workers))
+        lost = {**before, **{shift: answers.lost for shift, answers in found.items()}}
+        moved = {**before, **{shift: answers.moved for shift, answers in found.items()}}
+        if beyond_target:
+            ladders = {shift: change.ladder(moved[shift]) for shift, change in self._shifts.items()}
+            return Replanned(lost, moved, *regain(self.judge, self._baseline, ladders, self._workers))
+        restored = {**before, **{shift: answers.restored for shift, answers in found.items()}}
+        return Replanned(lost, moved, self._to_the_targets(restored))
+
+    def _to_the_targets(self, restored: Orders) -> Orders:
+        """Each shift was restored alone. Now the week must hold together, and meet any contract."""
+        judge = self.judge
+        bounds = {shift: change.bounds for shift, change in self._shifts.items()}
+        restored = settle(judge, restored, bounds, dict.fromkeys(bounds, shift_target(judge.study)), self._workers)
+        if judge.study.config.requirements:
             # Requirements are restored by adding to the fleet, never by finding savings elsewhere.
-            floors = {s: replace(own, fewest=max(own.fewest, len(restored[s]))) for s, own in bounds.items()}
-            week = Week(self.judge.under(self.open_study), restored, floors, self._workers)
-            restored = restored if week.is_met(restored) else week.optimise()
-        return lost, moved, restored
+            no_fewer = {s: replace(b, fewest=max(b.fewest, len(restored[s]))) for s, b in bounds.items()}
+            week = Week(judge, restored, no_fewer, self._workers)
+            if not week.is_met():
+                restored = week.improve()
+        before = self._baseline.replayed.orders
+        if judge.study.unit_hours(before) < judge.study.unit_hours(restored) and self._baseline_will_do():
+            return before
+        return restored
 
-    def _target(self, shift: int) -> float:
-        config = self.judge.study.config
-        if self.out_of_reach:
-            return self._before.replays[shift].responses.figure
-        return config.standard.share + config.standard.margin if config.judges_shifts else -1.0
+    def _baseline_will_do(self) -> bool:
+        """The searches are local, and may miss the very deployment that they started from."""
+        judge, orders = self.judge, self._baseline.replayed.orders
+        if not all(change.allows_baseline for change in self._shifts.values()):
+            return False
+        replays = judge.replay(orders)
+        target = shift_target(judge.study)
+        if target is not None and any(replay.responses.figure < target for replay in replays.values()):
+            return False
+        return all(result.met for result in requirements_of(judge.study, orders, replays))
 
-    def _search(self, shift: int, bounds: Bounds | None = None) -> Search:
-        polished = self._baseline[shift] if self._optimised and not self._everywhere else None
-        search = search_for(self.judge, shift, bounds or self._bounds[shift], self._baseline, polished=polished)
-        search.target = self._target(shift)
-        return search
+
+class ShiftChange:
+    """What a scenario does to one shift of the baseline. `judge` is under the scenario."""
+
+    def __init__(self, judge: Judge, baseline: Baseline, scenario: Scenario, shift: int) -> None:
+        study = judge.study
+        self._judge = judge
+        self._baseline = baseline
+        self._shift = shift
+        self._before = baseline.replayed.orders[shift]
+        in_this_shift = scenario if scenario.covers(study.shifts[shift].name) else Scenario()
+        self._closed = study.is_among(in_this_shift.close)
+        self._unattended = study.is_among(in_this_shift.unattended) & ~self._closed
+        self._added_units = in_this_shift.add_units
+        self._new_posts = study.is_among(scenario.add_posts)
+        self._changes_everywhere = replace(scenario, unattended=()).changes_conditions
+
+        usable = ~self._closed & ~self._unattended
+        self._kept = self._before[usable[self._before]]  # the units that are not displaced
+        self.bounds = fleet_bounds(study, shift).widened_for(self._before).only(usable)
+        self.allows_baseline = len(self._kept) == len(self._before)
+        # A closure alone saves no units. After anything else, an optimised fleet is sized afresh.
+        self._is_resized = self._changes_everywhere or self._added_units != 0
+        self.is_touched = self._is_resized or not self.allows_baseline
+
+    def lost(self) -> Ints:
+        return self._lost(self._search(self.bounds)) if self.is_touched else self._before
+
+    def answers(self) -> ShiftAnswers:
+        """Where the target is beyond the baseline, `restored` is left as `moved`, for the week to settle."""
+        search = self._search(self.bounds)
+        lost = self._lost(search)
+        moved = restored = self._moved(search)
+        if not self._baseline.is_beyond_target:
+            moved, restored = self._restored(search, moved)
+        return ShiftAnswers(lost, self._finished(search, moved), self._finished(search, restored))
+
+    def ladder(self, moved: Ints) -> Ladder:
+        """For regaining the baseline's service. Its search aims at the shift's own figure in the baseline."""
+        figure = self._baseline.replayed.replays[self._shift].responses.figure
+        search = search_towards(figure, self._judge, self._shift, self.bounds, self._baseline.replayed.orders)
+        return Ladder(search, moved, before=self._before, allows_before=self.allows_baseline)
+
+    def _search(self, bounds: Bounds) -> Search:
+        mending = self._baseline.is_optimised and not self._changes_everywhere
+        target, others = shift_target(self._judge.study), self._baseline.replayed.orders
+        return search_towards(target, self._judge, self._shift, bounds, others, mending=mending)
+
+    @property
+    def _is_free_to_rearrange(self) -> bool:
+        """The search knows only the share on time, and would undo what was placed for a contract."""
+        return self._baseline.is_optimised and not self._judge.study.config.requirements
+
+    def _lost(self, search: Search) -> Ints:
+        """A closed post's units go with it. An unattended one's stay on the books, since dispatch is not told."""
+        before = self._before
+        if not self._added_units:
+            return before[~self._closed[before]]
+        if self._added_units < 0 and len(before) + self._added_units < max(self.bounds.fixed_ranks, 1):
+            name = self._judge.study.shifts[self._shift].name
+            raise InputError(f"{name} cannot spare {-self._added_units} units", "Remove fewer.")
+        answering = search.resize(self._kept, len(self._kept) + self._added_units)
+        return self._finished(search, np.append(answering, before[self._unattended[before]]))
+
+    def _moved(self, search: Search) -> Ints:
+        """The same fleet, with any added units, at the best remaining posts."""
+        moved = search.resize(self._kept, len(self._before) + self._added_units)
+        if self._is_free_to_rearrange:
+            return search.polish(moved)
+        if search.problem.policy.keeps_posts:
+            staying = np.minimum(self.bounds.units(self._kept), self.bounds.units(moved))
+            moved = self._search(replace(self.bounds, low=staying)).polish(moved)
+        return self._with_new_posts_staffed(search, moved)
+
+    def _with_new_posts_staffed(self, search: Search, order: Ints) -> Ints:
+        """Move units to the new posts while that helps, and nowhere else."""
+        while self._new_posts.any():
+            room_at_new_posts = np.where(self._new_posts, self.bounds.high, self.bounds.units(order))
+            more = self._search(replace(self.bounds, high=room_at_new_posts)).add(order)
+            moved = None if more is None else search.drop(more)
+            if moved is None or search.score(moved) <= search.score(order) + Searches.REAL_GAIN:
+                break
+            order = moved
+        return order
+
+    def _restored(self, search: Search, moved: Ints) -> tuple[Ints, Ints]:
+        """`moved`, which the longer search may have bettered; and enough units for the shift's target."""
+        restored = search.grow(moved)
+        if search.problem.target is None:
+            return moved, restored
+        if self._is_free_to_rearrange and (self._is_resized or len(restored) > len(moved)):
+            if self._is_resized:
+                restored = search.fewest(restored)
+            else:
+                restored = search.shrink(search.polish(restored))
+                if len(restored) < len(moved):
+                    restored = moved
+            if len(restored) == len(moved):
+                moved = restored = max(moved, restored, key=search.figure)
+        if self.allows_baseline and len(self._before) < len(restored) and search.is_enough(self._before):
+            restored = self._before
+        return moved, restored
 
     def _finished(self, search: Search, order: Ints) -> Ints:
         """An order that only the search's own sorting has changed stays as it was."""
-        was, units = self._baseline[search.shift], search.study.units
-        standing = search.study.config.move_ups.policy == "none"
-        return was if standing and (units(order) == units(was)).all() else search.finished(order)
-
-    def _lost(self, search: Search) -> Ints:
-        shift, more = search.shift, self._scenario.add_units * self._chosen[search.shift]
-        order = self._baseline[shift]
-        if not more:
-            return order[~(self._gone[shift] & self._closed)[order]]
-        if more < 0 and len(order) + more < max(search.bounds.low.sum(), 1):
-            raise InputError(f"{search.study.shifts[shift].name} cannot spare {-more} units", "Remove fewer.")
-        kept, absent = order[~self._gone[shift][order]], order[(self._gone[shift] & ~self._closed)[order]]
-        return self._finished(search, np.r_[search.resize(kept, len(kept) + more), absent])
-
-    def _shift(self, shift: int) -> tuple[Ints, Ints, Ints]:
-        search, order, more = self._search(shift), self._baseline[shift], self._scenario.add_units * self._chosen[shift]
-        lost, kept = self._lost(search), order[~self._gone[shift][order]]
-        moved = search.resize(kept, len(order) + more)
-        if self._optimised and not search.study.config.requirements:
-            moved = search.polish(moved)
-        else:
-            if search.study.config.move_ups.policy == "none":
-                stay = np.minimum(search.study.units(kept), search.study.units(moved))
-                moved = self._search(shift, replace(search.bounds, low=stay)).polish(moved)
-            moved = self._staff_new_posts(search, moved)
-        restored = search.grow(moved)
-        if (
-            self._optimised
-            and search.target > 0
-            and not search.study.config.requirements
-            and (self._everywhere or more or len(restored) > len(moved))
-        ):
-            restored = search.fewest(restored) if self._everywhere or more else search.shrink(search.polish(restored))
-            if not (self._everywhere or more) and len(restored) < len(moved):  # a closure saves no units
-                restored = moved
-            if len(restored) == len(moved):  # the longer search may have found a better place for the same fleet
-                moved = restored = max(moved, restored, key=search.figure)
-        return lost, self._finished(search, moved), self._finished(search, restored)
-
-    def _staff_new_posts(self, search: Search, order: Ints) -> Ints:
-        """Move units to the new posts while that helps, and nowhere else."""
-        study = search.study
-        new = np.array([post.id in self._scenario.add_posts for post in study.posts])
-        while new.any():
-            only = replace(search.bounds, high=np.where(new, search.bounds.high, study.units(order)))
-            more = self._search(search.shift, only).add(order)
-            drawn = None if more is None else search.drop(more)
-            if drawn is None or search.score(drawn) <= search.score(order) + REAL_GAIN:
-                break
-            order = drawn
-        return order
+        has_same_units = (self.bounds.units(order) == self.bounds.units(self._before)).all()
+        if search.problem.policy.keeps_posts and has_same_units:
+            return self._before
+        return search.finished(order)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from planner.model.plan import FORMAT, Staffing
+from planner.model.policy import Policy
 from planner.model.records import Note
 from planner.model.validation import Agreement
 from planner.model.verdict import RequirementResult, Verdict
@@ -56,6 +57,8 @@ class Answer(Figures):
     load: tuple[LoadChange, ...]  # largest first
     requirements: tuple[RequirementResult, ...]
     posting_orders: Mapping[str, tuple[str, ...]]
+    policy: Policy = "none"  # of move-ups, under which it was replayed
+    slack: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,7 +71,11 @@ class ScenarioResult:
     lost: Answer  # the units of closed posts go with them, and no other unit moves
     moved: Answer  # the same fleet, at the best remaining posts
     restored: Answer  # enough units for the target or, where no fleet can meet that, for the baseline's service
+    regained: bool | None = (
+        None  # whether it has the baseline's service, to within chance; None if it aims at the target
+    )
     today: Answer | None = None  # as `lost`, but against today's deployment, where that is known and not the baseline
+    notes: tuple[Note, ...] = ()  # warnings about this scenario
 
     @property
     def scenario(self) -> Scenario:
@@ -79,6 +86,8 @@ class ScenarioResult:
 class WhatIf:
     format: int = FORMAT
     study: str
+    policy: Policy = "none"  # of move-ups: the baseline's, and so that of every answer but today's
+    slack: int = 0
     baseline: Answer
     baseline_name: str = "the baseline"  # "the proposed plan", or "today's deployment"
     scenarios: tuple[ScenarioResult, ...]  # worst first

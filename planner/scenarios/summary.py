@@ -1,66 +1,81 @@
-"""A scenario's answers, in words."""
+"""A scenario's answers, in words. `target` is the standard's share, which no figure is rounded across."""
+
+from collections.abc import Collection
 
 from planner.model.verdict import shown_share
 from planner.scenarios.results import Answer, ScenarioResult
-from planner.study import Study
 
 
-def in_words(study: Study, result: ScenarioResult, baseline: str, base: Answer, regains: bool) -> str:
-    """`regains` says that restoring aims at the baseline's service, since the target was beyond the baseline too."""
-    share = study.config.standard.share
-
-    def effect(each: Answer) -> str:
-        calls = each.more_late_calls_per_year
-        late = f"{abs(calls):,.0f} {'more' if calls >= 0 else 'fewer'} late calls a year"
-        return f"{shown_share(each.on_time, share)} ({each.change * 100:+.1f} points, {late})"
-
-    answers = result.lost, result.moved, result.restored
-    if all(
-        each.deployment == base.deployment and each.change == each.more_late_calls_per_year == 0 for each in answers[:2]
-    ):
-        why = f", since {baseline} has no unit there" if result.changes.keys() <= {"close", "shifts"} else ""
-        text = f"{result.label}: against {baseline}, nothing changes{why}."
-    else:
-        text = (
-            f"{result.label}: against {baseline}, with no other unit moved, the share on time goes from "
-            f"{shown_share(base.on_time, share)} to {effect(result.lost)}. With the fleet at the best posts it is "
-            f"{effect(result.moved)}. {_restoring(study, result.restored, regains)}"
-        )
+def in_words(result: ScenarioResult, baseline_name: str, baseline: Answer, target: float) -> str:
+    sentences = [
+        f"{result.label}: against {baseline_name}, {_against_baseline(result, baseline_name, baseline, target)}"
+    ]
     if today := result.today:
-        before = shown_share(today.on_time - today.change, share)
-        change = f"the share goes from {before} to {effect(today)}" if today.change else "nothing changes"
-        text += f" Against today's deployment, {change}."
-    return text
+        before = shown_share(today.on_time - today.change, target)
+        change = f"the share goes from {before} to {_effect(today, target)}" if today.change else "nothing changes"
+        sentences.append(f"Against today's deployment, {change}.")
+    return " ".join(sentences)
 
 
-def _restoring(study: Study, restored: Answer, regains: bool) -> str:
-    hours, share = restored.more_unit_hours_per_week, study.config.standard.share
-    cost = f"{abs(hours):,.0f} {'more' if hours > 0 else 'fewer'} unit-hours a week" if hours else "no more unit-hours"
+def _against_baseline(result: ScenarioResult, baseline_name: str, baseline: Answer, target: float) -> str:
+    if not (_is_as_before(result.lost, baseline) and _is_as_before(result.moved, baseline)):
+        return (
+            f"with no other unit moved, the share on time goes from {shown_share(baseline.on_time, target)} to "
+            f"{_effect(result.lost, target)}. With the fleet at the best posts it is {_effect(result.moved, target)}. "
+            f"{_restoring(result, target)}"
+        )
+    if result.changes.keys() <= {"close", "shifts"}:
+        return f"nothing changes, since {baseline_name} has no unit there."
+    return "nothing changes."
+
+
+def _is_as_before(answer: Answer, baseline: Answer) -> bool:
+    return answer.deployment == baseline.deployment and answer.change == 0 and answer.more_late_calls_per_year == 0
+
+
+def _effect(answer: Answer, target: float) -> str:
+    calls = answer.more_late_calls_per_year
+    late = f"{abs(calls):,.0f} {'more' if calls >= 0 else 'fewer'} late calls a year"
+    return f"{shown_share(answer.on_time, target)} ({answer.change * 100:+.1f} points, {late})"
+
+
+def _restoring(result: ScenarioResult, target: float) -> str:
+    restored = result.restored
+    cost, share = _cost(restored.more_unit_hours_per_week), shown_share(restored.on_time, target)
     if restored.met:
         return f"The target is met with {cost} than the baseline."
-    if regains:
-        got = (
-            "The baseline's service is regained"
-            if restored.change > -5e-4
-            else "The best plan found falls short of the baseline"
-        )
-        return f"{got}, at {shown_share(restored.on_time, share)}, with {cost}."
-    if restored.verdict_part not in restored.shifts:
+    if result.regained is None:
+        return _short_of_target(restored, cost, target)
+    if not result.regained:
+        return f"The best plan found falls short of the baseline, at {share}, with {cost}."
+    within_noise = " to within chance" if restored.change < 0 else ""
+    return f"The baseline's service is regained{within_noise}, at {share}, with {cost}."
+
+
+def _cost(more_hours: float) -> str:
+    if not more_hours:
+        return "no more unit-hours"
+    return f"{abs(more_hours):,.0f} {'more' if more_hours > 0 else 'fewer'} unit-hours a week"
+
+
+def _short_of_target(restored: Answer, cost: str, target: float) -> str:
+    if restored.verdict_part not in restored.shifts:  # it is a requirement
         return f"The best plan found, with {cost}, does not meet {restored.verdict_part}."
     short = {name: shift for name, shift in restored.shifts.items() if not shift.met}
-    beyond = {name: shift for name, shift in short.items() if shift.ceiling < share}
-    named = beyond or short
-    where = (
-        ", ".join(named)
-        if len(named) == 1 or len(named) < min(len(restored.shifts), 4)
-        else f"{len(named)} of {len(restored.shifts)} shifts"
-    )
-    if beyond:
-        lowest = shown_share(min(shift.ceiling for shift in beyond.values()), share)
+    if beyond := {name: shift for name, shift in short.items() if shift.ceiling < target}:
+        lowest = shown_share(min(shift.ceiling for shift in beyond.values()), target)
+        in_the_worst = " in the worst" if len(beyond) > 1 else ""
         return (
-            f"The target is out of reach in {where}, where no fleet would pass {lowest}"
-            f"{' in the worst' * (len(beyond) > 1)}; "
-            f"the best plan found has {cost}."
+            f"The target is out of reach in {_shifts(beyond, len(restored.shifts))}, where no fleet would pass "
+            f"{lowest}{in_the_worst}; the best plan found has {cost}."
         )
-    worst = shown_share(min(shift.on_time for shift in short.values()), share)
+    worst = shown_share(min(shift.on_time for shift in short.values()), target)
+    where = _shifts(short, len(restored.shifts))
     return f"No plan was found that meets the target in {where}: the best gives {worst}, with {cost}."
+
+
+def _shifts(names: Collection[str], of: int) -> str:
+    """A few by name, and many or all by their number."""
+    if len(names) == 1 or len(names) < min(of, 4):
+        return ", ".join(names)
+    return f"{len(names)} of {of} shifts"

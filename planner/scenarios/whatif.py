@@ -1,28 +1,29 @@
 """Answer scenarios against a plan, on local cores or on a cluster."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import Protocol
-
-import numpy as np
+from dataclasses import replace
+from typing import NamedTuple, Protocol
 
 from planner.errors import InputError
-from planner.evaluation.figures import describe, unplanned_notes
+from planner.evaluation.figures import describe
 from planner.evaluation.judge import Judge, basis_of
 from planner.evaluation.sampler import Sampler
-from planner.evaluation.simulate import orders_of
 from planner.evaluation.validation import agreement
-from planner.model.plan import Plan, Staffing, TodaysStaffing
+from planner.model.plan import Plan, Staffing
 from planner.model.records import Note
 from planner.model.validation import Agreement
 from planner.parallel import on_cluster, on_threads
 from planner.placement.advice import advise
 from planner.progress import Progress, silent
+from planner.replay.deployment import Deployment
 from planner.replay.service import Orders
-from planner.scenarios.answers import Replayed, answer, replayed
+from planner.scenarios.answers import answer, replayed
+from planner.scenarios.baseline import Baseline, baseline_notes, make_baseline
+from planner.scenarios.checks import check, resolved
+from planner.scenarios.conditions import closed_after
 from planner.scenarios.replanning import Replanner
 from planner.scenarios.results import Answer, ScenarioResult, WhatIf
-from planner.scenarios.scenario import Scenario, changed_study, check, resolved
+from planner.scenarios.scenario import Scenario
 from planner.scenarios.summary import in_words
 from planner.study import Study
 
@@ -35,16 +36,9 @@ class Finished(Protocol):
     def put(self, scenario: Scenario, result: ScenarioResult) -> None: ...
 
 
-@dataclass(frozen=True, eq=False)
-class Baseline:
-    """All that a worker needs to answer any scenario."""
-
-    name: str
-    judge: Judge
-    replayed: Replayed
-    answer: Answer
-    plan: Plan | None = None
-    today: "Baseline | None" = None
+class Task(NamedTuple):
+    number: int  # in the caller's list
+    scenario: Scenario
 
 
 def what_if(
@@ -63,153 +57,123 @@ def what_if(
     `workers`, and on the Dask cluster at `scheduler`. Scenarios in `finished` are not run again, and each
     new one is put there as it ends.
     """
-    whole, (study, orders) = study, orders_of(study, plan)
-    scenarios = [resolved(study, each) for each in scenarios]
-    for scenario in scenarios:
-        check(study, scenario)
-        if absent := [name for name in scenario.shifts if study.shift_index(name) not in orders]:
-            raise InputError(f"the plan has no shift {absent[0]!r}", "Plan that shift first.")
     progress("Replaying the baseline")
-    baseline, checked = _baseline(study, plan), _agreement(whole, plan)
-    if study.estimate.known_today and (today := study.today):
-        today = TodaysStaffing({name: today[name] for name in baseline.answer.deployment})
-        if today != baseline.answer.deployment and any(today.values()):
-            baseline = replace(baseline, today=_baseline(study, today))
-    results = {i: known for i, each in enumerate(scenarios) if finished is not None and (known := finished.get(each))}
+    baseline = make_baseline(study, plan)
+    tasks = [Task(number, _checked(baseline, scenario)) for number, scenario in enumerate(scenarios)]
+    checked_model = _agreement(study, plan)
+
+    results = {}
+    if finished is not None:
+        results = {number: known for number, scenario in tasks if (known := finished.get(scenario))}
     if results:
         progress(f"Resuming after {len(results)} finished scenarios")
-    todo = [(index, scenario) for index, scenario in enumerate(scenarios) if index not in results]
-    running: Iterator[tuple[tuple[int, Scenario], ScenarioResult]]
-    if scheduler and todo:
-        running = on_cluster(_answer, baseline, todo, scheduler)
-    else:
-        running = on_threads(lambda task: _answer(baseline, task, workers if len(todo) == 1 else 1), todo, workers)
-    for (index, scenario), result in running:
-        results[index] = result
+    for task, result in _run(baseline, [task for task in tasks if task.number not in results], workers, scheduler):
+        results[task.number] = result
         if finished is not None:
-            finished.put(scenario, result)
-        progress(f"{result.label} ({len(results)} of {len(scenarios)})")
-    worst_first = sorted(
-        results,
-        key=lambda i: (
-            results[i].lost.on_time,
-            results[i].moved.on_time,
-            (results[i].today or results[i].lost).on_time,
-            i,
-        ),
-    )
+            finished.put(task.scenario, result)
+        progress(f"{result.label} ({len(results)} of {len(tasks)})")
+
+    worst_first = sorted((results[task.number] for task in tasks), key=_service)
+    scenario_notes = dict.fromkeys(note for result in worst_first for note in result.notes)
     return WhatIf(
         study=study.config.study.name,
+        policy=baseline.answer.policy,
+        slack=baseline.answer.slack,
         baseline=baseline.answer,
         baseline_name=baseline.name,
         today=baseline.today.answer if baseline.today else None,
-        agreement=checked,
-        scenarios=tuple(results[index] for index in worst_first),
-        notes=(*study.notes, *unplanned_notes(study, orders), *_notes(baseline)),
+        agreement=checked_model,
+        scenarios=tuple(worst_first),
+        notes=(*baseline_notes(baseline), *scenario_notes),
     )
+
+
+def _checked(baseline: Baseline, scenario: Scenario) -> Scenario:
+    scenario = resolved(baseline.study, scenario)
+    check(baseline.study, scenario)
+    if absent := [name for name in scenario.shifts if name not in baseline.answer.shifts]:
+        raise InputError(f"the plan has no shift {absent[0]!r}", "Plan that shift first.")
+    return scenario
 
 
 def _agreement(study: Study, plan: Plan | Staffing) -> Agreement:
     """A plan made from these very inputs has already set the model beside the log."""
-    same = (
-        isinstance(plan, Plan)
-        and study.checksums
-        and (plan.checksums, plan.settings) == (study.checksums, study.settings)
-    )
-    return plan.agreement if same and isinstance(plan, Plan) and plan.agreement else agreement(study)
+    if isinstance(plan, Plan) and plan.agreement and study.checksums:
+        has_same_inputs = plan.checksums == study.checksums and plan.settings == study.settings
+        if has_same_inputs:
+            return plan.agreement
+    return agreement(study)
 
 
-def _baseline(study: Study, plan: Plan | Staffing) -> Baseline:
-    study, orders = orders_of(study, plan)
-    judge = Judge(Sampler(study), basis_of(study, plan, orders))
-    before, made = replayed(judge, orders), plan if isinstance(plan, Plan) else None
-    name = "the proposed plan" if made and made.method != "given" else "the given deployment"
-    if not made and study.estimate.today and before.study.deployment(orders) == study.today:
-        name = "today's deployment" + " (fitted to the log)" * (study.estimate.today.source == "fitted")
-    return Baseline(name, judge, before, answer(before, before), made)
+def _service(result: ScenarioResult) -> tuple[float, float, float]:
+    """What scenarios are ranked by."""
+    return result.lost.on_time, result.moved.on_time, (result.today or result.lost).on_time
 
 
-def _answer(baseline: Baseline, task: tuple[int, Scenario], workers: int | None = 1) -> ScenarioResult:
-    scenario, study = task[1], baseline.judge.study
+def _run(
+    baseline: Baseline, tasks: Sequence[Task], workers: int | None, scheduler: str | None
+) -> Iterator[tuple[Task, ScenarioResult]]:
+    """Several scenarios take a core each, and a single one shares its shifts among them."""
+    if scheduler and tasks:
+        return on_cluster(_answer, baseline, tasks, scheduler)
+    workers_each = workers if len(tasks) == 1 else 1
+    return on_threads(lambda task: _answer(baseline, task, workers_each), tasks, workers)
 
-    def replanner(base: Baseline) -> Replanner:
-        judge = base.judge.under(changed_study(base.judge.study, scenario))
-        return Replanner(judge, base.replayed, scenario, base.plan, workers)
 
-    answers, own, today = [], replanner(baseline), None
-    known = (
-        {_key(baseline.replayed.orders): baseline.answer}
-        if not scenario.changes_conditions and not own.changes_ceiling
-        else {}
-    )
-    for orders in own.deployments():
-        if (key := _key(orders)) not in known:
-            known[key] = answer(baseline.replayed, replayed(own.judge, orders, own.open_study))
-        answers.append(known[key])
-    if baseline.today:
-        other = replanner(baseline.today)
-        today = answer(baseline.today.replayed, replayed(other.judge, other.lost(), other.open_study))
-    names = {each.id: each.name for places in (study.hospitals, study.posts) for each in places}
+def _answer(baseline: Baseline, task: Task, workers: int | None = 1) -> ScenarioResult:
+    scenario, study = task.scenario, baseline.study
+    replanner = Replanner(baseline, scenario, workers)
+    replanned = replanner.replan()
+
+    known: dict[tuple[bytes, ...], Answer] = {}  # the three are often the same
+    if not replanner.touched and not scenario.changes_conditions:  # closing an unstaffed post changes nothing
+        known[_key(baseline.replayed.orders)] = baseline.answer
+
+    def answer_of(orders: Orders) -> Answer:
+        if _key(orders) not in known:
+            known[_key(orders)] = answer(baseline.replayed, replayed(replanner.judge, orders))
+        return known[_key(orders)]
+
+    names = {place.id: place.name for places in (study.hospitals, study.posts) for place in places}
     result = ScenarioResult(
         label=scenario.in_words(names),
         summary="",
         closed=scenario.close,
         closed_shifts=scenario.shifts,
         changes=scenario.to_json(),
-        lost=answers[0],
-        moved=answers[1],
-        restored=answers[2],
-        today=today,
+        lost=answer_of(replanned.lost),
+        moved=answer_of(replanned.moved),
+        restored=answer_of(replanned.restored),
+        regained=replanned.regained,
+        today=_lost_against(baseline.today, scenario) if baseline.today else None,
+        notes=replanner.judge.study.notes[len(study.notes) :],
     )
-    return replace(result, summary=in_words(study, result, baseline.name, baseline.answer, own.out_of_reach))
+    return replace(result, summary=in_words(result, baseline.name, baseline.answer, study.config.standard.share))
+
+
+def _lost_against(baseline: Baseline, scenario: Scenario) -> Answer:
+    replanner = Replanner(baseline, scenario, workers=1)
+    return answer(baseline.replayed, replayed(replanner.judge, replanner.lost()))
 
 
 def _key(orders: Orders) -> tuple[bytes, ...]:
     return tuple(order.tobytes() for order in orders.values())
 
 
-def _notes(baseline: Baseline) -> list[Note]:
-    notes = [
-        Note("measured", f"The baseline is {baseline.name}. Every scenario replays its calls, with the same draws.")
-    ]
-    plan = baseline.plan
-    if earlier := sorted({post for posts in (plan.closed if plan else {}).values() for post in posts}):
-        notes.append(Note("assumed", f"The baseline's own closures stay: {', '.join(earlier)}."))
-    if not plan or plan.method != "expected":
-        text = "The baseline was not made by the default method, so only displaced units are moved."
-        notes.append(Note("assumed", text))
-    if (
-        not baseline.answer.met
-        and baseline.answer.ceiling >= baseline.judge.study.config.standard.share
-        and not (plan and plan.budget)
-    ):
-        notes.append(Note("warning", "The baseline itself misses the target, and restoring counts that shortfall too."))
-    return notes
-
-
-def moved_plan(before: Study, after: Study, result: ScenarioResult, baseline: Plan | Staffing) -> Plan:
-    """The `moved` answer as a full plan. `after` is the study under the scenario."""
-    scenario, made = result.scenario, baseline if isinstance(baseline, Plan) else None
-    closed = {
-        name: tuple(dict.fromkeys((made.closed if made else {}).get(name, ()) + scenario.close * scenario.covers(name)))
-        for name in result.moved.deployment
-    }
-    after = after.without_posts(set.intersection(*map(set, closed.values())))
-    after = after.with_policy(after.config.move_ups.today) if isinstance(baseline, TodaysStaffing) else after
-    orders = {
-        after.shift_index(name): np.array([after.post_index(post) for post in order], np.int64)
-        for name, order in result.moved.posting_orders.items()
-    }
-    judge = Judge(Sampler(after), basis_of(before, baseline, orders))
-    moved = describe(
-        after, orders, judge.replay(orders), judge.basis, "expected" if made and made.method == "expected" else "given"
-    )
+def moved_plan(after: Study, result: ScenarioResult, baseline: Plan | Staffing) -> Plan:
+    """The `moved` answer as a full plan. `after` is the study under the baseline and the scenario's conditions."""
+    orders_by_name = result.moved.posting_orders
+    closed = {name: ids for name, ids in closed_after(after, result.scenario).items() if name in orders_by_name}
+    deployment = Deployment(posts=after.posts, orders=orders_by_name, policy=after.policy, closed=closed)
+    study = after.under(deployment)
+    orders = study.orders_of(deployment)
+    judge = Judge(Sampler(study), basis_of(study, baseline, orders))
+    is_optimised = isinstance(baseline, Plan) and baseline.method == "expected"
+    plan = describe(study, orders, judge.replay(orders), judge.basis, "expected" if is_optimised else "given")
     # What would mend a shortfall is the `restored` answer, so no remedies are tried.
-    moved = advise(judge, orders, moved, None, remedies=False)
-    notes = (*moved.notes, Note("assumed", f"Scenario: {result.label}."))
+    plan = advise(judge, orders, plan, None, remedies=False)
     return replace(
-        moved,
-        closed={name: posts for name, posts in closed.items() if posts},
-        notes=notes,
-        budget=made.budget if made else None,
+        plan,
+        notes=(*plan.notes, Note("assumed", f"Scenario: {result.label}.")),
+        budget=baseline.budget if isinstance(baseline, Plan) else None,
     )

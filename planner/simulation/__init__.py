@@ -1,1 +1,12 @@
-"""The compiled replay: arrays in, arrays out."""
+"""The compiled replay: arrays in, arrays out. Times are minutes, and distances are "road minutes" at stated speeds.
+
+| File | Job |
+|---|---|
+| `engine.py` | The loop over events. Start here. |
+| `state.py`, `roster.py` | What goes in, what changes, and what comes out |
+| `waiting.py` | The queue of calls |
+| `dispatch.py`, `tones.py` | Which unit goes, and a station that does not answer |
+| `driving.py`, `duty.py` | A free unit on the road; a unit that comes on or goes off duty |
+| `policies/` | Which post a unit goes to: a file for each move-up policy |
+| `hints.py` | A guess, for the search, at where another unit would help |
+"""

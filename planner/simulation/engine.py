@@ -3,165 +3,203 @@
 Results go into the caller's arrays: Ctrl-C while Numba hands back a new one would end in a SystemError.
 """
 
-from collections.abc import Callable
-from pathlib import Path
-from zlib import crc32
-
 import numpy as np
-from numba import njit
 
 from planner.arrays import Floats, Ints
-from planner.compiled import step
-from planner.simulation.dispatch import can_be_reached, closest, tone_out
-from planner.simulation.driving import advance, road_to_call, set_out, withdraw
-from planner.simulation.posting import change_shift, clear, move_up
-from planner.simulation.state import (
-    BUSY,
-    FULL,
-    NOBODY,
-    STANDING,
-    TOLERANCE,
-    Arrivals,
-    Fleet,
-    Record,
-    Records,
-    Roster,
-    Rules,
-)
+from planner.compiled import kernel, step
+from planner.model.shifts import WEEK_MINUTES
+from planner.simulation.dispatch import can_be_reached, closest
+from planner.simulation.driving import advance, free_at_post, place_of, road_to_call, set_out, withdraw
+from planner.simulation.duty import assign, go_off
+from planner.simulation.policies import after_event, post_on_clearing, start_shift
+from planner.simulation.roster import Roster
+from planner.simulation.state import BUSY, NOBODY, STANDING, TOLERANCE, Arrivals, Fleet, Record, Records, Rules
+from planner.simulation.tones import tone_out
+from planner.simulation.waiting import join_queue, leave_queue
 
-WEEK = 10080
+GIVE_UP_MINUTES = 52 * WEEK_MINUTES  # after the last call, on those that no unit has come for
+
+
+@kernel
+def replay(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, served: Records) -> int:
+    """Fill in what became of each call, and return how many scored ones were on time. `fleet` is a `new_fleet`."""
+    if len(served):
+        _run(arrivals, rules, roster, fleet, served)
+    return fleet.counts[0].on_time
 
 
 @step
-def _run(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, out: Records) -> None:
-    calls, counts = arrivals.calls, fleet.counts[0]
-    arrived, change = 0, calls[0].minute
-    while arrived < len(calls) or (counts.waiting and (counts.busy or change < calls[-1].minute + 52 * WEEK)):
-        due = calls[arrived].minute if arrived < len(calls) else np.inf
-        clears = fleet.clears[counts.busy - 1] if counts.busy else np.inf
-        now = min(change, clears, due)
-        if now == change:
-            change_shift(rules, roster, fleet, rules.shift[int(now) % WEEK], now)
-            change = float(int(now) + rules.until_change[int(now) % WEEK])
+def _run(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, served: Records) -> None:
+    calls = arrivals.calls
+    counts = fleet.counts[0]
+    calendar = rules.calendar
+    arrived = 0
+    next_change = calls[0].minute  # the first shift comes on with the first call
+    give_up = calls[-1].minute + GIVE_UP_MINUTES
+    while arrived < len(calls) or (counts.waiting and (counts.busy or next_change < give_up)):
+        next_call = calls[arrived].minute if arrived < len(calls) else np.inf
+        next_clear = fleet.clears[counts.busy - 1] if counts.busy else np.inf
+        now = min(next_change, next_clear, next_call)
+        if now == next_change:
+            _change_shift(rules, roster, fleet, now)
+            next_change = float(int(now) + calendar.until_change[int(now) % WEEK_MINUTES])
             if not counts.waiting:  # shifts without a call are skipped
-                change = max(change, int(due) - rules.since_change[int(due) % WEEK])
-        elif now == clears:
-            clear(rules, roster, fleet, now)
+                change_before_call = int(next_call) - calendar.since_change[int(next_call) % WEEK_MINUTES]
+                next_change = max(next_change, change_before_call)
+        elif now == next_clear:
+            _clear(rules, roster, fleet, now)
         else:
-            _arrive(fleet, calls[arrived], arrived, out[arrived])
+            _arrive(fleet, calls[arrived], arrived, served[arrived])
             arrived += 1
         if counts.waiting and counts.free:
-            _serve_queue(arrivals, rules, roster, fleet, out, now)
-        if rules.policy == FULL:
-            move_up(rules, roster, fleet, now)
+            _serve_queues(arrivals, rules, roster, fleet, served, now)
+        after_event(rules, roster, fleet, now)
 
 
 @step
-def _arrive(fleet: Fleet, call: Record, index: int, served: Record) -> None:
+def _change_shift(rules: Rules, roster: Roster, fleet: Fleet, now: float) -> None:
+    advance(rules, fleet, now)
     counts = fleet.counts[0]
-    served.post, served.crew, served.load, served.cleared = NOBODY, NOBODY, counts.busy + counts.waiting, call.minute
-    served.wait, served.road, served.minutes, served.on_time, served.from_post = 0, np.inf, np.inf, False, False
-    fleet.behind[index] = NOBODY
-    if fleet.first[call.rank] == NOBODY:
-        fleet.first[call.rank] = index
-    else:
-        fleet.behind[fleet.last[call.rank]] = index
-    fleet.last[call.rank] = index
-    counts.waiting += 1
+    ended = counts.shift
+    counts.shift = rules.calendar.shift[int(now) % WEEK_MINUTES]
+    start_shift(rules, roster, fleet, ended, now)
 
 
 @step
-def _serve_queue(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, out: Records, now: float) -> None:
+def _clear(rules: Rules, roster: Roster, fleet: Fleet, now: float) -> None:
+    """The next busy unit is free, and heads for the post that the policy gives it; or it goes off duty."""
+    counts = fleet.counts[0]
+    counts.busy -= 1
+    number = fleet.busy[counts.busy]
+    unit = fleet.units[number]
+    sent_from = unit.post
+    if not rules.drives:  # it clears at the post that it was sent from
+        unit.ahead = place_of(rules, sent_from)
+        unit.exit_minutes = 0
+        unit.leg_km = 0
+    post = post_on_clearing(rules, roster, fleet, unit)
+    if post == NOBODY:
+        go_off(fleet, number)
+        return
+    assign(fleet, number, post)
+    has_to_drive = rules.drives or post != sent_from
+    if has_to_drive and unit.exit_minutes < np.inf:
+        set_out(fleet, number, post, now, unit.exit_minutes * rules.routine_factor)
+    else:
+        free_at_post(fleet, number, post)
+
+
+@step
+def _arrive(fleet: Fleet, call: Record, index: int, outcome: Record) -> None:
+    """The call joins its queue. Until a unit is sent, its outcome is that none ever came."""
+    counts = fleet.counts[0]
+    outcome.load = counts.busy + counts.waiting
+    outcome.post = NOBODY
+    outcome.crew = NOBODY
+    outcome.from_post = False
+    outcome.wait = 0
+    outcome.road = np.inf
+    outcome.minutes = np.inf
+    outcome.on_time = False
+    outcome.cleared = call.minute
+    join_queue(fleet, call.queue, index)
+
+
+@step
+def _serve_queues(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, served: Records, now: float) -> None:
     """The most urgent first, and then in turn. A call that no free unit can get to lets others pass."""
     counts = fleet.counts[0]
     advance(rules, fleet, now)
-    for rank in range(len(fleet.first)):
-        index, before = fleet.first[rank], NOBODY
+    for queue in range(len(fleet.queues.first)):
+        index = fleet.queues.first[queue]
+        previous = NOBODY
         while index != NOBODY and counts.free:
-            call, lost = arrivals.calls[index], 0.0
+            call = arrivals.calls[index]
             number, road = closest(rules, roster, fleet, arrivals, index, now)
-            if number != NOBODY and rules.response_rate[counts.shift, fleet.units[number].post] < 1:
+            lost = 0.0  # minutes, on posts that did not answer
+            if number != NOBODY and rules.attendance.response_rate[counts.shift, fleet.units[number].post] < 1:
                 post, lost = tone_out(rules, roster, fleet, call, now)
-                if post == NOBODY:
+                if post == NOBODY:  # every free unit is at a post that never answers
                     return
-                number, road = fleet.posts[post].nearest, fleet.posts[post].road
+                number = fleet.posts[post].offered_unit
+                road = fleet.posts[post].offered_road
             if number != NOBODY:
-                _send(rules, fleet, number, call, out[index], now, lost, road)
+                _send(rules, fleet, number, call, served[index], now, lost, road)
             if number == NOBODY and can_be_reached(rules, roster, call):
-                before = index
+                previous = index
             else:
-                counts.waiting -= 1
-                if before == NOBODY:
-                    fleet.first[rank] = fleet.behind[index]
-                else:
-                    fleet.behind[before] = fleet.behind[index]
-                if fleet.last[rank] == index:
-                    fleet.last[rank] = before
-            index = fleet.behind[index]
+                leave_queue(fleet, queue, index, previous)
+            index = fleet.queues.next_call[index]
 
 
 @step
 def _send(
-    rules: Rules, fleet: Fleet, number: int, call: Record, served: Record, now: float, lost: float, road: float
+    rules: Rules, fleet: Fleet, number: int, call: Record, outcome: Record, now: float, lost: float, road: float
 ) -> None:
-    unit, counts = fleet.units[number], fleet.counts[0]
+    """The one rule for being on time: wait + delay + what the post's own turnout adds + travel <= limit."""
+    unit = fleet.units[number]
     from_post = unit.status == STANDING
-    slower = rules.turnout[unit.post] - call.turnout if from_post and rules.has_turnout[unit.post] else 0.0
-    wait, travel = now - call.minute + lost, max(call.start + call.root * np.sqrt(road) + call.pace * road, 0.0)
-    minutes = wait + call.delay + slower * rules.turnout_counts + travel
-    served.post, served.crew, served.from_post = unit.post, unit.crew, from_post
-    served.wait, served.road, served.minutes = wait, road, minutes
-    served.on_time = minutes <= call.limit + TOLERANCE
-    counts.on_time += served.on_time & call.scored
-    served.cleared = now + lost
-    if not call.takes_unit:
-        return
-    withdraw(fleet, number, now)
-    served.cleared += max(call.busy + (call.turnout + slower + travel) * call.own_drive, 0.0)
-    unit.status, unit.until = BUSY, served.cleared
-    unit.ahead, unit.exit_minutes, unit.km = call.exit, call.exit_minutes, call.exit_km
-    place = counts.busy
-    while place and fleet.clears[place - 1] <= unit.until:
-        fleet.busy[place], fleet.clears[place] = fleet.busy[place - 1], fleet.clears[place - 1]
-        place -= 1
-    fleet.busy[place], fleet.clears[place] = number, unit.until
-    counts.busy += 1
+    slower_turnout = 0.0
+    if from_post and rules.turnouts.stated[unit.post]:
+        slower_turnout = rules.turnouts.minutes[unit.post] - call.turnout
+    wait = now - call.minute + lost
+    until_wheels_roll = wait + call.delay
+    if rules.turnouts.on_the_clock:
+        until_wheels_roll += slower_turnout
+    travel = max(call.start + call.root * np.sqrt(road) + call.pace * road, 0.0)
+    response = until_wheels_roll + travel
+
+    outcome.post = unit.post
+    outcome.crew = unit.crew
+    outcome.from_post = from_post
+    outcome.wait = wait
+    outcome.road = road
+    outcome.minutes = response
+    outcome.on_time = response <= call.limit + TOLERANCE
+    outcome.cleared = now + lost
+    if outcome.on_time and call.scored:
+        fleet.counts[0].on_time += 1
+    if call.takes_unit:
+        until_arrival = call.turnout + slower_turnout + travel if call.own_drive else 0.0
+        outcome.cleared += max(call.busy + until_arrival, 0.0)
+        withdraw(fleet, number, now)
+        _make_busy(fleet, number, call, outcome.cleared)
 
 
 @step
-def _retrace(
-    rules: Rules, fleet: Fleet, before: Records, calls: Records, posts: Ints, since: Floats, out: Floats
+def _make_busy(fleet: Fleet, number: int, call: Record, clears: float) -> None:
+    unit = fleet.units[number]
+    unit.status = BUSY
+    unit.ahead = call.exit
+    unit.exit_minutes = call.exit_minutes
+    unit.leg_km = call.exit_km
+    counts = fleet.counts[0]
+    place = counts.busy  # an insertion sort, with the next to clear last
+    while place and fleet.clears[place - 1] <= clears:
+        fleet.busy[place] = fleet.busy[place - 1]
+        fleet.clears[place] = fleet.clears[place - 1]
+        place -= 1
+    fleet.busy[place] = number
+    fleet.clears[place] = clears
+    counts.busy += 1
+
+
+@kernel
+def retrace(
+    rules: Rules, fleet: Fleet, previous: Records, calls: Records, posts: Ints, since: Floats, road: Floats
 ) -> None:
+    """Fill in the road minutes to each call, of a unit that left the `previous` call for a post so long `since`.
+
+    It is for estimation: the log names the unit, and the replay's own driving says where that unit had got to.
+    """
     unit = fleet.units[0]
     for index in range(len(calls)):
-        unit.ahead, post, now = before[index].exit, posts[index], since[index]
-        set_out(fleet, 0, post, 0.0, before[index].exit_minutes * rules.routine_factor)
+        now = since[index]
+        unit.ahead = previous[index].exit
+        set_out(fleet, 0, posts[index], 0.0, previous[index].exit_minutes * rules.routine_factor)
         advance(rules, fleet, now)
-        standing = unit.status == STANDING
-        out[index] = rules.road[calls[index].node, post] if standing else road_to_call(rules, unit, calls[index], now)
+        if unit.status == STANDING:
+            road[index] = rules.road[calls[index].node, posts[index]]
+        else:
+            road[index] = road_to_call(rules, unit, calls[index], now)
         withdraw(fleet, 0, now)
-
-
-def _compiled() -> tuple[Callable[..., int], Callable[..., None]]:
-    # Numba renews its cache when this file or the closure changes, so the closure stands for the other files.
-    sources = crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
-
-    @njit(cache=True, nogil=True)
-    def replay(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, out: Records) -> int:
-        """Fill in what became of each call, and return how many scored ones were on time."""
-        if len(out) and sources >= 0:
-            _run(arrivals, rules, roster, fleet, out)
-        return fleet.counts[0].on_time
-
-    @njit(cache=True, nogil=True)
-    def retrace(
-        rules: Rules, fleet: Fleet, before: Records, calls: Records, posts: Ints, since: Floats, out: Floats
-    ) -> None:
-        """Fill in the road minutes to each call of a unit that left the job `before` for a post, so long `since`."""
-        if sources >= 0:
-            _retrace(rules, fleet, before, calls, posts, since, out)
-
-    return replay, retrace
-
-
-replay, retrace = _compiled()

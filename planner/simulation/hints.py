@@ -1,31 +1,38 @@
 """A quick guess, from one replay, at where another unit would help."""
 
 import numpy as np
-from numba import njit
 
-from planner.arrays import Floats, Ints
-from planner.simulation.state import Records
+from planner.arrays import Floats
+from planner.compiled import kernel
+from planner.simulation.dispatch import dispatch_minutes
+from planner.simulation.state import Arrivals, Records, Rules
+from planner.tuning.replay import SPARING_A_UNIT
 
-SPARING = 0.02  # sparing a farther unit is worth a little even when the call was on time anyway
 
-
-@njit(cache=True, nogil=True)
+@kernel
 def spare_unit_gains(
-    calls: Records, near_post: Ints, near_road: Floats, served: Records, reach: Floats, weight: Floats, gains: Floats
+    arrivals: Arrivals, rules: Rules, served: Records, reach: Floats, weight: Floats, gains: Floats
 ) -> None:
-    """Add to `gains` roughly the weight of late calls that one more unit at each post would save.
+    """Add to `gains`, by post, roughly the weight of the late calls that one more unit there would save.
 
-    The extra unit takes each call that it is nearest to while free. Knock-on effects are ignored, so this only
-    ranks the moves that are worth a replay of their own. `reach` and `weight` are calls by goals.
+    The extra unit takes each call that it would have been at sooner, if it is free. Knock-on effects are ignored, so
+    this only ranks the moves that are worth a replay of their own. `reach` is in road minutes; it and `weight` are
+    calls by goals.
     """
     free_at = np.full(len(gains), -np.inf)
-    for call in range(len(calls)):
-        minute, took = calls[call].minute, served[call].road + served[call].wait
-        for nth in range(near_post.shape[1]):
-            post, road = near_post[call, nth], near_road[call, nth]
-            if road >= took:
+    for call in range(len(served)):
+        outcome = served[call]
+        took = outcome.road + outcome.wait
+        if outcome.from_post:
+            took = dispatch_minutes(rules, outcome.post, took)
+        for choice in range(arrivals.near_post.shape[1]):
+            post = arrivals.near_post[call, choice]
+            would_take = dispatch_minutes(rules, post, arrivals.near_road[call, choice])
+            if would_take >= took:
                 break
-            if free_at[post] <= minute:
-                free_at[post] = served[call].cleared - served[call].wait
-                for goal in range(reach.shape[1]):
-                    gains[post] += weight[call, goal] * (1.0 if road <= reach[call, goal] < took else SPARING)
+            if free_at[post] > arrivals.calls[call].minute:
+                continue
+            free_at[post] = outcome.cleared - outcome.wait
+            for goal in range(reach.shape[1]):
+                saves_the_call = would_take <= reach[call, goal] < took
+                gains[post] += weight[call, goal] * (1.0 if saves_the_call else SPARING_A_UNIT)

@@ -1,4 +1,8 @@
-"""The arrays that the compiled replay works on. Numba takes records and named tuples, not dataclasses."""
+"""The arrays that the compiled replay works on. Numba takes records and named tuples, not dataclasses.
+
+A "place" is a waypoint or a post, as `planner.network.waypoints.Routes` numbers them. A driving unit is always on a
+"leg" between two places.
+"""
 
 from typing import Any, NamedTuple, TypeAlias
 
@@ -7,136 +11,184 @@ from numpy.typing import NDArray
 
 from planner.arrays import Bools, Floats, Ints
 from planner.network.waypoints import Routes
+from planner.simulation.roster import Calendar, Roster
 
 Records: TypeAlias = NDArray[np.void]
 Record: TypeAlias = Any
 
 NOBODY = 2**31 - 1  # in place of a unit, a post or a call
-OFF_DUTY, STANDING, DRIVING, BUSY = range(4)
-POLICIES = ("none", "on-clear", "full")
-STAY, ON_CLEAR, FULL = range(3)
+OFF_DUTY, STANDING, DRIVING, BUSY = range(4)  # a unit that stands or drives is "free"
 TOLERANCE = 1e-5  # minutes; a response of exactly the standard is on time
 
-
-def _record(**kinds: str) -> np.dtype[np.void]:
-    return np.dtype([(name, kind) for kind, names in kinds.items() for name in names.split()], align=True)
-
-
-# An ambulance asked for. Its travel takes start + root * sqrt(r) + pace * r minutes for r minutes of road.
-# `delay` includes the `turnout`. The unit is busy for `busy` minutes, after its turnout and travel if `own_drive`.
-# It then is `exit_minutes` short of the waypoint `exit`. `row` and `offset` are the node's in `Waypoints`.
-# A call without `takes_unit` is a probe: it is timed, and leaves the fleet as it was.
-CALL = _record(
-    f8="minute",
-    i8="key",  # seeds whether each post answers it
-    u4="node row exit",
-    f4="offset delay turnout start root pace busy limit exit_minutes exit_km",
-    u2="rank",  # 0 is served first from the queue
-    b1="scored takes_unit own_drive",
+# An ambulance asked for. All its luck is drawn beforehand, so every deployment meets the same.
+CALL = np.dtype(
+    [
+        ("minute", "f8"),  # since a Monday midnight
+        ("key", "i8"),  # seeds whether each post answers it
+        ("node", "u4"),
+        ("waypoint_row", "u4"),  # the node's `Waypoints.row`
+        ("waypoint_offset", "f4"),  # and its `Waypoints.offset`
+        ("delay", "f4"),  # from the start of the clock until wheels roll, with the turnout and without any wait
+        ("turnout", "f4"),
+        ("start", "f4"),  # over r road minutes, travel takes start + root * sqrt(r) + pace * r
+        ("root", "f4"),
+        ("pace", "f4"),
+        ("limit", "f4"),  # the longest response that is on time
+        ("busy", "f4"),  # until its unit clears: from arrival if `own_drive`, and else from dispatch
+        ("exit", "u4"),  # the waypoint nearest to where its unit clears
+        ("exit_minutes", "f4"),  # of road, to that waypoint
+        ("exit_km", "f4"),
+        ("queue", "u2"),  # which it waits in; 0 is served first
+        ("scored", "?"),
+        ("takes_unit", "?"),  # or else it is a probe: it is timed, and leaves the fleet as it was
+        ("own_drive", "?"),  # the replay's turnout and travel count towards the busy time
+    ],
+    align=True,
 )
-# What became of it. `load` counts the calls that had a unit or awaited one when it came.
-SERVED = _record(f8="cleared", i4="post crew load", f4="wait road minutes", b1="on_time from_post")
-# A driving unit left the place `here` at `left`, and gets to `ahead` at `until`; off a scene, both are its exit.
-# A busy one clears at `until`, `exit_minutes` short of `ahead`. `crew` numbers the units as they come on duty.
-UNIT = _record(f8="left until", u4="status post here ahead below crew", f4="exit_minutes km")
-# Of free units: `held` stand at the post or head for it, and `top` is the first of those that stand.
-# `crewed` have it as their own, free or not. The first ranks of the posting order ask for `wanted`.
-POST = _record(f8="unattended_until road", i4="held crewed wanted", u4="top nearest")
-COUNTS = _record(i8="shift free on_duty driving busy ranks crews waiting on_time")
+# What became of a call.
+SERVED = np.dtype(
+    [
+        ("cleared", "f8"),  # the minute at which its unit was free again
+        ("post", "i4"),  # that the unit stood at or was heading for
+        ("crew", "i4"),
+        ("load", "i4"),  # the other calls that had a unit, or awaited one, as it came
+        ("wait", "f4"),  # for a unit that is free and answers
+        ("road", "f4"),  # from where the unit was
+        ("minutes", "f4"),  # the response
+        ("on_time", "?"),
+        ("from_post", "?"),  # or else from the road
+    ],
+    align=True,
+)
+UNIT = np.dtype(
+    [
+        ("leg_began", "f8"),
+        ("leg_ends", "f8"),
+        ("status", "u4"),
+        ("post", "u4"),  # that it stands at, heads for, or was sent from
+        ("behind", "u4"),  # the place where its leg began; on the way from a scene, the same as `ahead`
+        ("ahead", "u4"),  # the place where its leg ends; while it is busy, its call's `exit`
+        ("next_standing", "u4"),  # at the same post
+        ("crew", "u4"),  # numbers the units as they come on duty
+        ("exit_minutes", "f4"),  # while it is busy, its call's
+        ("leg_km", "f4"),
+    ],
+    align=True,
+)
+POST = np.dtype(
+    [
+        ("unattended_until", "f8"),  # after it failed to answer
+        ("crewed", "i4"),  # the units that have it as their post, free or not
+        ("held", "i4"),  # the free ones of those
+        ("wanted", "i4"),  # the units that the first `Counts.wanted_ranks` of the posting order put there
+        ("first_standing", "u4"),  # the head of a linked list
+        ("offered_unit", "u4"),  # while a call is toned out: the unit that would go if this post answers,
+        ("offered_road", "f8"),  # its road minutes,
+        ("offered_dispatch", "f8"),  # and its dispatch minutes
+    ],
+    align=True,
+)
+COUNTS = np.dtype(
+    [
+        ("shift", "i8"),  # the present one
+        ("on_duty", "i8"),  # units
+        ("free", "i8"),
+        ("driving", "i8"),
+        ("busy", "i8"),
+        ("crews", "i8"),  # that have come on duty so far
+        ("wanted_ranks", "i8"),
+        ("waiting", "i8"),  # calls
+        ("on_time", "i8"),  # scored calls
+    ],
+    align=True,
+)
 
 
 class Arrivals(NamedTuple):
-    calls: Records  # in order of time
-    near_post: Ints  # each call's nearest posts, nearest first
-    near_road: Floats
+    calls: Records  # `CALL`, in order of time
+    near_post: Ints  # calls by a few posts: those that dispatch prefers, the first due first. It only saves time.
+    near_road: Floats  # their road minutes
+
+
+class Turnouts(NamedTuple):
+    """Of posts whose crews turn out at a speed of their own."""
+
+    stated: Bools  # by post
+    minutes: Floats  # by post
+    on_the_clock: bool  # whether turnout counts towards the response
+
+
+class Attendance(NamedTuple):
+    """Of posts that may not answer."""
+
+    response_rate: Floats  # shifts by posts
+    tracked: bool = False  # the no-response procedure, as against the older one
+    acknowledge_minutes: float = 0.0  # lost on each tone that is not answered
+    reset_minute: float = 0.0  # of the day, at which every post counts as attended again
+    back_after_minutes: float = 0.0  # or so long after it failed, if that is sooner
 
 
 class Rules(NamedTuple):
-    """Arrays by shift end with a row for minutes in no shift."""
+    """What stays the same for every deployment that is tried."""
 
-    road: Floats  # nodes by posts
+    road: Floats  # nodes by posts: road minutes from the post
+    handicap: Floats  # by post: see `dispatch.dispatch_minutes`
     routes: Routes
-    shift: Ints  # at each minute of the week
-    until_change: Ints  # minutes from each minute of the week to the next change of shift
-    since_change: Ints
-    policy: int
+    calendar: Calendar
+    policy: int  # a `MoveUpPolicy.code`
     slack: int
     drives: bool  # or else a unit is back at its post as it clears
     routine_factor: float  # minutes of a drive to a post, for each road minute
     kept: Ints  # by post: the units that are never moved from it
-    has_turnout: Bools  # by post: whether it has one of its own
-    turnout: Floats
-    turnout_counts: bool  # towards the response
-    response_rate: Floats  # shifts by posts
-    tracks_attendance: bool  # the no-response procedure, as against the older one
-    acknowledge_minutes: float
-    reset_minute: float  # of the day
-    back_after_minutes: float
+    turnouts: Turnouts
+    attendance: Attendance
 
 
-class Roster(NamedTuple):
-    """Each shift's units."""
+class Queues(NamedTuple):
+    """The calls that wait: a linked list for each priority."""
 
-    size: Ints
-    order: Ints  # shifts by ranks: the posting order
-    nth: Ints  # likewise: how often the order has named that post so far
-    units: Ints  # shifts by posts
-    staffed: Ints  # the posts that any shift uses
+    first: Ints  # by queue
+    last: Ints
+    next_call: Ints  # by call
 
 
 class Fleet(NamedTuple):
-    """What changes during a replay."""
+    """What changes during a replay. Units are known by their number, which is their index in `units`."""
 
-    units: Records
-    posts: Records
-    counts: Records  # one record
-    driving: Ints  # the first `counts.driving` are in use, and so on
-    busy: Ints  # the last to clear first
-    clears: Floats  # when each of those does
-    spare: Ints  # the records of units off duty
+    units: Records  # `UNIT`
+    posts: Records  # `POST`
+    counts: Records  # one `COUNTS`
+    driving: Ints  # the first `counts.driving` entries are those units
+    busy: Ints  # likewise, with the next to clear last
+    clears: Floats  # when each of `busy` does
+    spare: Ints  # from entry `counts.on_duty` on, the numbers that are not in use
     toned: Ints  # room to rank the posts for one call
-    first: Ints  # by rank of priority: the ends of a linked list of waiting calls
-    last: Ints
-    behind: Ints  # by call
+    queues: Queues
     moves: Ints  # by shift: of units that were already free
     km: Floats  # by shift: driven to posts
 
 
-def new_fleet(roster: Roster, calls: int, ranks: int) -> Fleet:
-    (shifts, posts), units = roster.units.shape, roster.order.shape[1]
+def new_fleet(roster: Roster, calls: int, queues: int) -> Fleet:
+    """With nobody on duty yet, and room for so many calls in so many queues."""
+    units = roster.order.shape[1]
+    shifts, posts = roster.units.shape
     by_post = np.zeros(posts, POST)
-    by_post["top"], by_post["unattended_until"] = NOBODY, -np.inf
-    driving, busy = np.zeros((2, units), np.uint32)
-    first, last = np.full((2, ranks), NOBODY, np.int32)
+    by_post["first_standing"] = NOBODY
+    by_post["unattended_until"] = -np.inf
     return Fleet(
-        np.zeros(units, UNIT), by_post, np.zeros(1, COUNTS), driving, busy, np.zeros(units),
-        np.arange(units, dtype=np.uint32), np.zeros(posts, np.int32), first, last, np.empty(calls, np.int32),
-        np.zeros(shifts, np.int64), np.zeros(shifts),
-    )  # fmt: skip
-
-
-def make_roster(orders: list[Ints], posts: int) -> Roster:
-    size = np.array([len(order) for order in orders], np.int64)
-    order, nth = np.zeros((2, len(orders), max(size.max(), 1)), np.uint16)
-    for shift, own in enumerate(orders):
-        order[shift, : len(own)], nth[shift, : len(own)] = own, occurrences(own)
-    units = np.array([np.bincount(own, minlength=posts) for own in orders], np.int32)
-    return Roster(size, order, nth, units, np.flatnonzero(units.any(axis=0)))
-
-
-def with_order(roster: Roster, shifts: Ints, own: Ints) -> Roster:
-    """The roster with another posting order in those shifts."""
-    size, units = roster.size.copy(), roster.units.copy()
-    order, nth = np.zeros((2, len(size), max(roster.order.shape[1], len(own))), np.uint16)
-    order[:, : roster.order.shape[1]], nth[:, : roster.order.shape[1]] = roster.order, roster.nth
-    order[shifts, : len(own)], nth[shifts, : len(own)] = own, occurrences(own)
-    size[shifts], units[shifts] = len(own), np.bincount(own, minlength=units.shape[1])
-    return Roster(size, order, nth, units, np.flatnonzero(units.any(axis=0)))
-
-
-def occurrences(order: Ints) -> Ints:
-    """For each rank, how often the order has named that post so far, from 1."""
-    by_post = np.argsort(order, kind="stable")
-    nth = np.empty(len(order), np.int64)
-    nth[by_post] = np.arange(len(order)) - np.searchsorted(order[by_post], order[by_post]) + 1
-    return nth
+        units=np.zeros(units, UNIT),
+        posts=by_post,
+        counts=np.zeros(1, COUNTS),
+        driving=np.zeros(units, np.uint32),
+        busy=np.zeros(units, np.uint32),
+        clears=np.zeros(units),
+        spare=np.arange(units, dtype=np.uint32),
+        toned=np.zeros(posts, np.int32),
+        queues=Queues(
+            first=np.full(queues, NOBODY, np.int32),
+            last=np.full(queues, NOBODY, np.int32),
+            next_call=np.empty(calls, np.int32),
+        ),
+        moves=np.zeros(shifts, np.int64),
+        km=np.zeros(shifts),
+    )

@@ -10,6 +10,7 @@ from planner.evaluation.findings import is_close
 from planner.evaluation.validation import agreement
 from planner.model.validation import ResponseTimes
 from planner.placement.corners import corner_posts
+from planner.simulation.policies import policy_named
 from tests.services import FLEET, STANDARD, by_district, deployment, measured, true_share, without, worked_log
 from tests.towns import make_study, post
 
@@ -123,10 +124,11 @@ def test_street_corners_change_no_figure(log):
 
 
 def test_today_is_replayed_under_the_policy_that_made_the_log(study, result):
-    planning_moves = study.with_policy("full")
+    planning_moves = study.with_policy(policy_named("full"))
     assert validate(planning_moves).modelled == result.modelled
     assert simulate(planning_moves, planning_moves.today).moves_per_12_unit_hours == 0
-    assert simulate(planning_moves, deployment(FLEET)).moves_per_12_unit_hours > 0
+    assert simulate(planning_moves, deployment(FLEET)).moves_per_12_unit_hours == 0
+    assert simulate(planning_moves, deployment(FLEET + "E")).moves_per_12_unit_hours > 0
     moved = measured(CALLS, today=deployment(FLEET), move_ups={"today": "full"}, roads={"calibrate": False})
     assert simulate(moved, moved.today).moves_per_12_unit_hours > 0
     assert not moved.estimate.origins().sure  # a unit that moves up is not at its own station

@@ -10,6 +10,7 @@ from planner import Scenario, make_plan, read_plan, simulate, what_if
 from planner.evaluation.sampler import Sampler
 from planner.evaluation.simulate import logged_responses
 from planner.model.verdict import shown_share, verdict_of, worst
+from planner.scenarios.conditions import changed_study
 from tests.towns import ALWAYS, calls_at, changed, make_study, poisson_calls, post
 
 
@@ -192,7 +193,7 @@ def test_a_station_that_failed_that_morning_is_still_out_in_the_evening():
 def test_calls_that_no_longer_come_put_no_station_out():
     posts = [post("V", 1.5, response_rate=0.8), post("M", 5)]
     study = make_study(poisson_calls(1, 600, places=[(1.5, 1)], mean_busy=1), posts, shifts=ALWAYS)
-    quieter = simulate(replace(study, demand_factor=0.2), {"all": {"V": 2, "M": 2}})
+    quieter = simulate(changed_study(study, Scenario(demand_percent=-80)), {"all": {"V": 2, "M": 2}})
     assert quieter.on_time == pytest.approx(0.8 * np.exp(-0.2 * 0.2 * np.linspace(0, 24)).mean(), abs=0.03)
 
 

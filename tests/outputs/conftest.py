@@ -32,7 +32,7 @@ def town():
 @pytest.fixture(scope="package")
 def proposal(town):
     """A plan that may not use Eastfield."""
-    return make_plan(town.without_posts(["E"]), units=4, workers=1)
+    return make_plan(town.with_closed({shift.name: ("E",) for shift in town.shifts}), units=4, workers=1)
 
 
 @pytest.fixture(scope="package")

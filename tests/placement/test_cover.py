@@ -5,8 +5,8 @@ from itertools import product
 import numpy as np
 import pytest
 
-from planner.placement.bounds import Bounds
-from planner.placement.cover import Cover
+from planner.placement.search.bounds import Bounds
+from planner.placement.search.cover import Cover
 
 BOUNDS = Bounds(np.array([0, 1, 0, 0, 0]), np.array([9, 2, 1, 0, 9]))
 
@@ -24,7 +24,7 @@ def test_the_value_is_the_chance_that_a_held_post_covers_a_call(cover):
     order, expected = np.array([1, 4, 2, 4]), 0
     for busy, chance in enumerate(cover.busy[:4]):
         held = order[: 4 - busy]
-        expected += chance * cover.weight @ (1 - (1 - 0.8 * cover.covers[:, held] * cover.answers[held]).prod(axis=1))
+        expected += chance * cover.weight @ (1 - (1 - 0.8 * cover.covers[:, held] * cover.trust[held]).prod(axis=1))
     assert cover.value(order) == pytest.approx(expected, abs=1e-6)
     assert cover.values(order) == pytest.approx([cover.value(order[:k]) for k in range(1, 5)], abs=1e-6)
 

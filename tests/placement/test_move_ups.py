@@ -9,8 +9,9 @@ import pytest
 from planner import InputError, Scenario, make_plan, simulate, what_if
 from planner.evaluation.sampler import Sampler
 from planner.placement.corners import corner_posts
-from planner.scenarios.scenario import changed_study
+from planner.scenarios.conditions import changed_study
 from planner.scenarios.whatif import moved_plan
+from planner.simulation.policies import policy_named
 from tests.towns import ALWAYS, changed, make_study, poisson_calls, post
 
 POLICIES = ("none", "on-clear", "full")
@@ -24,7 +25,10 @@ def study():
 
 @pytest.fixture(scope="module")
 def plans(study):
-    return {policy: make_plan(study.with_policy(policy), compare_policies=policy == "full") for policy in POLICIES}
+    return {
+        policy: make_plan(study.with_policy(policy_named(policy)), compare_policies=policy == "full")
+        for policy in POLICIES
+    }
 
 
 def test_move_ups_meet_the_target_with_fewer_units(plans):
@@ -45,14 +49,17 @@ def test_the_price_of_each_policy_is_that_of_its_own_plan(plans):
 def test_moves_and_kilometres_are_counted_for_12_unit_hours(study, plans):
     plan = plans["full"]
     order = np.array([study.post_index(each) for each in plan.shifts[0].posting_order])
-    run, periods = Sampler(study.with_policy("full")).sample("logged", [0]).run({0: order}), 100 * 2 * len(order)
+    run, periods = (
+        Sampler(study.with_policy(policy_named("full"))).sample("logged", [0]).run({0: order}),
+        100 * 2 * len(order),
+    )
     assert plan.moves_per_12_unit_hours == pytest.approx(run.moves.sum() / periods, rel=0.01)
     assert plan.km_per_12_unit_hours == pytest.approx(run.km.sum() / periods, rel=0.01)
 
 
 @pytest.mark.parametrize("policy", ["on-clear", "full"])
 def test_a_fixed_fleets_order_is_within_a_point_of_the_best_by_brute_force(study, policy):
-    moving = study.with_policy(policy)
+    moving = study.with_policy(policy_named(policy))
     sample = Sampler(moving).sample("logged", [0])
     best = max(sample.score({0: np.array(order)}) for order in product(range(3), repeat=4))
     (shift,) = make_plan(moving, units=4, compare_policies=False).shifts
@@ -62,7 +69,7 @@ def test_a_fixed_fleets_order_is_within_a_point_of_the_best_by_brute_force(study
 
 @pytest.mark.parametrize("policy", POLICIES)
 def test_a_closure_is_answered_under_the_studys_policy(study, plans, policy):
-    moving, plan = study.with_policy(policy), plans[policy]
+    moving, plan = study.with_policy(policy_named(policy)), plans[policy]
     assert simulate(moving, plan).on_time == plan.on_time
     used = "E" if "E" in plan.deployment["all"] else "X"
     result = what_if(moving, plan, [Scenario(close=(used,))])
@@ -78,7 +85,7 @@ def test_a_closure_is_answered_under_the_studys_policy(study, plans, policy):
 def test_posts_limits_hold_and_the_units_that_must_stay_lead_the_order(study, policy):
     limits = {"W": {"max_units": 1}, "E": {"max_units": 0}, "X": {"min_units": 2}}
     limited = replace(study, posts=tuple(replace(each, **limits.get(each.id, {})) for each in POSTS))
-    plan = make_plan(limited.with_policy(policy), units=7, compare_policies=False)
+    plan = make_plan(limited.with_policy(policy_named(policy)), units=7, compare_policies=False)
     units = plan.deployment["all"]
     assert (units["W"], "E" in units, plan.shifts[0].posting_order[:2]) == (1, False, ("X", "X"))
 
@@ -108,8 +115,8 @@ def test_a_corner_that_is_ruled_out_is_never_a_post_nor_is_the_next_one(one_stat
 
 
 def test_more_minutes_off_a_call_than_it_takes_leave_no_load(study, plans):
-    moving, scenario = study.with_policy("full"), Scenario(busy_minutes=-240)
+    moving, scenario = study.with_policy(policy_named("full")), Scenario(busy_minutes=-240)
     (result,) = what_if(moving, plans["full"], [scenario]).scenarios
-    moved = moved_plan(moving, changed_study(moving, scenario), result, plans["full"])
+    moved = moved_plan(changed_study(moving, scenario), result, plans["full"])
     assert result.restored.met and result.restored.more_unit_hours_per_week < 0
     assert {each.load for each in moved.shifts[0].posts} == {0}

@@ -9,7 +9,7 @@ from planner.evaluation.sampler import DRAWN_CALLS, Sampler
 from planner.evaluation.simulate import simulate
 from planner.placement.classic import poisson_units
 from planner.placement.planning import make_plan
-from planner.placement.queueing import erlang_b
+from planner.placement.search.queueing import erlang_b
 from tests.towns import ALWAYS, calls_at, make_study, poisson_calls, post
 
 

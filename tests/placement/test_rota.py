@@ -5,7 +5,7 @@ import pytest
 
 from planner import InputError, plan_crews, simulate
 from planner.placement.crews import on_duty
-from planner.placement.rota import need_of
+from planner.placement.rota.results import need_of
 from tests.towns import calls_at, make_study, poisson_calls, post
 
 CALLS = poisson_calls(2, 80)

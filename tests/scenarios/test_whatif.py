@@ -5,9 +5,11 @@ import pytest
 import shapely
 
 from planner.errors import InputError
+from planner.evaluation.deployments import deploy
 from planner.evaluation.simulate import simulate
 from planner.placement.planning import make_plan
-from planner.scenarios.scenario import Scenario, changed_study, station_closures
+from planner.scenarios.conditions import changed_study
+from planner.scenarios.scenario import Scenario, station_closures
 from planner.scenarios.whatif import moved_plan, what_if
 from tests.towns import lonlat, make_study, poisson_calls, post
 
@@ -120,7 +122,7 @@ def test_a_new_post_can_replace_a_closed_one(study, plan, optimised):
     scenario = Scenario(close=("West",), add_posts={"New": (POSTS[0].lon, POSTS[0].lat)})
     (result,) = what_if(study, baseline, [scenario]).scenarios
     assert result.moved.change == pytest.approx(0, abs=0.005)
-    moved = moved_plan(study, changed_study(study, scenario), result, baseline)
+    moved = moved_plan(changed_study(study, scenario), result, baseline)
     assert moved.on_time == result.moved.on_time
     assert simulate(study, moved).on_time > 0.94  # it reopens in a study that lacks the post
 
@@ -169,7 +171,7 @@ def test_a_change_to_todays_deployment_keeps_todays_policy_in_its_plan():
     today = {shift: {"West": 1, "Mid": 1, "East": 1, "Spare": 1} for shift in ("day", "night")}
     study = make_study(poisson_calls(2, 30), POSTS, today=today, move_ups={"policy": "full"})
     (result,) = what_if(study, study.today, [Scenario(close=("Spare",))]).scenarios
-    moved = moved_plan(study, study, result, study.today)
+    moved = moved_plan(deploy(study, study.today).study, result, study.today)
     assert (moved.policy, moved.on_time) == ("none", result.moved.on_time)
 
 

@@ -7,6 +7,8 @@ import pytest
 
 from planner.evaluation.simulate import logged_responses, simulate
 from planner.replay.timing import fixed_timing
+from planner.scenarios.conditions import changed_study
+from planner.scenarios.scenario import Scenario
 from planner.simulation.state import NOBODY
 from tests.simulation.replays import along, answering, replay, roads, sample_of, study_of, waits
 from tests.towns import changed, grid_roads, hospital, poisson_calls, post
@@ -64,9 +66,9 @@ def test_without_hospitals_a_transport_clears_at_the_scene():
 
 def test_a_diversion_ends_at_the_next_hospital_and_takes_the_extra_drive():
     study = study_of(along((0, 2, 30), (30, 0, 5), transported=np.array([1.0, 0])), hospitals=HOSPITALS)
-    diverted = replace(study, closed_hospitals=("Near",))
+    diverted = changed_study(study, Scenario(close_hospitals="Near"))
     assert (roads(diverted, "W"), waits(diverted, "W")) == ([0.5, 10], [0, 6])
-    assert roads(replace(study, closed_hospitals=("Far",)), "W") == [0.5, 4]
+    assert roads(changed_study(study, Scenario(close_hospitals="Far")), "W") == [0.5, 4]
 
 
 @pytest.mark.parametrize(

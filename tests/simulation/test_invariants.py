@@ -41,7 +41,7 @@ def case(request):
         study=study, sample=sample, run=run, served=served, node=node, sent=sent, minutes=minutes, orders=orders,
         ends_at=np.where(calls.transported == 1, wards[minutes[node][:, wards].argmin(axis=1)], node),
         earlier=by_crew[:-1][same], later=by_crew[1:][same],
-        fleet=np.array([len(order) for order in orders.values()])[study.rules.shift[(sent + 1e-3).astype(int) % 10080]],
+        fleet=np.array(list(map(len, orders.values())))[study.roster_rows.of_minute[(sent + 1e-3).astype(int) % 10080]],
     )  # fmt: skip
 
 
@@ -80,7 +80,7 @@ def test_a_drive_from_a_post_is_exact(case):
 
 def test_no_more_units_are_out_than_the_fleet_beyond_those_finishing_a_call(case):
     moment = (case.sent + 1e-3).astype(int)
-    began = moment - case.study.rules.since_change[moment % 10080]
+    began = moment - case.study.rules.calendar.since_change[moment % 10080]
     out = (case.sent <= case.sent[:, None]) & (case.served["cleared"] > case.sent[:, None] + 1e-3)
     finishing = (out & (case.sent < began[:, None] - 1e-3)).sum(axis=1)
     # Without move-ups, a unit that is free keeps its post, even while others from closed posts are still out.

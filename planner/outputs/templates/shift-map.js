@@ -71,7 +71,7 @@ function hold(free) {
   });
   const rows = (last) => (last === 1 ? "row 1" : `rows 1 to ${last}`);
   const moves = !page.slack || all ? "" : firm ? ` Move units only for ${rows(firm)}.` : " Move no unit.";
-  const order = page.policy === "full" ? `hold ${rows(free)}` : `${rows(free)} would be best`;
+  const order = page.movesFreeUnits ? `hold ${rows(free)}` : `${rows(free)} would be best`;
   byId("held").textContent = free ? `With ${free} free, ${order}: about ${page.inReach[free - 1]} of calls are in reach.${moves}` : "With no unit free, no post is held.";
   byId("held").classList.toggle("screen", all);
   [byId("fewer").disabled, byId("more").disabled] = [free === 0, all];

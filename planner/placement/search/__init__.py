@@ -1,27 +1,21 @@
-"""Add, drop and move one shift's units against the replay."""
+"""Add, drop and move one shift's units. A search is given a `ShiftProblem`, and knows nothing else of the study.
+
+An "order" is a posting order: an array with a post for each unit, the most important first.
+"""
 
 from planner.arrays import Ints
-from planner.evaluation.judge import Judge
-from planner.placement.bounds import Bounds, offered_load
-from planner.placement.search.aim import Aim
 from planner.placement.search.base import Search
-from planner.placement.search.large import LARGE_LOAD, LargeSearch
+from planner.placement.search.large import LargeSearch
 from planner.placement.search.moving import MovingSearch
+from planner.placement.search.problem import ShiftProblem
 from planner.placement.search.standing import StandingSearch
-from planner.replay.service import Orders
+from planner.tuning.placement import Large
 
 
-def search_for(
-    judge: Judge,
-    shift: int,
-    bounds: Bounds,
-    others: Orders | None = None,
-    *,
-    polished: Ints | None = None,
-    aim: Aim | None = None,
-) -> Search:
-    """The search that suits the size of the fleet and the study's move-up policy."""
-    if aim is None and offered_load(judge.study, shift) > LARGE_LOAD:
-        return LargeSearch(judge, shift, bounds, others, polished, aim)
-    kind = StandingSearch if judge.study.config.move_ups.policy == "none" else MovingSearch
-    return kind(judge, shift, bounds, others, polished, aim)
+def new_search(problem: ShiftProblem, polished: Ints | None = None) -> Search:
+    """The search that suits the fleet and its policy. `polished` is an order that no move is known to improve."""
+    if problem.load > Large.LOAD and problem.aims_at_share:
+        return LargeSearch(problem, polished)
+    if problem.policy.keeps_posts:
+        return StandingSearch(problem, polished)
+    return MovingSearch(problem, polished)

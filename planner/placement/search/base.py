@@ -1,65 +1,42 @@
 """How large a shift's fleet must be. Where its units go is left to each kind of search."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from planner.arrays import Ints
-from planner.evaluation.judge import Judge
-from planner.placement.bounds import Bounds, offered_load
-from planner.placement.search.aim import Aim
-from planner.placement.solver import Solution
-from planner.replay.service import Orders
-from planner.simulation.state import Roster, with_order
+from planner.model.plan import Solve
+from planner.placement.search.problem import ShiftProblem
+from planner.placement.search.queueing import stable_fleet
+from planner.tuning.placement import Searches
 
-REAL_GAIN = 1e-4  # a move that gains less is chasing noise
-EQUAL_SERVICE = 5e-4
-PATIENCE = 8  # units in a row that bring the figure no higher, before a target under the ceiling is given up
+
+class Start(NamedTuple):
+    order: Ints
+    solve: Solve  # how the integer program behind it ended
 
 
 class Search(ABC):
-    """An order is a post for each unit. Posts are chosen by `score`, on drawn calls, and fleets are sized by `figure`.
+    """Posts are chosen by `score`, on drawn calls, and fleets are sized by `figure`, which is what will be shown.
 
-    `others` are the orders of the other shifts, whose units may still be out when this one starts.
-    Without them, the shift is taken to follow itself. `polished` is an order that no move improves.
+    A search remembers what it has tried, so that it can look first where that suggests. Threads must not share one.
     """
 
-    def __init__(
-        self, judge: Judge, shift: int, bounds: Bounds, others: Orders | None, polished: Ints | None, aim: Aim | None
-    ) -> None:
-        self.judge, self.study, self.shift, self.bounds, self._polished = judge, judge.study, shift, bounds, polished
-        self._mends = polished is not None
-        orders = {**(others or {}), shift: np.zeros(0, np.int64)}
-        self._roster, self._rows = (
-            self.study.roster(orders),
-            np.flatnonzero(self.study.staffed_as(list(orders)) == shift),
-        )
-        self._aim, self._scores, self._figures = aim, dict[bytes, float](), dict[bytes, float]()
-        self.target = self.study.config.standard.share + self.study.config.standard.margin
+    def __init__(self, problem: ShiftProblem, polished: Ints | None = None) -> None:
+        self.problem = problem
+        self.bounds = problem.bounds
+        self._polished = polished  # the last order that no move improved
 
-    @cached_property
-    def aim(self) -> Aim:
-        sampler = self.judge.sampler
-        return self._aim or sampler.once(
-            ("aim", self.shift), lambda: Aim(sampler.search_sample(self.shift), (), self.shift)
-        )
+    # Where units go
 
-    @cached_property
-    def load(self) -> float:
-        return offered_load(self.study, self.shift)
-
-    @property
-    def min_gain(self) -> float:
-        return self.study.config.search.min_gain
+    @abstractmethod
+    def start(self, fleet: int | None) -> Start:
+        """A first order: for that fleet, or else for about as many units as the target needs."""
 
     @abstractmethod
     def sketch(self, order: Ints, fleet: int) -> Ints:
         """The order for another fleet, by a quick model and without a replay."""
-
-    @abstractmethod
-    def start(self, fleet: int | None) -> Solution:
-        """A first order, as `Solution.units`: for that fleet, or else for about as many as the target needs."""
 
     @abstractmethod
     def add(self, order: Ints) -> Ints | None:
@@ -73,37 +50,51 @@ class Search(ABC):
     def polish(self, order: Ints) -> Ints:
         """Move single units for as long as that helps."""
 
-    def finished(self, order: Ints) -> Ints:
-        """The order as dispatch is to follow it."""
-        return order
-
     def resemble(self, order: Ints, other: Ints) -> Ints:
         """Move units to where another shift has them, as long as service stays equal."""
         return order
 
-    def is_as_good(self, other: Ints, order: Ints) -> bool:
-        """Service is equal, and a target that was reached still is."""
-        return self.score(other) >= self.score(order) - EQUAL_SERVICE and (self.enough(other) or not self.enough(order))
+    def finished(self, order: Ints) -> Ints:
+        """The order as dispatch is given it. Where units keep their posts, no search has cared about its ranks."""
+        if self.problem.policy.keeps_posts:
+            return self.problem.geography.ranked(self.bounds.units(order))
+        return order
 
-    def roster(self, order: Ints) -> Roster:
-        return with_order(self._roster, self._rows, order)
+    # How good an order is
 
     def score(self, order: Ints) -> float:
-        if (key := order.tobytes()) not in self._scores:
-            self._scores[key] = self.aim.value(self.aim.sample.run(self.roster(order)))
-        return self._scores[key]
+        return self.problem.replays.score(order)
 
     def figure(self, order: Ints) -> float:
-        if (key := order.tobytes()) not in self._figures:
-            self._figures[key] = self.judge.figure(self.shift, self.roster(order))
-        return self._figures[key]
+        return self.problem.replays.figure(order)
 
-    def enough(self, order: Ints) -> bool:
-        return len(order) >= self.bounds.fewest and self.figure(order) >= self.target
+    def is_enough(self, order: Ints) -> bool:
+        target = self.problem.target
+        return len(order) >= self.bounds.fewest and (target is None or self.figure(order) >= target)
+
+    def is_as_good(self, other: Ints, order: Ints) -> bool:
+        """Service is equal, and a target that the order reached is still reached."""
+        if self.score(other) < self.score(order) - Searches.EQUAL_SERVICE:
+            return False
+        return self.is_enough(other) or not self.is_enough(order)
+
+    def is_worth_a_unit(self, fewer: Ints, more: Ints) -> bool:
+        """A fleet swamped by its calls gains little from one unit, but must not stop there."""
+        if len(fewer) < max(stable_fleet(self.problem.load), self.bounds.fewest):
+            return True
+        return self.score(more) - self.score(fewer) >= self.min_gain
 
     @property
-    def attainable(self) -> bool:
-        return self.judge.ceiling(self.shift, self.bounds.high > 0) - self.judge.optimism(self.shift) >= self.target
+    def min_gain(self) -> float:
+        return self.problem.min_gain
+
+    # How many units
+
+    def fewest(self, order: Ints) -> Ints:
+        """The smallest fleet found that reaches the target. Units that were added may make other moves pay."""
+        for _ in range(2):
+            order = self.grow(self.polish(order))
+        return self.shrink(order)
 
     def resize(self, order: Ints, fleet: int) -> Ints:
         """Add or drop the best units until there are that many, or the posts' limits stop it."""
@@ -116,37 +107,48 @@ class Search(ABC):
 
     def grow(self, order: Ints) -> Ints:
         """Add units until the target is reached; failing that, for as long as each gains `min_gain`."""
-        worthwhile, best, stale = None, -np.inf, 0
-        while not self.enough(order):
+        best_figure = -np.inf
+        while not self.is_enough(order):
             more = self.add(order)
-            if more is not None and worthwhile is None and not self._worth(order, more):
+            if more is None:
+                break
+            if not self.is_worth_a_unit(order, more):
                 more = self.polish(more)
-                worthwhile = None if self._worth(order, more) else order
-            stale = 0 if worthwhile is None or self.figure(order) > best + 1e-5 else stale + 1
-            best = max(best, self.figure(order))
-            if more is None or stale >= PATIENCE or (worthwhile is not None and not self.attainable):
-                return order if worthwhile is None else worthwhile
+                if not self.is_worth_a_unit(order, more):
+                    return self._pressed_on(order, more, best_figure)
+            best_figure = max(best_figure, self.figure(order))
             order = more
         return order
 
-    def _worth(self, fewer: Ints, more: Ints) -> bool:
-        """A fleet swamped by its calls gains little from one unit, but must not stop there."""
-        needed = len(fewer) < max(self.load + np.sqrt(self.load), self.bounds.fewest)
-        return needed or self.score(more) - self.score(fewer) >= self.min_gain
+    def _pressed_on(self, worthwhile: Ints, more: Ints, best_figure: float) -> Ints:
+        """Go on past the last fleet that was `worthwhile`. The further units stay only if they reach the target."""
+        if not self.problem.is_attainable:
+            return worthwhile
+        order = worthwhile
+        following: Ints | None = more
+        fruitless = 0
+        while following is not None:
+            fruitless = 0 if self.figure(order) > best_figure + Searches.HIGHER_FIGURE else fruitless + 1
+            if fruitless >= Searches.FRUITLESS_UNITS:
+                break
+            best_figure = max(best_figure, self.figure(order))
+            order = following
+            if self.is_enough(order):
+                return order
+            following = self.add(order)
+        return worthwhile
 
     def shrink(self, order: Ints) -> Ints:
         """Drop units while the target holds; short of the target, while a unit adds too little."""
+        reaches_target = self.is_enough(order)
 
-        def spare(fewer: Ints) -> bool:
-            return self.enough(fewer) if reached else not self._worth(fewer, order)
+        def will_do(fewer: Ints) -> bool:
+            return self.is_enough(fewer) if reaches_target else not self.is_worth_a_unit(fewer, order)
 
-        reached = self.enough(order)
         while len(order) > self.bounds.fewest and (fewer := self.drop(order)) is not None:
-            if not spare(fewer) and not spare(fewer := self.polish(fewer)):
-                break
+            if not will_do(fewer):
+                fewer = self.polish(fewer)
+                if not will_do(fewer):
+                    break
             order = fewer
         return order
-
-    def fewest(self, order: Ints) -> Ints:
-        """The smallest fleet found that reaches the target."""
-        return self.shrink(self.grow(self.polish(self.grow(self.polish(order)))))

@@ -1,73 +1,77 @@
 """The search for a fleet of hundreds. One unit there changes a replay by less than chance does.
 
-So the queueing model alone chooses the posts, and the replay only sizes the fleet.
+So the Erlang model alone chooses the posts, and the replay only sizes the fleet.
 """
 
 from functools import cached_property
 
-import numpy as np
-
 from planner.arrays import Ints
-from planner.evaluation.posting_order import posting_order
-from planner.placement.queueing import Queueing
-from planner.placement.search.base import Search
-from planner.placement.solver import Solution
-
-LARGE_LOAD = 40  # units busy on average
-# `Queueing.away`. By policy: the best of those tried on the benchmark's synthetic metropolis.
-AWAY = {"none": 0.9, "on-clear": 0.25, "full": 0.05}
+from planner.model.plan import Solve
+from planner.placement.search.base import Search, Start
+from planner.placement.search.erlang import ErlangModel
+from planner.tuning.placement import Large
 
 
 class LargeSearch(Search):
     @cached_property
-    def _model(self) -> Queueing:
-        return Queueing(self.study, self.shift, self.bounds, AWAY[self.study.config.move_ups.policy])
+    def _model(self) -> ErlangModel:
+        return ErlangModel(self.problem, self.problem.policy.empty_share_of_job)
 
     @property
-    def _moves(self) -> bool:
-        return self.study.config.move_ups.policy != "none"
-
-    def start(self, fleet: int | None) -> Solution:
-        order = self._model.greedy(fleet)
-        if self._moves and fleet is None:  # the table is for the free units, and the busy ones come on top
-            order = self.sketch(order, len(order) + round(self.load * (1 - AWAY[self.study.config.move_ups.policy])))
-        return Solution(order, None, False)
+    def min_gain(self) -> float:
+        """The setting is meant for a fleet of tens."""
+        return self.problem.min_gain * min(Large.LOAD / self.problem.load, 1)
 
     def score(self, order: Ints) -> float:
-        return self.figure(order) if self._moves else self._model.value(self.study.units(order))
+        if self.problem.policy.keeps_posts:
+            return self._model.value(self.bounds.units(order))
+        return self.figure(order)  # the model knows nothing of ranks
+
+    def start(self, fleet: int | None) -> Start:
+        policy = self.problem.policy
+        order = self._model.greedy(fleet)
+        if fleet is None and not policy.keeps_posts:
+            # The model has sized a table for the free units. The busy ones whose posts are filled come on top.
+            replaced = round(self.problem.load * (1 - policy.empty_share_of_job))
+            order = self.sketch(order, len(order) + replaced)
+        return Start(order, Solve(gap=None, timed_out=False))
 
     def sketch(self, order: Ints, fleet: int) -> Ints:
-        if self._moves and fleet < len(order):  # a posting order ends with its least useful units
-            return self.bounds.led(order)[: max(fleet, int(self.bounds.low.sum()), 1)]
+        if fleet < len(order) and not self.problem.policy.keeps_posts:
+            return self.bounds.first_ranks(order, fleet)  # a posting order ends with its least useful units
         return self._model.resized(order, fleet)
 
     def resize(self, order: Ints, fleet: int) -> Ints:
         return self.sketch(order, fleet)
 
     def add(self, order: Ints) -> Ints | None:
-        return more if len(more := self.sketch(order, len(order) + 1)) > len(order) else None
+        more = self.sketch(order, len(order) + 1)
+        return more if len(more) > len(order) else None
 
     def drop(self, order: Ints) -> Ints | None:
-        return fewer if len(fewer := self.sketch(order, len(order) - 1)) < len(order) else None
+        fewer = self.sketch(order, len(order) - 1)
+        return fewer if len(fewer) < len(order) else None
 
     def polish(self, order: Ints) -> Ints:
         return order
 
-    def finished(self, order: Ints) -> Ints:
-        return order if self._moves else posting_order(self.study, self.shift, self.study.units(order))
-
     def fewest(self, order: Ints) -> Ints:
         """By halving the range of sizes, before the last units are tried one by one."""
-        if self.attainable:
-            longest = self.sketch(order, len(order) * 4 // 3)
-            low, high = max(len(order) * 2 // 3, self.bounds.fewest, int(self.bounds.low.sum())), len(longest)
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (low, middle) if self.enough(self.bounds.led(longest)[:middle]) else (middle, high)
-            order = self.bounds.led(longest)[:high] if self.enough(longest) else order
+        if self.problem.is_attainable:
+            order = self._bisected(order)
         return self.shrink(self.grow(order))
 
-    @property
-    def min_gain(self) -> float:
-        """The setting is meant for a fleet of tens."""
-        return float(self.study.config.search.min_gain * np.minimum(LARGE_LOAD / self.load, 1))
+    def _bisected(self, order: Ints) -> Ints:
+        """The shortest order that is enough, within a third either way of this one; or else this one."""
+        longest = self.sketch(order, len(order) * 4 // 3)
+        if not self.is_enough(longest):
+            return order
+        too_few = max(len(order) * 2 // 3, self.bounds.fewest, self.bounds.fixed_ranks)
+        enough = len(longest)
+        while enough - too_few > 1:
+            middle = (too_few + enough) // 2
+            if self.is_enough(self.bounds.first_ranks(longest, middle)):
+                enough = middle
+            else:
+                too_few = middle
+        return self.bounds.first_ranks(longest, enough)

@@ -2,128 +2,162 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.placement.cover import Cover
-from planner.placement.search.base import Search
-from planner.placement.solver import Solution
+from planner.placement.search.base import Search, Start
+from planner.placement.search.cover import ALWAYS_FREE, TIE_BREAK, Cover, Insertion, best_insertion
+from planner.placement.search.problem import ShiftProblem
+from planner.placement.search.queueing import ample_fleet, stable_fleet
+from planner.tuning.placement import Moving
 
-# `Cover.absent`, from low to high: a post stays empty for longer where free units do not move at once.
-ABSENT = {"full": (0.07, 0.13, 0.22), "slack": (0.1, 0.2, 0.33), "on-clear": (0.15, 0.28, 0.42)}
-# Two orders send different units to the same calls, which moves a score by about this much at random.
-NOISE = 4e-4
-TRIED_MOVES = 12  # of single units, replayed in full
-SHAKES = 16  # other good orders that are tried, where there are many posts to choose from
-PROGRAM_SITES = 30
+
+class Models(NamedTuple):
+    """The quick model at each of the policy's `Absences`."""
+
+    hopeful: Cover
+    usual: Cover
+    wary: Cover
+
+
+class Move(NamedTuple):
+    """The unit at a rank is taken out, and put in elsewhere."""
+
+    rank: int
+    to: Insertion
 
 
 class MovingSearch(Search):
-    @cached_property
-    def _covers(self) -> list[Cover]:
-        moves = self.study.config.move_ups
-        return [
-            self.aim.cover(self._busy, absent)
-            for absent in ABSENT["slack" if moves.policy == "full" and moves.slack else moves.policy]
-        ]
+    def __init__(self, problem: ShiftProblem, polished: Ints | None = None) -> None:
+        super().__init__(problem, polished)
+        self._only_mends = polished is not None  # an earlier search has already looked widely
 
     @cached_property
-    def _busy(self) -> Floats:
-        """How often calls find 0, 1, 2, ... units busy, in a replay with an ample fleet."""
+    def _models(self) -> Models:
+        busy = self.problem.replays.busy_chances(self.bounds, self._ample_order)
+        return Models(*(self._model(busy, absent) for absent in self.problem.policy.absences))
 
-        def measure() -> Floats:
-            load, sample = self.load, self.aim.sample
-            ample = self.aim.cover(np.ones(1), 0.3).grown(
-                self.bounds.kept, int(2 * load + 3 * load**0.5 + 2), self.bounds
-            )
-            return np.bincount(sample.run(self.roster(ample)).served["load"][sample.scored]) / sample.count
+    def _model(self, busy: Floats, absent: float) -> Cover:
+        return Cover(*self.problem.replays.points, busy, absent, self.problem.trust)
 
-        return self.judge.sampler.once(("busy", self.shift, self.bounds.high.tobytes()), measure)
+    def _ample_order(self) -> Ints:
+        model = self._model(ALWAYS_FREE, Moving.AMPLE_ABSENCE)
+        return model.grown(self.bounds.kept, ample_fleet(self.problem.load), self.bounds)
 
     @property
-    def cover(self) -> Cover:
-        return self._covers[1]
+    def _noise(self) -> float:
+        return Moving.NOISE * self.problem.replays.total_weight
+
+    def start(self, fleet: int | None) -> Start:
+        model, bounds = self._models.usual, self.bounds
+        greedy = model.grown(bounds.kept, fleet or self._first_fleet(), bounds)
+        order = model.improved(greedy, bounds)
+        return Start(*model.solved(order, self._program_sites(order), bounds, self.problem.time_limit_seconds))
+
+    def _first_fleet(self) -> int:
+        problem, bounds = self.problem, self.bounds
+        fewest = max(stable_fleet(problem.load), bounds.fewest, bounds.fixed_ranks)
+        scale = problem.replays.total_weight
+        return self._models.usual.fleet((problem.target or 0) * scale, self.min_gain * scale, fewest, bounds)
+
+    def _program_sites(self, order: Ints) -> Ints:
+        """The order's own posts; then those of every model's best order, and the best others, while there is room."""
+        bounds = self.bounds
+        preferred = [model.improved(order, bounds) for model in self._models]
+        next_best = self._models.usual.grown(order, len(order) + Moving.PROGRAM_SITES, bounds)
+        by_merit = np.concatenate([order, *preferred, next_best, np.flatnonzero(bounds.high)])
+        distinct = list(dict.fromkeys(by_merit.tolist()))
+        return np.sort(distinct[: max(len(np.unique(order)), Moving.PROGRAM_SITES)])
 
     def sketch(self, order: Ints, fleet: int) -> Ints:
         """A posting order ends with its least useful units."""
-        return self.cover.grown(self.bounds.led(order)[: max(fleet, int(self.bounds.low.sum()), 1)], fleet, self.bounds)
-
-    def start(self, fleet: int | None) -> Solution:
-        cover, bounds = self.cover, self.bounds
-        order = cover.improved(cover.grown(bounds.kept, fleet or self._first_fleet(), bounds), bounds)
-        # The program chooses among the posts of every model's best order, and the best others.
-        wanted = np.concatenate([each.improved(order, bounds) for each in self._covers])
-        others = cover.grown(order, len(order) + PROGRAM_SITES, bounds)
-        listed = list(dict.fromkeys(np.r_[order, wanted, others, np.flatnonzero(bounds.high)].tolist()))
-        sites = np.sort(listed[: max(len(set(order.tolist())), PROGRAM_SITES)])
-        return Solution(*cover.solved(order, sites, bounds, self.study.config.search.time_limit_seconds))
-
-    def _first_fleet(self) -> int:
-        fewest = max(int(np.ceil(self.load + self.load**0.5)), self.bounds.fewest, int(self.bounds.low.sum()))
-        return self.cover.fleet(self.target * self.aim.total, self.min_gain * self.aim.total, fewest, self.bounds)
+        return self._models.usual.grown(self.bounds.first_ranks(order, fleet), fleet, self.bounds)
 
     def add(self, order: Ints) -> Ints | None:
-        order, found = self.bounds.led(order), []
-        for cover in self._covers:
-            values = cover.insertions(order, self.bounds)
+        order = self.bounds.kept_first(order)
+        scale = self.problem.replays.total_weight
+        rank = np.arange(len(order) + 1)[:, None]
+        proposed = []
+        for model in self._models:
             # Of equal choices, the last rank and the post that covers most.
-            values += 1e-9 * self.aim.total * (np.arange(len(values))[:, None] + cover.usual / self.aim.total)
-            if values.max() > -np.inf:
-                found.append(np.insert(order, *np.unravel_index(values.argmax(), values.shape)))
-        return self._best(found)
+            tie_break = TIE_BREAK * scale * (rank + model.covered_alone / scale)
+            best = best_insertion(model.insertions(order, self.bounds) + tie_break)
+            if best.value > -np.inf:
+                proposed.append(best.into(order))
+        return self._replays_choice(proposed)
 
     def drop(self, order: Ints) -> Ints | None:
-        order = self.bounds.led(order)
-        ranks = range(len(order) - 1, int(self.bounds.low.sum()) - 1, -1) if len(order) > 1 else range(0)
-        fewer = [np.delete(order, rank) for rank in ranks[:40]]
-        return self._best([max(fewer, key=cover.value) for cover in self._covers] if fewer else [])
+        order = self.bounds.kept_first(order)
+        fewer = [np.delete(order, rank) for rank in reversed(self._movable_ranks(order))]
+        if len(order) <= 1 or not fewer:
+            return None
+        return self._replays_choice([max(fewer, key=model.value) for model in self._models])
 
-    def _best(self, orders: list[Ints]) -> Ints | None:
+    def _movable_ranks(self, order: Ints) -> range:
+        return range(self.bounds.fixed_ranks, len(order))[-Moving.LAST_RANKS :]
+
+    def _replays_choice(self, orders: list[Ints]) -> Ints | None:
         distinct = list({order.tobytes(): order for order in orders}.values())
-        return distinct[0] if len(distinct) == 1 else max(distinct, key=self.score, default=None)
+        if len(distinct) == 1:  # the models agree, which spares a replay
+            return distinct[0]
+        return max(distinct, key=self.score, default=None)
 
     def polish(self, order: Ints) -> Ints:
         if self._polished is not None and np.array_equal(order, self._polished):
             return order
-        order = self.bounds.led(order)
-        proposed = [cover.improved(order, self.bounds) for cover in self._covers]
-        # The quick model has no noise, so its own order stands unless the replay clearly prefers another.
-        order = max(
-            [proposed[1], order, *proposed],
-            key=lambda each: self.score(each) + NOISE * self.aim.total * (each is proposed[1]),
-        )
-        random = np.random.default_rng([self.study.config.study.seed, self.shift, len(order)])
+        order = self._best_of_the_models(self.bounds.kept_first(order))
         # With few posts to choose from, mending a polished order gains nothing from a wider look.
-        many = np.count_nonzero(self.bounds.high) > 2 * len(order)
-        for nth in range(SHAKES if many else 0 if self._mends else SHAKES // 4):
-            shaken = self._covers[1 + nth % 2].shaken(order, self.bounds, random)
-            order = shaken if self.score(shaken) > self.score(order) + NOISE * self.aim.total else order
-        for rank, place, post in self._near_misses(order) if many or not self._mends else ():
-            moved = np.insert(np.delete(order, rank), place, post)
-            allowed = (self.study.units(moved) <= self.bounds.high).all()
-            if allowed and self.score(moved) > self.score(order) + 2 * NOISE * self.aim.total:
-                order = moved
+        if np.count_nonzero(self.bounds.high) > Moving.MANY_POSTS * len(order):
+            order = self._after_near_misses(self._after_shakes(order, Moving.WIDE_SHAKES))
+        elif not self._only_mends:
+            order = self._after_near_misses(self._after_shakes(order, Moving.NARROW_SHAKES))
         self._polished = order
         return order
 
+    def _best_of_the_models(self, order: Ints) -> Ints:
+        """The usual model has no noise, so its own order stands unless the replay clearly prefers another."""
+        hopeful, usual, wary = (model.improved(order, self.bounds) for model in self._models)
+        rival = max([order, hopeful, wary], key=self.score)
+        return rival if self.score(rival) > self.score(usual) + self._noise else usual
+
+    def _after_shakes(self, order: Ints, shakes: int) -> Ints:
+        random = np.random.default_rng([*self.problem.seed, len(order)])
+        in_turn = self._models.usual, self._models.wary
+        for shake in range(shakes):
+            shaken = in_turn[shake % 2].shaken(order, self.bounds, random)
+            if self.score(shaken) > self.score(order) + self._noise:
+                order = shaken
+        return order
+
+    def _after_near_misses(self, order: Ints) -> Ints:
+        """Replay the changes of post that the quick model minds least. All are listed before any is made."""
+        for move in self._near_misses(order):
+            moved = move.to.into(np.delete(order, move.rank))
+            needed = Moving.NEAR_MISS_NOISES * self._noise
+            if self.bounds.fits(moved) and self.score(moved) > self.score(order) + needed:
+                order = moved
+        return order
+
+    def _near_misses(self, order: Ints) -> list[Move]:
+        moves = []
+        for rank in self._movable_ranks(order):
+            values = self._models.usual.insertions(np.delete(order, rank), self.bounds)
+            values[:, order[rank]] = -np.inf  # its own post would be no change
+            moves.append(Move(rank, best_insertion(values)))
+        possible = [move for move in moves if move.to.value > -np.inf]
+        return sorted(possible, key=lambda move: -move.to.value)[: Moving.TRIED_MOVES]
+
     def resemble(self, order: Ints, other: Ints) -> Ints:
-        if not (self.study.units(other) <= self.bounds.high).all():
+        """The other's order as it stands, or else its posts in an order of this shift's own."""
+        bounds = self.bounds
+        if not bounds.fits(other):
             return order
-        # The other's order as it stands, or else its posts in an order of this shift's own.
-        same = self.sketch(other, len(order))
-        among = replace(self.bounds, high=np.maximum(self.study.units(same), self.study.units(other)))
-        for alike in (same, self.cover.improved(same, among)):
+        same_order = self.sketch(other, len(order))
+        its_posts = replace(bounds, high=np.maximum(bounds.units(same_order), bounds.units(other)))
+        same_posts = self._models.usual.improved(same_order, its_posts)
+        for alike in (same_order, same_posts):
             if len(alike) == len(order) and self.is_as_good(alike, order):
                 return alike
         return order
-
-    def _near_misses(self, order: Ints) -> list[tuple[int, int, int]]:
-        """The changes of post that the quick model minds least: a unit's rank, and its new rank and post."""
-        found = []
-        for rank in range(int(self.bounds.low.sum()), len(order))[-40:]:
-            values = self.cover.insertions(np.delete(order, rank), self.bounds)
-            values[:, order[rank]] = -np.inf
-            place, post = np.unravel_index(values.argmax(), values.shape)
-            found.append((-values[place, post], rank, int(place), int(post)))
-        return [move[1:] for move in sorted(found)[:TRIED_MOVES] if move[0] < np.inf]

@@ -1,114 +1,125 @@
 """The search for units that keep their own posts. Only their number at each post matters, so its orders are sorted."""
 
-from dataclasses import replace
 from functools import cached_property
-from typing import SupportsIndex
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
-from planner.evaluation.posting_order import posting_order
-from planner.placement.queueing import Queueing
-from planner.placement.search.base import REAL_GAIN, Search
-from planner.placement.solver import Solution
+from planner.arrays import Bools, Floats, Ints
+from planner.model.plan import Solve
+from planner.placement.search.base import Search, Start
+from planner.placement.search.erlang import ErlangModel
+from planner.placement.search.problem import ShiftProblem
+from planner.tuning.placement import Searches, Standing
 
-TRIED_ADDS, TRIED_DROPS, TRIED_SWAPS = 5, 4, 3  # moves replayed in full, of those that look best
-MOST_SWEEPS = 4
-NEIGHBOURS = 8  # the posts that a change at one of them may unsettle
-CALLS_TO_SWAP = 300  # drawn for each unit; with fewer, swaps fit the noise and do worse on the log
+NO_ROOM = -1  # as a hint
 
 
-def changed(order: Ints, *, more: SupportsIndex | None = None, fewer: SupportsIndex | None = None) -> Ints:
-    if fewer is not None:
-        order = np.delete(order, np.argmax(order == fewer))
-    return np.sort(order if more is None else np.append(order, int(more)))
+def with_unit(order: Ints, post: int) -> Ints:
+    return np.sort(np.append(order, post))
+
+
+def without_unit(order: Ints, post: int) -> Ints:
+    return np.sort(np.delete(order, np.argmax(order == post)))
 
 
 class StandingSearch(Search):
-    @cached_property
-    def _gains(self) -> dict[bytes, Floats]:
-        return {}
+    def __init__(self, problem: ShiftProblem, polished: Ints | None = None) -> None:
+        super().__init__(problem, polished)
+        self._last_loss = np.full(len(problem.bounds.high), np.nan)  # by post: of a unit fewer, when last replayed
 
     @cached_property
-    def _losses(self) -> Floats:
-        """Of dropping a unit at each post, when last tried."""
-        return np.zeros(len(self.study.posts))
+    def _model(self) -> ErlangModel:
+        return ErlangModel(self.problem)
 
-    @cached_property
-    def _model(self) -> Queueing:
-        return Queueing(self.study, self.shift, self.bounds)
+    def start(self, fleet: int | None) -> Start:
+        found = self._model.solved(fleet)
+        order = np.repeat(np.arange(len(found.units)), found.units)
+        return Start(order, Solve(gap=found.gap, timed_out=found.timed_out))
 
     def sketch(self, order: Ints, fleet: int) -> Ints:
         return self._model.resized(order, fleet)
 
-    def start(self, fleet: int | None) -> Solution:
-        found = self._model.solved(fleet)
-        return replace(found, units=np.repeat(np.arange(len(found.units)), found.units))
-
-    def finished(self, order: Ints) -> Ints:
-        return posting_order(self.study, self.shift, self.study.units(order))
-
-    def _hints(self, order: Ints) -> Floats:
-        """How promising each post looks for one more unit; negative where it has no room."""
-        if (key := order.tobytes()) not in self._gains:
-            run = self.aim.sample.run(self.roster(order))
-            self._scores[key], self._gains[key] = self.aim.value(run), self.aim.gains(run)
-        gains = self._gains[key] * self.study.response_rate[self.shift] ** 2
-        return np.where(self.study.units(order) < self.bounds.high, gains, -1)
-
     def add(self, order: Ints) -> Ints | None:
         hints = self._hints(order)
-        posts = [p for p in np.argsort(-hints, kind="stable")[:TRIED_ADDS] if hints[p] >= 0]
-        return max((changed(order, more=post) for post in posts), key=self.score, default=None)
+        posts = [post for post in _highest(hints, Standing.TRIED_ADDS) if hints[post] != NO_ROOM]
+        return max((with_unit(order, post) for post in posts), key=self.score, default=None)
 
     def drop(self, order: Ints) -> Ints | None:
-        posts = np.flatnonzero(self.study.units(order) > self.bounds.low)
+        """Losses mostly grow as units go, so those last found small are the ones to try again."""
+        posts = np.flatnonzero(self.bounds.can_spare(order))
         if len(order) <= 1 or not len(posts):
             return None
-        # Losses mostly grow as units go, so those last found small are the ones to try again.
-        known, untried = posts[self._losses[posts] > 0], posts[self._losses[posts] == 0]
-        posts = np.r_[
-            untried[np.argsort(self._model.losses(self.study.units(order))[untried], kind="stable")[: 2 * TRIED_DROPS]],
-            known[np.argsort(self._losses[known], kind="stable")[:TRIED_DROPS]],
+        is_new = np.isnan(self._last_loss[posts])
+        guessed_loss = self._model.losses(self.bounds.units(order))
+        tried = [
+            *_lowest(posts[is_new], guessed_loss, 2 * Standing.TRIED_DROPS),
+            *_lowest(posts[~is_new], self._last_loss, Standing.TRIED_DROPS),
         ]
-        for post in posts:
-            self._losses[post] = max(self.score(order) - self.score(changed(order, fewer=post)), 1e-12)
-        return max((changed(order, fewer=post) for post in posts), key=self.score)
+        return max([self._try_without(order, post) for post in tried], key=self.score)
 
     def polish(self, order: Ints) -> Ints:
-        """It looks only near what has changed."""
-        units = self.study.units
-        if self.aim.sample.count < CALLS_TO_SWAP * len(order):
+        """It looks only near what has changed since the last polish."""
+        if self.problem.replays.drawn_calls < Standing.CALLS_TO_SWAP * len(order):
             return order
-        settled = np.full(len(self.study.posts), self._polished is not None)
+        unsettled = np.ones(len(self.bounds.high), bool)
         if self._polished is not None:
-            settled[self._neighbours(np.flatnonzero(units(order) != units(self._polished)), NEIGHBOURS)] = False
-        for _ in range(MOST_SWEEPS):
-            for post in np.flatnonzero((units(order) > self.bounds.low) & ~settled):
-                without = changed(order, fewer=post)
-                hints, base = self._hints(without), self.score(order)
-                self._losses[post] = max(base - self.score(without), 1e-12)
-                rivals = [p for p in np.argsort(-hints, kind="stable")[: TRIED_SWAPS + 1] if p != post]
-                moves = [changed(without, more=p) for p in rivals if hints[p] >= max(0.6 * hints[post], 0)]
-                best = max(moves, key=self.score, default=order)
-                settled[post] = True
-                if self.score(best) > base + REAL_GAIN:
-                    settled[self._neighbours(np.flatnonzero(units(best) != units(order)), NEIGHBOURS)] = False
-                    order = best
+            unsettled = self._near_changes(self._polished, order)
+        for _ in range(Standing.MOST_SWEEPS):
+            for post in np.flatnonzero(self.bounds.can_spare(order) & unsettled).tolist():
+                unsettled[post] = False
+                moved = self._best_move_from(order, post)
+                if self.score(moved) > self.score(order) + Searches.REAL_GAIN:
+                    unsettled |= self._near_changes(order, moved)
+                    order = moved
         self._polished = order
         return order
 
-    def _neighbours(self, posts: Ints, count: int) -> Ints:
-        return np.argsort(self.study.road_minutes[self.study.post_node[posts]], axis=1, kind="stable")[
-            :, :count
-        ].ravel()
-
     def resemble(self, order: Ints, other: Ints) -> Ints:
-        units, first = self.study.units, order
-        for post in np.flatnonzero(units(order) > np.maximum(units(other), self.bounds.low)):
-            near = self._neighbours(np.array([post]), len(self.study.posts))
-            short = near[(units(order) < np.minimum(units(other), self.bounds.high))[near]][:TRIED_SWAPS]
-            best = max((changed(order, more=p, fewer=post) for p in short), key=self.score, default=order)
-            if self.is_as_good(best, first):
-                order = best
+        """Each post with more units than in the other shift tries one at the nearest posts with fewer."""
+        bounds = self.bounds
+        first = order
+        others_units = bounds.units(other)
+        for post in np.flatnonzero(bounds.units(order) > np.maximum(others_units, bounds.low)).tolist():
+            has_fewer = bounds.units(order) < np.minimum(others_units, bounds.high)
+            (nearest_first,) = self.problem.geography.neighbours(np.array([post]))
+            takers = nearest_first[has_fewer[nearest_first]][: Standing.TRIED_SWAPS]
+            moves = [with_unit(without_unit(order, post), taker) for taker in takers]
+            moved = max(moves, key=self.score, default=order)
+            if self.is_as_good(moved, first):
+                order = moved
         return order
+
+    def _hints(self, order: Ints) -> Floats:
+        """How promising each post looks for one more unit."""
+        gains = self.problem.replays.hints(order) * self.problem.response_rate**Searches.HINT_TRUST_POWER
+        return np.where(self.bounds.has_room(order), gains, NO_ROOM)
+
+    def _try_without(self, order: Ints, post: int) -> Ints:
+        """The order with a unit fewer at the post. What that loses is noted for `drop`."""
+        fewer = without_unit(order, post)
+        self._last_loss[post] = max(self.score(order) - self.score(fewer), 0)
+        return fewer
+
+    def _best_move_from(self, order: Ints, post: int) -> Ints:
+        """One of the post's units at the best of the other posts that look nearly as promising; or no move."""
+        hints = self._hints(without_unit(order, post))
+        fewer = self._try_without(order, post)
+        least_hint = max(Standing.RIVAL_HINT * hints[post], 0)
+        rivals = [rival for rival in _highest(hints, Standing.TRIED_SWAPS + 1) if rival != post]
+        moves = [with_unit(fewer, rival) for rival in rivals if hints[rival] >= least_hint]
+        return max(moves, key=self.score, default=order)
+
+    def _near_changes(self, before: Ints, after: Ints) -> Bools:
+        """By post: whether it is among the nearest to one whose units differ."""
+        changed = np.flatnonzero(self.bounds.units(before) != self.bounds.units(after))
+        near = np.zeros(len(self.bounds.high), bool)
+        near[self.problem.geography.neighbours(changed)[:, : Standing.NEIGHBOURS]] = True
+        return near
+
+
+def _highest(by_post: Floats, count: int) -> list[int]:
+    return np.argsort(-by_post, kind="stable")[:count].tolist()
+
+
+def _lowest(posts: Ints, by_post: Floats, count: int) -> list[int]:
+    return posts[np.argsort(by_post[posts], kind="stable")[:count]].tolist()

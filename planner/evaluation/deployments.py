@@ -1,0 +1,162 @@
+"""From whatever a user gives as a plan to one `Deployment`. Every command comes through here, so each gets the same.
+
+| Given | Its move-up policy |
+|---|---|
+| A saved plan that followed `[move_ups] policy` | That key as it is now, with a warning if it has changed |
+| Any other saved plan, such as a what-if's from today's deployment | Its own |
+| `today`, or a table with a column `move_ups` | `[move_ups] today`, or that column |
+| Any other table or mapping | Today's policy if it has today's units, and else `[move_ups] policy` |
+"""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.arrays import Ints
+from planner.errors import InputError
+from planner.evaluation.posting_order import posting_order
+from planner.model.plan import Plan, Staffing, StaffingWithPolicy
+from planner.model.records import Note, Post
+from planner.network.corners import corner_with_id
+from planner.replay.deployment import Deployment, saved_posts
+from planner.simulation.policies import MoveUpPolicy, policy_of
+from planner.study import Study
+
+MOVED_METRES = 50  # a station that lies farther from where a plan had it is worth a warning
+
+
+class Deployed(NamedTuple):
+    study: Study  # under the deployment, with the warnings among its notes
+    orders: dict[int, Ints]
+    warnings: tuple[Note, ...]
+
+
+def deploy(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy | None = None) -> Deployed:
+    """Make a plan ready to replay, under its own policy unless another is given."""
+    deployment = deployment_of(study, plan, policy)
+    under = study.under(deployment)
+    warnings = (*_policy_warnings(study, plan, deployment.policy), *_moved_stations(under, deployment))
+    return Deployed(under.with_notes(*warnings), under.orders_of(deployment), warnings)
+
+
+def deployment_of(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy | None = None) -> Deployment:
+    """A shift keeps its saved posting order, and gets one if it has none. A plan that does not fit is refused."""
+    study = fitted_to(study, plan)
+    saved_orders = {shift.name: shift.posting_order for shift in plan.shifts} if isinstance(plan, Plan) else {}
+    orders = {}
+    for shift, units in study.units_by_shift(staffing_in(plan)).items():
+        name = study.shifts[shift].name
+        staffed = study.ids_of(np.repeat(np.arange(len(units)), units))
+        order = tuple(post_id for post_id in saved_orders.get(name, ()) if post_id in staffed)
+        if sorted(order) != sorted(staffed):
+            order = study.ids_of(posting_order(study, shift, units))
+        orders[name] = order
+    if isinstance(plan, Plan):
+        posts, closed = saved_posts(plan), plan.closed
+    else:
+        ids = dict.fromkeys(post_id for units in plan.values() for post_id in units)
+        posts, closed = tuple(study.posts[study.post_index(post_id)] for post_id in ids), {}
+    return Deployment(posts=posts, orders=orders, policy=policy or _its_policy(study, plan), closed=closed)
+
+
+def fitted_to(study: Study, plan: Plan | Staffing) -> Study:
+    """The study with every post of the plan. Raises `InputError` if the plan cannot be one of this study."""
+    if isinstance(plan, Plan):
+        study = study.including(plan)
+        for shift in plan.shifts:
+            if shift.shift != study.shifts[study.shift_index(shift.name)]:
+                remedy = "Use the configuration that the plan was made with, or plan again."
+                raise InputError(f"the plan's shift {shift.name!r} has other hours than the study's", remedy)
+    else:
+        study = study.with_saved_posts(corners_named(study, [post_id for units in plan.values() for post_id in units]))
+    by_shift = study.units_by_shift(staffing_in(plan)).values()
+    if not any(units.any() for units in by_shift) or any((units < 0).any() for units in by_shift):
+        raise InputError("the plan has no units, or a negative number", "Give a post at least one unit.")
+    return study
+
+
+def corners_named(study: Study, ids: list[str]) -> list[Post]:
+    """The junctions with those ids that are not among the study's posts: another log chooses other corners."""
+    if not study.config.posts.street_corners:
+        return []
+    known = {post.id for post in study.posts}
+    corners = (
+        corner_with_id(study.network, post_id, study.posts) or _corner_by_number(study, post_id)
+        for post_id in dict.fromkeys(ids)
+        if post_id not in known
+    )
+    return [corner for corner in corners if corner is not None]
+
+
+def _corner_by_number(study: Study, post_id: str) -> Post | None:
+    """Tables from release 15d0d7d number the chosen corners of one name in turn: "A & B", "A & B (2)", and so on."""
+    numbered = re.fullmatch(r"(.*) \((\d{1,3})\)", post_id)
+    name, number = (numbered[1], int(numbered[2])) if numbered else (post_id, 1)
+    namesakes = [post for post in study.posts if post.kind == "corner" and post.id.startswith(f"{name} (")]
+    if not 1 <= number <= len(namesakes):
+        return None
+    return replace(namesakes[number - 1], id=post_id, name=post_id)
+
+
+def staffing_in(plan: Plan | Staffing) -> Staffing:
+    return plan.deployment if isinstance(plan, Plan) else plan
+
+
+def has_todays_units(study: Study, staffing: Staffing) -> bool:
+    """In every shift that it lists."""
+    if (today := study.today) is None:
+        return False
+    staffed = {shift: {post: n for post, n in units.items() if n} for shift, units in staffing.items()}
+    return all(units == today[shift] for shift, units in staffed.items())
+
+
+def _its_policy(study: Study, plan: Plan | Staffing) -> MoveUpPolicy:
+    if isinstance(plan, Plan):
+        return study.policy if _followed_the_study(plan) else policy_of(plan)
+    if isinstance(plan, StaffingWithPolicy):
+        return study.policy_named(plan.policy)
+    if study.policy != study.todays_policy and has_todays_units(study, plan):
+        return study.todays_policy
+    return study.policy
+
+
+def _followed_the_study(plan: Plan) -> bool:
+    """The first release had no such setting, and its plans all did."""
+    settings = plan.settings.get("move_ups")
+    return not isinstance(settings, dict) or settings.get("policy") == plan.policy
+
+
+def _policy_warnings(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy) -> list[Note]:
+    if isinstance(plan, Plan):
+        if policy == policy_of(plan):
+            return []
+        text = (
+            f"The plan was made under the move-up policy '{policy_of(plan).label}', and is replayed under "
+            f"'{policy.label}'. Its figures will differ from those that it was saved with."
+        )
+        return [Note("warning", text)]
+    assumed = not isinstance(plan, StaffingWithPolicy) and policy == study.policy
+    if not assumed or policy == study.todays_policy or study.today is None or has_todays_units(study, plan):
+        return []
+    text = (
+        f"The deployment names no move-up policy, and is replayed under the study's, '{policy.label}'. Today's units "
+        f"follow '{study.todays_policy.label}'. To choose, give its table a column move_ups."
+    )
+    return [Note("warning", text)]
+
+
+def _moved_stations(study: Study, deployment: Deployment) -> list[Note]:
+    moved = []
+    for saved in deployment.posts:
+        now = study.posts[study.post_index(saved.id)]
+        was_at, is_at = study.network.to_xy(np.array([saved.lon, now.lon]), np.array([saved.lat, now.lat]))
+        if (metres := float(np.hypot(*(is_at - was_at)))) > MOVED_METRES:
+            moved.append(f"{saved.id} ({metres:,.0f} m)")
+    if not moved:
+        return []
+    text = (
+        f"These stations have moved since the plan was made, and are replayed where they are now: {', '.join(moved)}."
+    )
+    return [Note("warning", text)]

@@ -1,0 +1,155 @@
+"""From a study to the problem that a search is given. Each part is worked out only if the search asks for it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from planner.arrays import Bools, Floats, Ints
+from planner.evaluation.judge import Judge
+from planner.evaluation.posting_order import posting_order
+from planner.evaluation.workload import workload
+from planner.placement.aim import Aim
+from planner.placement.limits import aimed_share, offered_load
+from planner.placement.search import new_search
+from planner.placement.search.base import Search
+from planner.placement.search.bounds import Bounds
+from planner.placement.search.problem import Points, ShiftProblem
+from planner.placement.solver import merge_points
+from planner.replay.sample import Dispatches
+from planner.replay.service import Orders
+from planner.simulation.roster import Roster, with_order
+from planner.study import Study
+from planner.tuning.placement import Erlang
+
+
+def shift_problem(
+    judge: Judge, shift: int, bounds: Bounds, others: Orders | None = None, aim: Aim | None = None
+) -> ShiftProblem:
+    """With the standard's share as its target and, without an `aim`, the share on time as its score.
+
+    `others` are the orders of the other shifts, whose units may still be out when this one starts. Without them, the
+    shift is taken to follow itself.
+    """
+    study = judge.study
+    return ShiftProblem(
+        bounds=bounds,
+        policy=study.policy,
+        load=offered_load(study, shift),
+        response_rate=study.response_rate[shift],
+        target=aimed_share(study),
+        min_gain=study.config.search.min_gain,
+        aims_at_share=aim is None,
+        replays=ShiftReplays(judge, shift, others or {}, aim),
+        geography=ShiftGeography(study, shift),
+        seed=(study.config.study.seed, shift),
+        time_limit_seconds=study.config.search.time_limit_seconds,
+    )
+
+
+def search_for(
+    judge: Judge, shift: int, bounds: Bounds, others: Orders | None = None, *, aim: Aim | None = None
+) -> Search:
+    """A search that starts afresh."""
+    return new_search(shift_problem(judge, shift, bounds, others, aim))
+
+
+def search_towards(
+    target: float | None, judge: Judge, shift: int, bounds: Bounds, orders: Orders, *, mending: bool = True
+) -> Search:
+    """A search for any target. If it is `mending`, the shift's order in `orders` has already been polished."""
+    problem = replace(shift_problem(judge, shift, bounds, orders), target=target)
+    return new_search(problem, polished=orders[shift] if mending else None)
+
+
+class ShiftReplays:
+    """The search's `Replays`. No order is replayed twice."""
+
+    def __init__(self, judge: Judge, shift: int, others: Orders, aim: Aim | None) -> None:
+        self._judge = judge
+        self._shift = shift
+        self._given_aim = aim
+        orders = {**others, shift: np.zeros(0, np.int64)}
+        self._other_rows = judge.study.roster(orders)
+        self._own_rows = np.flatnonzero(judge.study.roster_rows.staffed_as(orders) == shift)
+        self._scores: dict[bytes, float] = {}
+        self._figures: dict[bytes, float] = {}
+        self._hints: dict[bytes, Floats] = {}
+
+    def score(self, order: Ints) -> float:
+        key = order.tobytes()
+        if key not in self._scores:
+            self._scores[key] = self._aim.value(self._run(order))
+        return self._scores[key]
+
+    def figure(self, order: Ints) -> float:
+        key = order.tobytes()
+        if key not in self._figures:
+            self._figures[key] = self._judge.figure(self._shift, self._roster(order))
+        return self._figures[key]
+
+    def best_figure(self, posts: Bools) -> float:
+        return self._judge.ceiling(self._shift, posts) - self._judge.optimism(self._shift)
+
+    def hints(self, order: Ints) -> Floats:
+        key = order.tobytes()
+        if key not in self._hints:
+            run = self._run(order)
+            self._hints[key] = self._aim.hints(run)
+            self._scores[key] = self._aim.value(run)
+        return self._hints[key]
+
+    def busy_chances(self, bounds: Bounds, ample_order: Callable[[], Ints]) -> Floats:
+        """They hardly depend on the order, so all searches of the shift with the same posts share the first answer."""
+
+        def measure() -> Floats:
+            sample = self._aim.sample
+            load = self._run(ample_order()).served["load"]
+            return np.bincount(load[sample.scored]) / sample.count
+
+        return self._judge.sampler.once(("busy", self._shift, bounds.high.tobytes()), measure)
+
+    @property
+    def drawn_calls(self) -> int:
+        return self._aim.sample.count
+
+    @property
+    def total_weight(self) -> float:
+        return self._aim.total_weight
+
+    @property
+    def points(self) -> Points:
+        return self._aim.points
+
+    @cached_property
+    def _aim(self) -> Aim:
+        sampler = self._judge.sampler
+        return self._given_aim or sampler.once(("aim", self._shift), lambda: Aim(sampler.search_sample(self._shift)))
+
+    def _roster(self, order: Ints) -> Roster:
+        return with_order(self._other_rows, self._own_rows, order)
+
+    def _run(self, order: Ints) -> Dispatches:
+        return self._aim.sample.run(self._roster(order))
+
+
+@dataclass(frozen=True, eq=False)
+class ShiftGeography:
+    """The search's `Geography`."""
+
+    study: Study
+    shift: int
+
+    def points(self) -> Points:
+        node, weight, off_road = self.study.demand.surface.points(self.shift, Erlang.POINTS)
+        return Points(*merge_points(self.study.covers(self.shift, node, off_road), weight))
+
+    def district_loads(self, posts: Bools) -> Floats:
+        return workload(self.study, self.shift, posts).load
+
+    def neighbours(self, posts: Ints) -> Ints:
+        return np.argsort(self.study.road_minutes[self.study.post_node[posts]], axis=1, kind="stable")
+
+    def ranked(self, units: Ints) -> Ints:
+        return posting_order(self.study, self.shift, units)

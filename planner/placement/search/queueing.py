@@ -1,0 +1,35 @@
+"""The formulas of queueing theory that the searches share. A load is in Erlangs: the mean number of units busy."""
+
+import numpy as np
+from scipy.special import pdtr
+
+from planner.arrays import Floats
+from planner.tuning.placement import Erlang
+
+
+def stable_fleet(load: float) -> int:
+    """The square-root rule, load + sqrt(load). With fewer the queue hardly clears, and no one unit shows a gain."""
+    return int(np.ceil(load + np.sqrt(load)))
+
+
+def ample_fleet(load: float) -> int:
+    """So many units that a call hardly ever waits."""
+    return int(2 * load + 3 * load**0.5 + 2)
+
+
+def poisson_busy_chances(load: float, count: int) -> Floats:
+    """P(0), P(1), ... P(count - 1) units are busy, where there are always enough (M/G/infinity)."""
+    return np.diff(pdtr(np.arange(count), load), prepend=0)
+
+
+def erlang_b(load: Floats) -> Floats:
+    """Loads by 0, 1, 2, ... units: the chance that all are busy. It ends where that is negligible for every load.
+
+    B(0) = 1,  B(k) = load B(k - 1) / (k + load B(k - 1))
+    """
+    columns = [np.ones(len(load))]
+    while columns[-1].max(initial=0) > Erlang.NEGLIGIBLE:
+        units = len(columns)
+        overflow = load * columns[-1]
+        columns.append(overflow / (units + overflow))
+    return np.column_stack(columns)

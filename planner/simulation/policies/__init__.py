@@ -1,0 +1,67 @@
+"""The move-up policies, a file for each. docs/searches.md has the steps for adding one.
+
+A file holds the policy's class, which tells the searches and the outputs what they need, and its compiled steps.
+Numba cannot cache a function that is passed as a value, so the three hooks below choose the steps by a code.
+"""
+
+from typing import Protocol
+
+from planner.compiled import step
+from planner.model.policy import Policy
+from planner.simulation.policies import full, on_clear, own_post
+from planner.simulation.policies.base import MoveUpPolicy
+from planner.simulation.policies.full import Full
+from planner.simulation.policies.on_clear import OnClear
+from planner.simulation.policies.own_post import OwnPost
+from planner.simulation.roster import Roster
+from planner.simulation.state import Fleet, Record, Rules
+
+__all__ = ["POLICIES", "Full", "MoveUpPolicy", "OwnPost", "policy_named", "policy_of"]
+
+POLICIES: dict[Policy, type[MoveUpPolicy]] = {policy.name: policy for policy in (OwnPost, OnClear, Full)}
+
+
+def policy_named(name: Policy, slack: int = 0) -> MoveUpPolicy:
+    """A slack is dropped where it means nothing, so that policies which act alike are equal."""
+    kind = POLICIES[name]
+    return kind(slack if kind.moves_free_units else 0)
+
+
+class NamesPolicy(Protocol):
+    """A plan, a what-if, crews or any other result."""
+
+    @property
+    def policy(self) -> Policy: ...
+
+    @property
+    def slack(self) -> int: ...
+
+
+def policy_of(result: NamesPolicy) -> MoveUpPolicy:
+    return policy_named(result.policy, result.slack)
+
+
+@step
+def start_shift(rules: Rules, roster: Roster, fleet: Fleet, ended: int, now: float) -> None:
+    """Bring units on and off duty. `counts.shift` is already the new shift."""
+    if rules.policy == own_post.CODE:
+        own_post.start_shift(roster, fleet, ended, now)
+    else:
+        on_clear.start_shift(roster, fleet, ended, now)
+    if rules.policy == full.CODE:
+        full.forget_order(roster, fleet, ended)
+
+
+@step
+def post_on_clearing(rules: Rules, roster: Roster, fleet: Fleet, unit: Record) -> int:
+    """Where a unit that has cleared goes; `NOBODY` if the shift has no place for it."""
+    if rules.policy == own_post.CODE:
+        return own_post.post_on_clearing(roster, fleet, unit)
+    return on_clear.post_on_clearing(rules, roster, fleet, unit)
+
+
+@step
+def after_event(rules: Rules, roster: Roster, fleet: Fleet, now: float) -> None:
+    """Move free units. It is called after every event, once the waiting calls have been served."""
+    if rules.policy == full.CODE:
+        full.move_up(rules, roster, fleet, now)
