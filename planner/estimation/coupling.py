@@ -10,8 +10,8 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.demand.measure import Demand
+from planner.estimation.origins import Origins
 from planner.estimation.stats import capped, mean_of_label
-from planner.estimation.travel import Origins
 from planner.estimation.trips import STAMP_VARIANCE, Trips
 from planner.replay.timing import DELAY_DRAW, DRAWS_PER_CALL, QUANTILES, Timing, travel_minutes
 from planner.tuning.estimation import Coupling, SampleSizes

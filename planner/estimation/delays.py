@@ -31,7 +31,8 @@ def calm_calls(model: ServiceModel, trips: Trips, homes: Homes) -> Bools:
     calls = len(model.calls)
     nearest_station, _ = model.nearest(model.demand.node, model.stations)
     likely_post = np.where(homes.known[:calls], homes.post[:calls], nearest_station)
-    with_usual_turnout = calm & ~has_own_turnout[likely_post]
+    can_tell = homes.known[:calls] | (model.demand.node >= 0)
+    with_usual_turnout = calm & can_tell & ~has_own_turnout[likely_post]
     return with_usual_turnout if count_known(trips.delay[with_usual_turnout]) >= SampleSizes.ENOUGH else calm
 
 

@@ -14,10 +14,10 @@ from planner.errors import InputError
 from planner.estimation.coupling import fit_coupling
 from planner.estimation.delays import calm_calls, fit_delays, quantile_table
 from planner.estimation.fleet_fit import fit_deployment
-from planner.estimation.origins import LogReplay, replayed_origins, traced_origins
+from planner.estimation.origins import LogReplay, Origins, replayed_origins, traced_origins
 from planner.estimation.stations import Homes, find_homes
 from planner.estimation.stats import count_known, rank_correlation
-from planner.estimation.travel import Origins, fit_travel, travel_note
+from planner.estimation.travel import fit_travel, travel_note
 from planner.estimation.trips import Trips, find_trips, logged_minutes
 from planner.estimation.unit_counts import count_units
 from planner.model.plan import Staffing

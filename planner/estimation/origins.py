@@ -1,23 +1,32 @@
-"""Where each unit was when it was sent."""
+"""Where each unit was when it was sent: traced from its previous job, or else guessed by replaying the log."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.demand.jobs import successive
+from planner.demand.jobs import JobPairs, successive
 from planner.estimation.stations import Homes
-from planner.estimation.travel import Origins
 from planner.replay import streams
 from planner.replay.sample import Sample
 from planner.replay.service import ServiceModel
 from planner.simulation import engine
-from planner.simulation.roster import depths
+from planner.simulation.roster import depths, make_roster
 from planner.simulation.state import Records, new_fleet
+from planner.tuning.demand import JobTimes
+from planner.tuning.estimation import HomeStations
 
-BACK_MINUTES = 30  # after a job at an unknown place, by when its unit is surely back
-LOGGED = 0  # the purpose of the log's random draws; see `Sampler`
+LOGGED = 0  # beside the study's seed, it seeds the log's random draws; `Sampler` has the numbers for other calls
+
+
+@dataclass(frozen=True, eq=False)
+class Origins:
+    """Where each call's unit set out from, as far as it can be told. One entry a call."""
+
+    road: Floats  # minutes from there; NaN where unknown
+    distance: Floats  # what trips are grouped by: those minutes if they are sure, and else the nearest staffed post's
+    sure: bool  # each unit was traced; or else the origins are right only as a distribution
 
 
 class LogReplay:
@@ -26,58 +35,80 @@ class LogReplay:
     def __init__(self, model: ServiceModel, last: int | None = None) -> None:
         """`last` keeps only so many of the latest entries."""
         stream = streams.logged(model.demand, np.random.default_rng([model.config.study.seed, LOGGED]))
-        stream = stream[np.arange(len(stream.minute))[-(last or 0) :]]
-        self.model = replace(model, timing=replace(model.timing, calibrated=False))
-        self.model = self.model.with_policy(model.todays_policy)
+        if last is not None:
+            stream = stream[np.arange(len(stream.minute))[-last:]]
+        self.model = replace(model, timing=replace(model.timing, calibrated=False), policy=model.todays_policy)
         self.sample = Sample(self.model, stream, stream.first)
         self.call = self.sample.source[stream.first]  # of each scored entry
 
-    @cached_property
-    def _calls_near(self) -> Ints:
-        post = self.model.nearest(self.model.demand.node[self.call], self.model.stations)[0]
-        return np.bincount(post[post >= 0], minlength=len(self.model.posts))
-
     def run(self, units: Ints) -> Records:
-        """The scored entries, given shifts by posts. The busiest posts lead the posting order."""
+        """What became of the scored entries, given shifts by posts.
+
+        The log does not tell the posting order. Every post's first unit is put before any second, the busiest first.
+        """
         orders = {}
-        for shift, own in enumerate(units):
-            order = np.repeat(np.arange(len(own)), own)
+        for shift, by_post in enumerate(units):
+            order = np.repeat(np.arange(len(by_post)), by_post)
             orders[shift] = order[np.lexsort((-self._calls_near[order], depths(order)))]
         return self.sample.run(orders).served[self.sample.scored]
 
     def by_call(self, values: Floats) -> Floats:
-        spread = np.full(len(self.model.calls), np.nan)
-        spread[self.call] = np.where(np.isfinite(values), values, np.nan)
-        return spread
+        """From scored entries to logged calls; NaN for the others, and in place of infinity."""
+        by_call = np.full(len(self.model.calls), np.nan)
+        by_call[self.call] = np.where(np.isfinite(values), values, np.nan)
+        return by_call
+
+    @cached_property
+    def _calls_near(self) -> Ints:
+        """By post."""
+        post = self.model.nearest(self.model.demand.node[self.call], self.model.stations).post
+        return np.bincount(post[post >= 0], minlength=len(self.model.posts))
 
 
 def replayed_origins(log: LogReplay, units: Ints) -> Origins:
     """The likely origins under a deployment. Each may be wrong; together they have the right distribution."""
-    demand, nearest = log.model.demand, np.full(len(log.call), np.nan)
-    for shift, own in enumerate(units):
-        at = demand.shift[log.call] == shift
-        nearest[at] = log.model.nearest(demand.node[log.call[at]], own > 0)[1]
-    return Origins(log.by_call(log.run(units)["road"]), log.by_call(nearest), sure=False)
+    demand = log.model.demand
+    from_nearest = np.full(len(log.call), np.nan)
+    for shift, by_post in enumerate(units):
+        in_shift = demand.shift[log.call] == shift
+        from_nearest[in_shift] = log.model.nearest(demand.node[log.call[in_shift]], by_post > 0).road
+    return Origins(road=log.by_call(log.run(units)["road"]), distance=log.by_call(from_nearest), sure=False)
 
 
 def traced_origins(log: LogReplay, homes: Homes) -> Origins:
     """Each named unit was at its station, or on the way there from its previous job."""
-    model, sample = log.model, log.sample
-    demand, jobs, calls = model.demand, model.demand.jobs, len(model.calls)
-    road = np.where(homes.known[:calls] & demand.scored, model.road_minutes[demand.node, homes.post[:calls]], np.nan)
-    earlier, later = successive(jobs.unit, jobs.start)
-    kept = later < calls
-    kept[kept] = np.isfinite(road[later[kept]])
-    earlier, later = earlier[kept], later[kept]
-    since = jobs.start[later] - jobs.end[earlier]
+    model = log.model
+    demand, jobs = model.demand, model.demand.jobs
+    calls = len(model.calls)
+    from_station = model.road_minutes[demand.node, homes.post[:calls]]
+    road = np.where(homes.known[:calls] & demand.scored, from_station, np.nan)
+
+    earlier, later = pairs = _with_known_trip(successive(jobs.unit, jobs.start), road)
+    free_for = jobs.start[later] - jobs.end[earlier]  # minutes
     if model.drives and len(later):
-        entry = np.empty(len(jobs.call), np.int64)
-        entry[sample.stream.job] = np.arange(len(sample.stream.job))
-        traced, fleet = np.empty(len(later)), new_fleet(model.roster({0: np.zeros(1, np.int64)}), 1, 1)
-        before, call = sample.calls[entry[earlier]], sample.calls[entry[later]]
-        engine.retrace(model.rules, fleet, before, call, homes.post[later], np.maximum(since, 0), traced)
-        road[later] = traced
-    unsure = ~jobs.timed[earlier] | (demand.node[jobs.call[earlier]] < 0)
-    road[later[(since < -1) | (unsure & (since < BACK_MINUTES))]] = np.nan
+        road[later] = _retraced(log, pairs, homes.post[later], np.maximum(free_for, 0))
+
+    overlaps = free_for < -JobTimes.OVERLAP_MINUTES
+    cleared_who_knows_where = ~jobs.timed[earlier] | (demand.node[jobs.call[earlier]] < 0)
+    may_be_anywhere = cleared_who_knows_where & (free_for < HomeStations.BACK_MINUTES)
+    road[later[overlaps | may_be_anywhere]] = np.nan
     road[np.isinf(road)] = np.nan
-    return Origins(road, road, sure=True)
+    return Origins(road=road, distance=road, sure=True)
+
+
+def _with_known_trip(pairs: JobPairs, road: Floats) -> JobPairs:
+    """The pairs whose later job is a call's first, with a known drive from its station. `road` is by call."""
+    is_kept = np.isin(pairs.later, np.flatnonzero(np.isfinite(road)))  # a call's first job has the call's index
+    return JobPairs(pairs.earlier[is_kept], pairs.later[is_kept])
+
+
+def _retraced(log: LogReplay, pairs: JobPairs, station: Ints, free_for: Floats) -> Floats:
+    """The road minutes to each later job, of a unit that has been heading for its station since the earlier one."""
+    sample = log.sample
+    entry_of_job = np.empty(len(log.model.demand.jobs.call), np.int64)
+    entry_of_job[sample.stream.job] = np.arange(len(sample.stream.job))
+    previous, calls = sample.calls[entry_of_job[pairs.earlier]], sample.calls[entry_of_job[pairs.later]]
+    one_unit = new_fleet(make_roster([np.zeros(1, np.int64)], len(log.model.posts)), calls=1, queues=1)
+    road = np.empty(len(calls))
+    engine.retrace(log.model.rules, one_unit, previous, calls, station, free_for, road)
+    return road

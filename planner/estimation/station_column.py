@@ -40,7 +40,12 @@ def judge_column(model: ServiceModel, known: Bools, post: Ints, trips: Trips) ->
     text = f"The log's station is the nearest one for {1 - from_elsewhere.mean():.0%} of calls. It is taken as"
     if results and all(results):
         return "origin", Note("measured", f"{text} the origin of the unit, since other stations answer from afar.")
-    why = "trips from a farther one take little longer" if takes_longer is False else "nothing shows otherwise"
+    if takes_longer is False:
+        why = "trips from a farther one take little longer"
+    elif gives_way is False:
+        why = "it does not change when that station is busy"
+    else:
+        why = "nothing shows otherwise"
     return "district", Note("measured", f"{text} the call's district, and not the unit's origin: {why}.")
 
 

@@ -1,6 +1,6 @@
 """Fit the travel times to the log's trips: a law for each priority, and factors for shifts and sub-regions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,21 +8,13 @@ import numpy as np
 from planner.arrays import Bools, Floats, Ints
 from planner.demand.measure import Demand
 from planner.estimation.factors import plain_factors, shrunk_factors
+from planner.estimation.origins import Origins
 from planner.estimation.stats import count_known
 from planner.estimation.travel_curve import TimedTrips, TravelLaw, fit_law
 from planner.estimation.trips import ROUNDING_VARIANCE, Trips
 from planner.model.records import Note
 from planner.replay.timing import Timing, travel_minutes
 from planner.tuning.estimation import PriorityGroups, TravelCurve, TripTimes
-
-
-@dataclass(frozen=True, eq=False)
-class Origins:
-    """Where each call's unit set out from, as far as it can be told. One entry a call."""
-
-    road: Floats  # minutes from there; NaN where unknown
-    distance: Floats  # what trips are grouped by: those minutes if they are sure, and else the nearest staffed post's
-    sure: bool  # each unit was traced; or else the origins are right only as a distribution
 
 
 def fit_travel(timing: Timing, trips: Trips, origins: Origins, demand: Demand, region: Ints) -> Timing:

@@ -47,6 +47,7 @@ class HomeStations:
     MATCHED_SHARE = 0.5  # of the calls: this many matches are also enough, in a small log
     NAMED_SHARE = 0.5  # of jobs with a named unit, for the units to be followed
     FARTHEST_MINUTES = 60  # of road: a farther call counts as this far, in finding the post that suits a unit
+    BACK_MINUTES = 30  # after a job at an unknown place, by when its unit is surely back
     # Units keep to stations if their own is the nearest for so many times the share that chance gives, within bounds.
     LOYALTY_MULTIPLE = 2
     LEAST_LOYALTY = 0.4

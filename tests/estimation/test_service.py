@@ -76,6 +76,12 @@ def test_other_fleets_are_counted_and_fitted(fleet):
     assert sum(min(fitted.get(post, 0), fleet.count(post)) for post in "WME") >= len(fleet) - 1  # one may be misplaced
 
 
+def test_a_district_column_says_which_test_it_failed():
+    at_the_nearest = by_district(worked_log()[0])
+    notes = measured(at_the_nearest, today=deployment(FLEET)).estimate.homes.notes
+    assert "it does not change when that station is busy" in notes[0].text
+
+
 def test_a_relief_under_another_name_is_not_counted_twice():
     calls = worked_log()[0]
     relieved = replace(
