@@ -13,7 +13,8 @@ from spopt.locate import MCLP
 
 from benchmarks.measure import FIXED, MOVING, beside, fastest
 from planner.arrays import Floats
-from planner.evaluation.judge import Basis, Judge
+from planner.evaluation.basis import Basis
+from planner.evaluation.judge import Judge
 from planner.evaluation.sampler import Sampler
 from planner.loading import load_study
 from planner.network.corners import junctions, named_corners

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.model.records import Calls
 from planner.study import Study
 
 INTERVALS = ("call_handling", "turnout", "travel", "total")
@@ -23,27 +24,54 @@ class Percentiles:
 
 def logged_percentiles(study: Study) -> tuple[Percentiles, ...]:
     """All calls and then each zone, with the most urgent priority first. Groups without a figure are left out."""
-    calls, (names, priority) = study.calls, study.demand.priorities
-    dispatched, en_route, on_scene = calls.dispatched_after, calls.en_route_after, calls.on_scene_after
-    intervals = dispatched, en_route - dispatched, on_scene - en_route, on_scene
-    emergencies = np.flatnonzero(calls.emergency)
-    zones: dict[str | None, Ints] = {None: emergencies}
-    zones |= {zone.name: emergencies[study.zoning.of_call[emergencies, i]] for i, zone in enumerate(study.zones)}
-    present, first = np.unique(priority[emergencies], return_index=True)
-    ranked = present[np.argsort(study.urgency.rank[emergencies[first]], kind="stable")]
+    emergencies = np.flatnonzero(study.calls.emergency)
+    intervals = _interval_minutes(study.calls)
+    priorities = _most_urgent_first(study, emergencies)
     rows = []
-    for zone, inside in zones.items():
-        groups: dict[str | None, Ints] = {None: inside}
-        groups |= {str(names[each]): inside[priority[inside] == each] for each in ranked if len(ranked) > 1}
-        for name, own in groups.items():
-            timed = [own[minutes[own] >= 0] for minutes in intervals]
+    for zone, in_zone in _by_zone(study, emergencies).items():
+        for priority, calls in _by_priority(study, in_zone, priorities).items():
+            timed = [calls[minutes[calls] >= 0] for minutes in intervals]
             p90 = tuple(_p90(study, minutes, known) for minutes, known in zip(intervals, timed, strict=True))
             if any(figure is not None for figure in p90):
-                counts = tuple(map(len, timed))
-                rows.append(Percentiles(zone=zone, priority=name, calls=len(own), timed=counts, p90_minutes=p90))
+                counts = tuple(len(known) for known in timed)
+                rows.append(Percentiles(zone=zone, priority=priority, calls=len(calls), timed=counts, p90_minutes=p90))
     return tuple(rows)
+
+
+def _interval_minutes(calls: Calls) -> list[Floats]:
+    """For each of `INTERVALS`, by call; NaN where a stamp is missing."""
+    call_handling = calls.dispatched_after
+    turnout = calls.en_route_after - calls.dispatched_after
+    travel = calls.on_scene_after - calls.en_route_after
+    return [call_handling, turnout, travel, calls.on_scene_after]
+
+
+def _most_urgent_first(study: Study, calls: Ints) -> Ints:
+    """The priorities that those calls have, as indices into the names of `Demand.priorities`."""
+    _, priority_of_call = study.demand.priorities
+    present, first_with_it = np.unique(priority_of_call[calls], return_index=True)
+    rank = study.urgency.rank[calls[first_with_it]]
+    return present[np.argsort(rank, kind="stable")]
+
+
+def _by_zone(study: Study, calls: Ints) -> dict[str | None, Ints]:
+    groups: dict[str | None, Ints] = {None: calls}
+    for index, zone in enumerate(study.zones):
+        groups[zone.name] = calls[study.zoning.of_call[calls, index]]
+    return groups
+
+
+def _by_priority(study: Study, calls: Ints, priorities: Ints) -> dict[str | None, Ints]:
+    names, priority_of_call = study.demand.priorities
+    groups: dict[str | None, Ints] = {None: calls}
+    if len(priorities) > 1:
+        for priority in priorities:
+            groups[str(names[priority])] = calls[priority_of_call[calls] == priority]
+    return groups
 
 
 def _p90(study: Study, minutes: Floats, calls: Ints) -> float | None:
     """The shortest logged time that nine calls in ten kept to."""
-    return float(np.quantile(minutes[calls], 0.9, method="inverted_cdf")) if study.places.are_a_crowd(calls) else None
+    if not study.places.are_a_crowd(calls):
+        return None
+    return float(np.quantile(minutes[calls], 0.9, method="inverted_cdf"))

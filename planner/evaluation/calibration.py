@@ -5,18 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.arrays import Bools, Floats
-from planner.estimation.trips import clock_start
-from planner.evaluation.history import history
+from planner.arrays import Bools, Floats, Ints
+from planner.evaluation.history import history, logged_delays
 from planner.model.plan import History
 from planner.model.records import Note
-from planner.replay.timing import QUANTILES, Timing, travel_minutes
+from planner.replay.timing import DELAY_DRAW, DRAWS_PER_CALL, QUANTILES, Timing, travel_minutes
 from planner.study import Study
 from planner.tuning.estimation import SampleSizes
-
-LEFT_OUT_EVERY = 4  # days; prime to 7, so that every weekday has its turn
-CHECKED_MINUTES = (1, 30)  # the trips on which the error is reported
-SHOWN_ROAD_MINUTES = (1, 2, 4, 6, 8, 12)
+from planner.tuning.evaluation import Calibrating
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,76 +46,128 @@ def calibrate(study: Study, *, against: Study | None = None) -> Calibration:
 
     Travel is fitted wherever the log allows, even if the study plans with fixed speeds.
     """
-    estimate, day = study.estimate, study.demand.day
-    driven = np.isfinite(estimate.trips.travel)
-    timing = (
-        study.timing if study.timing.calibrated or driven.sum() < SampleSizes.FEWEST else estimate.timing(travel=True)
-    )
-    accuracy, notes = None, timing.notes
+    trips = int(np.isfinite(study.estimate.trips.travel).sum())
+    timing = study.timing
+    if not timing.calibrated and trips >= SampleSizes.FEWEST:
+        timing = study.estimate.timing(travel=True)
+    notes = timing.notes
     if timing.calibrated and not study.timing.calibrated:
         notes += (Note("warning", "Plans do not use this fit; set [roads] calibrate = true."),)
-    constant = float(np.median(estimate.trips.travel[driven])) if driven.any() else 0.0
-    if timing.calibrated and against is not None:
-        road = estimate.origins(replace(estimate.model, demand=against.demand)).road
-        accuracy = _accuracy(against, timing, road, np.ones(len(road), bool), constant)
-    elif timing.calibrated and study.demand.calls is estimate.model.calls:
-        left_out = (day - day[0] if np.ptp(day) >= LEFT_OUT_EVERY else np.arange(len(day))) % LEFT_OUT_EVERY == 3
-        if (driven & ~left_out).sum() >= SampleSizes.FEWEST / 2:
-            accuracy = _accuracy(
-                study, estimate.timing(~left_out, travel=True), estimate.origins().road, left_out, constant
-            )
-    shown = np.array(SHOWN_ROAD_MINUTES)
-    curves = zip(timing.groups, timing.curves, strict=True) if timing.calibrated else ()
+    accuracy = None
+    if timing.calibrated:
+        accuracy = _on_days_left_out(study) if against is None else _on_other_log(study, timing, against)
     return Calibration(
-        trips=int(driven.sum()),
-        travel_minutes={
-            name or "all": dict(zip(map(str, shown), travel_minutes(shown * 1.0, curve).tolist(), strict=True))
-            for name, curve in curves
-        },
-        shift_factors={shift.name: float(timing.shift_factor[i]) for i, shift in enumerate(study.shifts)},
-        region_factors={}
-        if timing.node_factor is None
-        else {study.posts[p].id: float(timing.node_factor[study.post_node[p]]) for p in np.flatnonzero(study.stations)},
-        delay_minutes={
-            shift.name: tuple(np.interp([0.1, 0.5, 0.9], QUANTILES, timing.mix @ timing.delay[i]).tolist())
-            for i, shift in enumerate(study.shifts)
-        },
+        trips=trips,
+        travel_minutes=_median_travel(timing),
+        shift_factors={shift.name: float(timing.shift_factor[index]) for index, shift in enumerate(study.shifts)},
+        region_factors=_region_factors(study, timing),
+        delay_minutes={shift.name: _delay_percentiles(timing, index) for index, shift in enumerate(study.shifts)},
         accuracy=accuracy,
         history=history(against or study),
         notes=notes,
     )
 
 
-def _accuracy(study: Study, timing: Timing, road: Floats, among: Bools, constant: float) -> Accuracy | None:
-    """`road` is from each unit's likely origin."""
-    calls, demand, standard = study.calls, study.demand, study.config.standard
-    travel, delay = (
-        calls.on_scene_after - calls.en_route_after,
-        calls.en_route_after - clock_start(calls, standard.clock),
-    )
-    used = np.flatnonzero(among & np.isfinite(road) & (travel >= CHECKED_MINUTES[0]) & (travel <= CHECKED_MINUTES[1]))
-    if not len(used):
+def _median_travel(timing: Timing) -> dict[str, dict[str, float]]:
+    if not timing.calibrated:
+        return {}
+    headings = [str(minutes) for minutes in Calibrating.SHOWN_ROAD_MINUTES]
+    road = np.array(Calibrating.SHOWN_ROAD_MINUTES, float)
+    return {
+        priority or "all": dict(zip(headings, travel_minutes(road, curve).tolist(), strict=True))
+        for priority, curve in zip(timing.groups, timing.curves, strict=True)
+    }
+
+
+def _region_factors(study: Study, timing: Timing) -> dict[str, float]:
+    if timing.node_factor is None:
+        return {}
+    factor = timing.node_factor[study.post_node]
+    return {study.posts[station].id: float(factor[station]) for station in np.flatnonzero(study.stations)}
+
+
+def _delay_percentiles(timing: Timing, shift: int) -> tuple[float, ...]:
+    over_priorities = timing.mix @ timing.delay[shift]
+    return tuple(np.interp([0.1, 0.5, 0.9], QUANTILES, over_priorities).tolist())
+
+
+def _on_other_log(study: Study, timing: Timing, other: Study) -> Accuracy | None:
+    estimate = study.estimate
+    road = estimate.origins(replace(estimate.model, demand=other.demand)).road
+    return _accuracy(other, timing, road, np.ones(len(road), bool), _median_trip(study))
+
+
+def _on_days_left_out(study: Study) -> Accuracy | None:
+    """The fit is made again without them."""
+    estimate = study.estimate
+    if study.demand.calls is not estimate.model.calls:  # the study replays another log than it was fitted to
         return None
-    road, travel, delay, shift = road[used], travel[used], delay[used], demand.shift[used]
-    group, factor = timing.group_of(calls.priority[used]), timing.factor(shift, demand.node[used])
-    timed, random, chance = delay >= 0, np.random.default_rng(study.config.study.seed), []
-    for _ in range(20):
-        draws = random.integers(len(QUANTILES), size=(len(group), 3))
-        minutes = timing.delay[shift, group, draws[:, 0]] + travel_minutes(
-            road, timing.drawn_curves(group, factor, draws)
-        )
-        # Cut to the minute at both ends, 8.3 minutes is logged as 8 seven times in ten.
-        rounded = np.clip(np.floor(standard.minutes) + 1 - minutes, 0, 1)
-        chance.append(rounded if calls.whole_minutes else minutes <= standard.minutes)
+    every = Calibrating.LEFT_OUT_EVERY
+    day = study.demand.day
+    turn = day - day[0] if np.ptp(day) >= every else np.arange(len(day))  # with too few days, calls take turns
+    left_out = turn % every == every - 1
+    kept_trips = (np.isfinite(estimate.trips.travel) & ~left_out).sum()
+    if kept_trips < SampleSizes.FEWEST * Calibrating.FEWEST_KEPT:
+        return None
+    timing = estimate.timing(~left_out, travel=True)
+    return _accuracy(study, timing, estimate.origins().road, left_out, _median_trip(study))
+
+
+def _median_trip(study: Study) -> float:
+    travel = study.estimate.trips.travel
+    known = travel[np.isfinite(travel)]
+    return float(np.median(known)) if len(known) else 0.0
+
+
+def _accuracy(study: Study, timing: Timing, road: Floats, unseen: Bools, median_trip: float) -> Accuracy | None:
+    """`road` is the minutes from each unit's likely origin. It and `unseen` are by call."""
+    shortest, longest = Calibrating.CHECKED_MINUTES
+    travel = study.calls.on_scene_after - study.calls.en_route_after
+    checked = np.flatnonzero(unseen & np.isfinite(road) & (travel >= shortest) & (travel <= longest))
+    if not len(checked):
+        return None
+    road = road[checked]
+    travel = travel[checked]
+    delay = logged_delays(study)[checked]
+    shift = study.demand.shift[checked]
+    group = timing.group_of(study.calls.priority[checked])
+    factor = timing.factor(shift, study.demand.node[checked])
+
+    predicted = None
+    observed = None
+    has_delay = delay >= 0
+    if has_delay.any():
+        chances = _chances_within_standard(study, timing, road, shift, group, factor)
+        predicted = float(np.mean(chances[:, has_delay]))
+        observed = float(np.mean((delay + travel)[has_delay] <= study.config.standard.minutes))
 
     def error(guess: Floats | float) -> float:
         return float(np.mean(abs(travel - guess)))
 
     return Accuracy(
-        trips=len(group),
+        trips=len(checked),
         error_minutes=error(timing.median_travel(road, group, factor)),
-        constant_error_minutes=error(constant),
+        constant_error_minutes=error(median_trip),
         road_error_minutes=error(road),
-        predicted_within_standard=float(np.mean(np.array(chance)[:, timed])) if timed.any() else None,
-        observed_within_standard=float(np.mean((delay + travel)[timed] <= standard.minutes)) if timed.any() else None,
+        predicted_within_standard=predicted,
+        observed_within_standard=observed,
     )
+
+
+def _chances_within_standard(
+    study: Study, timing: Timing, road: Floats, shift: Ints, group: Ints, factor: Floats
+) -> Floats:
+    """Draws by trips: the chance that the log would show the drawn response as within the standard."""
+    limit = study.config.standard.minutes
+    random = np.random.default_rng(study.config.study.seed)
+    chances = np.empty((Calibrating.DRAWS, len(road)))
+    for row in range(Calibrating.DRAWS):
+        draws = random.integers(len(QUANTILES), size=(len(road), DRAWS_PER_CALL))
+        delay = timing.delay[shift, group, draws[:, DELAY_DRAW]]
+        minutes = delay + travel_minutes(road, timing.drawn_curves(group, factor, draws))
+        if study.calls.whole_minutes:
+            # Cut to the minute at both ends, 8.3 minutes is logged as 8 seven times in ten.
+            chances[row] = np.clip(np.floor(limit) + 1 - minutes, 0, 1)
+        else:
+            chances[row] = minutes <= limit
+    return chances

@@ -1,25 +1,36 @@
 """Turn the replays of the shifts into a `Plan`."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from planner.arrays import Ints
+from planner.arrays import Bools, Floats, Ints
+from planner.evaluation.basis import Basis
 from planner.evaluation.history import history
-from planner.evaluation.judge import Basis, ShiftReplay
+from planner.evaluation.judge import ShiftReplay, all_responses
+from planner.evaluation.notes import scoring_notes, unplanned_notes
 from planner.evaluation.requirements import busy_fraction, judge_requirements
-from planner.evaluation.responses import Responses, together
+from planner.evaluation.responses import Responses
 from planner.evaluation.summary import summary
-from planner.evaluation.workload import all_busy_chance, workload
+from planner.evaluation.workload import Workload, all_busy_chance, workload
 from planner.model.plan import Method, Plan, PostPlan, Service, ShiftPlan
-from planner.model.records import Note
 from planner.model.verdict import RequirementResult, Verdict, verdict_of, worst
 from planner.privacy.places import shown_service
 from planner.replay.service import Orders
 from planner.study import Study
 
-SHORT_LOG_DAYS = 84
+
+class WholeVerdict(NamedTuple):
+    verdict: Verdict
+    part: str  # the shift or requirement that has it
+
+
+class Driving(NamedTuple):
+    """In 12 unit-hours."""
+
+    moves: float  # of units that were already free
+    km: float  # to posts
 
 
 def shift_verdict(study: Study, responses: Responses) -> Verdict:
@@ -28,56 +39,60 @@ def shift_verdict(study: Study, responses: Responses) -> Verdict:
 
 def whole_verdict(
     study: Study, replays: Mapping[int, ShiftReplay], requirements: Sequence[RequirementResult]
-) -> tuple[Verdict, str]:
-    """The worst verdict of the shifts and the requirements, and the part that has it."""
-    parts = [(each.verdict, each.room, each.label) for each in requirements]
-    for shift, replay in replays.items() if study.config.judges_shifts else ():
-        room = replay.responses.figure - study.config.standard.share
-        parts.append((shift_verdict(study, replay.responses), room, study.shifts[shift].name))
-    return worst(parts)
+) -> WholeVerdict:
+    """The worst verdict of the shifts and the requirements."""
+    parts = [(result.verdict, result.room, result.label) for result in requirements]
+    if study.config.judges_shifts:
+        for shift, replay in replays.items():
+            room = replay.responses.figure - study.config.standard.share
+            parts.append((shift_verdict(study, replay.responses), room, study.shifts[shift].name))
+    return WholeVerdict(*worst(parts))
 
 
 def requirements_of(study: Study, orders: Orders, replays: Mapping[int, ShiftReplay]) -> tuple[RequirementResult, ...]:
     return judge_requirements(study, replays, {shift: len(order) for shift, order in orders.items()})
 
 
-def driving(study: Study, orders: Orders, replays: Mapping[int, ShiftReplay]) -> tuple[float, float]:
-    """The moves of free units, and the kilometres driven to posts, in 12 unit-hours."""
-    weekly = sum(
-        np.array([r.moves, r.km]) / max(r.hours, 1) * study.shifts[s].hours_per_week for s, r in replays.items()
-    )
-    moves, km = 12 * np.asarray(weekly) / max(study.unit_hours({shift: orders[shift] for shift in replays}), 1e-9)
-    return float(moves), float(km)
+def driving(study: Study, orders: Orders, replays: Mapping[int, ShiftReplay]) -> Driving:
+    """Over the replayed shifts, each weighted by its hours in a week."""
+    weekly_moves = 0.0
+    weekly_km = 0.0
+    for shift, replay in replays.items():
+        replayed_hours = max(replay.hours, 1)
+        weekly_moves += replay.moves / replayed_hours * study.shifts[shift].hours_per_week
+        weekly_km += replay.km / replayed_hours * study.shifts[shift].hours_per_week
+    unit_hours = max(study.unit_hours({shift: orders[shift] for shift in replays}), 1e-9)
+    return Driving(moves=float(12 * weekly_moves / unit_hours), km=float(12 * weekly_km / unit_hours))
 
 
 def describe(
     study: Study, orders: Orders, replays: Mapping[int, ShiftReplay], basis: Basis, method: Method | Literal["given"]
 ) -> Plan:
-    shifts = tuple(_shift(study, shift, order, replays[shift], basis) for shift, order in orders.items())
-    responses = together(replay.responses for replay in replays.values())
-    service, requirements = (
-        responses.service(study.config.standard.backup_minutes),
-        requirements_of(study, orders, replays),
-    )
-    (verdict, part), (moves, km) = whole_verdict(study, replays, requirements), driving(study, orders, replays)
-    hours, margin = (
-        study.unit_hours(orders),
-        float(np.ceil((service.on_time - service.on_time_interval[0]) * 1e3) / 1e3),
-    )
+    """The plan that those orders make, with every figure that their replays give."""
+    responses = all_responses(replays)
+    week = responses.service(study.config.standard.backup_minutes)
+    shifts = tuple(_shift_plan(study, shift, order, replays[shift], basis) for shift, order in orders.items())
+    requirements = requirements_of(study, orders, replays)
+    verdict, worst_part = whole_verdict(study, replays, requirements)
+    driven = driving(study, orders, replays)
+    unit_hours = study.unit_hours(orders)
+    ceiling = responses.ceiling
+    margin = _margin(week)
+    scoring = scoring_notes(study, basis, optimism=responses.mean(responses.optimism), margin=margin)
     return Plan(
-        **vars(service),
+        **vars(week),
         study=study.config.study.name,
         method=method,
-        summary=summary(study, shifts, service, hours, responses.ceiling, requirements, part),
-        unit_hours_per_week=hours,
-        calls_per_hour=float(
-            np.average([s.calls_per_hour for s in shifts], weights=[s.hours_per_week for s in shifts])
+        summary=summary(
+            study, week, shifts, requirements, unit_hours=unit_hours, ceiling=ceiling, worst_part=worst_part
         ),
+        unit_hours_per_week=unit_hours,
+        calls_per_hour=_calls_per_hour(shifts),
         in_reach=responses.share(responses.in_reach),
-        ceiling=responses.ceiling,
+        ceiling=ceiling,
         met=verdict == "met",
         verdict=verdict,
-        verdict_part=part,
+        verdict_part=worst_part,
         shift_target=study.config.judges_shifts,
         shifts=shifts,
         calls=dict(study.log.counts),
@@ -87,49 +102,35 @@ def describe(
         policy=study.policy.name,
         slack=study.policy.slack,
         closed=dict(study.closed),
-        moves_per_12_unit_hours=moves,
-        km_per_12_unit_hours=km,
+        moves_per_12_unit_hours=driven.moves,
+        km_per_12_unit_hours=driven.km,
         requirements=requirements,
         margin=margin if basis.fitted else None,
-        notes=(*study.notes, *_scoring_notes(study, basis, responses, margin), *unplanned_notes(study, orders)),
+        notes=(*study.notes, *scoring, *unplanned_notes(study, orders)),
         settings=study.settings,
         checksums=dict(study.checksums),
     )
 
 
-def _shift(study: Study, index: int, order: Ints, replay: ShiftReplay, basis: Basis) -> ShiftPlan:
-    shift, responses, backup = study.shifts[index], replay.responses, study.config.standard.backup_minutes
-    units, verdict = study.units(order), shift_verdict(study, responses)
-    work, busy = workload(study, index, units > 0), busy_fraction(replay, len(order))
-    chance = all_busy_chance(work.load, units)
-    # Units that move up have no post of their own, and share the work.
-    shares = (
-        replay.busy_hours / np.maximum(units * replay.hours, 1e-9) if study.policy.keeps_posts else units * 0 + busy
-    )
-    logged = np.flatnonzero((study.demand.shift == index) & study.demand.scored)
-    posts, first_due = [], study.first_due(study.call_node[logged], units > 0).post
-    for p in np.flatnonzero(units):
-        post, district = study.posts[p], responses.district == p
-        posts.append(
-            PostPlan(
-                post_id=post.id,
-                name=post.name,
-                lon=post.lon,
-                lat=post.lat,
-                kind=post.kind,
-                units=int(units[p]),
-                backups=int(units[p]) - 1,
-                calls_per_hour=float(work.calls_per_hour[p]),
-                load=float(work.load[p]),
-                all_busy_chance=float(chance[p]),
-                busy_fraction=min(float(shares[p]), 1.0),
-                district=shown_service(responses[district].service(backup), study.places, logged[first_due == p])
-                if district.any()
-                else None,
-            )
-        )
+def _margin(week: Service) -> float:
+    """From the share on time down to the foot of its interval, rounded up to a tenth of a point."""
+    low, _ = week.on_time_interval
+    return float(np.ceil((week.on_time - low) * 1000) / 1000)
+
+
+def _calls_per_hour(shifts: Sequence[ShiftPlan]) -> float:
+    hours = [shift.hours_per_week for shift in shifts]
+    return float(np.average([shift.calls_per_hour for shift in shifts], weights=hours))
+
+
+def _shift_plan(study: Study, index: int, order: Ints, replay: ShiftReplay, basis: Basis) -> ShiftPlan:
+    shift = study.shifts[index]
+    responses = replay.responses
+    units = study.units(order)
+    work = workload(study, index, units > 0)
+    verdict = shift_verdict(study, responses)
     return ShiftPlan(
-        **vars(responses.service(backup)),
+        **vars(responses.service(study.config.standard.backup_minutes)),
         **vars(shift),
         hours_per_week=shift.hours_per_week,
         calls_per_hour=study.calls_per_hour(index),
@@ -143,48 +144,74 @@ def _shift(study: Study, index: int, order: Ints, replay: ShiftReplay, basis: Ba
         on_time_fitted=responses.share(responses.on_time) if basis.fitted else None,
         optimism=basis.optimism.get(index, 0.0),
         scored_on="logged" if replay.source == "logged" else "drawn",
-        busy_fraction=busy,
-        moves_per_12_unit_hours=driving(study, {index: order}, {index: replay})[0],
-        posts=tuple(posts),
+        busy_fraction=busy_fraction(replay, len(order)),
+        moves_per_12_unit_hours=driving(study, {index: order}, {index: replay}).moves,
+        posts=_post_plans(study, units, work, replay, _districts(study, index, units > 0, responses)),
         posting_order=study.ids_of(order),
     )
 
 
+def _post_plans(
+    study: Study, units: Ints, work: Workload, replay: ShiftReplay, districts: Mapping[int, Service]
+) -> tuple[PostPlan, ...]:
+    """Of the staffed posts. `units` is by post."""
+    all_busy = all_busy_chance(work.load, units)
+    busy = _busy_fractions(study, units, replay)
+    plans = []
+    for index in np.flatnonzero(units).tolist():
+        post = study.posts[index]
+        plan = PostPlan(
+            post_id=post.id,
+            name=post.name,
+            lon=post.lon,
+            lat=post.lat,
+            kind=post.kind,
+            units=int(units[index]),
+            backups=int(units[index]) - 1,
+            calls_per_hour=float(work.calls_per_hour[index]),
+            load=float(work.load[index]),
+            all_busy_chance=float(all_busy[index]),
+            busy_fraction=min(float(busy[index]), 1.0),
+            district=districts.get(index),
+        )
+        plans.append(plan)
+    return tuple(plans)
+
+
+def _busy_fractions(study: Study, units: Ints, replay: ShiftReplay) -> Floats:
+    """By post. Units that move up have no post of their own, and share the work."""
+    if study.policy.keeps_posts:
+        return replay.busy_hours / np.maximum(units * replay.hours, 1e-9)
+    return np.full(len(units), busy_fraction(replay, int(units.sum())))
+
+
+def _districts(study: Study, shift: int, staffed: Bools, responses: Responses) -> dict[int, Service]:
+    """By post, for those whose first-due district has calls."""
+    logged = np.flatnonzero((study.demand.shift == shift) & study.demand.scored)
+    logged_district = study.first_due(study.call_node[logged], staffed).post
+    districts = {}
+    for post in np.flatnonzero(staffed).tolist():
+        in_district = responses.district == post
+        if in_district.any():
+            service = responses[in_district].service(study.config.standard.backup_minutes)
+            districts[post] = shown_service(service, study.places, logged[logged_district == post])
+    return districts
+
+
 def _priorities(study: Study, responses: Responses) -> dict[str, Service]:
-    """Only where the study treats priorities apart."""
+    """The most urgent first; and only where the study treats priorities apart."""
     standard = study.config.standard
     if not standard.priorities and not study.config.calls.priority_order:
         return {}
-    names, which = study.demand.priorities
-    priority = which[responses.source]
-    present = sorted(np.unique(priority), key=lambda p: study.urgency.rank[np.argmax(which == p)])
-    return {str(names[p]) or "none": responses[priority == p].service(standard.backup_minutes) for p in present}
+    names, priority_of_call = study.demand.priorities
+    priority_of_response = priority_of_call[responses.source]
 
+    def rank(priority: int) -> int:
+        first_call = np.argmax(priority_of_call == priority)
+        return int(study.urgency.rank[first_call])
 
-def unplanned_notes(study: Study, orders: Orders) -> list[Note]:
-    if not (absent := [shift.name for index, shift in enumerate(study.shifts) if index not in orders]):
-        return []
-    names = ", ".join(absent) if len(absent) < 6 else f"{len(absent)} of the {len(study.shifts)} shifts"
-    return [Note("warning", f"The plan leaves out {names}, whose calls and hours are in none of its figures.")]
-
-
-def _scoring_notes(study: Study, basis: Basis, responses: Responses, margin: float) -> list[Note]:
-    notes, days = [], study.demand.logged_time.hours / 24
-    if drawn := [study.shifts[shift].name for shift, source in basis.sources.items() if source != "logged"]:
-        some = f"{', '.join(drawn)}:" if len(drawn) < 4 else f"{len(drawn)} of the {len(basis.sources)} shifts are"
-        where = "Every shift is" if len(drawn) == len(basis.sources) else some
-        copied = "copied" in basis.sources.values()
-        how = "at the places of logged ones, for want of calls" if copied else "drawn from the density surface"
-        text = f"{where} judged on Poisson calls {how}; the intervals reflect the real calls behind them."
-        notes.append(Note("assumed", text))
-    if basis.fitted:
-        points = responses.share(responses.optimism) * 100
-        text = f"The plan is judged on the calls that it was fitted to, so {points:.2f} "
-        notes.append(Note("measured", text + "points are taken off: the optimism found on days left out."))
-        remedy = f"[standard] margin = {margin:g} would cover that."
-        if days < SHORT_LOG_DAYS:
-            text = f"A log of {days:.1f} days misses the seasons and the rarer places, so other weeks may fare "
-            notes.append(Note("warning", f"{text}{margin * 100:.1f} points worse. Use a longer log; or {remedy}"))
-        else:
-            notes.append(Note("measured", f"The true share may be {margin * 100:.1f} points lower; {remedy}"))
-    return notes
+    services = {}
+    for priority in sorted(np.unique(priority_of_response).tolist(), key=rank):
+        name = str(names[priority]) or "none"
+        services[name] = responses[priority_of_response == priority].service(standard.backup_minutes)
+    return services

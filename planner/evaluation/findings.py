@@ -1,6 +1,7 @@
 """Whether the model agrees with the log; and if not, where, and the likely cause."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,133 +10,199 @@ from planner.model.validation import Comparison, ResponseTimes
 from planner.replay.service import Orders
 from planner.study import Study
 from planner.tuning.estimation import SampleSizes
+from planner.tuning.evaluation import Agreeing, Cautions, Naming
 
-WHOLE_GAP, PART_GAP = 0.025, 0.05  # in the share on time
-MEDIAN_GAP, P90_GAP = 0.5, 1.0  # minutes
-CALLS_OFF = {"shifts": 0.2, "by_load": 0.2, "districts": 1 / 3}  # the share of calls that may lie in parts that differ
-TOO_MANY_OUT = 0.02  # of calls, that got a unit although the deployment had none left
-RULE = (
-    "The model agrees if its share on time is within 2.5 points of the log's, its median within 0.5 minutes and "
-    "its 90th percentile within 1 minute or a tenth; if the shifts, or the load groups, that are over 5 points "
-    "off hold at most a fifth of the calls, and such districts a third; and if the deployment has the units that the "
-    "log shows out at once. Each gap is allowed what chance may add."
-)
 SOURCES = {"given": "as given", "units": "as counted from the log's units", "fitted": "which is fitted to the log"}
+FRACTIONS = {1 / 2: "half", 1 / 3: "a third", 1 / 4: "a quarter", 1 / 5: "a fifth", 1 / 10: "a tenth"}
 
 
-def is_close(logged: ResponseTimes, modelled: ResponseTimes, calls: int, whole: bool) -> bool:
-    chance = 2 * np.sqrt(max(modelled.on_time * (1 - modelled.on_time), 0.01) / calls)
-    if abs(logged.on_time - modelled.on_time) > np.hypot(WHOLE_GAP if whole else PART_GAP, chance):
-        return False
-    if not whole:
-        return True
-    if modelled.median_minutes is None or modelled.p90_minutes is None:
-        return False
-    median, p90 = logged.median_minutes or 0, logged.p90_minutes or 0
-    chance = 2 * (p90 - median) / np.sqrt(calls)  # of the median; the 90th percentile's is about twice that
-    return bool(
-        abs(modelled.median_minutes - median) <= np.hypot(MEDIAN_GAP, chance)
-        and abs(modelled.p90_minutes - p90) <= np.hypot(max(P90_GAP, p90 / 10), 2 * chance)
+class Parts(NamedTuple):
+    """Three ways to divide the same calls."""
+
+    shifts: tuple[Comparison, ...]
+    districts: tuple[Comparison, ...]
+    by_load: tuple[Comparison, ...]  # the calmest first
+
+
+class Findings(NamedTuple):
+    agrees: bool
+    sentences: tuple[str, ...]  # where it does not, and the likely causes
+
+
+def rule() -> str:
+    """What `is_close` and `findings` ask, in words."""
+    p90_gap = "1 minute" if Agreeing.P90_GAP_MINUTES == 1 else f"{Agreeing.P90_GAP_MINUTES:g} minutes"
+    return (
+        f"The model agrees if its share on time is within {Agreeing.WHOLE_GAP * 100:g} points of the log's, "
+        f"its median within {Agreeing.MEDIAN_GAP_MINUTES:g} minutes and "
+        f"its 90th percentile within {p90_gap} or {_fraction(1 / Agreeing.P90_GAP_DIVISOR)}; "
+        f"if the shifts, or the load groups, that are over {Agreeing.PART_GAP * 100:g} points off "
+        f"hold at most {_fraction(Agreeing.CALLS_OFF)} of the calls, "
+        f"and such districts {_fraction(Agreeing.CALLS_OFF_IN_DISTRICTS)}; "
+        "and if the deployment has the units that the log shows out at once. Each gap is allowed what chance may add."
     )
 
 
+def _fraction(share: float) -> str:
+    return FRACTIONS.get(share, f"{share:.0%}")
+
+
+def is_close(logged: ResponseTimes, modelled: ResponseTimes, calls: int, whole: bool) -> bool:
+    """A part need only have about the log's share on time; the `whole` must have its minutes too.
+
+    Each figure may be off by sqrt(gap^2 + chance^2), where chance is a multiple of its standard error.
+    """
+    call_variance = max(modelled.on_time * (1 - modelled.on_time), Agreeing.LEAST_VARIANCE)
+    chance = Agreeing.CHANCE_ERRORS * np.sqrt(call_variance / calls)
+    gap = Agreeing.WHOLE_GAP if whole else Agreeing.PART_GAP
+    if abs(logged.on_time - modelled.on_time) > np.hypot(gap, chance):
+        return False
+    return not whole or _has_close_minutes(logged, modelled, calls)
+
+
+def _has_close_minutes(logged: ResponseTimes, modelled: ResponseTimes, calls: int) -> bool:
+    if modelled.median_minutes is None or modelled.p90_minutes is None:
+        return False
+    median = logged.median_minutes or 0
+    p90 = logged.p90_minutes or 0
+    # For a normal distribution, the median's standard error is about (p90 - median) / sqrt(calls).
+    median_chance = Agreeing.CHANCE_ERRORS * (p90 - median) / np.sqrt(calls)
+    p90_chance = Agreeing.P90_ERROR_RATIO * median_chance
+    p90_gap = max(Agreeing.P90_GAP_MINUTES, p90 / Agreeing.P90_GAP_DIVISOR)
+    median_is_close = abs(modelled.median_minutes - median) <= np.hypot(Agreeing.MEDIAN_GAP_MINUTES, median_chance)
+    p90_is_close = abs(modelled.p90_minutes - p90) <= np.hypot(p90_gap, p90_chance)
+    return bool(median_is_close and p90_is_close)
+
+
 def beyond_fleet(study: Study, orders: Orders) -> str:
-    """Why the deployment cannot have produced the log, if so."""
+    """Why the deployment cannot have produced the log; empty if it can."""
     demand = study.demand
-    fleet = np.array([*(len(orders[shift]) for shift in range(len(study.shifts))), 10**9])[demand.shift]
-    over = demand.units_out > fleet
-    if over.mean() <= TOO_MANY_OUT:
+    fleets = np.array([len(orders[shift]) for shift in range(len(study.shifts))])
+    too_many_out = (demand.shift >= 0) & (demand.units_out > fleets[demand.shift])
+    if too_many_out.mean() <= Agreeing.TOO_MANY_OUT:
         return ""
-    shift = int(np.bincount(demand.shift[over]).argmax())
+    worst = int(np.bincount(demand.shift[too_many_out]).argmax())
     return (
-        f"This deployment cannot have produced the log: {over.mean():.1%} of calls got a unit while all of its units "
-        f"were already out. In {study.shifts[shift].name} it has {len(orders[shift])}, and the log shows up to "
-        f"{demand.units_out[demand.shift == shift].max()} out at once. "
+        f"This deployment cannot have produced the log: {too_many_out.mean():.1%} of calls got a unit while all of its "
+        f"units were already out. In {study.shifts[worst].name} it has {fleets[worst]}, and the log shows up to "
+        f"{demand.units_out[demand.shift == worst].max()} out at once. "
         "Correct it, or keep other agencies' units out of the log."
     )
 
 
 def summary(study: Study, whole: Comparison, agrees: bool) -> str:
+    if agrees:
+        verdict = "agrees with the log"
+    elif whole.agrees:
+        verdict = "does not agree with the log in every part, though it does overall"
+    else:
+        verdict = "does not agree with the log"
     source = SOURCES[study.estimate.today.source] if study.estimate.today else ""
-    verdict = "agrees with the log" if agrees else "does not agree with the log"
     return (
-        f"The model {verdict}{' in every part, though it does overall' * (whole.agrees and not agrees)}. "
-        f"With today's deployment, {source}, it has {whole.modelled.on_time:.1%} of calls reached "
+        f"The model {verdict}. With today's deployment, {source}, it has {whole.modelled.on_time:.1%} of calls reached "
         f"{within(study.config.standard)}; the log has {whole.logged.on_time:.1%}."
     )
 
 
-def findings(
-    study: Study, whole: Comparison, parts: Mapping[str, Sequence[Comparison]], impossible: str
-) -> tuple[bool, tuple[str, ...]]:
-    off = {kind: [part for part in own if not part.agrees] for kind, own in parts.items()}
-    wide = [kind for kind, own in off.items() if sum(part.calls for part in own) > CALLS_OFF[kind] * whole.calls]
-    agrees = whole.agrees and not wide and not impossible
-    found = [impossible] if impossible else []
+def findings(study: Study, whole: Comparison, parts: Parts, impossible: str) -> Findings:
+    """`impossible` is from `beyond_fleet`."""
+    shifts_differ = _calls_off(parts.shifts) > Agreeing.CALLS_OFF * whole.calls
+    districts_differ = _calls_off(parts.districts) > Agreeing.CALLS_OFF_IN_DISTRICTS * whole.calls
+    loads_differ = _calls_off(parts.by_load) > Agreeing.CALLS_OFF * whole.calls
+    agrees = whole.agrees and not (shifts_differ or districts_differ or loads_differ or impossible)
+
+    sentences = [impossible] if impossible else []
     if not whole.agrees:
-        logged, modelled = (
-            " and ".join("never" if m is None else f"{m:.1f}" for m in (each.median_minutes, each.p90_minutes))
-            for each in (whole.logged, whole.modelled)
+        sentences.append(
+            f"The median and 90th percentile are {_minutes(whole.modelled)} minutes in the model, "
+            f"and {_minutes(whole.logged)} in the log."
         )
-        found.append(f"The median and 90th percentile are {modelled} minutes in the model, and {logged} in the log.")
-    if abs(_gap(whole)) <= PART_GAP:  # a larger gap shows in every part, and naming them would say nothing
-        phrases = {
-            "shifts": "in these shifts",
-            "districts": "in these districts",
-            "by_load": "with so many other calls in progress",
-        }
-        found += [f"The model differs {phrases[kind]}: {_listed(own)}." for kind, own in off.items() if own]
-    return agrees, (*found, *(() if agrees else _causes(study, whole, parts["by_load"], wide, bool(impossible))))
+    if abs(_gap(whole)) <= Agreeing.PART_GAP:  # a larger gap shows in every part, and naming them would say nothing
+        sentences += _differences(parts.shifts, "in these shifts")
+        sentences += _differences(parts.districts, "in these districts")
+        sentences += _differences(parts.by_load, "with so many other calls in progress")
+    if not agrees:
+        # Each kind of cause is offered only for want of a likelier one.
+        causes = _assumed_causes(study) or _load_causes(parts.by_load)
+        if not causes and (districts_differ or shifts_differ):
+            causes = ["some stations are staffed otherwise than in today.csv, or have a turnout_minutes of their own"]
+        if not causes and not impossible:
+            causes = [_last_cause(whole)]
+        sentences += [f"A likely cause: {cause}." for cause in causes]
+    return Findings(agrees, tuple(sentences))
+
+
+def _calls_off(parts: Sequence[Comparison]) -> int:
+    return sum(part.calls for part in parts if not part.agrees)
 
 
 def _gap(part: Comparison) -> float:
+    """In the share on time; above zero where the model does better than the log."""
     return part.modelled.on_time - part.logged.on_time
 
 
-def _listed(parts: Sequence[Comparison]) -> str:
-    worst = sorted(parts, key=lambda part: -abs(_gap(part)) * part.calls)
-    named = [
-        f"{part.name} ({part.modelled.on_time:.0%} against {part.logged.on_time:.0%} logged)" for part in worst[:3]
-    ]
-    return ", ".join(named) + f" and {len(worst) - 3} more" * (len(worst) > 3)
+def _minutes(times: ResponseTimes) -> str:
+    both = (times.median_minutes, times.p90_minutes)
+    return " and ".join("never" if minutes is None else f"{minutes:.1f}" for minutes in both)
 
 
-def _causes(
-    study: Study, whole: Comparison, by_load: Sequence[Comparison], wide: Sequence[str], explained: bool
-) -> list[str]:
-    causes, delay, trips = [], study.config.standard.delay_minutes, study.estimate.trips
-    if isinstance(delay, float) and np.isfinite(trips.delay).sum() >= SampleSizes.ENOUGH:
-        logged = float(np.nanmedian(trips.delay))
-        if abs(logged - delay) > 0.25:
+def _differences(parts: Sequence[Comparison], where: str) -> list[str]:
+    """A sentence on the parts that differ, if any do. It names those that are off by the most calls."""
+    differing = sorted((part for part in parts if not part.agrees), key=lambda part: -abs(_gap(part)) * part.calls)
+    if not differing:
+        return []
+    named = differing[: Naming.DIFFERING_PARTS]
+    listed = ", ".join(
+        f"{part.name} ({part.modelled.on_time:.0%} against {part.logged.on_time:.0%} logged)" for part in named
+    )
+    if len(differing) > len(named):
+        listed += f" and {len(differing) - len(named)} more"
+    return [f"The model differs {where}: {listed}."]
+
+
+def _assumed_causes(study: Study) -> list[str]:
+    """What the study assumes, where it might have measured."""
+    causes = []
+    stated_delay = study.config.standard.delay_minutes
+    delays = study.estimate.trips.delay
+    if isinstance(stated_delay, float) and np.isfinite(delays).sum() >= SampleSizes.ENOUGH:
+        logged_delay = float(np.nanmedian(delays))
+        if abs(logged_delay - stated_delay) > Cautions.DELAY_GAP_MINUTES:
             causes.append(
-                f"the study assumes {delay:g} min until wheels roll, and the log's median is {logged:.1f}. "
-                'Set [standard] delay_minutes = "measured"'
+                f"the study assumes {stated_delay:g} min until wheels roll, and the log's median is "
+                f'{logged_delay:.1f}. Set [standard] delay_minutes = "measured"'
             )
     if not study.timing.calibrated:
-        remedy = (
-            "Set [roads] calibrate = true" if study.config.roads.calibrate is False else "The log cannot support a fit"
-        )
+        is_turned_off = study.config.roads.calibrate is False
+        remedy = "Set [roads] calibrate = true" if is_turned_off else "The log cannot support a fit"
         causes.append(f"drive times follow assumed speeds, with no scatter. {remedy}")
-    if study.demand.jobs.timed.mean() < 0.5:
+    if study.demand.jobs.timed.mean() < Cautions.FEW_CLEARED:
         causes.append(
             f"most calls have no time of clearing, and keep a unit for {study.config.service.default_minutes:g} "
             "minutes. Name that column in [calls.columns], or set [service] default_minutes"
         )
+    return causes
+
+
+def _load_causes(by_load: Sequence[Comparison]) -> list[str]:
+    """From how the gap changes between the calmest calls and the busiest."""
     trend = _gap(by_load[-1]) - _gap(by_load[0])
-    if not causes and trend < -PART_GAP:
-        causes.append(
+    if trend < -Agreeing.PART_GAP:
+        cause = (
             "the log suffers less from load than the model. Its arrival times may be those of a fire engine or another "
             "first responder, or the service has more units or move-ups than the model ([move_ups] today)"
         )
-    elif not causes and trend > PART_GAP:
-        causes.append(
+        return [cause]
+    if trend > Agreeing.PART_GAP:
+        cause = (
             "the log suffers more from load than the model. Units may be fewer than listed, or busy with work that is "
             "not in the log"
         )
-    if not causes and ("districts" in wide or "shifts" in wide):
-        causes.append("some stations are staffed otherwise than in today.csv, or have a turnout_minutes of their own")
-    if not causes and not explained:
-        quicker = "the closest free unit is not always the one sent, or stations do not always answer"
-        slower = "the log's arrival times are those of a fire engine or another first responder"
-        causes.append(quicker if _gap(whole) > 0 else slower)
-    return [f"A likely cause: {cause}." for cause in causes]
+        return [cause]
+    return []
+
+
+def _last_cause(whole: Comparison) -> str:
+    if _gap(whole) > 0:
+        return "the closest free unit is not always the one sent, or stations do not always answer"
+    return "the log's arrival times are those of a fire engine or another first responder"

@@ -2,60 +2,85 @@
 
 import numpy as np
 
-from planner.arrays import Floats
-from planner.estimation.trips import clock_start, logged_minutes, spread
+from planner.arrays import Bools, Floats
+from planner.estimation.trips import TRAVEL_SEQUENCE, clock_start, logged_minutes, spread
 from planner.model.plan import REPORTED_MINUTES, History, Observed
 from planner.simulation.state import TOLERANCE
 from planner.study import Study
+from planner.tuning.evaluation import Cautions
 
 
 def exact_minutes(study: Study) -> Floats:
     """Each scored call's logged response, with whole minutes spread over their minute; NaN where there is none."""
-    minutes = np.maximum(logged_minutes(study.calls, study.config.standard.clock) + spread(study.calls, 1), 0)
-    return np.where(study.demand.scored, minutes, np.nan)
+    minutes = logged_minutes(study.calls, study.config.standard.clock) + spread(study.calls, TRAVEL_SEQUENCE)
+    return np.where(study.demand.scored, np.maximum(minutes, 0), np.nan)
+
+
+def share_within(minutes: Floats, limit: Floats | float) -> float:
+    return float(np.mean(minutes <= limit + TOLERANCE))
+
+
+def shares_by_minute(minutes: Floats) -> tuple[float, ...]:
+    """The share within each of `REPORTED_MINUTES`."""
+    return tuple(share_within(minutes, limit) for limit in REPORTED_MINUTES)
 
 
 def history(study: Study) -> History | None:
     """None where the log has no arrival times."""
-    calls, standard = study.calls, study.config.standard
-    minutes = logged_minutes(calls, standard.clock)
-    known = np.isfinite(minutes) & study.demand.scored
-    if not known.any():
+    minutes = logged_minutes(study.calls, study.config.standard.clock)
+    timed = np.isfinite(minutes) & study.demand.scored
+    if not timed.any():
         return None
-    limit, shift = study.urgency.limit_minutes, study.demand.shift
-    overall = _observed(minutes[known], limit[known])
-    shifts = {
-        each.name: _observed(minutes[own], limit[own])
-        for index, each in enumerate(study.shifts)
-        if (own := known & (shift == index)).any()
-    }
-    caveats = []
-    if calls.whole_minutes:
-        likely = np.mean(exact_minutes(study)[known] <= limit[known])
-        caveats.append(
-            f"The log keeps whole minutes, so a logged {standard.minutes:g} may be up to a minute longer. "
-            f"On an exact clock like the plan's, about {likely:.0%} were within the standard."
-        )
-    if isinstance(standard.delay_minutes, float):
-        delay = calls.en_route_after - clock_start(calls, standard.clock)
-        if (delay >= 0).any() and abs((median := np.median(delay[delay >= 0])) - standard.delay_minutes) > 0.25:
-            caveats.append(
-                f"The plan assumes {standard.delay_minutes:g} min until wheels roll; the log's median is "
-                f"{median:.1f} min. Moving units does not close that gap."
-            )
-    if not study.timing.calibrated:
-        caveats.append("The plan's drive times come from assumed speeds; the observed ones are real trips.")
-    if missing := int(study.demand.scored.sum() - known.sum()):
-        caveats.append(f"{missing:,} located calls have no arrival time, and are not in the observed figures.")
-    return History(overall=overall, shifts=shifts, caveats=tuple(caveats))
+    limit = study.urgency.limit_minutes
+    shifts = {}
+    for index, shift in enumerate(study.shifts):
+        in_shift = timed & (study.demand.shift == index)
+        if in_shift.any():
+            shifts[shift.name] = _observed(minutes[in_shift], limit[in_shift])
+    return History(overall=_observed(minutes[timed], limit[timed]), shifts=shifts, caveats=_caveats(study, timed))
 
 
 def _observed(minutes: Floats, limit: Floats) -> Observed:
     return Observed(
         calls=len(minutes),
-        within_standard=float(np.mean(minutes <= limit + TOLERANCE)),
+        within_standard=share_within(minutes, limit),
         mean_minutes=float(minutes.mean()),
         median_minutes=float(np.median(minutes)),
         p90_minutes=float(np.quantile(minutes, 0.9)),
-        within_minutes=tuple(float(np.mean(minutes <= limit + TOLERANCE)) for limit in REPORTED_MINUTES),
+        within_minutes=shares_by_minute(minutes),
     )
+
+
+def _caveats(study: Study, timed: Bools) -> tuple[str, ...]:
+    """Where the log's figures and a plan's are not like for like. `timed` are the calls behind the log's."""
+    standard = study.config.standard
+    caveats = []
+    if study.calls.whole_minutes:
+        on_exact_clock = np.mean(exact_minutes(study)[timed] <= study.urgency.limit_minutes[timed])
+        caveats.append(
+            f"The log keeps whole minutes, so a logged {standard.minutes:g} may be up to a minute longer. "
+            f"On an exact clock like the plan's, about {on_exact_clock:.0%} were within the standard."
+        )
+    if isinstance(standard.delay_minutes, float):  # stated, and not measured
+        logged_delay = _median_delay(study)
+        if logged_delay is not None and abs(logged_delay - standard.delay_minutes) > Cautions.DELAY_GAP_MINUTES:
+            caveats.append(
+                f"The plan assumes {standard.delay_minutes:g} min until wheels roll; the log's median is "
+                f"{logged_delay:.1f} min. Moving units does not close that gap."
+            )
+    if not study.timing.calibrated:
+        caveats.append("The plan's drive times come from assumed speeds; the observed ones are real trips.")
+    if untimed := int(study.demand.scored.sum() - timed.sum()):
+        caveats.append(f"{untimed:,} located calls have no arrival time, and are not in the observed figures.")
+    return tuple(caveats)
+
+
+def logged_delays(study: Study) -> Floats:
+    """By call: the minutes from the start of the standard's clock until wheels rolled, as logged; or NaN."""
+    return study.calls.en_route_after - clock_start(study.calls, study.config.standard.clock)
+
+
+def _median_delay(study: Study) -> float | None:
+    delay = logged_delays(study)
+    known = delay[delay >= 0]
+    return float(np.median(known)) if len(known) else None

@@ -2,33 +2,50 @@
 
 import numpy as np
 
-from planner.arrays import Ints
+from planner.arrays import Floats, Ints
 from planner.study import Study
-
-TAKEN_SOON = 0.1  # the chance that a unit free now is gone before the next call in its area
+from planner.tuning.evaluation import Posting
 
 
 def posting_order(study: Study, shift: int, units: Ints) -> Ints:
-    """A post for each unit: with k units free, hold the first k.
+    """A post for each unit: with k units free, hold the first k. `units` is by post.
 
     It is built down from the full plan, giving up the least useful unit each time, because a fleet
     spends most of its time near the top. Each level is the one below plus a post, so one move suffices.
     The units that posts must keep come first.
+
+    A point that d units cover is missed with the chance q^d, where q is `Posting.TAKEN_SOON`. So giving up a unit
+    loses, but for a constant factor, the sum of weight * q^d over the points that it covers.
     """
-    node, weight, off_road = study.demand.surface.points(shift, 2_000)
     posts = np.flatnonzero(units)
-    standard = study.config.standard
-    # The backup standard decides once few units are left.
-    reached = np.vstack([study.covers(shift, node, off_road, m) for m in (standard.minutes, standard.backup_minutes)])
-    covers, weight = reached[:, posts].astype(np.float32), np.r_[weight, weight / 10]
-    left, dropped = units[posts], []
-    kept, depth = np.minimum([study.posts[post].min_units for post in posts], left), covers @ left.astype(np.float32)
-    loss = (weight * TAKEN_SOON ** depth.astype(float)) @ covers
+    covers, weight = _covered_points(study, shift, posts)
+    left = units[posts]
+    kept = np.minimum([study.posts[post].min_units for post in posts], left)
+    depth = covers @ left.astype(np.float32)
+    loss = (weight * Posting.TAKEN_SOON ** depth.astype(float)) @ covers
+
+    given_up = []
     while left.any():
-        least = np.argmin(np.where(left > kept * (left > kept).any(), loss, np.inf))
-        left[least] -= 1
-        dropped.append(int(posts[least]))
-        own = np.flatnonzero(covers[:, least])
-        loss += (weight[own] * TAKEN_SOON ** depth[own].astype(float) * (1 / TAKEN_SOON - 1)) @ covers[own]
-        depth[own] -= 1
-    return np.array(dropped[::-1], np.int64)
+        can_give = left > kept
+        if not can_give.any():
+            can_give = left > 0
+        least_useful = np.argmin(np.where(can_give, loss, np.inf))
+        left[least_useful] -= 1
+        given_up.append(int(posts[least_useful]))
+
+        # Its points go from q^d to q^(d - 1), for every post that covers them.
+        points = np.flatnonzero(covers[:, least_useful])
+        missed = weight[points] * Posting.TAKEN_SOON ** depth[points].astype(float)
+        loss += (missed * (1 / Posting.TAKEN_SOON - 1)) @ covers[points]
+        depth[points] -= 1
+    return np.array(given_up[::-1], np.int64)
+
+
+def _covered_points(study: Study, shift: int, posts: Ints) -> tuple[Floats, Floats]:
+    """Points by those posts, 1 where in reach; and the points' weights. Each point is there once for each standard."""
+    node, weight, off_road = study.demand.surface.points(shift, Posting.POINTS)
+    standard = study.config.standard
+    in_standard = study.covers(shift, node, off_road, standard.minutes)
+    in_backup = study.covers(shift, node, off_road, standard.backup_minutes)
+    covers = np.vstack([in_standard, in_backup])[:, posts].astype(np.float32)
+    return covers, np.r_[weight, weight / Posting.BACKUP_DISCOUNT]

@@ -2,24 +2,29 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.evaluation.intervals import Evidence, change_interval, share_interval
+from planner.evaluation.intervals import SHARE_DIGITS, Evidence, Interval, change_interval, share_interval
 from planner.model.plan import REPORTED_MINUTES, Late, Service
-from planner.model.shifts import DAY_MINUTES
-from planner.replay.sample import Dispatches, Sample
 from planner.simulation.state import TOLERANCE
-from planner.study import Study
+from planner.tuning.evaluation import Doubts
 
-GOOD_DELAY_MINUTES = 1  # only delay beyond this is blamed for a late call
+ROUNDING = 1e-12  # relative, in a sum of weights
+
+
+class Change(NamedTuple):
+    """In the share on time, between two replays of the same calls."""
+
+    gain: float
+    interval: Interval
 
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """One entry for each scored call."""
+    """One entry for each scored call. So has every array that its methods take."""
 
     weight: Floats  # how many logged calls it stands for
     day: Ints
@@ -27,38 +32,49 @@ class Responses:
     node: Ints
     post: Ints  # that answered
     district: Ints  # the first-due staffed post; -1 if there is none
-    minutes: Floats
-    wait: Floats  # of those, for a unit
-    best_minutes: Floats  # from the best post, staffed or not
+    minutes: Floats  # of the response; infinite if no unit arrives
+    best_minutes: Floats  # with a unit free at the best open post, staffed or not
     load: Floats  # the calls then in progress, less the shift's mean
     optimism: Floats  # what its chance of being on time is overstated by
     rate_doubt: Floats  # the relative error of the call rate behind it
     on_time: Bools
-    in_reach: Bools
-    reachable: Bools  # in reach of some post, staffed or not
+    in_reach: Bools  # of a staffed post
+    reachable: Bools  # in reach of some open post, staffed or not
     best_case: Bools  # on time from the best post
     from_district: Bools  # on time from the first-due staffed post
-    with_good_delay: Bools  # likewise, with a delay of at most `GOOD_DELAY_MINUTES`
+    with_good_delay: Bools  # likewise, with a delay of at most `Lateness.GOOD_DELAY_MINUTES`
 
-    def __getitem__(self, index: Bools) -> "Responses":
-        at = np.flatnonzero(index)
-        return Responses(*(getattr(self, field.name)[at] for field in fields(self)))
+    def __getitem__(self, kept: Bools) -> "Responses":
+        entries = np.flatnonzero(kept)
+        return Responses(**{field.name: getattr(self, field.name)[entries] for field in fields(self)})
 
     @property
     def evidence(self) -> Evidence:
         return Evidence(self.weight, self.day, self.source)
 
-    def share(self, which: Bools | Floats) -> float:
-        return round(self.evidence.mean(which), 12)
+    @property
+    def calls(self) -> int:
+        """The logged calls that they stand for; at least one."""
+        return max(round(float(self.weight.sum())), 1)
 
-    def within(self, hit: Bools) -> Floats:
-        """What each call counts towards a promised share."""
+    def mean(self, value: Bools | Floats) -> float:
+        """Weighted."""
+        return round(self.evidence.mean(value), SHARE_DIGITS)
+
+    def share(self, which: Bools) -> float:
+        return self.mean(which)
+
+    def promised(self, hit: Bools) -> Floats:
+        """What each call counts towards a promised share: 1 or 0, less the optimism."""
         return hit - self.optimism.astype(float)
+
+    def promised_share(self, hit: Bools) -> float:
+        return max(self.mean(self.promised(hit)), 0.0)
 
     @property
     def figure(self) -> float:
         """The share on time that is shown, and that fleets are sized on."""
-        return max(self.share(self.within(self.on_time)), 0.0)
+        return self.promised_share(self.on_time)
 
     @property
     def ceiling(self) -> float:
@@ -66,102 +82,89 @@ class Responses:
         return max(self.share(self.best_case), self.figure)
 
     def sensitivity(self, value: Floats) -> float:
-        """How its mean changes with the logarithm of the call rate. For a Poisson load, that is their covariance."""
-        return self.share((value - self.share(value)) * self.load)
+        """How the value's mean changes with the logarithm of the call rate.
 
-    def doubt(self, value: Floats, optimism: float) -> float:
-        """The variance of its mean that comes of not knowing the call rate, or the optimism, exactly."""
-        return (self.sensitivity(value) * self.share(self.rate_doubt)) ** 2 + (optimism / 2) ** 2
+        For a Poisson load N of mean a, d E[value] / d log a = Cov(value, N).
+        """
+        return self.mean((value - self.mean(value)) * self.load)
 
-    def interval(self, hit: Bools | None = None) -> tuple[float, float]:
-        value = self.within(self.on_time if hit is None else hit)
-        return share_interval(value, self.evidence, self.doubt(value, self.share(self.optimism)))
+    def doubt(self, value: Floats, optimism: float = 0) -> float:
+        """The variance of the value's mean that comes of not knowing the call rate, or that optimism, exactly."""
+        from_rate = self.sensitivity(value) * self.mean(self.rate_doubt)
+        from_optimism = optimism * Doubts.OPTIMISM_ERROR
+        return from_rate**2 + from_optimism**2
 
-    def change_from(self, before: "Responses") -> tuple[float, tuple[float, float]]:
-        """The gain in on-time share over another replay of the same calls, and its interval."""
-        change = self.within(self.on_time) - before.within(before.on_time)
-        gain = round(self.figure - before.figure, 12)  # the mean change, unless a figure has stopped at zero
-        low, high = change_interval(change, self.evidence, self.doubt(change, 0))
-        return gain, (min(low, gain), max(high, gain))
+    def interval(self, hit: Bools | None = None) -> Interval:
+        """Of a promised share; by default, of `figure`."""
+        value = self.promised(self.on_time if hit is None else hit)
+        return share_interval(value, self.evidence, self.doubt(value, self.mean(self.optimism)))
+
+    def change_from(self, before: "Responses") -> Change:
+        """Against another replay of the same calls."""
+        by_call = self.promised(self.on_time) - before.promised(before.on_time)
+        gain = round(self.figure - before.figure, SHARE_DIGITS)  # their mean, unless a figure has stopped at zero
+        low, high = change_interval(by_call, self.evidence, self.doubt(by_call))
+        return Change(gain, (min(low, gain), max(high, gain)))
 
     def quantiles(self, *shares: float) -> list[float | None]:
-        order = np.argsort(self.minutes)
-        passed = self.weight[order].cumsum()
-        at = np.searchsorted(passed, np.array(shares) * passed[-1] * (1 - 1e-12))
-        return [finite(minutes) for minutes in self.minutes[order[at]]]
+        """The least minutes within which each share of the calls is reached; None if it never is."""
+        quickest_first = np.argsort(self.minutes)
+        reached = self.weight[quickest_first].cumsum()
+        ranks = np.searchsorted(reached, np.array(shares) * reached[-1] * (1 - ROUNDING))
+        return [finite(minutes) for minutes in self.minutes[quickest_first[ranks]]]
 
     def within_minutes(self) -> tuple[float, ...]:
-        whole = np.ceil(np.minimum(self.minutes, len(REPORTED_MINUTES)) - TOLERANCE).astype(np.int64)
-        reached = np.bincount(whole, self.weight, len(REPORTED_MINUTES) + 1).cumsum()[:-1] / self.weight.sum()
-        return tuple(reached.round(12).tolist())
+        """The share reached within each of `REPORTED_MINUTES`."""
+        beyond = len(REPORTED_MINUTES)  # the bin for all longer responses
+        whole_minutes = np.ceil(np.minimum(self.minutes, beyond) - TOLERANCE).astype(np.int64)
+        by_minute = np.bincount(whole_minutes, self.weight, beyond + 1)
+        reached = by_minute.cumsum()[:beyond] / self.weight.sum()
+        return tuple(reached.round(SHARE_DIGITS).tolist())
+
+    @property
+    def has_road(self) -> Bools:
+        """From some open post. A mean is of these calls, or one call on an island would leave no mean at all."""
+        return np.isfinite(self.best_minutes)
 
     def service(self, backup_minutes: float) -> Service:
-        late, figure, (median, p90) = ~self.on_time, self.figure, self.quantiles(0.5, 0.9)
-        far, slow = (
-            self.share(late & ~self.with_good_delay),
-            self.share(late & self.with_good_delay & ~self.from_district),
-        )
-        # The optimism is of late calls that were not seen; they are taken to have the causes of those that were.
-        scale = (1 - figure) / self.share(late) if late.any() else 0
-        some = np.isfinite(self.best_minutes)  # the mean is of the calls that a road leads to
+        on_time = self.figure
+        median, p90 = self.quantiles(0.5, 0.9)
         return Service(
-            calls_scored=max(round(float(self.weight.sum())), 1),
-            on_time=figure,
+            calls_scored=self.calls,
+            on_time=on_time,
             on_time_interval=self.interval(),
             within_backup=self.share(self.minutes <= backup_minutes + TOLERANCE),
-            mean_minutes=finite(np.average(self.minutes[some], weights=self.weight[some])) if some.any() else None,
+            mean_minutes=self._mean_minutes(),
             median_minutes=median,
             p90_minutes=p90,
-            late=Late(
-                distance=far * scale, delay=slow * scale, busy=max(round(1 - figure - (far + slow) * scale, 12), 0)
-            ),
+            late=self._causes(late_share=1 - on_time),
         )
+
+    def _mean_minutes(self) -> float | None:
+        counted = self.has_road
+        if not counted.any():
+            return None
+        return finite(np.average(self.minutes[counted], weights=self.weight[counted]))
+
+    def _causes(self, late_share: float) -> Late:
+        """They add up to `late_share`, which has the optimism in it."""
+        late = ~self.on_time
+        too_far = self.share(late & ~self.with_good_delay)
+        too_slow = self.share(late & self.with_good_delay & ~self.from_district)
+        # The optimism is of late calls that were not seen; they are taken to have the causes of those that were.
+        scale = late_share / self.share(late) if late.any() else 0
+        rest = round(late_share - (too_far + too_slow) * scale, SHARE_DIGITS)
+        return Late(distance=too_far * scale, delay=too_slow * scale, busy=max(rest, 0))
 
 
 def finite(minutes: float | np.floating[Any]) -> float | None:
     return float(minutes) if np.isfinite(minutes) else None
 
 
-def together(each: Iterable[Responses]) -> Responses:
-    parts = list(each)
+def together(responses: Iterable[Responses]) -> Responses:
+    """The calls of them all, in that order."""
+    parts = list(responses)
     if len(parts) == 1:
         return parts[0]
-    return Responses(*(np.concatenate([getattr(part, f.name) for part in parts]) for f in fields(Responses)))
-
-
-def observe(
-    study: Study, sample: Sample, run: Dispatches, shift: int, staffed: Bools,
-    *, calls: int, optimism: float, season: float, drawn: bool,
-) -> Responses:  # fmt: skip
-    """The sample's scored calls in one shift, standing for so many logged `calls`."""
-    at = np.flatnonzero(sample.scored & (sample.shift == shift))
-    stream, served = sample.stream, run.served[at]
-    node, limit = stream.node[at], sample.calls["limit"][at].astype(float) + TOLERANCE
-    district, from_staffed = study.first_due(node, staffed)
-    delay, travel = sample.delay(at, district), sample.travel(from_staffed, at)
-    reach = study.reach(shift, node=node) - stream.off_road_minutes[at] + TOLERANCE
-    best_post, from_best = study.first_due(node, study.open_in(shift))
-    best = sample.delay(at, best_post) + sample.travel(from_best, at)
-    reachable = from_best + study.handicap[best_post] <= reach
-    days = max(study.demand.logged_time.hours / 24 * len(study.shifts[shift].days) / 7, 1)
-    chance = drawn * (1 / max(calls, 1) + study.demand.rates.day_variance / days)
-    return Responses(
-        weight=np.full(len(at), max(calls, 1e-6) / len(at)),
-        day=((stream.minute[at] - study.shifts[shift].start_minute) // DAY_MINUTES).astype(np.int32),
-        source=sample.source[at],
-        node=node,
-        post=served["post"].copy(),
-        district=district,
-        minutes=served["minutes"].copy(),
-        wait=served["wait"].copy(),
-        best_minutes=best.astype(np.float32),
-        load=(served["load"] - served["load"].mean()).astype(np.float32),
-        optimism=np.full(len(at), optimism),
-        rate_doubt=np.full(len(at), np.sqrt(season**2 + chance), np.float32),
-        on_time=served["on_time"].copy(),
-        in_reach=from_staffed + study.handicap[district] <= reach,
-        reachable=reachable,
-        best_case=best <= limit,
-        from_district=delay + travel <= limit,
-        with_good_delay=np.minimum(delay, GOOD_DELAY_MINUTES) + travel <= limit,
-    )
+    names = [field.name for field in fields(Responses)]
+    return Responses(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in names})

@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 
 from planner.arrays import Floats
+from planner.evaluation.basis import basis_of, given_basis
 from planner.evaluation.deployments import deploy
 from planner.evaluation.figures import describe
-from planner.evaluation.judge import Judge, ShiftReplay, basis_of, given_basis
-from planner.evaluation.responses import together
+from planner.evaluation.judge import Judge, ShiftReplay, all_responses
 from planner.evaluation.sampler import Sampler
 from planner.model.plan import MoveUps, Plan, Staffing
 from planner.simulation.policies import Full, OwnPost
@@ -30,32 +30,36 @@ def simulate(
     log has under 500 located calls; a plan that was made from this log is judged as it was then. Units follow the
     deployment's move-up policy, or with `move_ups` the full one, which is then also compared with standing still.
     """
-    study, orders, _ = deploy(study, plan, Full(study.config.move_ups.slack) if move_ups else None)
+    policy = Full(study.config.move_ups.slack) if move_ups else None
+    study, orders, _ = deploy(study, plan, policy)
     basis = given_basis(study, orders, source) if source else basis_of(study, plan, orders)
     judge = Judge(Sampler(study), basis)
     replays = judge.replay(orders)
     result = describe(study, orders, replays, basis, plan.method if isinstance(plan, Plan) else "given")
     if not move_ups:
         return result
-    return replace(result, move_ups=_move_ups(study, judge.under(study.with_policy(OwnPost())).replay(orders), replays))
+    standing = judge.under(study.with_policy(OwnPost())).replay(orders)
+    return replace(result, move_ups=_move_ups(study, standing, replays))
 
 
-def _move_ups(study: Study, fixed: Mapping[int, ShiftReplay], moving: Mapping[int, ShiftReplay]) -> MoveUps:
-    before, after = (together(replay.responses for replay in each.values()) for each in (fixed, moving))
-    gain, interval = after.change_from(before)
-    gains, moves = {}, {}
+def _move_ups(study: Study, standing: Mapping[int, ShiftReplay], moving: Mapping[int, ShiftReplay]) -> MoveUps:
+    gains = {}
+    moves = {}
     for index, replay in moving.items():
         shift = study.shifts[index]
-        gains[shift.name] = replay.responses.change_from(fixed[index].responses)[0]
-        moves[shift.name] = float(replay.moves / max(replay.hours * 60 / shift.length_minutes, 1))
-    return MoveUps(gain=gain, gain_interval=interval, gain_by_shift=gains, moves_per_shift=moves)
+        times_worked = replay.hours * 60 / shift.length_minutes
+        gains[shift.name] = replay.responses.change_from(standing[index].responses).gain
+        moves[shift.name] = float(replay.moves / max(times_worked, 1))
+    change = all_responses(moving).change_from(all_responses(standing))
+    return MoveUps(gain=change.gain, gain_interval=change.interval, gain_by_shift=gains, moves_per_shift=moves)
 
 
 def logged_responses(study: Study, plan: Plan | Staffing) -> Floats:
     """Each logged call's response minutes in the replay; NaN where it is not scored, or in no planned shift."""
     study, orders, _ = deploy(study, plan)
+    judge = Judge(Sampler(study), given_basis(study, orders, "logged"))
     minutes = np.full(len(study.calls), np.nan)
-    for replay in Judge(Sampler(study), given_basis(study, orders, "logged")).replay(orders).values():
-        if replay.source == "logged":
+    for replay in judge.replay(orders).values():
+        if replay.source == "logged":  # a shift without logged calls gets drawn ones
             minutes[replay.responses.source] = replay.responses.minutes
     return minutes

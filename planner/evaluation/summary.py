@@ -6,6 +6,7 @@ from planner.config.planning import StandardSettings
 from planner.model.plan import Service, ShiftPlan
 from planner.model.verdict import VERDICT_WORDS, RequirementResult, Verdict, shown_share
 from planner.study import Study
+from planner.tuning.evaluation import Naming
 
 
 def within(standard: StandardSettings) -> str:
@@ -17,37 +18,69 @@ def target(standard: StandardSettings) -> str:
 
 
 def summary(
-    study: Study, shifts: Sequence[ShiftPlan], service: Service, hours: float, ceiling: float,
-    requirements: Sequence[RequirementResult], worst: str,
-) -> str:  # fmt: skip
-    """`worst` names the part with the worst verdict."""
-    standard = study.config.standard
-    fewest, most = min(shift.units for shift in shifts), max(shift.units for shift in shifts)
-    fleet = f"{fewest} to {most} units a shift" if fewest < most else f"{most} unit{'s' * (most != 1)} a shift"
-    figure, low, high = (shown_share(share, standard.share) for share in (service.on_time, *service.on_time_interval))
-    parts = [
-        f"With {fleet}, {hours:,.0f} unit-hours a week, {figure} of calls are reached {within(standard)} "
-        f"(95% interval {low} to {high})."
-    ]
+    study: Study,
+    week: Service,
+    shifts: Sequence[ShiftPlan],
+    requirements: Sequence[RequirementResult],
+    *,
+    unit_hours: float,
+    ceiling: float,
+    worst_part: str,
+) -> str:
+    """`worst_part` names the shift or requirement with the worst verdict."""
+    sentences = [_service_sentence(study.config.standard, week, shifts, unit_hours)]
     if study.config.judges_shifts:
-        kind = "shift" if len(shifts) == len(study.shifts) else "planned shift"
-        text = f"The target of {target(standard)} is {_where({s.name: s.verdict for s in shifts}, kind, worst, 'in')}"
-        if ceiling < standard.share:
-            text += f", and no number of units at these posts would pass {shown_share(ceiling, standard.share)}"
-        parts.append(f"{text}.")
+        sentences.append(_target_sentence(study, shifts, ceiling, worst_part))
     if requirements:
-        parts.append(
-            f"The contract is {_where({r.label: r.verdict for r in requirements}, 'requirement', worst, 'on')}."
-        )
-    return " ".join(parts)
+        verdicts = {result.label: result.verdict for result in requirements}
+        sentences.append(f"The contract is {_outcome(verdicts, 'on', 'requirement', worst_part)}.")
+    return " ".join(sentences)
 
 
-def _where(verdicts: Mapping[str, Verdict], kind: str, worst: str, at: str) -> str:
-    said = []
-    for verdict in ("missed", "close"):
-        if names := [name for name, own in verdicts.items() if own == verdict]:
-            where = " and ".join(names) if len(names) < 3 else f"{len(names)} of the {len(verdicts)} {kind}s"
-            where = f"every {kind}" if len(names) == len(verdicts) > 1 else where
-            where += f" (worst: {worst})" if len(names) > 1 and worst in names else ""
-            said.append(f"{VERDICT_WORDS[verdict].lower()} {at} {where}")
-    return ", and ".join(said) or f"met {at} every {kind}"
+def _service_sentence(standard: StandardSettings, week: Service, shifts: Sequence[ShiftPlan], unit_hours: float) -> str:
+    figure = shown_share(week.on_time, standard.share)
+    low, high = (shown_share(bound, standard.share) for bound in week.on_time_interval)
+    return (
+        f"With {_fleet(shifts)} a shift, {unit_hours:,.0f} unit-hours a week, {figure} of calls are reached "
+        f"{within(standard)} (95% interval {low} to {high})."
+    )
+
+
+def _fleet(shifts: Sequence[ShiftPlan]) -> str:
+    fewest = min(shift.units for shift in shifts)
+    most = max(shift.units for shift in shifts)
+    if fewest < most:
+        return f"{fewest} to {most} units"
+    return "1 unit" if most == 1 else f"{most} units"
+
+
+def _target_sentence(study: Study, shifts: Sequence[ShiftPlan], ceiling: float, worst_part: str) -> str:
+    standard = study.config.standard
+    noun = "shift" if len(shifts) == len(study.shifts) else "planned shift"
+    verdicts = {shift.name: shift.verdict for shift in shifts}
+    text = f"The target of {target(standard)} is {_outcome(verdicts, 'in', noun, worst_part)}"
+    if ceiling < standard.share:
+        text += f", and no number of units at these posts would pass {shown_share(ceiling, standard.share)}"
+    return f"{text}."
+
+
+def _outcome(verdicts: Mapping[str, Verdict], preposition: str, noun: str, worst_part: str) -> str:
+    """Such as "missed in night, and too close to call in day". `verdicts` are by the name of the part."""
+    phrases = []
+    for unmet in ("missed", "close"):
+        names = [name for name, verdict in verdicts.items() if verdict == unmet]
+        if not names:
+            continue
+        phrase = f"{VERDICT_WORDS[unmet].lower()} {preposition} {_some_of(names, len(verdicts), noun)}"
+        if len(names) > 1 and worst_part in names:
+            phrase += f" (worst: {worst_part})"
+        phrases.append(phrase)
+    return ", and ".join(phrases) or f"met {preposition} every {noun}"
+
+
+def _some_of(names: Sequence[str], total: int, noun: str) -> str:
+    if len(names) == total and total > 1:
+        return f"every {noun}"
+    if len(names) <= Naming.UNMET_PARTS:
+        return " and ".join(names)
+    return f"{len(names)} of the {total} {noun}s"

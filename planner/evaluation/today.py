@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from planner.evaluation.basis import Basis
 from planner.evaluation.deployments import deploy
-from planner.evaluation.judge import Basis, Judge, ShiftReplay
-from planner.evaluation.responses import together
+from planner.evaluation.judge import Judge, ShiftReplay, all_responses
+from planner.evaluation.responses import Responses
 from planner.model.plan import AreaChange, TodaysService
 from planner.study import Study
 
@@ -20,38 +21,53 @@ def calls_a_year(study: Study, shifts: Sequence[int]) -> float:
 
 
 def todays_service(judge: Judge, basis: Basis, planned: Mapping[int, ShiftReplay]) -> TodaysService | None:
-    """`basis` has the plan's calls, without the optimism of a fit."""
-    if (deployment := judge.study.today) is None or (today := judge.study.estimate.today) is None:
+    """None where today's deployment is not known. `basis` has the plan's calls, without the optimism of a fit."""
+    deployment = judge.study.today
+    estimated = judge.study.estimate.today
+    if deployment is None or estimated is None:
         return None
-    study, orders, _ = deploy(judge.study, deployment)
-    orders = {shift: orders[shift] for shift in planned}
-    replays = Judge(judge.under(judge.study.with_policy(study.policy)).sampler, basis).replay(orders)
-    old, new = (together(replay.responses for replay in each.values()) for each in (replays, planned))
-    (change, interval), calls, areas = new.change_from(old), calls_a_year(study, list(planned)), []
-    area, logged = study.nearest(old.node, study.stations)[0], np.flatnonzero(study.demand.scored)
-    logged_area = study.nearest(study.call_node[logged], study.stations)[0]
-    for post in np.unique(area[area >= 0]):
-        if study.places.are_a_crowd(logged[logged_area == post]):
-            before, after = old[area == post], new[area == post]
-            areas.append(
-                AreaChange(
-                    post_id=study.posts[post].id,
-                    name=study.posts[post].name,
-                    calls_per_year=calls * old.share(area == post),
-                    on_time_today=before.figure,
-                    on_time=after.figure,
-                    change_interval=after.change_from(before)[1],
-                )
-            )
+    study, all_orders, _ = deploy(judge.study, deployment)
+    orders = {shift: all_orders[shift] for shift in planned}
+    under_todays_policy = judge.under(judge.study.with_policy(study.policy))
+    replays = under_todays_policy.with_basis(basis).replay(orders)
+
+    today = all_responses(replays)
+    plan = all_responses(planned)
+    change = plan.change_from(today)
+    yearly_calls = calls_a_year(study, list(planned))
     return TodaysService(
         deployment=study.staffing_of(orders),
-        source=today.source,
+        source=estimated.source,
         policy=study.policy.name,
         unit_hours_per_week=study.unit_hours(orders),
-        on_time=old.figure,
-        on_time_interval=old.interval(),
+        on_time=today.figure,
+        on_time_interval=today.interval(),
         on_time_by_shift={study.shifts[shift].name: replay.responses.figure for shift, replay in replays.items()},
-        change_interval=interval,
-        more_late_calls_per_year=-change * calls,
-        areas=tuple(sorted(areas, key=lambda each: (each.on_time - each.on_time_today) * each.calls_per_year)),
+        change_interval=change.interval,
+        more_late_calls_per_year=-change.gain * yearly_calls,
+        areas=_area_changes(study, today, plan, yearly_calls),
     )
+
+
+def _area_changes(study: Study, today: Responses, plan: Responses, yearly_calls: float) -> tuple[AreaChange, ...]:
+    """By the nearest station, with the greatest loss of calls first. An area without a crowd is left out."""
+    station_of_response = study.nearest(today.node, study.stations).post
+    logged = np.flatnonzero(study.demand.scored)
+    station_of_logged = study.nearest(study.call_node[logged], study.stations).post
+    areas = []
+    for station in np.unique(station_of_response[station_of_response >= 0]):
+        if not study.places.are_a_crowd(logged[station_of_logged == station]):
+            continue
+        in_area = station_of_response == station
+        before = today[in_area]
+        after = plan[in_area]
+        area = AreaChange(
+            post_id=study.posts[station].id,
+            name=study.posts[station].name,
+            calls_per_year=yearly_calls * today.share(in_area),
+            on_time_today=before.figure,
+            on_time=after.figure,
+            change_interval=after.change_from(before).interval,
+        )
+        areas.append(area)
+    return tuple(sorted(areas, key=lambda area: (area.on_time - area.on_time_today) * area.calls_per_year))

@@ -7,12 +7,13 @@ from scipy.special import gammainc
 
 from planner.arrays import Bools, Floats, Ints
 from planner.study import Study
+from planner.tuning.evaluation import Districts
 
 
 @dataclass(frozen=True, eq=False)
 class Workload:
     calls_per_hour: Floats  # by post
-    turnaround_minutes: float
+    turnaround_minutes: float  # for which one call keeps units busy, on average
 
     @property
     def load(self) -> Floats:
@@ -21,7 +22,8 @@ class Workload:
 
 
 def workload(study: Study, shift: int, staffed: Bools) -> Workload:
-    node, weight, _ = study.demand.surface.points(shift, 20_000)
+    """`staffed` is by post. The districts share the shift's calls as the density surface does."""
+    node, weight, _ = study.demand.surface.points(shift, Districts.POINTS)
     district = study.first_due(node, staffed).post
     served = district >= 0
     share = np.bincount(district[served], weight[served], len(staffed))
@@ -29,5 +31,5 @@ def workload(study: Study, shift: int, staffed: Bools) -> Workload:
 
 
 def all_busy_chance(load: Floats, units: Ints) -> Floats:
-    """P(Poisson(load) >= units)."""
+    """P(Poisson(load) >= units), which is the regularised lower incomplete gamma function."""
     return np.where(units > 0, gammainc(np.maximum(units, 1), load), 1.0)

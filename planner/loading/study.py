@@ -13,7 +13,7 @@ from planner.arrays import Floats, Texts
 from planner.config import Config
 from planner.demand.measure import Demand, measure_demand
 from planner.errors import InputError
-from planner.evaluation.requirements import contract_notes
+from planner.evaluation.clauses import contract_notes
 from planner.inputs.addresses import read_address_index
 from planner.inputs.cache import checksum
 from planner.inputs.calls import read_calls

@@ -8,7 +8,6 @@ from markupsafe import Markup
 
 from planner.evaluation import summary
 from planner.evaluation.accreditation import Percentiles
-from planner.evaluation.findings import WHOLE_GAP
 from planner.model.plan import Plan, ShiftPlan
 from planner.model.shifts import DAYS
 from planner.model.verdict import shown_share
@@ -18,6 +17,7 @@ from planner.outputs.overview import Overview
 from planner.outputs.pages import day_range, log_period, write_page
 from planner.outputs.shapes import Shapes
 from planner.study import Study
+from planner.tuning.evaluation import Agreeing
 
 
 def write_report(
@@ -84,7 +84,7 @@ def _overall_agrees(plan: Plan) -> bool:
     checked = plan.agreement
     if not (checked and checked.logged and checked.modelled):
         return False
-    return abs(checked.logged.on_time - checked.modelled.on_time) <= WHOLE_GAP
+    return abs(checked.logged.on_time - checked.modelled.on_time) <= Agreeing.WHOLE_GAP
 
 
 def _causes(plan: Plan) -> list[str]:

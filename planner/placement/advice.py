@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.evaluation.judge import Judge, scored_calls
+from planner.evaluation.basis import scored_calls
+from planner.evaluation.judge import Judge
 from planner.model.plan import Plan, Remedy, Unreached
 from planner.parallel import on_threads
 from planner.placement.corners import ALL_WEEK, helpful_corners

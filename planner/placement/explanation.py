@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from planner.evaluation.requirements import clauses_of
+from planner.evaluation.clauses import clauses_of
 from planner.evaluation.summary import target, within
 from planner.model.plan import Plan, ShiftPlan
 from planner.model.verdict import RequirementResult, shown_share

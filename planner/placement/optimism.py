@@ -12,7 +12,8 @@ import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
 from planner.demand.surface import Surface
-from planner.evaluation.judge import Basis, Judge, planning_sources, scored_calls
+from planner.evaluation.basis import Basis, planning_sources, scored_calls
+from planner.evaluation.judge import Judge
 from planner.evaluation.sampler import Sampler
 from planner.parallel import on_threads
 from planner.placement.limits import offered_load, post_bounds

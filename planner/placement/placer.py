@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.evaluation.basis import Basis, planning_sources, scored_calls
 from planner.evaluation.deployments import deploy
-from planner.evaluation.judge import Basis, Judge, planning_sources, scored_calls
+from planner.evaluation.judge import Judge
 from planner.evaluation.posting_order import posting_order
 from planner.evaluation.sampler import Sampler
 from planner.model.plan import Solve

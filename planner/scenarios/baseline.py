@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, replace
 
+from planner.evaluation.basis import basis_of
 from planner.evaluation.deployments import deploy, has_todays_units
-from planner.evaluation.figures import unplanned_notes
-from planner.evaluation.judge import Judge, basis_of
+from planner.evaluation.judge import Judge
+from planner.evaluation.notes import unplanned_notes
 from planner.evaluation.sampler import Sampler
 from planner.model.plan import Plan, Staffing, StaffingWithPolicy
 from planner.model.records import Note

@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.arrays import Ints
+from planner.evaluation.basis import scored_calls
 from planner.evaluation.intervals import Z
-from planner.evaluation.judge import Judge, scored_calls
+from planner.evaluation.judge import Judge
 from planner.evaluation.responses import together
 from planner.parallel import on_threads
 from planner.placement.search.base import Search

@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple, Protocol
 
 from planner.errors import InputError
+from planner.evaluation.basis import basis_of
 from planner.evaluation.figures import describe
-from planner.evaluation.judge import Judge, basis_of
+from planner.evaluation.judge import Judge
 from planner.evaluation.sampler import Sampler
 from planner.evaluation.validation import agreement
 from planner.model.plan import Plan, Staffing

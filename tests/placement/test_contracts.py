@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from planner import InputError, Scenario, make_plan, simulate, what_if
-from planner.evaluation.requirements import contract_notes
+from planner.evaluation.clauses import contract_notes
 from planner.evaluation.sampler import Sampler
 from planner.evaluation.simulate import logged_responses
 from tests.towns import ALWAYS, calls_at, make_study, poisson_calls, post, zone

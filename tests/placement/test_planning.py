@@ -5,11 +5,12 @@ import pytest
 from scipy.stats import poisson
 
 from planner.errors import InputError
-from planner.evaluation.sampler import DRAWN_CALLS, Sampler
+from planner.evaluation.sampler import Sampler
 from planner.evaluation.simulate import simulate
 from planner.placement.classic import poisson_units
 from planner.placement.planning import make_plan
 from planner.placement.search.queueing import erlang_b
+from planner.tuning.evaluation import Drawing
 from tests.towns import ALWAYS, calls_at, make_study, poisson_calls, post
 
 
@@ -156,8 +157,8 @@ def test_a_shift_without_calls_is_planned_from_a_bounded_number_of_drawn_ones():
     minute = np.sort(np.random.default_rng(0).uniform(0, 100 * 1440, 6000))
     study = make_study(calls_at(minute[(minute - 420) % 1440 < 720], (5, 1)))
     sample = Sampler(study).search_sample(1)
-    assert sample.count == pytest.approx(DRAWN_CALLS, rel=0.05)
-    assert len(sample.stream.minute) < 6 * DRAWN_CALLS
+    assert sample.count == pytest.approx(Drawing.CALLS, rel=0.05)
+    assert len(sample.stream.minute) < 6 * Drawing.CALLS
     plan = make_plan(study)
     assert plan.shifts[1].units < plan.shifts[0].units
     assert any("no calls in night" in note.text for note in plan.notes)

@@ -1,8 +1,9 @@
 """Crews for a plan: their schedule, the posts of their spare hours, and the service as it would be worked."""
 
 from planner.errors import InputError
+from planner.evaluation.basis import basis_of
 from planner.evaluation.deployments import deploy
-from planner.evaluation.judge import Judge, basis_of
+from planner.evaluation.judge import Judge
 from planner.evaluation.sampler import Sampler
 from planner.model.plan import Plan, Staffing
 from planner.model.records import Note

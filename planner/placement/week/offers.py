@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from planner.arrays import Floats, Ints
-from planner.evaluation.judge import Judge, busy_hours
+from planner.evaluation.busy import busy_hours
+from planner.evaluation.judge import Judge
 from planner.placement.week.rows import Rows
 from planner.replay.sample import Dispatches
 from planner.replay.service import Orders

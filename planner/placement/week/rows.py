@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from planner.arrays import Floats
-from planner.evaluation.judge import Judge, scored_calls
-from planner.evaluation.requirements import Clause, clauses_of, judge_clause
+from planner.evaluation.basis import scored_calls
+from planner.evaluation.clauses import Clause, clauses_of
+from planner.evaluation.judge import Judge
+from planner.evaluation.requirements import judge_clause
 from planner.evaluation.responses import together
 from planner.model.verdict import RequirementResult
 from planner.placement.aim import Aim, Goal

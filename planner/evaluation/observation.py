@@ -1,0 +1,95 @@
+"""From the raw outcome of a replay to one shift's `Responses`."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.arrays import Bools, Floats, Ints
+from planner.evaluation.basis import Basis, scored_calls
+from planner.evaluation.responses import Responses
+from planner.model.shifts import DAY_MINUTES
+from planner.replay.sample import Dispatches, Sample
+from planner.simulation.state import TOLERANCE
+from planner.study import Study
+from planner.tuning.evaluation import Doubts, Lateness
+
+NO_CALLS = 1e-6  # the weight of a shift without logged calls, so that its own shares are still defined
+
+
+class _FirstDue(NamedTuple):
+    """One entry a call."""
+
+    post: Ints  # -1 where no road leads from any
+    road: Floats  # minutes from it
+    dispatch_minutes: Floats  # those, with what a turnout of its own costs
+
+
+def observe(study: Study, basis: Basis, shift: int, sample: Sample, run: Dispatches, staffed: Bools) -> Responses:
+    """The sample's scored calls in the shift: what each met with, and would have with free units.
+
+    `staffed` is by post. However many calls the sample has, together they weigh as much as the shift's logged ones.
+    """
+    entries = np.flatnonzero(sample.scored & (sample.shift == shift))
+    count = len(entries)
+    stream = sample.stream
+    served = run.served[entries]
+    node = stream.node[entries]
+    limit = sample.calls["limit"][entries].astype(float) + TOLERANCE
+    reach = study.reach(shift, node=node) - stream.off_road_minutes[entries] + TOLERANCE
+
+    open_posts = study.open_in(shift)
+    of_staffed, of_open = _first_due(study, node, [staffed, open_posts])
+    delay = sample.delay(entries, of_staffed.post)
+    travel = sample.travel(of_staffed.road, entries)
+    best_minutes = sample.best_minutes(entries, open_posts)
+
+    # Counted from the shift's start, so that one night is one day.
+    day = (stream.minute[entries] - study.shifts[shift].start_minute) // DAY_MINUTES
+    return Responses(
+        weight=np.full(count, max(scored_calls(study, shift), NO_CALLS) / count),
+        day=day.astype(np.int32),
+        source=sample.source[entries],
+        node=node,
+        post=served["post"].copy(),
+        district=of_staffed.post,
+        minutes=served["minutes"].copy(),
+        best_minutes=best_minutes.astype(np.float32),
+        load=(served["load"] - served["load"].mean()).astype(np.float32),
+        optimism=np.full(count, basis.optimism.get(shift, 0.0)),
+        rate_doubt=np.full(count, _rate_doubt(study, basis, shift), np.float32),
+        on_time=served["on_time"].copy(),
+        in_reach=of_staffed.dispatch_minutes <= reach,
+        reachable=of_open.dispatch_minutes <= reach,
+        best_case=best_minutes <= limit,
+        from_district=delay + travel <= limit,
+        with_good_delay=np.minimum(delay, Lateness.GOOD_DELAY_MINUTES) + travel <= limit,
+    )
+
+
+def _first_due(study: Study, node: Ints, sets_of_posts: list[Bools]) -> list[_FirstDue]:
+    """Among each set of posts. Many calls share a node, so each node is looked up once."""
+    nodes, node_of_call = np.unique(node, return_inverse=True)
+    found = []
+    for posts in sets_of_posts:
+        post, road = study.first_due(nodes, posts)
+        dispatch_minutes = road + study.handicap[post]
+        found.append(_FirstDue(post[node_of_call], road[node_of_call], dispatch_minutes[node_of_call]))
+    return found
+
+
+def _rate_doubt(study: Study, basis: Basis, shift: int) -> float:
+    """The relative standard error of the call rate at which the shift is replayed: sqrt(season^2 + sampling).
+
+    A promise is for a whole year, so it doubts the seasons that the log lacks. Drawn calls come at an estimated rate,
+    whose relative variance is 1 / calls + (that of one day's rate) / days.
+    """
+    logged_days = study.demand.logged_time.hours / 24
+    season = 0.0
+    if basis.fitted:
+        unseen_share_of_year = max(1 - logged_days / 365, 0)
+        season = Doubts.SEASON * unseen_share_of_year
+    sampling = 0.0
+    if basis.sources[shift] != "logged":
+        shift_days = max(logged_days * len(study.shifts[shift].days) / 7, 1)
+        sampling = 1 / max(scored_calls(study, shift), 1) + study.demand.rates.day_variance / shift_days
+    return float(np.sqrt(season**2 + sampling))
