@@ -23,7 +23,7 @@ from planner.privacy.density import ShownDemand, show_demand
 from planner.privacy.places import Places, find_places
 from planner.replay.deployment import Closed, Deployment, saved_posts
 from planner.replay.service import Orders, ServiceModel
-from planner.replay.timing import Timing, fixed_timing
+from planner.replay.timing import ALL_WEEK, Timing, fixed_timing
 from planner.simulation.policies import MoveUpPolicy, policy_named
 from planner.simulation.state import TOLERANCE
 from planner.tuning.replay import Bands
@@ -111,7 +111,7 @@ class Study(ServiceModel):
         target look impossible.
         """
         road = self.nearest(np.arange(len(self.road_minutes)), self.stations).road
-        reach = np.maximum(timing.reach(self.config.standard.minutes, -1), 0) + TOLERANCE
+        reach = np.maximum(timing.reach(self.config.standard.minutes, ALL_WEEK), 0) + TOLERANCE
         band = np.digitize(road / reach, Bands.EDGES)
         return replace(self, timing=timing, demand=replace(self.demand, band=band))
 

@@ -23,13 +23,16 @@ from planner.cli.common import (
 )
 from planner.cli.tables import minutes, paragraph, print_agreement, print_policy, print_requirements, verdict_cells
 from planner.errors import InputError
+from planner.tuning.placement import Searches
 
 if TYPE_CHECKING:
-    from planner.scenarios.results import Figures, ScenarioResult, WhatIf
+    from planner.scenarios.results import Answer, Figures, ScenarioResult, WhatIf
     from planner.study import Study
 
-LISTED = 30
-ANSWERS = ("nothing else moves", "units move", "units are added")  # lost, moved and restored
+LISTED = 30  # scenarios of a sweep
+NAMED = 3  # districts and posts, in a sentence
+LOST, MOVED, RESTORED = "nothing else moves", "units move", "units are added"
+HEADERS = ("Points", "95% interval", "Late calls/yr", "90th", "Unit-h/wk", "On time", "95% interval", "Verdict")
 
 
 def whatif(
@@ -139,75 +142,83 @@ def _position(option: str) -> tuple[str, tuple[float, float]]:
     return name or f"New post at {lon:.4f}, {lat:.4f}", (lon, lat)
 
 
-def _cells(each: "Figures", target: float, whole: bool) -> tuple[str, ...]:
-    low, high = (bound * 100 for bound in each.change_interval)
+def _cells(figures: "Figures", target: float, verdict_part: str = "") -> tuple[str, ...]:
+    """Under `HEADERS`."""
+    low, high = (bound * 100 for bound in figures.change_interval)
     return (
-        f"{each.change * 100:+.1f}", f"{low:+.1f} to {high:+.1f}", f"{each.more_late_calls_per_year:+,.0f}",
-        minutes(each.p90_minutes), f"{each.unit_hours_per_week:,.0f}",
-        *verdict_cells(each.on_time, each.on_time_interval, each.verdict, target, each.verdict_part * whole),
-    )  # fmt: skip
+        f"{figures.change * 100:+.1f}",
+        f"{low:+.1f} to {high:+.1f}",
+        f"{figures.more_late_calls_per_year:+,.0f}",
+        minutes(figures.p90_minutes),
+        f"{figures.unit_hours_per_week:,.0f}",
+        *verdict_cells(figures.on_time, figures.on_time_interval, figures.verdict, target, verdict_part),
+    )
 
 
 def _print_scenario(whole: "WhatIf", result: "ScenarioResult", study: "Study") -> None:
-    answers, share = (
-        dict(zip(ANSWERS, (result.lost, result.moved, result.restored), strict=True)),
-        study.config.standard.share,
-    )
-    headers = ("Points", "95% interval", "Late calls/yr", "90th", "Unit-h/wk", "On time", "95% interval", "Verdict")
+    share = study.config.standard.share
+    answers = {LOST: result.lost, MOVED: result.moved, RESTORED: result.restored}
     rows = [
-        (f"{shift}, {name}", *_cells(each.shifts[shift], share, False))
+        (f"{shift}, {name}", *_cells(answer.shifts[shift], share))
         for shift in result.lost.shifts
-        for name, each in answers.items()
+        for name, answer in answers.items()
     ]
-    print_table(("Shift", *headers), rows, title=f"{result.label}, against {whole.baseline_name}")
+    print_table(("Shift", *HEADERS), rows, title=f"{result.label}, against {whole.baseline_name}")
+
     totals = {whole.baseline_name: whole.baseline, **answers}
-    totals |= (
-        {"today's deployment": whole.today, "today's, nothing else moves": result.today}
-        if whole.today and result.today
-        else {}
-    )
-    print_table(("All shifts", *headers), [(name, *_cells(each, share, True)) for name, each in totals.items()])
-    names = {post.id: post.name for post in study.posts}
-    for name, each in list(answers.items())[:2]:
-        if each.requirements:
-            say(f"\nIf {name}:")
-            print_requirements(each.requirements)
-        if each.districts:
-            worst = ", ".join(
-                f"{names.get(d.post_id, d.post_id)} ({d.on_time_before:.1%} to {d.on_time_after:.1%})"
-                for d in each.districts[:3]
-            )
-            busier = ", ".join(
-                f"{names.get(p.post_id, p.post_id)} (+{p.more_calls_per_year:,.0f} a year)" for p in each.load[:3]
-            )
-            paragraph(
-                f"If {name}, the districts that suffer most are {worst}. Calls go to {busier or 'no other post'}."
-            )
+    if whole.today and result.today:
+        totals |= {"today's deployment": whole.today, f"today's, {LOST}": result.today}
+    rows = [(name, *_cells(answer, share, answer.verdict_part)) for name, answer in totals.items()]
+    print_table(("All shifts", *HEADERS), rows)
+
+    for name in (LOST, MOVED):
+        _print_who_suffers(name, answers[name], study)
     paragraph(result.summary)
 
 
-def _print_ranking(result: "WhatIf", share: float) -> None:
-    def restored(each: "ScenarioResult") -> str:
-        hours = f"{each.restored.more_unit_hours_per_week:+,.0f}"
-        if each.restored.met or each.regained or each.restored.change > -5e-4:
-            return hours
-        return "out of reach" if any(s.ceiling < share for s in each.restored.shifts.values()) else "not found"
-
-    rows = [
-        (
-            s.label,
-            f"{s.lost.change * 100:+.1f}",
-            f"{s.moved.change * 100:+.1f}",
-            f"{s.moved.more_late_calls_per_year:+,.0f}",
-            restored(s),
-            *([f"{s.today.more_late_calls_per_year:+,.0f}"] if s.today else []),
-        )
-        for s in result.scenarios[:LISTED]
-    ]
-    headers = ["Scenario", "Nothing else moves, points", "Units move, points", "late calls/yr", "To restore, unit-h/wk"]
-    headers += ["Against today, late calls/yr"] * bool(result.today)
-    print_table(
-        headers, rows, title=f"Worst first, against {result.baseline_name}, with {result.baseline.on_time:.1%} on time"
+def _print_who_suffers(name: str, answer: "Answer", study: "Study") -> None:
+    if answer.requirements:
+        say(f"\nIf {name}:")
+        print_requirements(answer.requirements)
+    if not answer.districts:
+        return
+    names = {post.id: post.name for post in study.posts}  # a post that the scenario adds goes by its id
+    worst = ", ".join(
+        f"{names[district.post_id]} ({district.on_time_before:.1%} to {district.on_time_after:.1%})"
+        for district in answer.districts[:NAMED]
     )
-    if len(result.scenarios) > LISTED:
-        say(f"... and {len(result.scenarios) - LISTED:,} more in whatif.json")
+    busier = ", ".join(
+        f"{names.get(post.post_id, post.post_id)} (+{post.more_calls_per_year:,.0f} a year)"
+        for post in answer.load[:NAMED]
+    )
+    paragraph(f"If {name}, the districts that suffer most are {worst}. Calls go to {busier or 'no other post'}.")
+
+
+def _print_ranking(whole: "WhatIf", share: float) -> None:
+    headers = ["Scenario", "Nothing else moves, points", "Units move, points", "late calls/yr", "To restore, unit-h/wk"]
+    if whole.today:
+        headers.append("Against today, late calls/yr")
+    rows = []
+    for result in whole.scenarios[:LISTED]:
+        row = [
+            result.label,
+            f"{result.lost.change * 100:+.1f}",
+            f"{result.moved.change * 100:+.1f}",
+            f"{result.moved.more_late_calls_per_year:+,.0f}",
+            _to_restore(result, share),
+        ]
+        if result.today:
+            row.append(f"{result.today.more_late_calls_per_year:+,.0f}")
+        rows.append(row)
+    title = f"Worst first, against {whole.baseline_name}, with {whole.baseline.on_time:.1%} on time"
+    print_table(headers, rows, title=title)
+    if len(whole.scenarios) > LISTED:
+        say(f"... and {len(whole.scenarios) - LISTED:,} more in whatif.json")
+
+
+def _to_restore(result: "ScenarioResult", share: float) -> str:
+    """The unit-hours that meet the target or regain the baseline's service; or why there are none."""
+    restored = result.restored
+    if restored.met or result.regained or restored.change > -Searches.EQUAL_SERVICE:
+        return f"{restored.more_unit_hours_per_week:+,.0f}"
+    return "out of reach" if any(shift.ceiling < share for shift in restored.shifts.values()) else "not found"

@@ -10,6 +10,6 @@
 | `problems.py`, `limits.py`, `aim.py` | From a study to the problem that a search is given |
 | `solver/` | The integer programs |
 | `optimism.py`, `corners.py` | What fitting flatters a plan by; which street corners may be posts |
-| `curves.py`, `comparison.py`, `advice.py` | What a plan reports beside itself |
+| `curves.py`, `comparison.py`, `advice.py`, `explanation.py` | What a plan reports beside itself |
 | `crews.py`, `rota/` | Crews that cover a plan, and the week as they would work it |
 """

@@ -9,12 +9,13 @@ from planner.evaluation.basis import scored_calls
 from planner.evaluation.judge import Judge
 from planner.model.plan import Plan, Remedy, Unreached
 from planner.parallel import on_threads
-from planner.placement.corners import ALL_WEEK, helpful_corners
+from planner.placement.corners import helpful_corners
 from planner.placement.explanation import explain_plan, explain_requirement, explain_shifts
 from planner.placement.limits import post_bounds
 from planner.placement.problems import search_for
 from planner.replay.sample import Sample
 from planner.replay.service import Orders
+from planner.replay.timing import ALL_WEEK
 from planner.study import Study
 from planner.tuning.placement import Advice
 

@@ -16,10 +16,9 @@ from planner.placement.search.problem import Points
 from planner.placement.search.queueing import poisson_busy_chances, stable_fleet
 from planner.placement.solver import merge_points
 from planner.privacy.places import may_be_posts
+from planner.replay.timing import ALL_WEEK
 from planner.study import Study
 from planner.tuning.placement import Corners
-
-ALL_WEEK = -1  # in place of a shift
 
 
 @dataclass(eq=False)
@@ -68,9 +67,8 @@ def _table(study: Study, points: Points, load: float, absent: float, bounds: Bou
         hardly_ever_busy = 3 * fewest + 10
         model = Cover(*points, poisson_busy_chances(load, hardly_ever_busy), absent)
     else:
-        model = Cover(*points, ALWAYS_FREE, 2 * absent)
-    # The model counts a unit on its way as reaching nothing, so it asks for a little less than the target.
-    wanted = study.config.standard.share - absent / 10
+        model = Cover(*points, ALWAYS_FREE, Corners.STANDING_ABSENCE_FACTOR * absent)
+    wanted = study.config.standard.share - absent / Corners.TARGET_RELIEF_DIVISOR
     fleet = model.fleet(wanted, study.config.search.min_gain, fewest, bounds)
     order = model.grown(bounds.kept, fleet, bounds)
     return Table(model, model.improved(order, bounds) if fleet <= Corners.SHAKEN_FLEET else order)

@@ -8,7 +8,8 @@ from planner.evaluation.clauses import clauses_of
 from planner.evaluation.summary import target, within
 from planner.model.plan import Plan, ShiftPlan
 from planner.model.verdict import RequirementResult, shown_share
-from planner.placement.corners import ALL_WEEK, helpful_corners
+from planner.placement.corners import helpful_corners
+from planner.replay.timing import ALL_WEEK
 from planner.study import Study
 from planner.tuning.placement import Advice
 

@@ -14,6 +14,8 @@ QUANTILES = (np.arange(Distributions.QUANTILE_COUNT) + 0.5) / Distributions.QUAN
 MEDIAN = len(QUANTILES) // 2  # the index of the share 0.5
 NORMAL = ndtri(QUANTILES)  # the standard normal distribution, stored that way
 
+ALL_WEEK = -1  # in place of a shift: the last row of an array by shift, which has no shift's own figures
+
 # The columns of an array of `draws`, which has a row of random indices into `QUANTILES` for each call.
 DRAWS_PER_CALL = 3
 DELAY_DRAW, LUCK_DRAW, EXTRA_DRAW = range(DRAWS_PER_CALL)

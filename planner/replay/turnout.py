@@ -3,10 +3,8 @@
 import numpy as np
 
 from planner.arrays import Floats
-from planner.replay.timing import Timing
+from planner.replay.timing import ALL_WEEK, Timing
 from planner.simulation.state import Turnouts
-
-ALL_WEEK = -1  # the row of `Timing` that has no shift's own figures
 
 
 def handicaps(turnouts: Turnouts, timing: Timing, standard_minutes: float) -> Floats:

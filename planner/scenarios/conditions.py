@@ -14,8 +14,7 @@ from planner.replay.deployment import Closed, also_closed
 from planner.replay.service import Conditions
 from planner.scenarios.scenario import Scenario
 from planner.study import Study
-
-NEARLY_ALL = 0.95  # of transports: with so many cut off, it is as if every hospital had closed
+from planner.tuning.placement import Closures
 
 
 def changed_study(study: Study, scenario: Scenario) -> Study:
@@ -92,7 +91,7 @@ def _cut_off_from_hospitals(study: Study) -> list[Note]:
     if not (cut_off * study.transport_chance[calls]).any():
         return []
     share = float(np.average(cut_off, weights=study.transport_chance[calls]))
-    if share >= NEARLY_ALL:
+    if share >= Closures.NEARLY_ALL_TRANSPORTS:
         cause = "this leaves no road to any open hospital, so no patient could be taken anywhere"
         raise InputError(cause, "Leave one open, or add the hospital that they would go to.")
     text = (

@@ -4,8 +4,8 @@ Each shift has a ladder of fleets, and an integer program takes one rung from ea
 
     minimise unit-hours  subject to  sum over shifts of (its share of the calls * its figure) >= baseline's - noise
 
-No shift goes below the baseline's fleet unless the scenario clearly improves the service. Otherwise a change would be
-credited with savings that come of the noise.
+No shift goes below the baseline's fleet unless the scenario removes units, or clearly improves the service. Otherwise a
+change would be credited with savings that come of the noise.
 """
 
 from collections.abc import Mapping

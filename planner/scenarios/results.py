@@ -71,9 +71,8 @@ class ScenarioResult:
     lost: Answer  # the units of closed posts go with them, and no other unit moves
     moved: Answer  # the same fleet, at the best remaining posts
     restored: Answer  # enough units for the target or, where no fleet can meet that, for the baseline's service
-    regained: bool | None = (
-        None  # whether it has the baseline's service, to within chance; None if it aims at the target
-    )
+    # Whether `restored` has the baseline's service, to within chance; None if it aims at the target.
+    regained: bool | None = None
     today: Answer | None = None  # as `lost`, but against today's deployment, where that is known and not the baseline
     notes: tuple[Note, ...] = ()  # warnings about this scenario
 

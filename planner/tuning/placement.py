@@ -9,6 +9,7 @@ class Searches:
     HIGHER_FIGURE = 1e-5  # the least rise that counts as one, while units are added towards a target
     FRUITLESS_UNITS = 8  # in a row that bring no rise, before a target under the ceiling is given up
     MOST_UNITS = 2_000  # in one shift
+    SIZING_ROUNDS = 2  # of polishing and then adding units, before any are dropped
     # A post that answers a share r of its dispatches counts as r ** this of a unit in the quick models, and as
     # r ** HINT_TRUST_POWER in a hint. Both are above 1 since a failure also costs the minutes for acknowledging.
     TRUST_POWER = 4
@@ -45,6 +46,7 @@ class Large:
     """The search for a fleet of hundreds."""
 
     LOAD = 40  # units busy on average, above which one more changes a replay by less than chance does
+    BISECTED_THIRDS = (2, 4)  # of the first fleet: the range of sizes that is halved
 
 
 class Covering:
@@ -53,7 +55,8 @@ class Covering:
     MOST_SWEEPS = 6
     REAL_GAIN = 1e-6  # relative; less is rounding
     SHAKEN_UNITS = 4  # that go to random posts in one shake
-    MOST_EXTRA_UNITS = 60  # beyond three times the least fleet, in guessing a fleet's size
+    MOST_FLEET_FACTOR = 3  # in guessing a fleet's size, it looks up to so many times the least,
+    MOST_EXTRA_UNITS = 60  # and a unit more for each post, up to so many
     RARE_LEVEL = 0.01  # of the time: the program leaves out numbers of free units that are rarer
     DEPTH = 3  # covering units that the program counts at one point
     PROGRAM_ROWS = 1_500  # demand points times levels; a larger program is solved on a sample
@@ -141,7 +144,10 @@ class Corners:
     CANDIDATES = 1_200  # junctions
     POINTS = 6_000  # of demand
     APART_METRES = 300  # from the existing posts, and from a corner that is ruled out
-    ABSENCES = (0.2, 0.12)  # chances of an empty post that orders are made for; twice these without full move-ups
+    ABSENCES = (0.2, 0.12)  # chances of an empty post that orders are made for,
+    STANDING_ABSENCE_FACTOR = 2  # times this without full move-ups
+    # A model counts a unit on its way as reaching nothing, so its target is lowered by its absence divided by this.
+    TARGET_RELIEF_DIVISOR = 10
     UNITS_A_POST = 3  # at an existing one, at most; a corner holds one
     ROUNDS = 4  # of other good orders,
     SHAKEN_FLEET = 40  # for fleets up to this size
@@ -197,8 +203,15 @@ class Regaining:
     TIE_BREAK = 0.02  # what all calls on time are worth, likewise: of equal hours, the better service
 
 
+class Closures:
+    """Of roads and hospitals."""
+
+    NEARLY_ALL_TRANSPORTS = 0.95  # with this share cut off, it is as if every hospital had closed
+
+
 class Answers:
     """What a scenario's answer lists."""
 
     LISTED = 10  # districts and posts
+    NAMED_SHIFTS = 3  # in a sentence; more are only counted
     FEWEST_CALLS_A_YEAR = 0.5  # a smaller change would be shown as none

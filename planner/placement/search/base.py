@@ -92,7 +92,7 @@ class Search(ABC):
 
     def fewest(self, order: Ints) -> Ints:
         """The smallest fleet found that reaches the target. Units that were added may make other moves pay."""
-        for _ in range(2):
+        for _ in range(Searches.SIZING_ROUNDS):
             order = self.grow(self.polish(order))
         return self.shrink(order)
 

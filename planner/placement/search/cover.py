@@ -169,7 +169,7 @@ class Cover:
     def fleet(self, wanted: float, min_gain: float, fewest: int, bounds: Bounds) -> int:
         """About the fewest units, from `fewest` up, whose value is `wanted`, or after which one gains too little."""
         open_posts = int(np.count_nonzero(bounds.high))
-        most = 3 * fewest + min(open_posts, Covering.MOST_EXTRA_UNITS)
+        most = Covering.MOST_FLEET_FACTOR * fewest + min(open_posts, Covering.MOST_EXTRA_UNITS)
         values = self.values(self.grown(bounds.kept, most, bounds))
         for fleet in range(fewest, len(values)):
             if values[fleet - 1] >= wanted or values[fleet] - values[fleet - 1] < min_gain:
@@ -179,7 +179,7 @@ class Cover:
     def solved(self, start: Ints, sites: Ints, bounds: Bounds, seconds: float) -> tuple[Ints, Solve]:
         """The integer program's order among those sites, unless `start` is better; and how the program ended."""
         levels = self.levels(len(start))
-        rare = Covering.RARE_LEVEL * min(levels.max() / Covering.RARE_LEVEL, 1)  # the likeliest level is always kept
+        rare = min(Covering.RARE_LEVEL, levels.max())  # the likeliest level is always kept
         levels = np.where(levels >= rare, levels, 0)
         covers, weight = self._program_points(sites, int(np.count_nonzero(levels)))
         worth_of_depth = (1 - self.absent) * self.absent ** np.arange(Covering.DEPTH)  # the m-th is the first present

@@ -62,11 +62,12 @@ class LargeSearch(Search):
         return self.shrink(self.grow(order))
 
     def _bisected(self, order: Ints) -> Ints:
-        """The shortest order that is enough, within a third either way of this one; or else this one."""
-        longest = self.sketch(order, len(order) * 4 // 3)
+        """The shortest order that is enough, among those of about this size; or else this one."""
+        smallest, largest = (len(order) * thirds // 3 for thirds in Large.BISECTED_THIRDS)
+        longest = self.sketch(order, largest)
         if not self.is_enough(longest):
             return order
-        too_few = max(len(order) * 2 // 3, self.bounds.fewest, self.bounds.fixed_ranks)
+        too_few = max(smallest, self.bounds.fewest, self.bounds.fixed_ranks)
         enough = len(longest)
         while enough - too_few > 1:
             middle = (too_few + enough) // 2

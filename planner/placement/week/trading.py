@@ -39,7 +39,10 @@ class Checked(NamedTuple):
 
 
 class Week:
-    """Without a budget it minimises unit-hours, and with one late calls. A list of `rows` is those in force."""
+    """Without a budget it minimises unit-hours, and with one late calls.
+
+    Arguments called `rows` list the rows of the program that must be met, by their index in `Rows`.
+    """
 
     def __init__(
         self,
