@@ -1,9 +1,11 @@
 """Small synthetic studies, built in memory, whose drive times can be worked out by hand."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import Transformer
 
@@ -113,3 +115,67 @@ def changed(study, section, **settings):
     """The study with some settings changed that its estimates do not depend on."""
     own = getattr(study.config, section).model_copy(update=settings)
     return replace(study, config=study.config.model_copy(update={section: own}))
+
+
+def write_town(folder, posts, calls=None, /, *, streets=None, hospitals=(), today=None, **settings):
+    """The town of `make_study` as files, though its units drive. Returns the path of its configuration.
+
+    Every unit arrives after 4 minutes, and is then busy for the call's minutes. `today` is shift to post id to units.
+    """
+    calls = poisson_calls(2, 60) if calls is None else calls
+    folder.mkdir(parents=True, exist_ok=True)
+    _write_roads(folder / "roads.geojson", streets or grid_roads())
+    after = {"received": 0, "dispatched": 0, "en_route": 60, "on_scene": 240, "cleared": 240 + calls.busy_minutes * 60}
+    times = {name: calls.received + np.array(seconds).astype("timedelta64[s]") for name, seconds in after.items()}
+    pd.DataFrame({"id": calls.id, **times, "lon": calls.lon, "lat": calls.lat}).to_csv(
+        folder / "calls.csv", index=False
+    )
+    columns = ["id", "lon", "lat", "min_units", "max_units", "response_rate", "turnout_minutes"]
+    pd.DataFrame(map(vars, posts))[columns].to_csv(folder / "posts.csv", index=False)
+    sections = {
+        "study": {"name": "Synthetic grid"},
+        "calls": {"path": "calls.csv"},
+        "roads": {"path": "roads.geojson", "class_field": "kind", "speeds_kph": {"street": 60}, "calibrate": False},
+        "posts": {"path": "posts.csv"},
+        "standard": {"minutes": 4.01, "delay_minutes": 1},
+        "shifts": {"hours": {"day": "07:00-19:00", "night": "19:00-07:00"}},
+    }
+    if hospitals:
+        pd.DataFrame(map(vars, hospitals)).to_csv(folder / "hospitals.csv", index=False)
+        sections["hospitals"] = {"path": "hospitals.csv"}
+    if today:
+        write_table(folder / "today.csv", today)
+        sections["posts"]["deployment"] = "today.csv"
+    lines = [
+        f"{name}.{key} = {_toml(value)}\n"
+        for name in sections | settings
+        for key, value in (sections.get(name, {}) | settings.get(name, {})).items()
+    ]
+    (folder / "config.toml").write_text("".join(lines))
+    return folder / "config.toml"
+
+
+def write_table(path, staffing, **columns):
+    """A deployment, as `--plan` takes it."""
+    rows = [(shift, *entry) for shift, units in staffing.items() for entry in units.items()]
+    pd.DataFrame(rows, columns=["shift", "post_id", "units"]).assign(**columns).to_csv(path, index=False)
+    return path
+
+
+def _write_roads(path, roads):
+    points = np.column_stack([roads.lon, roads.lat])
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"kind": "street", "name": roads.names[name]},
+            "geometry": {"type": "LineString", "coordinates": points[[tail, head]].tolist()},
+        }
+        for tail, head, name in zip(roads.tail, roads.head, roads.name, strict=True)
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+
+
+def _toml(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {_toml(inner)}" for key, inner in value.items()) + "}"
+    return json.dumps(value)

@@ -76,8 +76,10 @@ def _check_closed_hospitals(study: Study, scenario: Scenario) -> None:
 
 
 def _check_added_posts(study: Study, scenario: Scenario) -> None:
+    # A post that was added and then closed is no longer among the study's, but its id would keep a new one closed.
+    taken = {post.id for post in study.posts}.union(*study.closed.values())
     for name, (lon, lat) in scenario.add_posts.items():
-        if name in {post.id for post in study.posts}:
+        if name in taken:
             raise InputError(f"there is already a post {name!r}", "Give the new one another id.")
         _, (metres,) = study.network.snap(np.array([lon]), np.array([lat]))
         if not metres <= FARTHEST_POST_METRES:

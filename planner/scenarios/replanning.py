@@ -50,6 +50,11 @@ class Replanner:
         self._shifts = {shift: ShiftChange(self.judge, baseline, scenario, shift) for shift in baseline.replayed.orders}
         self.touched = [shift for shift, change in self._shifts.items() if change.is_touched]
 
+    @property
+    def can_spare_the_units(self) -> bool:
+        """That the scenario removes."""
+        return all(change.can_spare_the_units for change in self._shifts.values())
+
     def lost(self) -> Orders:
         return {shift: change.lost() for shift, change in self._shifts.items()}
 
@@ -119,6 +124,10 @@ class ShiftChange:
         self._is_resized = self._changes_everywhere or self._added_units != 0
         self.is_touched = self._is_resized or not self.allows_baseline
 
+    @property
+    def can_spare_the_units(self) -> bool:
+        return self._added_units >= 0 or len(self._before) + self._added_units >= max(self.bounds.fixed_ranks, 1)
+
     def lost(self) -> Ints:
         return self._lost(self._search(self.bounds)) if self.is_touched else self._before
 
@@ -152,7 +161,7 @@ class ShiftChange:
         before = self._before
         if not self._added_units:
             return before[~self._closed[before]]
-        if self._added_units < 0 and len(before) + self._added_units < max(self.bounds.fixed_ranks, 1):
+        if not self.can_spare_the_units:
             name = self._judge.study.shifts[self._shift].name
             raise InputError(f"{name} cannot spare {-self._added_units} units", "Remove fewer.")
         answering = search.resize(self._kept, len(self._kept) + self._added_units)

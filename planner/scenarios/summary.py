@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from planner.model.verdict import shown_share
 from planner.scenarios.results import Answer, ScenarioResult
+from planner.tuning.placement import Answers
 
 
 def in_words(result: ScenarioResult, baseline_name: str, baseline: Answer, target: float) -> str:
@@ -48,8 +49,16 @@ def _restoring(result: ScenarioResult, target: float) -> str:
         return _short_of_target(restored, cost, target)
     if not result.regained:
         return f"The best plan found falls short of the baseline, at {share}, with {cost}."
-    within_noise = " to within chance" if restored.change < 0 else ""
-    return f"The baseline's service is regained{within_noise}, at {share}, with {cost}."
+    return f"The baseline's service is regained{_how_nearly(restored)}, at {share}, with {cost}."
+
+
+def _how_nearly(restored: Answer) -> str:
+    """A loss too small to be worth a unit is still not called chance where its own interval says that it is real."""
+    if restored.change >= 0:
+        return ""
+    if restored.change_interval[1] >= 0:
+        return " to within chance"
+    return f" to within {max(-restored.change * 100, 0.1):.1f} points"
 
 
 def _cost(more_hours: float) -> str:
@@ -76,6 +85,6 @@ def _short_of_target(restored: Answer, cost: str, target: float) -> str:
 
 def _shifts(names: Collection[str], of: int) -> str:
     """A few by name, and many or all by their number."""
-    if len(names) == 1 or len(names) < min(of, 4):
+    if len(names) == 1 or (len(names) < of and len(names) <= Answers.NAMED_SHIFTS):
         return ", ".join(names)
     return f"{len(names)} of {of} shifts"

@@ -75,6 +75,9 @@ def what_if(
         progress(f"{result.label} ({len(results)} of {len(tasks)})")
 
     worst_first = sorted((results[task.number] for task in tasks), key=_service)
+    if baseline.today and not all(result.today for result in worst_first):  # a ranking has that column whole, or not
+        baseline = replace(baseline, today=None)
+        worst_first = [replace(result, today=None) for result in worst_first]
     scenario_notes = dict.fromkeys(note for result in worst_first for note in result.notes)
     return WhatIf(
         study=study.config.study.name,
@@ -152,8 +155,11 @@ def _answer(baseline: Baseline, task: Task, workers: int | None = 1) -> Scenario
     return replace(result, summary=in_words(result, baseline.name, baseline.answer, study.config.standard.share))
 
 
-def _lost_against(baseline: Baseline, scenario: Scenario) -> Answer:
+def _lost_against(baseline: Baseline, scenario: Scenario) -> Answer | None:
+    """None if that deployment has too few units for the scenario, which is no reason to refuse the others' answers."""
     replanner = Replanner(baseline, scenario, workers=1)
+    if not replanner.can_spare_the_units:
+        return None
     return answer(baseline.replayed, replayed(replanner.judge, replanner.lost()))
 
 

@@ -179,3 +179,14 @@ def test_no_more_can_be_lost_than_there_was(study, plan):
     marked = replace(plan, shifts=tuple(replace(shift, optimism=0.01) for shift in plan.shifts))
     result = what_if(study, marked, [Scenario(delay_minutes=10)])
     assert (result.scenarios[0].lost.on_time, result.scenarios[0].lost.change) == (0, -result.baseline.on_time)
+
+
+@pytest.mark.parametrize("change", [{"unattended": "Spare"}, {"busy_minutes": 200}])
+def test_a_scenario_with_a_longer_lead_in_scores_the_baselines_drawn_calls(change):
+    """With units to spare, and none at the post that does not answer, every call fares as it did."""
+    study = make_study(poisson_calls(0.5, 20), POSTS[1:4])
+    assert changed_study(study, Scenario(**change)).lead_in_minutes > study.lead_in_minutes
+    plan = simulate(study, {"night": {"Mid": 15, "East": 15}})
+    assert plan.shifts[0].scored_on == "drawn" and plan.on_time < 0.9
+    (result,) = what_if(study, plan, [Scenario(**change)]).scenarios
+    assert (result.lost.on_time, result.lost.districts) == (plan.on_time, ())
