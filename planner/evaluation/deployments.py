@@ -37,7 +37,11 @@ def deploy(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy | None = No
     """Make a plan ready to replay, under its own policy unless another is given."""
     deployment = deployment_of(study, plan, policy)
     under = study.under(deployment)
-    warnings = (*_policy_warnings(study, plan, deployment.policy), *_moved_stations(under, deployment))
+    warnings = (
+        *_policy_warnings(study, plan, deployment.policy),
+        *_moved_stations(under, deployment),
+        *_guessed_corners(study, plan),
+    )
     return Deployed(under.with_notes(*warnings), under.orders_of(deployment), warnings)
 
 
@@ -91,7 +95,7 @@ def corners_named(study: Study, ids: list[str]) -> list[Post]:
 
 
 def _corner_by_number(study: Study, post_id: str) -> Post | None:
-    """Tables from release 15d0d7d number the chosen corners of one name in turn: "A & B", "A & B (2)", and so on."""
+    """Tables from earlier releases number the chosen corners of one name in turn: "A & B", "A & B (2)", and so on."""
     numbered = re.fullmatch(r"(.*) \((\d{1,3})\)", post_id)
     name, number = (numbered[1], int(numbered[2])) if numbered else (post_id, 1)
     namesakes = [post for post in study.posts if post.kind == "corner" and post.id.startswith(f"{name} (")]
@@ -143,6 +147,23 @@ def _policy_warnings(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy) 
     text = (
         f"The deployment names no move-up policy, and is replayed under the study's, '{policy.label}'. Today's units "
         f"follow '{study.todays_policy.label}'. To choose, give its table a column move_ups."
+    )
+    return [Note("warning", text)]
+
+
+def _guessed_corners(study: Study, plan: Plan | Staffing) -> list[Note]:
+    """A table has no positions, and a serial number stood for another junction under another log."""
+    if isinstance(plan, Plan):
+        return []
+    corners = corners_named(study, [post_id for units in plan.values() for post_id in units])
+    guessed = [corner for corner in corners if corner_with_id(study.network, corner.id, study.posts) is None]
+    if not guessed:
+        return []
+    id_at = {(post.lon, post.lat): post.id for post in study.posts}
+    meanings = "; ".join(f"'{corner.id}' as '{id_at[corner.lon, corner.lat]}'" for corner in guessed)
+    text = (
+        f"Several junctions have these names, and the table does not say which it means. They are read as an earlier "
+        f"release numbered them, which is right only with the same log and settings: {meanings}."
     )
     return [Note("warning", text)]
 

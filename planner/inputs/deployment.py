@@ -23,6 +23,7 @@ NAMES = {
     "post_id": ("(post|station|base|squad)(id|number|no|code)?", "id|number", "(post|station|base|squad)?name"),
     "units": ("(number of|num|n|total)?(units|ambulances|vehicles|crews)", "unit count|count|staffing"),
 }
+POLICY_HEADER = "move ?ups?( ?policy)?"
 # Columns of numbers that a grid may have beside its shifts or posts.
 BESIDE_A_GRID = (
     ".*(total|sum|hours).*",
@@ -45,7 +46,7 @@ class _Names:
     ) -> None:
         """`others` pairs further spellings with known names. They count only where no known name fits.
 
-        `is_unlisted` has the last word on a name that is none of these, but exists.
+        `is_unlisted` knows the names that are none of these, but exist.
         """
         self.is_unlisted = is_unlisted
         self.noun, self.known, self.others = noun, list(known), list(others)
@@ -58,12 +59,17 @@ class _Names:
         # A leading apostrophe is how our own files keep a name from being a formula.
         if exact := [name for name in (cell, cell.removeprefix("'")) if name in self.known]:
             return exact[:1]
+        if names := self._spelt_like(cell):
+            return names
+        if self.is_unlisted and self.is_unlisted(cell):  # before its brackets go, for they tell namesakes apart
+            return [cell]
         bare = re.sub(r"\s*[(\[].*[)\]]$", "", cell)
         bare = re.sub(rf"(?i)^({self.noun}|station|units)\s+|\s+({self.noun}|station|units)$", "", bare)
-        found = (tier.get(_loosely(form)) for form in (cell, bare) for tier in self.tiers)
-        if names := next(filter(None, found), None):
-            return sorted(names)
-        return [cell] if self.is_unlisted and self.is_unlisted(cell) else []
+        return self._spelt_like(bare)
+
+    def _spelt_like(self, text: str) -> list[str]:
+        found = (tier.get(_loosely(text)) for tier in self.tiers)
+        return sorted(next(filter(None, found), ()))
 
     def one(self, table: Table, cell: str, index: int | None = None) -> str:
         if len(meant := self.meant(cell)) == 1:
@@ -122,9 +128,10 @@ def read_deployment(
 
 def _policy(table: Table) -> Policy | None:
     """Of move-ups. It is one for the whole table, so a single cell will do."""
-    header = next((header for header in table.cells if _loosely(header).replace(" ", "") == "moveups"), None)
-    if header is None or np.isfinite(parse_numbers(table.cells[header])).any():  # those would be counts of moves
+    header = next((header for header in table.cells if re.fullmatch(POLICY_HEADER, _loosely(header))), None)
+    if header is None or _holds_counts(table, header):  # those would be of moves
         return None
+    refuse_twin(table, header)
     policies: dict[str, Policy] = {_loosely(name): name for name in get_args(Policy)}
     policy = None
     for index, cell in enumerate(table.text(header)):
@@ -171,13 +178,17 @@ def _entries(table: Table, shifts: _Names, posts: _Names) -> Iterator[tuple[int,
 def _grid(table: Table, headers: Sequence[str], others: Sequence[str], names: _Names) -> dict[str, str]:
     """What each header means. Among the `others`, a column of numbers is a misspelt one, whose units would be lost."""
     for header in others:
-        numbers = np.isfinite(parse_numbers(table.cells[header]))
-        counts = numbers.any() and (numbers | is_blank(table.cells[header])).all()
-        if counts and not candidates([header], BESIDE_A_GRID):
+        if _holds_counts(table, header) and not candidates([header], BESIDE_A_GRID):
             names.one(table, header)
     for header in headers:
         refuse_twin(table, header)
     return {header: names.one(table, header) for header in headers}
+
+
+def _holds_counts(table: Table, header: str) -> bool:
+    """Whether the column has numbers, and nothing else."""
+    numbers = np.isfinite(parse_numbers(table.cells[header]))
+    return bool(numbers.any() and (numbers | is_blank(table.cells[header])).all())
 
 
 def _units(table: Table, header: str, *, required: bool = False) -> list[int]:

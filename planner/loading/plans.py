@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from planner.errors import InputError
-from planner.evaluation.deployments import corners_named, fitted_to
+from planner.evaluation.deployments import corners_named, deploy, fitted_to
 from planner.evaluation.simulate import simulate
 from planner.inputs.deployment import read_deployment
 from planner.inputs.plan_file import read_plan
@@ -76,8 +76,10 @@ def _differs(saved: object, now: object, fixed_keys: bool) -> bool:
 
 
 def load_baseline(study: Study, path: str | os.PathLike[str]) -> Plan:
-    """A `Plan` in either case: a table is replayed for its figures. Any warning of changed inputs is its last note."""
-    plan = load_deployment(study, path)
-    if isinstance(plan, Plan):
-        return replace(plan, notes=(*plan.notes, *changes_since(study, plan)))
-    return simulate(study, plan)
+    """A `Plan` in either case, as the other commands would take it. Any warning of changed inputs is its last note.
+
+    A table is replayed for its figures. So is a plan whose policy has changed, or whose stations have moved.
+    """
+    given = load_deployment(study, path)
+    plan = given if isinstance(given, Plan) and not deploy(study, given).warnings else simulate(study, given)
+    return replace(plan, notes=(*plan.notes, *changes_since(study, given)))

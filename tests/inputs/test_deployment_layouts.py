@@ -60,3 +60,45 @@ def test_a_grids_period_stands_for_its_shifts(read):
 def test_a_doubtful_table_is_refused(read, lines, message):
     with pytest.raises(InputError, match=message):
         read(*lines)
+
+
+@pytest.mark.parametrize(
+    ("lines", "policy"),
+    [
+        (("post,units,move_ups", "S2,1,none", "S3,1,none"), "none"),
+        (("post,units,Move-ups", "S2,1,", "S3,1, On clear "), "on-clear"),
+        (("post,units,move_ups", "S2,1,None", "S3,1,-"), "none"),
+        (("post,day,Move-up policy", "S2,1,FULL"), "full"),
+        (("shift,S2,MoveUps", "day,1,full"), "full"),
+        (("post,units,move_ups", "S2,1,"), None),
+        (("post,units,move_ups", "S2,1,14", "S3,1,"), None),  # a count of moves
+    ],
+)
+def test_a_table_may_name_its_move_up_policy(read, lines, policy):
+    assert getattr(read(*lines), "policy", None) == policy
+
+
+@pytest.mark.parametrize(
+    ("cells", "message"),
+    [
+        (("full", "ful"), "row 3: there is no move-up policy 'ful'. Did you mean 'full'"),
+        (("full", "none"), "row 3: the move-up policy is 'none' here, and 'full' above"),
+        (("full", "2"), "row 3: there is no move-up policy '2'"),
+        (("yes", "yes"), "row 2.*'none', 'on-clear', 'full'"),
+    ],
+)
+def test_a_doubtful_policy_is_refused(read, cells, message):
+    with pytest.raises(InputError, match=message):
+        read("post,units,move_ups", f"S2,1,{cells[0]}", f"S3,1,{cells[1]}")
+
+
+def test_two_columns_of_policies_are_refused(read):
+    with pytest.raises(InputError, match="two different columns"):
+        read("post,units,move_ups,move_ups", "S2,1,full,none")
+
+
+def test_a_corner_is_not_taken_for_the_station_that_has_its_name(tmp_path):
+    corner = "Mill Road & Quay (40.009N 89.982W)"
+    (tmp_path / "plan.csv").write_text(f"post,units\n{corner},1\nMill Road & Quay,2")
+    names = {"post_ids": ["S1"], "post_names": ["Mill Road & Quay"], "is_corner": lambda name: "&" in name}
+    assert read_deployment(tmp_path / "plan.csv", shifts={"day": ["day"]}, **names) == {"day": {corner: 1, "S1": 2}}
