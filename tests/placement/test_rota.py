@@ -59,3 +59,30 @@ def test_none_is_offered_where_the_plan_has_no_service_to_spare():
 def test_a_plan_for_part_of_the_week_is_refused():
     with pytest.raises(InputError, match="leaves out night"):
         plan_crews(make_study(CALLS), {"day": {"M": 1}})
+
+
+GAPS = [{"day": "07:00-19:00"}, {"early": "01:00-07:00", "day": "09:00-15:00", "late": "16:00-22:00"}]
+
+
+@pytest.mark.parametrize("policy", ["none", "on-clear", "full"])
+@pytest.mark.parametrize("hours", GAPS)
+def test_hours_in_no_shift_are_staffed_as_in_the_plans_own_replay(policy, hours):
+    crews = {"hours": [6], "starts": ["01:00", "07:00", "09:00", "13:00", "16:00"]}
+    settings = {"shifts": {"hours": hours}, "move_ups": {"policy": policy}, "service": {"return_minutes": None}}
+    study = make_study(CALLS, crews=crews, **settings)
+    plan = {shift: {"W": 1, "M": 1 + index, "E": 1} for index, shift in enumerate(hours)}
+    worked, planned = plan_crews(study, plan), simulate(study, plan)
+    assert worked.full.spare_hours == 0
+    assert [shift.on_time for shift in worked.full.shifts.values()] == [shift.on_time for shift in planned.shifts]
+    assert "The hours in no shift get no crews" in worked.notes[-1].text
+
+
+@pytest.mark.parametrize("hours", [12, 24])
+def test_a_call_before_the_shift_keeps_a_unit_from_it_but_leaves_no_queue(hours):
+    """Each day's calls take an hour: those at 03:00 and 06:30 are in no shift, and 07:10 is the only late one."""
+    minutes = np.add.outer(np.arange(260) * 1440, [180, 390, 430, 520, 600, 700]).ravel()
+    settings = {"shifts": {"hours": GAPS[0]}, "crews": {"hours": [hours], "starts": ["07:00"]}}
+    study, plan = make_study(calls_at(minutes, (5, 1), 60), [post("M", 5)], **settings), {"day": {"M": 1}}
+    crews = plan_crews(study, plan)
+    assert (crews.needed_hours, crews.full.paid_hours) == (7 * 12, 7 * hours)
+    assert crews.full.on_time == simulate(study, plan).on_time == 3 / 4
