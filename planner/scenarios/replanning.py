@@ -48,7 +48,7 @@ class Replanner:
         self._baseline = baseline
         self._workers = workers
         self._shifts = {shift: ShiftChange(self.judge, baseline, scenario, shift) for shift in baseline.replayed.orders}
-        self.touched = [shift for shift, change in self._shifts.items() if change.is_touched]
+        self._touched = [shift for shift, change in self._shifts.items() if change.is_touched]
 
     @property
     def can_spare_the_units(self) -> bool:
@@ -61,9 +61,9 @@ class Replanner:
     def replan(self) -> Replanned:
         before = self._baseline.replayed.orders
         beyond_target = self._baseline.is_beyond_target
-        if not self.touched:
+        if not self._touched:
             return Replanned(before, before, before, regained=True if beyond_target else None)
-        found = dict(on_threads(lambda shift: self._shifts[shift].answers(), self.touched, self._workers))
+        found = dict(on_threads(lambda shift: self._shifts[shift].answers(), self._touched, self._workers))
         lost = {**before, **{shift: answers.lost for shift, answers in found.items()}}
         moved = {**before, **{shift: answers.moved for shift, answers in found.items()}}
         if beyond_target:
@@ -163,7 +163,8 @@ class ShiftChange:
             return before[~self._closed[before]]
         if not self.can_spare_the_units:
             name = self._judge.study.shifts[self._shift].name
-            raise InputError(f"{name} cannot spare {-self._added_units} units", "Remove fewer.")
+            units = "a unit" if self._added_units == -1 else f"{-self._added_units} units"
+            raise InputError(f"{name} cannot spare {units}", "Remove fewer.")
         answering = search.resize(self._kept, len(self._kept) + self._added_units)
         return self._finished(search, np.append(answering, before[self._unattended[before]]))
 

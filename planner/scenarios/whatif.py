@@ -130,8 +130,6 @@ def _answer(baseline: Baseline, task: Task, workers: int | None = 1) -> Scenario
     replanned = replanner.replan()
 
     known: dict[tuple[bytes, ...], Answer] = {}  # the three are often the same
-    if not replanner.touched and not scenario.changes_conditions:  # closing an unstaffed post changes nothing
-        known[_key(baseline.replayed.orders)] = baseline.answer
 
     def answer_of(orders: Orders) -> Answer:
         if _key(orders) not in known:

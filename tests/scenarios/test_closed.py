@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from planner import InputError, Scenario, plan_crews, read_plan, save_whatif, simulate, station_closures, what_if
+from planner.evaluation.basis import given_basis
 from planner.evaluation.deployments import deploy
-from planner.evaluation.judge import Judge, given_basis
+from planner.evaluation.judge import Judge
 from planner.evaluation.sampler import Sampler
 from planner.placement.advice import advise
 from planner.scenarios.whatif import moved_plan
@@ -47,6 +48,12 @@ def test_it_counts_for_no_ceiling(study, saved, shut_in):
     assert saved.closed == replayed.closed == dict.fromkeys(shut_in, ("W",))
     for shifts in (saved.shifts, replayed.shifts, what_if(study, saved, []).baseline.shifts.values()):
         assert [shift.ceiling for shift in shifts] == pytest.approx([day, 1 - IS_WEST[~IS_DAY].mean()])
+
+
+def test_closing_an_unstaffed_post_still_lowers_the_ceiling(study):
+    result = what_if(study, {"day": {"M": 2}, "night": {"M": 2}}, [Scenario(close="W")])
+    (closure,) = result.scenarios
+    assert (result.baseline.ceiling, closure.lost.change, closure.restored.ceiling) == (1, 0, 0.5)
 
 
 def test_spare_crews_go_elsewhere(study, saved, shut_in):

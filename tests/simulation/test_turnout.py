@@ -123,10 +123,10 @@ def test_enough_units_reach_the_ceiling(quiet):
     assert simulate(quiet, {"all": {"P5": 1}}).ceiling == result.ceiling
 
 
-def test_a_plan_leaves_a_slow_post_empty():
-    posts = [post("Slow", 5, turnout_minutes=7), post("Near", 6)]
+def test_a_unit_kept_at_a_slow_post_does_not_spoil_a_plan():
+    posts = [post("Slow", 5, turnout_minutes=7, min_units=1), post("Near", 6)]
     plan = make_plan(make_study(calls_at(np.arange(600) * 300, (5, 1), 10), posts, shifts=ALWAYS))
-    assert plan.met and list(plan.deployment["all"]) == ["Near"]
+    assert plan.met and plan.deployment["all"]["Slow"] == 1
 
 
 def test_maps_and_files_for_cad_draw_districts_and_coverage_by_time_of_arrival():

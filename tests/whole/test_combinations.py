@@ -167,6 +167,7 @@ def test_a_deployment_keeps_its_bounds_its_closures_and_its_figure(seed, tmp_pat
     path = tmp_path / "whatif/plan.json"
     moved = check_every_command(case, study, path, answers.moved.on_time, policy, closed)
     check_ceilings(case, study, moved, closed)
+    assert moved.ceiling == answers.moved.ceiling
     planner.export_plan(study, moved, tmp_path / "export", format="csv")
     with (tmp_path / "export/compliance.csv").open(encoding="utf-8-sig", newline="") as file:
         rows = [(row["shift"], row["post_id"]) for row in csv.DictReader(file)]
