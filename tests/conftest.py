@@ -22,6 +22,14 @@ def shared():
 
 
 @pytest.fixture
+def no_privacy(monkeypatch):
+    """One spot is a crowd, so that a synthetic town of a few places has all its figures."""
+    from planner.tuning.privacy import Crowds
+
+    monkeypatch.setattr(Crowds, "FEWEST", 1)
+
+
+@pytest.fixture
 def run(capfd):
     """Run the command in this process, and return its exit code, standard output and standard error."""
     from planner.cli.app import main

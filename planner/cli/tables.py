@@ -6,14 +6,17 @@ from typing import TYPE_CHECKING
 
 from planner.cli.common import print_table, say
 from planner.model.verdict import VERDICT_WORDS, shown_share
+from planner.model.withheld import WITHHELD_NOTE, is_withheld
 
 if TYPE_CHECKING:
     from planner.model.plan import History, Plan, Service, ShiftPlan
     from planner.model.records import Note
     from planner.model.validation import Agreement
     from planner.model.verdict import RequirementResult, Verdict
+    from planner.model.withheld import HasMinutes
     from planner.simulation.policies import NamesPolicy
 
+MINUTES = ("mean_minutes", "median_minutes", "p90_minutes")
 SERVICE = (
     "Calls",
     "On time",
@@ -36,17 +39,27 @@ def minutes(value: float | None) -> str:
     return "never" if value is None else f"{value:.1f}"
 
 
+def response_minutes(figures: "HasMinutes", key: str) -> str:
+    """Their mean, median or 90th percentile, by its key."""
+    return "withheld" if is_withheld(figures, key) else minutes(getattr(figures, key))
+
+
+def print_why_withheld(figures: "Iterable[HasMinutes]") -> None:
+    """If any is."""
+    if any(part.withheld for part in figures):
+        paragraph(WITHHELD_NOTE)
+
+
 def interval(bounds: tuple[float, float]) -> str:
     return f"{bounds[0] * 100:.1f}-{bounds[1] * 100:.1f}"
 
 
-def _service(each: "Service", no_time: str = "never") -> list[str]:
-    times = (each.mean_minutes, each.median_minutes, each.p90_minutes)
+def _service(each: "Service") -> list[str]:
     shares = (each.within_backup, each.late.distance, each.late.delay, each.late.busy)
     head = [f"{each.calls_scored:,}", f"{each.on_time:.1%}", interval(each.on_time_interval)]
     return [
         *head,
-        *(no_time if time is None else minutes(time) for time in times),
+        *(response_minutes(each, key) for key in MINUTES),
         *(f"{share:.1%}" for share in shares),
     ]
 
@@ -91,12 +104,21 @@ def print_requirements(results: "Sequence[RequirementResult]") -> None:
             return f"{value:.2f} min"
         return shown_share(value, each.target) if each.measure == "share" else f"{value:.1%}"
 
-    rows = [
-        (r.name, r.zone or "all", f"{r.calls:,}", shown(r, r.logged), shown(r, r.figure),
-         " to ".join(shown(r, bound) for bound in r.interval) if r.figure is not None else "-", shown(r, r.target),
-         VERDICT_WORDS[r.verdict], "" if r.cost_unit_hours is None else f"{r.cost_unit_hours:,.0f}")
-        for r in results
-    ]  # fmt: skip
+    def cells(result: "RequirementResult") -> list[str]:
+        bounds = " to ".join(shown(result, bound) for bound in result.interval)
+        return [
+            result.name,
+            result.zone or "all",
+            f"{result.calls:,}",
+            "withheld" if result.logged_withheld else shown(result, result.logged),
+            "withheld" if result.withheld else shown(result, result.figure),
+            "-" if result.figure is None else bounds,
+            shown(result, result.target),
+            VERDICT_WORDS[result.verdict],
+            "" if result.cost_unit_hours is None else f"{result.cost_unit_hours:,.0f}",
+        ]
+
+    rows = [cells(result) for result in results]
     if rows:
         headers = (
             "Requirement",
@@ -110,6 +132,8 @@ def print_requirements(results: "Sequence[RequirementResult]") -> None:
             "Cost, unit-h/wk",
         )
         print_table(headers, rows)
+    if any(result.withheld or result.logged_withheld for result in results):
+        paragraph(WITHHELD_NOTE)
 
 
 def print_policy(result: "NamesPolicy") -> None:
@@ -181,11 +205,13 @@ def print_replay(plan: "Plan", districts: bool) -> None:
                 post.post_id,
                 post.units,
                 f"{post.busy_fraction:.0%}",
-                *(_service(post.district, "-") if post.district else "0"),
+                *(_service(post.district) if post.district else "0"),
             )
             for post in shift.posts
         ]
         print_table(("District", "Units", "Busy", *SERVICE), rows, title=shift.name)
+    listed = [post.district for shift in plan.shifts for post in shift.posts if districts and post.district]
+    print_why_withheld([plan, *plan.shifts, *plan.priorities.values(), *listed])
     if moves := plan.move_ups:
         rows = [
             (name, f"{gain * 100:+.1f}", f"{moves.moves_per_shift[name]:.1f}")
@@ -209,7 +235,7 @@ def print_history(history: "History") -> None:
             name,
             f"{each.calls:,}",
             f"{each.within_standard:.1%}",
-            *map(minutes, (each.mean_minutes, each.median_minutes, each.p90_minutes)),
+            *(response_minutes(each, key) for key in MINUTES),
         )
         for name, each in (*history.shifts.items(), ("all", history.overall))
     ]
@@ -218,5 +244,6 @@ def print_history(history: "History") -> None:
         rows,
         title="Response times as logged",
     )
+    print_why_withheld([history.overall, *history.shifts.values()])
     for caveat in history.caveats:
         paragraph(caveat)

@@ -16,7 +16,14 @@ from planner.cli.common import (
     say,
     showing_progress,
 )
-from planner.cli.tables import minutes, paragraph, print_notes, print_policy, print_requirements
+from planner.cli.tables import (
+    paragraph,
+    print_notes,
+    print_policy,
+    print_requirements,
+    print_why_withheld,
+    response_minutes,
+)
 
 if TYPE_CHECKING:
     from planner.model.validation import Comparison, Validation
@@ -58,9 +65,9 @@ def validate(
 
 def _cells(each: "Comparison | Validation") -> list[str]:
     logged, modelled = each.logged, each.modelled
-    times = (logged.median_minutes, modelled.median_minutes, logged.p90_minutes, modelled.p90_minutes)
+    times = [response_minutes(side, key) for key in ("median_minutes", "p90_minutes") for side in (logged, modelled)]
     shares = f"{logged.on_time:.1%}", f"{modelled.on_time:.1%}", f"{(modelled.on_time - logged.on_time) * 100:+.1f}"
-    return [f"{each.calls:,}", *shares, *map(minutes, times), "yes" if each.agrees else "NO"]
+    return [f"{each.calls:,}", *shares, *times, "yes" if each.agrees else "NO"]
 
 
 def _print(result: "Validation") -> None:
@@ -73,6 +80,7 @@ def _print(result: "Validation") -> None:
     ):
         rows = [(part.name, *_cells(part)) for part in parts]
         print_table((title, *headers), [*rows, ("all", *_cells(result))] if title == "Shift" else rows)
+    print_why_withheld(part.logged for part in (*result.by_load, *result.shifts))
     print_requirements(result.requirements)
     print_policy(result)
     for text in (result.summary, *result.findings):

@@ -21,7 +21,15 @@ from planner.cli.common import (
     say,
     showing_progress,
 )
-from planner.cli.tables import minutes, paragraph, print_agreement, print_policy, print_requirements, verdict_cells
+from planner.cli.tables import (
+    paragraph,
+    print_agreement,
+    print_policy,
+    print_requirements,
+    print_why_withheld,
+    response_minutes,
+    verdict_cells,
+)
 from planner.errors import InputError
 from planner.tuning.placement import Searches
 
@@ -149,7 +157,7 @@ def _cells(figures: "Figures", target: float, verdict_part: str = "") -> tuple[s
         f"{figures.change * 100:+.1f}",
         f"{low:+.1f} to {high:+.1f}",
         f"{figures.more_late_calls_per_year:+,.0f}",
-        minutes(figures.p90_minutes),
+        response_minutes(figures, "p90_minutes"),
         f"{figures.unit_hours_per_week:,.0f}",
         *verdict_cells(figures.on_time, figures.on_time_interval, figures.verdict, target, verdict_part),
     )
@@ -170,6 +178,7 @@ def _print_scenario(whole: "WhatIf", result: "ScenarioResult", study: "Study") -
         totals |= {"today's deployment": whole.today, f"today's, {LOST}": result.today}
     rows = [(name, *_cells(answer, share, answer.verdict_part)) for name, answer in totals.items()]
     print_table(("All shifts", *HEADERS), rows)
+    print_why_withheld(result.lost.shifts.values())
 
     for name in (LOST, MOVED):
         _print_who_suffers(name, answers[name], study)

@@ -10,6 +10,7 @@
 | `intervals.py` | Means and their 95% intervals |
 | `clauses.py`, `requirements.py`, `months.py` | A contract: the calls of each clause, its result, and a bad month |
 | `figures.py`, `workload.py` | The figures and verdicts of a `Plan` |
+| `disclosure.py` | Which of those figures privacy withholds, and which of the log's |
 | `summary.py`, `notes.py` | Its words |
 | `today.py` | Today's deployment beside a plan |
 | `history.py`, `accreditation.py` | Response times as logged |

@@ -5,8 +5,16 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.arrays import Floats, Ints
 from planner.evaluation.basis import Basis
+from planner.evaluation.disclosure import (
+    ALL_CALLS,
+    Group,
+    Withholding,
+    shown_service,
+    treats_priorities_apart,
+    withheld_in_replay,
+)
 from planner.evaluation.history import history
 from planner.evaluation.judge import ShiftReplay, all_responses
 from planner.evaluation.notes import scoring_notes, unplanned_notes
@@ -16,7 +24,6 @@ from planner.evaluation.summary import summary
 from planner.evaluation.workload import Workload, all_busy_chance, workload
 from planner.model.plan import Method, Plan, PostPlan, Service, ShiftPlan
 from planner.model.verdict import RequirementResult, Verdict, verdict_of, worst
-from planner.privacy.places import shown_service
 from planner.replay.service import Orders
 from planner.study import Study
 
@@ -68,10 +75,11 @@ def driving(study: Study, orders: Orders, replays: Mapping[int, ShiftReplay]) ->
 def describe(
     study: Study, orders: Orders, replays: Mapping[int, ShiftReplay], basis: Basis, method: Method | Literal["given"]
 ) -> Plan:
-    """The plan that those orders make, with every figure that their replays give."""
+    """The plan that those orders make, with every figure that their replays give and that may be shown."""
     responses = all_responses(replays)
-    week = responses.service(study.config.standard.backup_minutes)
-    shifts = tuple(_shift_plan(study, shift, order, replays[shift], basis) for shift, order in orders.items())
+    withheld = withheld_in_replay(study, replays)
+    week = _service(study, responses, withheld, ALL_CALLS)
+    shifts = tuple(_shift_plan(study, shift, order, replays[shift], basis, withheld) for shift, order in orders.items())
     requirements = requirements_of(study, orders, replays)
     verdict, worst_part = whole_verdict(study, replays, requirements)
     driven = driving(study, orders, replays)
@@ -96,8 +104,8 @@ def describe(
         shift_target=study.config.judges_shifts,
         shifts=shifts,
         calls=dict(study.log.counts),
-        within_minutes=responses.within_minutes(),
-        priorities=_priorities(study, responses),
+        within_minutes=() if ALL_CALLS in withheld else responses.within_minutes(),
+        priorities=_priorities(study, responses, withheld),
         history=history(study),
         policy=study.policy.name,
         slack=study.policy.slack,
@@ -112,6 +120,10 @@ def describe(
     )
 
 
+def _service(study: Study, responses: Responses, withheld: Withholding, group: Group) -> Service:
+    return shown_service(responses.service(study.config.standard.backup_minutes), withheld.get(group))
+
+
 def _margin(week: Service) -> float:
     """From the share on time down to the foot of its interval, rounded up to a tenth of a point."""
     low, _ = week.on_time_interval
@@ -123,14 +135,16 @@ def _calls_per_hour(shifts: Sequence[ShiftPlan]) -> float:
     return float(np.average([shift.calls_per_hour for shift in shifts], weights=hours))
 
 
-def _shift_plan(study: Study, index: int, order: Ints, replay: ShiftReplay, basis: Basis) -> ShiftPlan:
+def _shift_plan(
+    study: Study, index: int, order: Ints, replay: ShiftReplay, basis: Basis, withheld: Withholding
+) -> ShiftPlan:
     shift = study.shifts[index]
     responses = replay.responses
     units = study.units(order)
-    work = workload(study, index, units > 0)
+    work = workload(study, index, replay.staffed)
     verdict = shift_verdict(study, responses)
     return ShiftPlan(
-        **vars(responses.service(study.config.standard.backup_minutes)),
+        **vars(_service(study, responses, withheld, Group.of_shift(index))),
         **vars(shift),
         hours_per_week=shift.hours_per_week,
         calls_per_hour=study.calls_per_hour(index),
@@ -146,7 +160,7 @@ def _shift_plan(study: Study, index: int, order: Ints, replay: ShiftReplay, basi
         scored_on="logged" if replay.source == "logged" else "drawn",
         busy_fraction=busy_fraction(replay, len(order)),
         moves_per_12_unit_hours=driving(study, {index: order}, {index: replay}).moves,
-        posts=_post_plans(study, units, work, replay, _districts(study, index, units > 0, responses)),
+        posts=_post_plans(study, units, work, replay, _districts(study, index, replay, withheld)),
         posting_order=study.ids_of(order),
     )
 
@@ -185,23 +199,19 @@ def _busy_fractions(study: Study, units: Ints, replay: ShiftReplay) -> Floats:
     return np.full(len(units), busy_fraction(replay, int(units.sum())))
 
 
-def _districts(study: Study, shift: int, staffed: Bools, responses: Responses) -> dict[int, Service]:
+def _districts(study: Study, shift: int, replay: ShiftReplay, withheld: Withholding) -> dict[int, Service]:
     """By post, for those whose first-due district has calls."""
-    logged = np.flatnonzero((study.demand.shift == shift) & study.demand.scored)
-    logged_district = study.first_due(study.call_node[logged], staffed).post
     districts = {}
-    for post in np.flatnonzero(staffed).tolist():
-        in_district = responses.district == post
+    for post in np.flatnonzero(replay.staffed).tolist():
+        in_district = replay.responses.district == post
         if in_district.any():
-            service = responses[in_district].service(study.config.standard.backup_minutes)
-            districts[post] = shown_service(service, study.places, logged[logged_district == post])
+            districts[post] = _service(study, replay.responses[in_district], withheld, Group("district", (shift, post)))
     return districts
 
 
-def _priorities(study: Study, responses: Responses) -> dict[str, Service]:
-    """The most urgent first; and only where the study treats priorities apart."""
-    standard = study.config.standard
-    if not standard.priorities and not study.config.calls.priority_order:
+def _priorities(study: Study, responses: Responses, withheld: Withholding) -> dict[str, Service]:
+    """The most urgent first."""
+    if not treats_priorities_apart(study):
         return {}
     names, priority_of_call = study.demand.priorities
     priority_of_response = priority_of_call[responses.source]
@@ -213,5 +223,6 @@ def _priorities(study: Study, responses: Responses) -> dict[str, Service]:
     services = {}
     for priority in sorted(np.unique(priority_of_response).tolist(), key=rank):
         name = str(names[priority]) or "none"
-        services[name] = responses[priority_of_response == priority].service(standard.backup_minutes)
+        with_priority = responses[priority_of_response == priority]
+        services[name] = _service(study, with_priority, withheld, Group("priority", (priority,)))
     return services

@@ -22,6 +22,7 @@ class Parts(NamedTuple):
     shifts: tuple[Comparison, ...]
     districts: tuple[Comparison, ...]
     by_load: tuple[Comparison, ...]  # the calmest first
+    unlisted_districts: tuple[Comparison, ...]  # crowds that are withheld to hide another: they count, unnamed
 
 
 class Findings(NamedTuple):
@@ -107,12 +108,13 @@ def summary(study: Study, whole: Comparison, agrees: bool) -> str:
 def findings(study: Study, whole: Comparison, parts: Parts, impossible: str) -> Findings:
     """`impossible` is from `beyond_fleet`."""
     shifts_differ = _calls_off(parts.shifts) > Agreeing.CALLS_OFF * whole.calls
-    districts_differ = _calls_off(parts.districts) > Agreeing.CALLS_OFF_IN_DISTRICTS * whole.calls
+    all_districts = (*parts.districts, *parts.unlisted_districts)
+    districts_differ = _calls_off(all_districts) > Agreeing.CALLS_OFF_IN_DISTRICTS * whole.calls
     loads_differ = _calls_off(parts.by_load) > Agreeing.CALLS_OFF * whole.calls
     agrees = whole.agrees and not (shifts_differ or districts_differ or loads_differ or impossible)
 
     sentences = [impossible] if impossible else []
-    if not whole.agrees:
+    if not whole.agrees and not whole.logged.withheld:
         sentences.append(
             f"The median and 90th percentile are {_minutes(whole.modelled)} minutes in the model, "
             f"and {_minutes(whole.logged)} in the log."

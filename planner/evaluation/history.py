@@ -4,6 +4,7 @@ import numpy as np
 
 from planner.arrays import Bools, Floats
 from planner.estimation.trips import TRAVEL_SEQUENCE, clock_start, logged_minutes, spread
+from planner.evaluation.disclosure import ALL_CALLS, Group, shown_observed, withheld_in_log
 from planner.model.plan import REPORTED_MINUTES, History, Observed
 from planner.simulation.state import TOLERANCE
 from planner.study import Study
@@ -32,12 +33,15 @@ def history(study: Study) -> History | None:
     if not timed.any():
         return None
     limit = study.urgency.limit_minutes
+    withheld = withheld_in_log(study)
+    overall = shown_observed(_observed(minutes[timed], limit[timed]), withheld.get(ALL_CALLS))
     shifts = {}
     for index, shift in enumerate(study.shifts):
         in_shift = timed & (study.demand.shift == index)
         if in_shift.any():
-            shifts[shift.name] = _observed(minutes[in_shift], limit[in_shift])
-    return History(overall=_observed(minutes[timed], limit[timed]), shifts=shifts, caveats=_caveats(study, timed))
+            observed = _observed(minutes[in_shift], limit[in_shift])
+            shifts[shift.name] = shown_observed(observed, withheld.get(Group.of_shift(index)))
+    return History(overall=overall, shifts=shifts, caveats=_caveats(study, timed))
 
 
 def _observed(minutes: Floats, limit: Floats) -> Observed:

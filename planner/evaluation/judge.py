@@ -27,6 +27,7 @@ class ShiftReplay:
 
     responses: Responses
     source: Source
+    staffed: Bools  # by post
     hours: float  # of the shift that the calls span
     busy_hours: Floats  # in that time, by the post that each unit left
     moves: int  # in that time, of units that were already free
@@ -130,6 +131,7 @@ class Judge:
         return ShiftReplay(
             responses=observe(self.study, self.basis, shift, sample, dispatches, staffed),
             source=source,
+            staffed=staffed,
             hours=self.sampler.hours(source, shift),
             busy_hours=busy_hours(sample, dispatches, shift),
             moves=int(dispatches.moves[shift]),

@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.arrays import Floats
 from planner.evaluation.clauses import Clause, clauses_of
+from planner.evaluation.disclosure import Group, Withholding, shown_requirement, withheld_in_log, withheld_in_replay
 from planner.evaluation.history import exact_minutes
 from planner.evaluation.intervals import Interval, Z, mean_interval
 from planner.evaluation.judge import ShiftReplay, all_responses
@@ -26,21 +27,37 @@ class _Measured(NamedTuple):
 def judge_requirements(
     study: Study, replays: Mapping[int, ShiftReplay], sizes: Mapping[int, float]
 ) -> tuple[RequirementResult, ...]:
-    """The clauses that have calls, and then any bound on the workload. `sizes` is each shift's fleet."""
-    results = []
-    if clauses := clauses_of(study):
-        responses = all_responses(replays)
-        for clause in clauses:
-            if result := judge_clause(study, clause, responses):
-                results.append(_with_log(study, clause, result))
+    """As they may be shown: the clauses that have calls, and then any bound on the workload.
+
+    `sizes` is each shift's fleet.
+    """
+    results = _judge_clauses(study, replays)
     most_busy = study.config.service.max_busy_fraction
     if most_busy is not None:
         results.append(_judge_workload(study, replays, sizes, most_busy))
     return tuple(results)
 
 
+def _judge_clauses(study: Study, replays: Mapping[int, ShiftReplay]) -> list[RequirementResult]:
+    clauses = clauses_of(study)
+    if not clauses:
+        return []
+    responses = all_responses(replays)
+    in_replay = withheld_in_replay(study, replays) if any(clause.by_mean for clause in clauses) else {}
+    in_log = withheld_in_log(study)
+    results = []
+    for clause in clauses:
+        if result := judge_clause(study, clause, responses):
+            shown = shown_requirement(result, clause, in_replay.get(Group.of_clause(clause)))
+            results.append(_with_log(study, clause, shown, in_log))
+    return results
+
+
 def judge_clause(study: Study, clause: Clause, responses: Responses) -> RequirementResult | None:
-    """On those of the responses that it is about. None where it has no calls."""
+    """On those of the responses that it is about; None where it has no calls.
+
+    Its figures are the true ones, for planning. Only `judge_requirements` gives what may be shown.
+    """
     requirement = clause.requirement
     responses = responses[clause.holds(study, responses.source, responses.node)]
     if clause.by_mean and responses.has_road.any():
@@ -96,23 +113,23 @@ def _ceiling(clause: Clause, responses: Responses, figure: float | None) -> floa
     return min(ceiling, figure) if clause.by_mean else max(ceiling, figure)
 
 
-def _with_log(study: Study, clause: Clause, result: RequirementResult) -> RequirementResult:
-    """With the log's own figures. One from too few places would tell how long some home waited, so it is left out."""
-    calls = clause.logged(study)
-    if clause.by_mean and not study.places.are_a_crowd(calls):
-        result = replace(result, ceiling=None)
+def _with_log(study: Study, clause: Clause, result: RequirementResult, withheld: Withholding) -> RequirementResult:
+    """With the log's own figures, but for those withheld."""
     minutes = exact_minutes(study)
+    calls = clause.logged(study)
     calls = calls[np.isfinite(minutes[calls])]
-    if not study.places.are_a_crowd(calls):
+    if not len(calls):
         return result
     value = clause.value(minutes[calls])
     month_of_call = months_of(study.calls.received[calls])
     months = []
     for month in np.unique(month_of_call).tolist():
-        in_month = month_of_call == month
-        if study.places.are_a_crowd(calls[in_month]):
+        if Group.of_month(clause, month) not in withheld:
+            in_month = month_of_call == month
             months.append(LoggedMonth(month=month, calls=int(in_month.sum()), figure=float(value[in_month].mean())))
-    return replace(result, logged=float(value.mean()), logged_months=tuple(months))
+    reason = withheld.get(Group.of_clause(clause))
+    logged = None if reason else float(value.mean())
+    return replace(result, logged=logged, logged_withheld=reason, logged_months=tuple(months))
 
 
 def busy_fraction(replay: ShiftReplay, units: float) -> float:

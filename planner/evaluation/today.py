@@ -1,11 +1,12 @@
 """Today's deployment beside a plan, on the plan's own calls."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from planner.evaluation.basis import Basis
 from planner.evaluation.deployments import deploy
+from planner.evaluation.disclosure import withheld_areas
 from planner.evaluation.judge import Judge, ShiftReplay, all_responses
 from planner.evaluation.responses import Responses
 from planner.model.plan import AreaChange, TodaysService
@@ -45,18 +46,18 @@ def todays_service(judge: Judge, basis: Basis, planned: Mapping[int, ShiftReplay
         on_time_by_shift={study.shifts[shift].name: replay.responses.figure for shift, replay in replays.items()},
         change_interval=change.interval,
         more_late_calls_per_year=-change.gain * yearly_calls,
-        areas=_area_changes(study, today, plan, yearly_calls),
+        areas=_area_changes(study, today, plan, yearly_calls, withheld_areas(study, replays)),
     )
 
 
-def _area_changes(study: Study, today: Responses, plan: Responses, yearly_calls: float) -> tuple[AreaChange, ...]:
-    """By the nearest station, with the greatest loss of calls first. An area without a crowd is left out."""
+def _area_changes(
+    study: Study, today: Responses, plan: Responses, yearly_calls: float, withheld: Collection[int]
+) -> tuple[AreaChange, ...]:
+    """By the nearest station, with the greatest loss of calls first. The `withheld` stations are left out."""
     station_of_response = study.nearest(today.node, study.stations).post
-    logged = np.flatnonzero(study.demand.scored)
-    station_of_logged = study.nearest(study.call_node[logged], study.stations).post
     areas = []
-    for station in np.unique(station_of_response[station_of_response >= 0]):
-        if not study.places.are_a_crowd(logged[station_of_logged == station]):
+    for station in np.unique(station_of_response[station_of_response >= 0]).tolist():
+        if station in withheld:
             continue
         in_area = station_of_response == station
         before = today[in_area]

@@ -1,14 +1,17 @@
 """Replay today's deployment beside the log."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.estimation.origins import LOGGED
 from planner.evaluation.basis import given_basis
 from planner.evaluation.deployments import deploy
+from planner.evaluation.disclosure import IN_SHIFTS, Group, Groups, withheld_in_log
 from planner.evaluation.figures import requirements_of
 from planner.evaluation.findings import Parts, beyond_fleet, findings, is_close, rule, summary
 from planner.evaluation.history import exact_minutes, share_within, shares_by_minute
@@ -17,6 +20,7 @@ from planner.evaluation.responses import finite
 from planner.evaluation.sampler import Sampler
 from planner.model.validation import Agreement, Comparison, ResponseTimes, Validation
 from planner.model.verdict import RequirementResult
+from planner.privacy.places import Places
 from planner.replay import streams
 from planner.replay.sample import Sample
 from planner.replay.service import Orders
@@ -26,19 +30,32 @@ from planner.tuning.evaluation import Validating
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Pairs:
-    """The calls that are compared, each with its response in minutes as logged and as replayed."""
+    """By logged call: its response in minutes, as logged and as replayed."""
 
-    call: Ints  # in the log
+    places: Places
     limit: Floats  # its standard
     logged: Floats
     modelled: Floats  # replays by calls
 
-    def compare(self, name: str, among: Bools, *, whole: bool = False) -> Comparison:
-        logged = _times(self.logged[among], self.limit[among])
-        modelled = _times(self.modelled[:, among], self.limit[among])
-        calls = int(among.sum())
-        agrees = is_close(logged, modelled, calls, whole)
-        return Comparison(name=name, calls=calls, logged=logged, modelled=modelled, agrees=agrees)
+    def compare(self, name: str, calls: Ints, *, whole: bool = False) -> Comparison:
+        """Whether they agree rests on the true minutes, even where those are withheld."""
+        logged = _times(self.logged[calls], self.limit[calls])
+        modelled = _times(self.modelled[:, calls], self.limit[calls])
+        agrees = is_close(logged, modelled, len(calls), whole)
+        if not self.places.are_a_crowd(calls):
+            logged = _without_minutes(logged)
+            modelled = _without_minutes(modelled)
+        return Comparison(name=name, calls=len(calls), logged=logged, modelled=modelled, agrees=agrees)
+
+    def compare_each(self, groups: Mapping[str, Ints]) -> tuple[Comparison, ...]:
+        return tuple(self.compare(name, calls) for name, calls in groups.items())
+
+    def curves(self, calls: Ints) -> dict[str, tuple[float, ...]]:
+        return {"logged": shares_by_minute(self.logged[calls]), "modelled": shares_by_minute(self.modelled[:, calls])}
+
+
+def _without_minutes(times: ResponseTimes) -> ResponseTimes:
+    return replace(times, median_minutes=None, p90_minutes=None, withheld="few_places")
 
 
 def _times(minutes: Floats, limit: Floats) -> ResponseTimes:
@@ -62,13 +79,24 @@ def validate(study: Study) -> Validation:
     deployment = study.today
     study, orders, _ = deploy(study, deployment)
     pairs = _Pairs(
-        call=calls,
-        limit=study.urgency.limit_minutes[calls],
-        logged=exact_minutes(study)[calls],
-        modelled=_replayed_minutes(study, orders)[:, calls],
+        places=study.places,
+        limit=study.urgency.limit_minutes,
+        logged=exact_minutes(study),
+        modelled=_replayed_minutes(study, orders),
     )
-    whole = pairs.compare("all", np.ones(len(calls), bool), whole=True)
-    parts = Parts(_by_shift(study, pairs), _by_district(study, orders, pairs), _by_load(study, pairs))
+    by_load = _by_load(study, calls)
+    by_district = _by_district(study, orders, calls)
+    withheld = withheld_in_log(study, _as_groups("load", by_load), _as_groups("district", by_district))
+    reasons = {name: withheld.get(Group("district", (name,))) for name in by_district}
+    listed = {name: by_district[name] for name, reason in reasons.items() if reason is None}
+    unlisted = {name: by_district[name] for name, reason in reasons.items() if reason == "subtraction"}
+    whole = pairs.compare("all", calls, whole=True)
+    parts = Parts(
+        shifts=pairs.compare_each(_by_shift(study, calls)),
+        districts=pairs.compare_each(listed),
+        by_load=pairs.compare_each(by_load),
+        unlisted_districts=pairs.compare_each(unlisted),
+    )
     found = findings(study, whole, parts, beyond_fleet(study, orders))
     notes = (*study.notes, *study.estimate.homes.notes, estimated.note)
     return Validation(
@@ -83,7 +111,7 @@ def validate(study: Study) -> Validation:
         shifts=parts.shifts,
         districts=parts.districts,
         by_load=parts.by_load,
-        within_minutes={"logged": shares_by_minute(pairs.logged), "modelled": shares_by_minute(pairs.modelled)},
+        within_minutes={"logged": (), "modelled": ()} if IN_SHIFTS in withheld else pairs.curves(calls),
         deployment=dict(deployment),
         deployment_source=estimated.source,
         policy=study.policy.name,
@@ -131,27 +159,27 @@ def _requirements(study: Study, orders: Orders) -> tuple[RequirementResult, ...]
     return requirements_of(study, orders, judge.replay(orders))
 
 
-def _by_shift(study: Study, pairs: _Pairs) -> tuple[Comparison, ...]:
-    shift_of_call = study.demand.shift[pairs.call]
-    return tuple(pairs.compare(study.shifts[shift].name, shift_of_call == shift) for shift in np.unique(shift_of_call))
+def _as_groups(kind: Literal["load", "district"], by_name: Mapping[str, Ints]) -> Groups:
+    return {Group(kind, (name,)): calls for name, calls in by_name.items()}
 
 
-def _by_district(study: Study, orders: Orders, pairs: _Pairs) -> tuple[Comparison, ...]:
-    """By the nearest post that any shift staffs. A district without a crowd is left out."""
+def _by_shift(study: Study, calls: Ints) -> dict[str, Ints]:
+    shift_of_call = study.demand.shift[calls]
+    return {study.shifts[shift].name: calls[shift_of_call == shift] for shift in np.unique(shift_of_call)}
+
+
+def _by_district(study: Study, orders: Orders, calls: Ints) -> dict[str, Ints]:
+    """By the nearest post that any shift staffs."""
     staffed = study.units(np.concatenate(list(orders.values()))) > 0
-    post_of_call = study.nearest(study.call_node[pairs.call], staffed).post
-    return tuple(
-        pairs.compare(study.posts[post].id, post_of_call == post)
-        for post in np.flatnonzero(staffed)
-        if study.places.are_a_crowd(pairs.call[post_of_call == post])
-    )
+    post_of_call = study.nearest(study.call_node[calls], staffed).post
+    return {study.posts[post].id: calls[post_of_call == post] for post in np.unique(post_of_call[post_of_call >= 0])}
 
 
-def _by_load(study: Study, pairs: _Pairs) -> tuple[Comparison, ...]:
+def _by_load(study: Study, calls: Ints) -> dict[str, Ints]:
     """By how many other calls were in progress."""
-    load = study.demand.load[pairs.call]
+    load = study.demand.load[calls]
     tops = _load_group_tops(load)
-    groups = []
+    groups = {}
     bottom = 0
     for top in tops:
         if top == tops[-1]:
@@ -160,9 +188,9 @@ def _by_load(study: Study, pairs: _Pairs) -> tuple[Comparison, ...]:
             name = f"{bottom} to {top}"
         else:
             name = str(top)
-        groups.append(pairs.compare(name, (load >= bottom) & (load <= top)))
+        groups[name] = calls[(load >= bottom) & (load <= top)]
         bottom = top + 1
-    return tuple(groups)
+    return groups
 
 
 def _load_group_tops(load: Ints) -> list[int]:

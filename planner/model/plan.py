@@ -9,6 +9,7 @@ from planner.model.records import Note
 from planner.model.shifts import Shift
 from planner.model.validation import Agreement
 from planner.model.verdict import RequirementResult, Verdict
+from planner.model.withheld import ONLY_IF_SET, Withheld
 
 FORMAT = 1
 REPORTED_MINUTES = range(31)
@@ -35,7 +36,7 @@ class Late:
 
 @dataclass(frozen=True, kw_only=True)
 class Service:
-    """How a set of calls fared in a replay. Minutes are None where no unit ever arrives."""
+    """How a set of calls fared in a replay. Minutes are None where no unit ever arrives, or they are `withheld`."""
 
     calls_scored: int  # the logged calls behind the figures, however many were drawn from them
     on_time: float
@@ -45,6 +46,7 @@ class Service:
     median_minutes: float | None
     p90_minutes: float | None
     late: Late
+    withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -134,14 +136,15 @@ class ShiftPlan(Service):
 
 @dataclass(frozen=True, kw_only=True)
 class Observed:
-    """Response times as the log has them, on the standard's clock."""
+    """Response times as the log has them, on the standard's clock. Minutes are None only where they are `withheld`."""
 
     calls: int
     within_standard: float
-    mean_minutes: float
-    median_minutes: float
-    p90_minutes: float
-    within_minutes: tuple[float, ...]  # the share reached within 0, 1, ... 30 minutes
+    mean_minutes: float | None
+    median_minutes: float | None
+    p90_minutes: float | None
+    within_minutes: tuple[float, ...]  # the share reached within 0, 1, ... 30 minutes; empty with a withheld mean
+    withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -239,7 +242,7 @@ class Plan(Service):
     shift_target: bool = True  # or else only the requirements count
     shifts: tuple[ShiftPlan, ...]
     calls: Mapping[str, int]
-    within_minutes: tuple[float, ...]  # the share reached within 0, 1, ... 30 minutes
+    within_minutes: tuple[float, ...]  # the share reached within 0, 1, ... 30 minutes; empty if they are withheld
     priorities: Mapping[str, Service] = field(default_factory=dict)
     history: History | None = None
     methods: tuple[MethodSummary, ...] = ()

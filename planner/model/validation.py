@@ -1,21 +1,23 @@
 """The model beside the log. These classes are the layout of validation.json."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from planner.model.policy import Policy
 from planner.model.records import Note
 from planner.model.verdict import RequirementResult
+from planner.model.withheld import ONLY_IF_SET, Withheld
 
 
 @dataclass(frozen=True, kw_only=True)
 class ResponseTimes:
-    """On an exact clock. Minutes are None where no unit ever arrives."""
+    """On an exact clock. Minutes are None where no unit ever arrives, or they are `withheld`."""
 
     on_time: float
     median_minutes: float | None
     p90_minutes: float | None
+    withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +55,8 @@ class Validation:
     shifts: tuple[Comparison, ...]
     districts: tuple[Comparison, ...]  # by the nearest staffed station
     by_load: tuple[Comparison, ...]  # by how many other calls were in progress
-    within_minutes: Mapping[str, tuple[float, ...]]  # logged and modelled: the share reached in 0, 1, ... 30 minutes
+    # Logged and modelled: the share reached in 0, 1, ... 30 minutes. They are empty where they are withheld.
+    within_minutes: Mapping[str, tuple[float, ...]]
     deployment: Mapping[str, Mapping[str, int]]
     deployment_source: Literal["given", "units", "fitted"]
     policy: Policy = "none"  # of move-ups, under which it was replayed

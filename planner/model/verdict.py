@@ -1,8 +1,11 @@
 """The one rule that says whether a target is met."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from math import inf
 from typing import Literal, TypeAlias
+
+from planner.model.withheld import ONLY_IF_SET, Withheld
 
 Verdict: TypeAlias = Literal["met", "close", "missed"]
 VERDICT_WORDS: dict[Verdict, str] = {"met": "Met", "close": "Too close to call", "missed": "Missed"}  # best first
@@ -45,8 +48,8 @@ class RequirementResult:
     zone: str  # several judged together are joined by " + "; "" is all calls
     goal: str  # "90% in 8:59"
     measure: Literal["share", "mean_minutes", "busy_fraction"]  # the last two must be at most the target
-    figure: float | None  # None where some call is never reached
-    interval: tuple[float, float]
+    figure: float | None  # None where some call is never reached, or it is `withheld`
+    interval: tuple[float, float]  # (0, 0) without a figure
     target: float  # what the figure must reach: beyond the contract's own where it must hold in each month
     verdict: Verdict
     met: bool
@@ -58,6 +61,10 @@ class RequirementResult:
     binds: bool | None = None  # these three only in a plan that was made for it
     cost_unit_hours: float | None = None  # a week, that dropping it would save
     explanation: str = ""
+    withheld: Withheld | None = field(
+        default=None, metadata=ONLY_IF_SET
+    )  # of the figure, with its ceiling and all else that follows from it
+    logged_withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)
 
     @property
     def label(self) -> str:
@@ -65,7 +72,12 @@ class RequirementResult:
 
     @property
     def room(self) -> float:
-        """By how much the figure is better than the target, as a share."""
+        """By how much the figure is better than the target, as a share.
+
+        A withheld figure has the most, so that naming the part with the least tells nothing of it.
+        """
+        if self.withheld:
+            return inf
         if self.figure is None:
             return -1.0
         return self.figure - self.target if self.measure == "share" else 1 - self.figure / max(self.target, 1e-9)

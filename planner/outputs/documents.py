@@ -9,11 +9,18 @@ from typing import Any
 
 import numpy as np
 
+from planner.model.withheld import ONLY_IF_SET
+
 
 def to_json(value: Any) -> Any:
     """Dataclasses as plain dicts and lists, `format` first. JSON has no NaN or infinity: they become null."""
     if is_dataclass(value):
-        names = sorted((field.name for field in fields(value)), key=lambda name: name != "format")
+        names = [
+            field.name
+            for field in fields(value)
+            if field.metadata != ONLY_IF_SET or getattr(value, field.name) is not None
+        ]
+        names.sort(key=lambda name: name != "format")
         return {name: to_json(getattr(value, name)) for name in names}
     if isinstance(value, np.ndarray | np.generic):
         return to_json(value.tolist())

@@ -13,6 +13,7 @@ from planner.evaluation.summary import target, within
 from planner.model.records import Calls
 from planner.model.shifts import DAYS
 from planner.model.verdict import VERDICT_WORDS, RequirementResult, Verdict, shown_share
+from planner.model.withheld import WITHHELD_NOTE, HasMinutes, is_withheld
 from planner.simulation.policies import policy_of
 
 OUTPUTS = Path(__file__).parent
@@ -65,6 +66,15 @@ def minutes_seconds(minutes: float | None) -> str:
     return "–" if minutes is None else "{}:{:02}".format(*divmod(round(minutes * 60), 60))
 
 
+def response_minutes(figures: HasMinutes, key: str, unit: str = "") -> str:
+    """Their mean, median or 90th percentile, by its key."""
+    return "withheld" if is_withheld(figures, key) else number(getattr(figures, key), 1) + unit
+
+
+def requirement_figure(result: RequirementResult) -> str:
+    return "withheld" if result.withheld else measured(result.figure, result)
+
+
 def measured(value: float | None, result: RequirementResult) -> str:
     """In the requirement's own measure, and on the same side of its target as the value is."""
     if value is None:
@@ -109,6 +119,8 @@ def _environment() -> Environment:
         signed=signed,
         share=shown_share,
         measured=measured,
+        requirement_figure=requirement_figure,
+        response_minutes=response_minutes,
         minutes_seconds=minutes_seconds,
         month_name=month_name,
         day_range=day_range,
@@ -117,5 +129,7 @@ def _environment() -> Environment:
         plain=lambda value: f"{round(value, 4):g}",
         spaced=lambda name: name.replace("_", " "),
     )
-    environment.globals.update(VERDICT_LABELS=VERDICT_LABELS, VERDICT_SIGNS=VERDICT_SIGNS, policy_of=policy_of)
+    environment.globals.update(
+        VERDICT_LABELS=VERDICT_LABELS, VERDICT_SIGNS=VERDICT_SIGNS, WITHHELD_NOTE=WITHHELD_NOTE, policy_of=policy_of
+    )
     return environment

@@ -32,6 +32,7 @@ def write_report(
     curves = {"This plan, replayed": plan.within_minutes}
     if plan.history:
         curves["Observed in the log"] = plan.history.overall.within_minutes
+    curves = {name: shares for name, shares in curves.items() if shares}  # or else they are withheld
     last_minute = round(max(2.5 * standard.minutes, standard.backup_minutes))
     days = {"Monday to Friday": by_hour[:5], "Saturday and Sunday": by_hour[5:]}
     late = {
@@ -49,7 +50,7 @@ def write_report(
             {name: list(enumerate(shares[: last_minute + 1])) for name, shares in curves.items()},
             x_label="Minutes", y_label="Calls reached", y_percent=True, y_rule=target,
             x_rule=(standard.minutes, f"Standard {standard.minutes:g} min"),
-        ),
+        ) if curves else None,
         "late": bar_chart(late, percent=True),
         "budget": _budget_chart(plan, standard.share, target),
         "map": overview.changes_map(),

@@ -41,7 +41,7 @@ def _charts(study: Study, result: Validation, names: Mapping[str, str]) -> dict[
         "response": line_chart(
             curves, x_label="Minutes", y_label="Calls reached", y_percent=True,
             x_rule=(standard.minutes, f"Standard {standard.minutes:g} min"),
-        ),
+        ) if result.within_minutes["logged"] else Markup(),
         "load": line_chart(
             loads, x_label="Other calls in progress", y_label="On time", y_percent=True,
             x_names=[group.name for group in result.by_load],

@@ -13,7 +13,7 @@ from planner.model.verdict import RequirementResult, shown_share
 from planner.network.land import as_multipolygon, make_land
 from planner.outputs.basemap import make_basemap, pack_rings
 from planner.outputs.drive_grid import COARSENESS, drive_grid
-from planner.outputs.pages import log_period, measured, number, signed, write_page
+from planner.outputs.pages import log_period, requirement_figure, response_minutes, signed, write_page
 from planner.outputs.shapes import service_area
 from planner.outputs.tables import ANSWERS
 from planner.outputs.zones import zone_verdicts
@@ -49,6 +49,7 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, warnings: Sequ
         "baselineName": result.baseline_name,
         "baseline": _answer(before, baseline, baseline, {}, place),
         "today": _answer(before, result.today, baseline, {}, place) if result.today else None,
+        "withholds": any(_withholds(answer) for answer in answers),
         "judgesShifts": before.config.judges_shifts,
         "requirements": [(each.label if _key(each) else "Workload", each.goal) for each in baseline.requirements],
         "scenarios": [
@@ -118,7 +119,7 @@ def _answer(
         "shifts": [_figures(answer.shifts.get(name, same), share)[:-1] for name, same in baseline.shifts.items()],
         "units": units,
         "outOfReach": study.config.judges_shifts and any(each.ceiling < share for each in answer.shifts.values()),
-        "requirements": [(measured(each.figure, each), each.verdict) if each else None for each in requirements],
+        "requirements": [(requirement_figure(each), each.verdict) if each else None for each in requirements],
         "zones": zone_verdicts(study.zones, answer.requirements),
         "districts": districts,
         "load": [(place[post.post_id], signed(post.more_calls_per_year)) for post in answer.load[:SHOWN_ROWS]],
@@ -131,8 +132,13 @@ def _figures(figures: Figures, share: float) -> tuple[object, ...]:
     return (
         shown_share(figures.on_time, share), figures.verdict, signed(100 * figures.change, 1), interval,
         signed(figures.more_late_calls_per_year), signed(figures.more_unit_hours_per_week),
-        number(figures.p90_minutes, 1), round(float(figures.change), 5), figures.verdict_part,
+        response_minutes(figures, "p90_minutes", " min"), round(float(figures.change), 5), figures.verdict_part,
     )  # fmt: skip
+
+
+def _withholds(answer: Answer) -> bool:
+    parts: list[Figures | RequirementResult] = [answer, *answer.shifts.values(), *answer.requirements]
+    return any(part.withheld for part in parts)
 
 
 def _key(result: RequirementResult) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from planner.evaluation.clauses import clauses_of
 from planner.evaluation.summary import target, within
 from planner.model.plan import Plan, ShiftPlan
 from planner.model.verdict import RequirementResult, shown_share
+from planner.model.withheld import WHY_WITHHELD
 from planner.placement.corners import helpful_corners
 from planner.replay.timing import ALL_WEEK
 from planner.study import Study
@@ -75,6 +76,8 @@ def _causes(study: Study, shifts: Sequence[ShiftPlan]) -> list[str]:
 
 def explain_requirement(study: Study, result: RequirementResult, *, new_post: bool) -> str:
     """Of one that is not met; empty where more units could meet it. `new_post` also looks for one that would help."""
+    if result.withheld:
+        return f"The mean for {result.label} is withheld, since {WHY_WITHHELD[result.withheld]}."
     if result.measure == "mean_minutes" and result.figure is None:
         return f"{result.label} has no mean, since no unit can reach some of its calls."
     if result.ceiling is None:

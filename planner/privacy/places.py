@@ -1,4 +1,4 @@
-"""The one rule for what may be said about where calls came from: count places, never calls.
+"""The ground rule for what may be said about where calls came from: count places, never calls.
 
 A *place* is calls so close together that they may be one home's. A *spot* is places that may still be one home's,
 where a phone gave the positions. A *crowd* is enough of either to hide any one of them.
@@ -6,14 +6,14 @@ where a phone gave the positions. A *crowd* is enough of either to hide any one 
 docs/outputs.md states it for users. Only what is shown passes through here; plans are made from the calls as logged.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from planner.arrays import Bools, Floats, Ints
-from planner.model.plan import Service
 from planner.model.records import Calls
 from planner.network.graph import Network
 from planner.tuning.privacy import Crowds
@@ -29,11 +29,18 @@ class Places:
     spot: Ints
     lone: Bools  # its neighbourhood has fewer spots than a crowd
 
+    @cached_property
+    def spot_of_call(self) -> Ints:
+        """-1 where unlocated."""
+        return np.append(self.spot, -1)[self.of_call]
+
     def are_a_crowd(self, calls: Ints | Bools) -> bool:
-        """Whether these logged calls come from enough different spots for a sentence or a figure to say where."""
-        place = self.of_call[calls]
-        spots = np.unique(self.spot[place[place >= 0]])
-        return len(spots) >= Crowds.FEWEST
+        """Whether these logged calls come from enough different spots for a sentence or a percentile to say where.
+
+        A mean needs more than that: see `groups.py`.
+        """
+        spot = self.spot_of_call[calls]
+        return len(np.unique(spot[spot >= 0])) >= Crowds.FEWEST
 
 
 def find_places(network: Network, calls: Calls) -> Places:
@@ -71,13 +78,6 @@ def may_be_posts(network: Network, places: Places) -> Bools:
         return np.ones(len(network.xy), bool)
     metres, _ = cKDTree(to_avoid).query(network.xy, distance_upper_bound=Crowds.POST_CLEARANCE_METRES)
     return np.isinf(metres)  # nothing lies within the bound
-
-
-def shown_service(service: Service, places: Places, calls: Ints) -> Service:
-    """A district's figures, given its logged calls. Without a crowd, its minutes would tell how far away a home is."""
-    if service.calls_scored >= Crowds.FEWEST and places.are_a_crowd(calls):
-        return service
-    return replace(service, mean_minutes=None, median_minutes=None, p90_minutes=None)
 
 
 def square_keys(squares: Floats) -> Ints:

@@ -1,11 +1,12 @@
 """Set a deployment's replay beside the baseline's, call by call."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.evaluation.disclosure import has_crowd
 from planner.evaluation.figures import requirements_of, shift_verdict, whole_verdict
 from planner.evaluation.judge import Judge, ShiftReplay
 from planner.evaluation.responses import Responses, together
@@ -62,11 +63,12 @@ def answer(baseline: Replayed, scenario: Replayed) -> Answer:
     for shift in shifts:
         name = study.shifts[shift].name
         verdict = shift_verdict(study, scenario.replays[shift].responses)
-        by_shift[name] = _figures(baseline.part([shift]), scenario.part([shift]), verdict, name)
+        figures = _figures(baseline.part([shift]), scenario.part([shift]), verdict, name)
+        by_shift[name] = _shown(figures, scenario, [shift])
     before, after = baseline.part(shifts), scenario.part(shifts)
     week = _figures(before, after, *whole_verdict(study, scenario.replays, scenario.requirements))
     return Answer(
-        **vars(week),
+        **vars(_shown(week, scenario, shifts)),
         shifts=by_shift,
         deployment=study.staffing_of(scenario.orders),
         posting_orders={study.shifts[shift].name: study.ids_of(order) for shift, order in scenario.orders.items()},
@@ -97,6 +99,12 @@ def _figures(before: Part, after: Part, verdict: Verdict, verdict_part: str) -> 
         more_late_calls_per_year=after.late_calls_a_year - before.late_calls_a_year,
         more_unit_hours_per_week=after.unit_hours - before.unit_hours,
     )
+
+
+def _shown(figures: Figures, scenario: Replayed, shifts: Sequence[int]) -> Figures:
+    if has_crowd(scenario.study, {shift: scenario.replays[shift] for shift in shifts}):
+        return figures
+    return replace(figures, p90_minutes=None, withheld="few_places")
 
 
 def _districts_that_suffer(study: Study, before: Part, after: Part) -> tuple[DistrictChange, ...]:

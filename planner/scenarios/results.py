@@ -1,7 +1,7 @@
 """What a scenario costs. These classes are the layout of whatif.json."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from planner.model.plan import FORMAT, Staffing
@@ -9,6 +9,7 @@ from planner.model.policy import Policy
 from planner.model.records import Note
 from planner.model.validation import Agreement
 from planner.model.verdict import RequirementResult, Verdict
+from planner.model.withheld import ONLY_IF_SET, Withheld
 from planner.scenarios.scenario import Scenario
 
 
@@ -29,6 +30,7 @@ class Figures:
     change_interval: tuple[float, float]
     more_late_calls_per_year: float
     more_unit_hours_per_week: float
+    withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)  # of p90_minutes
 
 
 @dataclass(frozen=True, kw_only=True)

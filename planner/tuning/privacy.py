@@ -15,6 +15,13 @@ class Crowds:
     POOLING_METRES = 20  # positions are first pooled on squares this wide; wider is quicker and rougher
 
 
+class Subtraction:
+    """Keeping a withheld figure from being worked out from the others."""
+
+    MOST_WORK = 50_000  # atoms looked at in one search, after which a group is withheld unproved; less withholds more
+    MOSTLY_BORROWED = 0.5  # of a thin shift's drawn calls, for the whole log's spots to count as its own
+
+
 class ShownSquares:
     """The squares in which calls are added up for maps and rasters."""
 

@@ -21,6 +21,7 @@ def test_a_busy_season_is_found_and_luck_is_not_taken_for_one(busier):
 
 
 @pytest.mark.parametrize("goal", [{"minutes": 4, "share": 0.85}, {"mean_minutes": 3.5}], ids=["share", "mean"])
+@pytest.mark.usefixtures("no_privacy")
 def test_the_chance_of_passing_is_the_share_of_months_that_pass(goal):
     """Thirty calls a month, for thirty years; an eighth of them are far away."""
     calls = poisson_calls(1 / 24, 360 * 30.4, places=[(3, 1), (10, 1)], weights=[7 / 8, 1 / 8], mean_busy=0.1)

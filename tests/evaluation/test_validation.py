@@ -30,7 +30,9 @@ def result(study):
 def test_the_logged_side_is_the_log(result):
     minutes = CALLS.on_scene_after
     expected = [np.mean(minutes <= STANDARD), *np.quantile(minutes, [0.5, 0.9])]
-    assert list(vars(result.logged).values()) == pytest.approx(expected, abs=0.01)
+    assert [result.logged.on_time, result.logged.median_minutes, result.logged.p90_minutes] == pytest.approx(
+        expected, abs=0.01
+    )
     for parts in (result.shifts, result.districts, result.by_load):
         assert sum(part.calls for part in parts) == result.calls == len(CALLS)
         assert sum(part.calls * part.logged.on_time for part in parts) == pytest.approx((minutes <= STANDARD).sum())

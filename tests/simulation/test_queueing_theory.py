@@ -23,6 +23,7 @@ def one_post():
 
 @pytest.mark.parametrize("units", [4, 6])
 @pytest.mark.parametrize("source", ["logged", "drawn"])
+@pytest.mark.usefixtures("no_privacy")
 def test_one_post_matches_erlang(one_post, units, source):
     """Fewer calls are drawn than logged, so several draws are pooled."""
     studies = [one_post] if source == "logged" else [changed(one_post, "study", seed=seed) for seed in range(6)]

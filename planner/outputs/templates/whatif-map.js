@@ -57,7 +57,7 @@ function showAnswers() {
     line(noted("Change, points", "95% interval"), (now) => noted(now.points, now.interval)),
     line("Late calls a year", (now) => now.late),
     line("Unit-hours a week", (now) => now.hours),
-    line(noted("90th percentile", `${before.p90} min before`), (now) => `${now.p90} min`),
+    line(noted("90th percentile", `${before.p90} before`), (now) => now.p90),
     ...(judged ? [line("Verdict", (now) => noted(verdict(now.verdict), part(now)))] : []),
   );
   if (!scenario.today) return;
