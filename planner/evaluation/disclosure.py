@@ -77,7 +77,9 @@ def withheld_in_replay(study: Study, replays: Mapping[int, ShiftReplay]) -> With
     for shift, in_shift in _members(calls.shift).items():
         for post, members in _members(calls.district[in_shift]).items():
             by_district[Group("district", (shift, post))] = in_shift[members]
-    groups = _in_order(calls.spot, {ALL_CALLS: np.arange(len(calls.spot))}, by_shift, by_clause, by_priority, by_district)
+    groups = _in_order(
+        calls.spot, {ALL_CALLS: np.arange(len(calls.spot))}, by_shift, by_clause, by_priority, by_district
+    )
     return withheld_groups(groups, calls.spot, calls.counted)
 
 
