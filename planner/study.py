@@ -22,6 +22,7 @@ from planner.network.waypoints import Atlas
 from planner.privacy.density import ShownDemand, show_demand
 from planner.privacy.places import Places, find_places
 from planner.replay.deployment import Closed, Deployment, saved_posts
+from planner.replay.habits import stated_habits
 from planner.replay.service import Orders, ServiceModel
 from planner.replay.timing import ALL_WEEK, Timing, fixed_timing
 from planner.simulation.policies import MoveUpPolicy, policy_named
@@ -102,7 +103,7 @@ class Study(ServiceModel):
     def covers(self, shift: int, node: Ints, off_road: Floats, minutes: float | None = None) -> Bools:
         """Nodes by posts: whether the node is in reach of the post. Closed posts reach nothing."""
         limit = self.reach(shift, minutes, node) - off_road + TOLERANCE
-        return (self.dispatch_minutes(node) <= limit[:, None]) & self.open_in(shift)
+        return (self.reach_minutes(node) <= limit[:, None]) & self.open_in(shift)
 
     def timed(self, timing: Timing) -> "Study":
         """The study with its timing, and with surfaces that keep the log's distances from the stations.
@@ -272,8 +273,9 @@ def make_study(
         "timing": fixed_timing(0, len(demand.shifts)),
         "policy": policy_named(config.move_ups.policy, config.move_ups.slack),
     }
-    estimate = Estimate(ServiceModel(**parts), deployment)
-    return Study(**parts, log=log, estimate=estimate).timed(estimate.timing())
+    stated = stated_habits(config.service.unavailable_share, len(demand.shifts))
+    estimate = Estimate(ServiceModel(**parts, habits=stated), deployment)
+    return Study(**parts, habits=estimate.fitted.habits, log=log, estimate=estimate).timed(estimate.fitted.timing)
 
 
 def _nodes_of(network: Network, places: Sequence[Post] | Sequence[Hospital]) -> Ints:

@@ -48,6 +48,12 @@ def _print(result: "Calibration") -> None:
     print_table(("Shift", "Delay: 10th", "Median", "90th", "Travel factor"), rows)
     if result.region_factors:
         print_table(("Sub-region", "Travel factor"), [(name, f"{f:.2f}") for name, f in result.region_factors.items()])
+    if result.station_minutes:
+        rows = [
+            (name, f"{added['turnout']:+z.2f}", f"{added['travel']:+z.2f}")
+            for name, added in result.station_minutes.items()
+        ]
+        print_table(("Station", "Turnout", "Travel"), rows, title="Minutes more than the usual")
     if fit := result.accuracy:
         text = (
             f"On {fit.trips:,} trips of 1 to 30 minutes that the fit did not see, it misses by {fit.error_minutes:.2f} "

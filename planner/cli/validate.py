@@ -81,7 +81,31 @@ def _print(result: "Validation") -> None:
         rows = [(part.name, *_cells(part)) for part in parts]
         print_table((title, *headers), [*rows, ("all", *_cells(result))] if title == "Shift" else rows)
     print_why_withheld(part.logged for part in (*result.by_load, *result.shifts))
+    _print_when_away(result)
     print_requirements(result.requirements)
     print_policy(result)
     for text in (result.summary, *result.findings):
         paragraph(text)
+    if result.unavailable_share:
+        paragraph(f"{result.unavailable_share:.0%} of unit-hours are lost to work that the log does not show.")
+    if result.model_error:
+        paragraph(result.model_error.sentence)
+
+
+def _print_when_away(result: "Validation") -> None:
+    if result.when_away_overall is None:
+        return
+    rows = [
+        (
+            area.name,
+            f"{area.calls:,}",
+            f"{area.logged_share:.0%}",
+            f"{area.modelled_share:.0%}",
+            f"{area.logged:+z.1f}",
+            f"{area.modelled:+z.1f}",
+            "yes" if area.agrees else "NO",
+        )
+        for area in (*result.when_away, result.when_away_overall)
+    ]
+    headers = ("Area", "Calls", "Share: log", "model", "Minutes longer: log", "model", "Agrees")
+    print_table(headers, rows, title="When another station answers")

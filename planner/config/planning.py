@@ -66,6 +66,7 @@ class ServiceSettings(Section):
     return_minutes: Minutes | None = None
     transport_share: Share | None = None
     routine_factor: float = Field(default=1.25, ge=1, le=10, strict=True)
+    unavailable_share: Annotated[float, Field(ge=0, le=0.9, strict=True)] | None = None  # of unit-hours
     max_busy_fraction: Annotated[float, Field(gt=0, le=1, strict=True)] | None = None  # of a shift's unit-hours
 
 

@@ -7,10 +7,11 @@ from planner.demo import layout
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas
+from planner.replay.habits import Habits
 from planner.simulation import engine
 from planner.simulation.policies import OwnPost
 from planner.simulation.roster import make_calendar, make_roster
-from planner.simulation.state import CALL, SERVED, Arrivals, Attendance, Rules, Turnouts, new_fleet
+from planner.simulation.state import CALL, SERVED, Arrivals, Attendance, Rules, Starts, new_fleet
 
 DAY_HOURS = (7, 19)
 ROUTINE_FACTOR = 1.5
@@ -80,7 +81,6 @@ class Service:
         hour, posts = np.arange(WEEK_MINUTES) % DAY_MINUTES // 60, len(layout.STATIONS)
         return Rules(
             road=self._road,
-            handicap=np.zeros(posts, np.float32),
             routes=self.atlas.routes(self.atlas.stations),
             calendar=make_calendar(np.isin(hour, range(*DAY_HOURS)).astype(np.int64)),
             policy=OwnPost.code,
@@ -88,6 +88,14 @@ class Service:
             drives=True,
             routine_factor=ROUTINE_FACTOR,
             kept=np.zeros(posts, np.int64),
-            turnouts=Turnouts(stated=np.zeros(posts, bool), minutes=np.zeros(posts), on_the_clock=True),
+            starts=Starts(
+                has_turnout=np.zeros(posts, bool),
+                turnout=np.zeros(posts),
+                slower_turnout=np.zeros(posts),
+                slower_travel=np.zeros(posts),
+                turnout_counts=True,
+            ),
+            dispatch=Habits().dispatch(allowance=np.zeros(posts, np.float32)),
+            spells=Habits().spells(shift_of_row=np.arange(2)),
             attendance=Attendance(response_rate=np.ones((2, posts))),
         )

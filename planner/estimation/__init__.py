@@ -9,5 +9,8 @@ Start at `estimate.py`, which decides what can be measured and calls the rest:
     origins        where each unit set out from
     delays         call handling and turnout
     travel         travel times, from a `travel_curve` and `factors`
+    station_speeds how much slower each station is, from the mixed model of `effects`
+    habits         spells away and dispatch's own map, from `passes` and `favoured`
+    detours        spells away, where the log names no origin
     coupling       the correlation of a call's delay and its travel
 """

@@ -10,21 +10,26 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
+from planner.demand.measure import Demand
 from planner.errors import InputError
 from planner.estimation.coupling import fit_coupling
 from planner.estimation.delays import calm_calls, fit_delays, quantile_table
-from planner.estimation.fleet_fit import fit_deployment
-from planner.estimation.origins import LogReplay, Origins, replayed_origins, traced_origins
+from planner.estimation.detours import habits_from_detours
+from planner.estimation.fleet_fit import first_guess, fit_deployment
+from planner.estimation.habits import fit_habits
+from planner.estimation.origins import LogReplay, Origins, column_origins, replayed_origins, traced_origins
+from planner.estimation.station_speeds import station_notes, station_turnouts
 from planner.estimation.stations import Homes, find_homes
 from planner.estimation.stats import count_known, rank_correlation
 from planner.estimation.travel import fit_travel, travel_note
 from planner.estimation.trips import Trips, find_trips, logged_minutes
-from planner.estimation.unit_counts import count_units
+from planner.estimation.unit_counts import count_units, has_busy_times
 from planner.model.plan import Staffing
 from planner.model.records import Note
+from planner.replay.habits import Habits
 from planner.replay.service import ServiceModel
 from planner.replay.timing import Timing, fixed_timing
-from planner.tuning.estimation import Delays, HomeStations, PriorityGroups, SampleSizes, TravelCurve, UnitCounts
+from planner.tuning.estimation import Delays, HomeStations, PriorityGroups, SampleSizes, TravelCurve
 
 HOW_TO_CORRECT = "Correct today.csv, and name it under [posts] deployment."
 
@@ -73,11 +78,34 @@ class Estimate:
         """None where nothing is given, and the log has neither units at stations nor arrival times."""
         if self.known_today is not None:
             return self.known_today
+        if self.names_origins:
+            text = f"Today's deployment is a guess, from how often stations had two calls at once. {HOW_TO_CORRECT}"
+            return Today(first_guess(self.model, self.homes), "fitted", Note("assumed", text))
         responses = logged_minutes(self.model.calls, "received")[self.model.demand.scored]
         if count_known(responses) < SampleSizes.FEWEST:
             return None
         text = f"Today's deployment is a guess, fitted so that its replay matches the log. {HOW_TO_CORRECT}"
         return Today(fit_deployment(self._log, self.homes), "fitted", Note("assumed", text))
+
+    @property
+    def names_origins(self) -> bool:
+        """Whether the log says which station most units came from. Units that move up have none of their own."""
+        return self.homes.role == "origin" and _are_mostly_known(self.homes) and self.model.todays_policy.keeps_posts
+
+    @cached_property
+    def fitted(self) -> ServiceModel:
+        """The service as the log shows it. At stated speeds, no habit is estimated either."""
+        timing = self.timing()
+        return replace(self.model, timing=timing, habits=self._habits if timing.calibrated else self.model.habits)
+
+    def stations_that_came(self, demand: Demand) -> Ints | None:
+        """By call of this log or another: the post that answered, or -1. None where the log names no origin."""
+        is_own = demand.calls is self.model.calls
+        subject = self if is_own else Estimate(replace(self.model, demand=demand))
+        homes = subject.homes
+        if not subject.names_origins and not (homes.column == "origin" and _are_mostly_known(homes)):
+            return None
+        return np.where(homes.known, homes.post, -1)[: len(demand.calls)]
 
     def origins(self, other: ServiceModel | None = None) -> Origins:
         """Of the log's trips, or of another log's under the same deployment."""
@@ -109,7 +137,7 @@ class Estimate:
     @cached_property
     def _log(self) -> LogReplay:
         model = self.model
-        if model.turnouts.stated.any():  # dispatch sets a post's own turnout against the usual one
+        if model.starts.has_turnout.any():  # dispatch sets a post's own turnout against the usual one
             model = replace(model, timing=self._with_delays(fixed_timing(0, len(model.shifts)), self.trips))
         return LogReplay(model)
 
@@ -117,20 +145,16 @@ class Estimate:
     def _units_can_be_traced(self) -> bool:
         """Whether enough jobs name a unit and the station that it comes from and returns to."""
         traceable = self.homes.known & (self.model.demand.jobs.unit != "")
-        return (
-            self.homes.role == "origin"
-            and traceable.mean() >= HomeStations.NAMED_SHARE
-            and self.model.todays_policy.keeps_posts
-        )
+        return self.names_origins and traceable.mean() >= HomeStations.NAMED_SHARE
 
     def _counted_today(self) -> Today | None:
-        if not self._units_can_be_traced or self.model.demand.jobs.timed.mean() < UnitCounts.TIMED_SHARE:
+        if not self.names_origins or not has_busy_times(self.model.demand):
             return None
         units = count_units(self.model, self.homes)
         every_shift_is_staffed = units.any(axis=1).all()
         if not every_shift_is_staffed:
             return None
-        text = f"Today's deployment is counted from the log's units and their stations. {HOW_TO_CORRECT}"
+        text = f"Today's deployment is counted from the units that each station had out. {HOW_TO_CORRECT}"
         return Today(units, "units", Note("measured", text))
 
     @cached_property
@@ -138,13 +162,31 @@ class Estimate:
         return self._origins_in(self)
 
     def _origins_in(self, subject: "Estimate") -> Origins:
-        """Of the subject's log: traced from its units, or else replayed under this estimate's deployment."""
+        """Of the subject's log: traced from its units or its stations, or else replayed under today's deployment."""
         if subject._units_can_be_traced:
             return traced_origins(subject._log, subject.homes)
+        if subject.names_origins:
+            origins = column_origins(subject.model, subject.homes)
+            if count_known(origins.road + subject.trips.travel) >= SampleSizes.ENOUGH:
+                return origins
         if self.today is None:
             unknown = np.full(len(subject.model.calls), np.nan)
-            return Origins(road=unknown, distance=unknown, sure=False)
-        return replayed_origins(subject._log, self.today.units)
+            return Origins(road=unknown, distance=unknown, station=np.full(len(unknown), -1), sure=False)
+        return replayed_origins(subject._log, self.today.units, self._habits)
+
+    @cached_property
+    def _habits(self) -> Habits:
+        """From the stations that came; or else, under a deployment that was given, from the travel times."""
+        config = self.model.config
+        has_trips = count_known(self.trips.travel) >= SampleSizes.FEWEST
+        if config.roads.calibrate is False or not has_trips or self.today is None:
+            return self.model.habits
+        if self.names_origins:
+            return fit_habits(self._log, self.homes, self.today.units)
+        is_open_question = config.service.unavailable_share is None and self.model.todays_policy.keeps_posts
+        if is_open_question and self.today.source == "given":
+            return habits_from_detours(self._log, self.trips, self.today.units)
+        return self.model.habits
 
     # Travel times.
 
@@ -169,14 +211,19 @@ class Estimate:
 
     def _with_fitted_travel(self, trips: Trips) -> Timing:
         model = self.model
-        timing = self._with_delays(_grouped_timing(trips, trips.travel, len(model.shifts)), trips)
         origins = self.origins()
+        timing = _grouped_timing(trips, trips.travel, len(model.shifts))
+        if self._stated_delay(trips) is None:
+            slower, trips = station_turnouts(model, trips, origins)
+            timing = replace(timing, slower_turnout=slower if slower.any() else None)
+        timing = self._with_delays(timing, trips)
         nearest_post = model.road_minutes.argmin(axis=1)
-        timing = fit_travel(timing, trips, origins, model.demand, region=nearest_post)
+        timing = fit_travel(timing, trips, origins, model.demand, region=nearest_post, posts=len(model.posts))
         delay_is_configured = isinstance(model.config.standard.delay_minutes, float)
         if not delay_is_configured:
             timing = fit_coupling(timing, trips.only(self._calm), origins, model.demand)
-        return replace(timing, notes=(*timing.notes, *self.homes.notes, travel_note(timing, self.trips, origins)))
+        notes = (*self.homes.notes, travel_note(timing, self.trips, origins), *station_notes(model, timing))
+        return replace(timing, notes=(*timing.notes, *notes))
 
     # Delays.
 
@@ -214,6 +261,10 @@ class Estimate:
             why = f"The delay until wheels roll is {Delays.DEFAULT_MINUTES:g} min; the log cannot measure it."
             return _StatedDelay(Delays.DEFAULT_MINUTES, why)
         return None
+
+
+def _are_mostly_known(homes: Homes) -> bool:
+    return bool(homes.known.mean() >= HomeStations.NAMED_SHARE)
 
 
 def _grows_with_distance(travel: Floats, distance: Floats) -> bool:

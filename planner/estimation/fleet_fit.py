@@ -22,6 +22,11 @@ from planner.replay.service import ServiceModel
 from planner.tuning.estimation import FleetFit
 
 
+def first_guess(model: ServiceModel, homes: Homes) -> Ints:
+    """Shifts by posts, without a search. Where the log names each unit's origin, its times can add nothing to this."""
+    return _first_guess(model, homes, least_fleet(model.demand)[:-1])[model.demand.period[:-1]]
+
+
 def fit_deployment(log: LogReplay, homes: Homes) -> Ints:
     """Shifts by posts."""
     model = log.model

@@ -1,5 +1,6 @@
 """Where each unit was when it was sent: traced from its previous job, or else guessed by replaying the log."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -7,10 +8,12 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.demand.jobs import JobPairs, successive
+from planner.estimation.passes import StationJobs
 from planner.estimation.stations import Homes
 from planner.replay import streams
+from planner.replay.habits import Habits
 from planner.replay.sample import Sample
-from planner.replay.service import ServiceModel
+from planner.replay.service import Orders, ServiceModel
 from planner.simulation import engine
 from planner.simulation.roster import depths, make_roster
 from planner.simulation.state import Records, new_fleet
@@ -26,7 +29,9 @@ class Origins:
 
     road: Floats  # minutes from there; NaN where unknown
     distance: Floats  # what trips are grouped by: those minutes if they are sure, and else the nearest staffed post's
-    sure: bool  # each unit was traced; or else the origins are right only as a distribution
+    station: Ints  # the post that it stood at; -1 where it was on the road, or that is unknown
+    sure: bool  # the log tells each; or else the origins are right only as a distribution
+    source: str = ""  # in words
 
 
 class LogReplay:
@@ -40,17 +45,28 @@ class LogReplay:
         self.model = replace(model, timing=replace(model.timing, calibrated=False), policy=model.todays_policy)
         self.sample = Sample(self.model, stream, stream.first)
         self.call = self.sample.source[stream.first]  # of each scored entry
+        self._with_favoured = self.sample  # which has each call's favoured post in it
 
     def run(self, units: Ints) -> Records:
-        """What became of the scored entries, given shifts by posts.
+        """What became of the scored entries, given shifts by posts."""
+        return self.sample.run(self.orders(units)).served[self.sample.scored]
 
-        The log does not tell the posting order. Every post's first unit is put before any second, the busiest first.
-        """
+    def orders(self, units: Ints) -> Orders:
+        """The log does not tell them. Every post's first unit is put before any second, the busiest first."""
         orders = {}
         for shift, by_post in enumerate(units):
             order = np.repeat(np.arange(len(by_post)), by_post)
             orders[shift] = order[np.lexsort((-self._calls_near[order], depths(order)))]
-        return self.sample.run(orders).served[self.sample.scored]
+        return orders
+
+    def reruns(self, units: Ints, habits: Habits, count: int) -> Iterator[Records]:
+        """What became of every entry under those habits, in so many replays that each have other luck."""
+        if self._with_favoured.model.habits.favoured is not habits.favoured:
+            self._with_favoured = Sample(replace(self.model, habits=habits), self.sample.stream, self.sample.scored)
+        roster = self.model.roster(self.orders(units))
+        rules = self.model.rules_with(habits)
+        for number in range(count):
+            yield self._with_favoured.rerolled(number).run(roster, rules).served
 
     def by_call(self, values: Floats) -> Floats:
         """From scored entries to logged calls; NaN for the others, and in place of infinity."""
@@ -65,14 +81,38 @@ class LogReplay:
         return np.bincount(post[post >= 0], minlength=len(self.model.posts))
 
 
-def replayed_origins(log: LogReplay, units: Ints) -> Origins:
+def replayed_origins(log: LogReplay, units: Ints, habits: Habits) -> Origins:
     """The likely origins under a deployment. Each may be wrong; together they have the right distribution."""
     demand = log.model.demand
     from_nearest = np.full(len(log.call), np.nan)
     for shift, by_post in enumerate(units):
         in_shift = demand.shift[log.call] == shift
         from_nearest[in_shift] = log.model.nearest(demand.node[log.call[in_shift]], by_post > 0).road
-    return Origins(road=log.by_call(log.run(units)["road"]), distance=log.by_call(from_nearest), sure=False)
+    served = next(log.reruns(units, habits, 1))[log.sample.scored]
+    station = np.full(len(demand.node), -1)
+    station[log.call] = np.where(served["from_post"], served["post"], -1)
+    return Origins(
+        road=log.by_call(served["road"]),
+        distance=log.by_call(from_nearest),
+        station=station,
+        sure=False,
+        source="replaying the log against today's deployment",
+    )
+
+
+def column_origins(model: ServiceModel, homes: Homes) -> Origins:
+    """Each unit was at the log's station, unless one from there had just cleared, and may have been on the road."""
+    demand, jobs = model.demand, model.demand.jobs
+    calls = len(model.calls)
+    station = homes.post[:calls]
+    by_station = StationJobs(homes.post[homes.known], jobs.start[homes.known], jobs.end[homes.known])
+    may_be_on_road = by_station.out_at(station, jobs.start[:calls], from_end=True) > 0
+    road = model.road_minutes[demand.node, station].astype(float)
+    is_sure = homes.known[:calls] & demand.scored & np.isfinite(road) & ~may_be_on_road
+    road[~is_sure] = np.nan
+    return Origins(
+        road=road, distance=road, station=np.where(is_sure, station, -1), sure=True, source="the log's station"
+    )
 
 
 def traced_origins(log: LogReplay, homes: Homes) -> Origins:
@@ -93,7 +133,8 @@ def traced_origins(log: LogReplay, homes: Homes) -> Origins:
     may_be_anywhere = cleared_who_knows_where & (free_for < HomeStations.BACK_MINUTES)
     road[later[overlaps | may_be_anywhere]] = np.nan
     road[np.isinf(road)] = np.nan
-    return Origins(road=road, distance=road, sure=True)
+    station = np.where(road == from_station, homes.post[:calls], -1)
+    return Origins(road=road, distance=road, station=station, sure=True, source="each unit's station and previous job")
 
 
 def _with_known_trip(pairs: JobPairs, road: Floats) -> JobPairs:

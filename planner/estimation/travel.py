@@ -9,6 +9,7 @@ from planner.arrays import Bools, Floats, Ints
 from planner.demand.measure import Demand
 from planner.estimation.factors import plain_factors, shrunk_factors
 from planner.estimation.origins import Origins
+from planner.estimation.station_speeds import travel_levels
 from planner.estimation.stats import count_known
 from planner.estimation.travel_curve import TimedTrips, TravelLaw, fit_law
 from planner.estimation.trips import ROUNDING_VARIANCE, Trips
@@ -17,13 +18,14 @@ from planner.replay.timing import Timing, travel_minutes
 from planner.tuning.estimation import PriorityGroups, TravelCurve, TripTimes
 
 
-def fit_travel(timing: Timing, trips: Trips, origins: Origins, demand: Demand, region: Ints) -> Timing:
-    """The timing with its travel fitted. `region` is each node's sub-region.
+def fit_travel(timing: Timing, trips: Trips, origins: Origins, demand: Demand, region: Ints, posts: int) -> Timing:
+    """The timing with its travel fitted. `region` is each node's sub-region: its nearest of so many posts.
 
     Laws and factors are each measured against the other, so they are fitted in turn:
 
     1. A rough law, for all trips alike.
-    2. Factors for priority, shift and sub-region, each from what the ones before leave unexplained.
+    2. Factors for priority, shift and sub-region, each from what the ones before leave unexplained. Where origins are
+       sure, a level for each station is fitted together with the last.
     3. The law again with the factors taken out, and then a law for each priority that has enough trips.
     """
     rounding_variance = ROUNDING_VARIANCE if demand.calls.whole_minutes else 0.0
@@ -44,7 +46,15 @@ def fit_travel(timing: Timing, trips: Trips, origins: Origins, demand: Demand, r
     log_ratio -= np.log(by_group[group])
     by_shift = _shift_factors(log_ratio, shift, demand.period)
     log_ratio -= np.log(by_shift[shift])
-    by_region = shrunk_factors(log_ratio, trip_region, int(region.max()) + 1)
+    slower: Floats = np.zeros(posts)
+    if origins.sure:
+        station = origins.station[timed.call]
+        expected *= by_group[group] * by_shift[shift]
+        slower, by_region = travel_levels(timed, expected, rough, station, trip_region, posts)
+        usual_travel = timed.travel - np.where(station >= 0, slower[station], 0)
+        timed = replace(timed, travel=np.maximum(usual_travel, TripTimes.LEAST_TRAVEL_MINUTES))
+    else:  # a slow station cannot be told from a slow region
+        by_region = shrunk_factors(log_ratio, trip_region, posts)
     factor = by_shift[shift] * by_region[trip_region]
 
     common = fit(timed, factor * by_group[group], first_guess=rough.parameters)
@@ -63,6 +73,7 @@ def fit_travel(timing: Timing, trips: Trips, origins: Origins, demand: Demand, r
         extra=np.array([law.extra for law in laws]),
         shift_factor=by_shift,
         node_factor=by_region[region] if np.ptp(by_region) > 0 else None,
+        slower_travel=slower if slower.any() else None,
         calibrated=True,
     )
 
@@ -78,8 +89,7 @@ def travel_note(timing: Timing, trips: Trips, origins: Origins) -> Note:
     text = f"Travel times and their scatter are fitted to {count_known(trips.travel + origins.road):,} logged trips"
     if told_apart:
         text += f", by {', '.join(told_apart)}"
-    source = "each unit's station and previous job" if origins.sure else "replaying the log against today's deployment"
-    return Note("measured", f"{text}. Their origins come from {source}.")
+    return Note("measured", f"{text}. Their origins come from {origins.source}.")
 
 
 def _timed_trips(trips: Trips, origins: Origins, demand: Demand) -> TimedTrips:

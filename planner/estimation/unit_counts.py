@@ -22,6 +22,10 @@ def least_fleet(demand: Demand) -> Ints:
     return fleet
 
 
+def has_busy_times(demand: Demand) -> bool:
+    return bool(demand.jobs.timed.mean() >= UnitCounts.TIMED_SHARE)
+
+
 def count_units(model: ServiceModel, homes: Homes) -> Ints:
     """Shifts by posts. A station has an n-th unit if, with n - 1 out, it still took the calls that were its to take.
 
@@ -31,8 +35,11 @@ def count_units(model: ServiceModel, homes: Homes) -> Ints:
     call = np.flatnonzero(homes.known[: len(model.calls)] & (demand.node >= 0))
     units = np.zeros((len(demand.period), len(model.posts)), np.int64)
     for post in np.unique(homes.post[call]):
-        share_taken = _share_taken(_tally(model, homes, call, post), demand.period)
-        staffed = share_taken >= UnitCounts.STAFFED_SHARE
+        tally = _tally(model, homes, call, post)
+        staffed = _share_taken(tally, demand.period) >= UnitCounts.STAFFED_SHARE
+        if not has_busy_times(demand):  # a second call so soon is rare, so all shifts are taken together
+            share_taken = tally.taken.sum(axis=0) / (tally.offered.sum(axis=0) + 1)
+            staffed[:, 1:] = share_taken[1:] >= UnitCounts.UNTIMED_STAFFED_SHARE
         units[:, post] = np.logical_and.accumulate(staffed, axis=1).sum(axis=1)  # up to the first that is not
     return units[:-1]  # less the row for no shift
 
@@ -50,8 +57,11 @@ def _tally(model: ServiceModel, homes: Homes, call: Ints, post: int) -> _Tally:
     jobs = demand.jobs
     node = demand.node[call]
     offered = call[model.road_minutes[node, post] <= model.road_minutes[node, homes.post[call]]]
-    post_jobs = homes.known & (homes.post == post) & jobs.timed
-    already_out = in_progress(jobs.start[post_jobs], jobs.end[post_jobs], jobs.start[offered])
+    post_jobs = homes.known & (homes.post == post)
+    if has_busy_times(demand):
+        post_jobs &= jobs.timed
+    surely_out_until = np.where(jobs.timed, jobs.end, jobs.start + UnitCounts.SURELY_OUT_MINUTES)
+    already_out = in_progress(jobs.start[post_jobs], surely_out_until[post_jobs], jobs.start[offered])
 
     shape = (len(demand.period), already_out.max() + 1)
     tally = _Tally(offered=np.zeros(shape), taken=np.zeros(shape))

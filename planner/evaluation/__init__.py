@@ -15,6 +15,7 @@
 | `today.py` | Today's deployment beside a plan |
 | `history.py`, `accreditation.py` | Response times as logged |
 | `validation.py`, `findings.py` | The model beside the log, and why they differ |
+| `who_came.py`, `model_error.py` | The log's own closures; and from the misses there, how far to trust a change |
 | `calibration.py` | The fitted travel times beside trips that the fit did not see |
 | `fire_stations.py` | How often firefighters would arrive before the ambulance |
 """

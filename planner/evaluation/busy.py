@@ -1,11 +1,13 @@
-"""How long a replay kept units on calls, within one shift."""
+"""How long a replay kept units on calls, and away on other work."""
 
 import numpy as np
 
 from planner.arrays import Bools, Floats
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES
 from planner.replay.sample import Dispatches, Sample
+from planner.replay.service import Orders
 from planner.simulation.state import NOBODY
+from planner.tuning.replay import WARM_UP_MINUTES
 
 
 def busy_hours(sample: Sample, run: Dispatches, shift: int) -> Floats:
@@ -22,6 +24,14 @@ def busy_hours(sample: Sample, run: Dispatches, shift: int) -> Floats:
     cleared = served["cleared"][answered]
     minutes = _shift_minutes_until(cleared, in_shift) - _shift_minutes_until(dispatched, in_shift)
     return np.bincount(served["post"][answered], minutes, len(sample.model.posts)) / 60
+
+
+def away_share(sample: Sample, run: Dispatches, orders: Orders) -> float:
+    """Of the unit-hours. The units are counted at each call, which stands for the time since the one before."""
+    fleet = np.array([len(orders.get(shift, ())) for shift in range(len(sample.model.shifts) + 1)])  # -1 is no shift
+    minutes = np.minimum(np.diff(sample.stream.minute, prepend=sample.stream.minute[0]), WARM_UP_MINUTES)
+    minutes *= fleet[sample.shift] > 0
+    return float((minutes * run.served["away"]).sum() / max((minutes * fleet[sample.shift]).sum(), 1e-9))
 
 
 def _shift_minutes_until(minute: Floats, in_shift: Bools) -> Floats:

@@ -1,11 +1,12 @@
 """The fitted delays and travel times, and their error on trips that the fit did not see."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
+from planner.estimation.origins import Origins
 from planner.evaluation.history import history, logged_delays
 from planner.model.plan import History
 from planner.model.records import Note
@@ -35,6 +36,7 @@ class Calibration:
     travel_minutes: Mapping[str, Mapping[str, float]]  # the median, by priority and road minutes
     shift_factors: Mapping[str, float]
     region_factors: Mapping[str, float]  # by the nearest post
+    station_minutes: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # added to turnout, and travel
     delay_minutes: Mapping[str, tuple[float, ...]]  # by shift: the 10th, 50th and 90th percentile
     accuracy: Accuracy | None
     history: History | None
@@ -61,6 +63,7 @@ def calibrate(study: Study, *, against: Study | None = None) -> Calibration:
         travel_minutes=_median_travel(timing),
         shift_factors={shift.name: float(timing.shift_factor[index]) for index, shift in enumerate(study.shifts)},
         region_factors=_region_factors(study, timing),
+        station_minutes=_station_minutes(study, timing),
         delay_minutes={shift.name: _delay_percentiles(timing, index) for index, shift in enumerate(study.shifts)},
         accuracy=accuracy,
         history=history(against or study),
@@ -86,6 +89,16 @@ def _region_factors(study: Study, timing: Timing) -> dict[str, float]:
     return {study.posts[station].id: float(factor[station]) for station in np.flatnonzero(study.stations)}
 
 
+def _station_minutes(study: Study, timing: Timing) -> dict[str, dict[str, float]]:
+    if timing.slower_turnout is None and timing.slower_travel is None:
+        return {}
+    starts = replace(study.estimate.model, timing=timing).starts
+    return {
+        post.id: {"turnout": float(starts.slower_turnout[index]), "travel": float(starts.slower_travel[index])}
+        for index, post in enumerate(study.estimate.model.posts)
+    }
+
+
 def _delay_percentiles(timing: Timing, shift: int) -> tuple[float, ...]:
     over_priorities = timing.mix @ timing.delay[shift]
     return tuple(np.interp([0.1, 0.5, 0.9], QUANTILES, over_priorities).tolist())
@@ -93,8 +106,8 @@ def _delay_percentiles(timing: Timing, shift: int) -> tuple[float, ...]:
 
 def _on_other_log(study: Study, timing: Timing, other: Study) -> Accuracy | None:
     estimate = study.estimate
-    road = estimate.origins(replace(estimate.model, demand=other.demand)).road
-    return _accuracy(other, timing, road, np.ones(len(road), bool), _median_trip(study))
+    origins = estimate.origins(replace(estimate.model, demand=other.demand))
+    return _accuracy(other, timing, origins, np.ones(len(other.calls), bool), _median_trip(study))
 
 
 def _on_days_left_out(study: Study) -> Accuracy | None:
@@ -110,7 +123,7 @@ def _on_days_left_out(study: Study) -> Accuracy | None:
     if kept_trips < SampleSizes.FEWEST * Calibrating.FEWEST_KEPT:
         return None
     timing = estimate.timing(~left_out, travel=True)
-    return _accuracy(study, timing, estimate.origins().road, left_out, _median_trip(study))
+    return _accuracy(study, timing, estimate.origins(), left_out, _median_trip(study))
 
 
 def _median_trip(study: Study) -> float:
@@ -119,14 +132,17 @@ def _median_trip(study: Study) -> float:
     return float(np.median(known)) if len(known) else 0.0
 
 
-def _accuracy(study: Study, timing: Timing, road: Floats, unseen: Bools, median_trip: float) -> Accuracy | None:
-    """`road` is the minutes from each unit's likely origin. It and `unseen` are by call."""
+def _accuracy(study: Study, timing: Timing, origins: Origins, unseen: Bools, median_trip: float) -> Accuracy | None:
+    """`unseen` is by call."""
     shortest, longest = Calibrating.CHECKED_MINUTES
     travel = study.calls.on_scene_after - study.calls.en_route_after
-    checked = np.flatnonzero(unseen & np.isfinite(road) & (travel >= shortest) & (travel <= longest))
+    checked = np.flatnonzero(unseen & np.isfinite(origins.road) & (travel >= shortest) & (travel <= longest))
     if not len(checked):
         return None
-    road = road[checked]
+    road = origins.road[checked]
+    station = origins.station[checked]
+    slower_turnout = _of_stations(timing.slower_turnout, station) * study.starts.turnout_counts
+    slower_travel = _of_stations(timing.slower_travel, station)
     travel = travel[checked]
     delay = logged_delays(study)[checked]
     shift = study.demand.shift[checked]
@@ -137,7 +153,7 @@ def _accuracy(study: Study, timing: Timing, road: Floats, unseen: Bools, median_
     observed = None
     has_delay = delay >= 0
     if has_delay.any():
-        chances = _chances_within_standard(study, timing, road, shift, group, factor)
+        chances = _chances_within_standard(study, timing, road, shift, group, factor, slower_turnout + slower_travel)
         predicted = float(np.mean(chances[:, has_delay]))
         observed = float(np.mean((delay + travel)[has_delay] <= study.config.standard.minutes))
 
@@ -146,7 +162,7 @@ def _accuracy(study: Study, timing: Timing, road: Floats, unseen: Bools, median_
 
     return Accuracy(
         trips=len(checked),
-        error_minutes=error(timing.median_travel(road, group, factor)),
+        error_minutes=error(timing.median_travel(road, group, factor) + slower_travel),
         constant_error_minutes=error(median_trip),
         road_error_minutes=error(road),
         predicted_within_standard=predicted,
@@ -154,8 +170,13 @@ def _accuracy(study: Study, timing: Timing, road: Floats, unseen: Bools, median_
     )
 
 
+def _of_stations(minutes: Floats | None, station: Ints) -> Floats:
+    """By trip. A unit that was on the road has none."""
+    return np.zeros(len(station)) if minutes is None else np.where(station >= 0, minutes[station], 0)
+
+
 def _chances_within_standard(
-    study: Study, timing: Timing, road: Floats, shift: Ints, group: Ints, factor: Floats
+    study: Study, timing: Timing, road: Floats, shift: Ints, group: Ints, factor: Floats, slower: Floats
 ) -> Floats:
     """Draws by trips: the chance that the log would show the drawn response as within the standard."""
     limit = study.config.standard.minutes
@@ -164,7 +185,7 @@ def _chances_within_standard(
     for row in range(Calibrating.DRAWS):
         draws = random.integers(len(QUANTILES), size=(len(road), DRAWS_PER_CALL))
         delay = timing.delay[shift, group, draws[:, DELAY_DRAW]]
-        minutes = delay + travel_minutes(road, timing.drawn_curves(group, factor, draws))
+        minutes = delay + slower + travel_minutes(road, timing.drawn_curves(group, factor, draws))
         if study.calls.whole_minutes:
             # Cut to the minute at both ends, 8.3 minutes is logged as 8 seven times in ten.
             chances[row] = np.clip(np.floor(limit) + 1 - minutes, 0, 1)

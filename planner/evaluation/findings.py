@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.evaluation.summary import within
+from planner.evaluation.who_came import WhoCame
 from planner.model.validation import Comparison, ResponseTimes
 from planner.replay.service import Orders
 from planner.study import Study
@@ -40,7 +41,12 @@ def rule() -> str:
         f"if the shifts, or the load groups, that are over {Agreeing.PART_GAP * 100:g} points off "
         f"hold at most {_fraction(Agreeing.CALLS_OFF)} of the calls, "
         f"and such districts {_fraction(Agreeing.CALLS_OFF_IN_DISTRICTS)}; "
-        "and if the deployment has the units that the log shows out at once. Each gap is allowed what chance may add."
+        "and if the deployment has the units that the log shows out at once. Where the log names who came, "
+        f"the share from the nearest station must be within {Agreeing.FIRST_DUE_GAP * 100:g} points too, and the time "
+        f"lost when another answers within {_fraction(Agreeing.AWAY_RATIO)} or {Agreeing.AWAY_GAP_MINUTES:g} minutes; "
+        f"areas where that is off by over {_fraction(Agreeing.AREA_AWAY_RATIO)} and {Agreeing.AREA_AWAY_GAP_MINUTES:g} "
+        f"minutes may hold {_fraction(Agreeing.CALLS_OFF_IN_DISTRICTS)} of such calls. "
+        "Each gap is allowed what chance may add."
     )
 
 
@@ -91,8 +97,10 @@ def beyond_fleet(study: Study, orders: Orders) -> str:
     )
 
 
-def summary(study: Study, whole: Comparison, agrees: bool) -> str:
-    if agrees:
+def summary(study: Study, whole: Comparison, agrees: bool, who_came: WhoCame | None, *, is_a_check: bool) -> str:
+    if agrees and not is_a_check:
+        verdict = "agrees with the log, but that is no check, since its deployment is a guess from the same log"
+    elif agrees:
         verdict = "agrees with the log"
     elif whole.agrees:
         verdict = "does not agree with the log in every part, though it does overall"
@@ -101,17 +109,28 @@ def summary(study: Study, whole: Comparison, agrees: bool) -> str:
     source = SOURCES[study.estimate.today.source] if study.estimate.today else ""
     return (
         f"The model {verdict}. With today's deployment, {source}, it has {whole.modelled.on_time:.1%} of calls reached "
-        f"{within(study.config.standard)}; the log has {whole.logged.on_time:.1%}."
+        f"{within(study.config.standard)}; the log has {whole.logged.on_time:.1%}. {_who_came_sentence(who_came)}"
     )
 
 
-def findings(study: Study, whole: Comparison, parts: Parts, impossible: str) -> Findings:
+def _who_came_sentence(who_came: WhoCame | None) -> str:
+    if who_came is None:
+        return "The log names no station of origin, so what a closure costs could not be checked."
+    first_due, away = who_came.first_due, who_came.overall
+    text = f"The nearest station answers {first_due.modelled:.0%} of calls ({first_due.logged:.0%} logged)"
+    if away is None:
+        return f"{text}. Others answered too few for the cost of a closure to be checked."
+    return f"{text}, and another takes {away.modelled:.1f} minutes longer ({away.logged:.1f} logged)."
+
+
+def findings(study: Study, whole: Comparison, parts: Parts, impossible: str, who_came: WhoCame | None) -> Findings:
     """`impossible` is from `beyond_fleet`."""
     shifts_differ = _calls_off(parts.shifts) > Agreeing.CALLS_OFF * whole.calls
     all_districts = (*parts.districts, *parts.unlisted_districts)
     districts_differ = _calls_off(all_districts) > Agreeing.CALLS_OFF_IN_DISTRICTS * whole.calls
     loads_differ = _calls_off(parts.by_load) > Agreeing.CALLS_OFF * whole.calls
-    agrees = whole.agrees and not (shifts_differ or districts_differ or loads_differ or impossible)
+    origins_differ = who_came is not None and not who_came.agrees
+    agrees = whole.agrees and not (shifts_differ or districts_differ or loads_differ or origins_differ or impossible)
 
     sentences = [impossible] if impossible else []
     if not whole.agrees and not whole.logged.withheld:
@@ -123,9 +142,11 @@ def findings(study: Study, whole: Comparison, parts: Parts, impossible: str) -> 
         sentences += _differences(parts.shifts, "in these shifts")
         sentences += _differences(parts.districts, "in these districts")
         sentences += _differences(parts.by_load, "with so many other calls in progress")
+    if who_came is not None:
+        sentences += _origin_differences(who_came)
     if not agrees:
         # Each kind of cause is offered only for want of a likelier one.
-        causes = _assumed_causes(study) or _load_causes(parts.by_load)
+        causes = _assumed_causes(study) or _origin_causes(who_came) or _load_causes(parts.by_load)
         if not causes and (districts_differ or shifts_differ):
             causes = ["some stations are staffed otherwise than in today.csv, or have a turnout_minutes of their own"]
         if not causes and not impossible:
@@ -153,13 +174,42 @@ def _differences(parts: Sequence[Comparison], where: str) -> list[str]:
     differing = sorted((part for part in parts if not part.agrees), key=lambda part: -abs(_gap(part)) * part.calls)
     if not differing:
         return []
-    named = differing[: Naming.DIFFERING_PARTS]
-    listed = ", ".join(
-        f"{part.name} ({part.modelled.on_time:.0%} against {part.logged.on_time:.0%} logged)" for part in named
-    )
-    if len(differing) > len(named):
-        listed += f" and {len(differing) - len(named)} more"
-    return [f"The model differs {where}: {listed}."]
+    listed = [
+        f"{part.name} ({part.modelled.on_time:.0%} against {part.logged.on_time:.0%} logged)" for part in differing
+    ]
+    return [f"The model differs {where}: {_first_few(listed)}."]
+
+
+def _first_few(names: Sequence[str]) -> str:
+    unnamed = len(names) - Naming.DIFFERING_PARTS
+    return ", ".join(names[: Naming.DIFFERING_PARTS]) + (f" and {unnamed} more" if unnamed > 0 else "")
+
+
+def _origin_differences(who_came: WhoCame) -> list[str]:
+    sentences = []
+    first_due, away = who_came.first_due, who_came.overall
+    if not first_due.agrees:
+        oftener = "more" if first_due.modelled > first_due.logged else "less"
+        sentences.append(f"The model sends the nearest station {oftener} often than the service does.")
+    if away is not None and not away.agrees:
+        judged = "underrate" if away.modelled < away.logged else "overrate"
+        sentences.append(f"The model would {judged} a closure: it misses the time that is lost when a station is out.")
+    differing = [area for area in who_came.by_station if not area.agrees]
+    if differing:
+        differing.sort(key=lambda area: -abs(area.modelled - area.logged) * area.calls)
+        listed = [f"{area.name} ({area.modelled:.1f} min against {area.logged:.1f} logged)" for area in differing]
+        sentences.append(f"Take care with closing these, whose absence the model misjudges: {_first_few(listed)}.")
+    return sentences
+
+
+def _origin_causes(who_came: WhoCame | None) -> list[str]:
+    if who_came is None or who_came.agrees:
+        return []
+    if who_came.first_due.agrees:
+        return ["the roads between the stations' areas, or the stations' positions, are not as the files have them"]
+    if who_came.first_due.modelled > who_came.first_due.logged:
+        return ["stations have fewer units than listed, or dispatch follows a rule that the model lacks"]
+    return ["stations have more units than listed, or are covered by move-ups ([move_ups] today)"]
 
 
 def _assumed_causes(study: Study) -> list[str]:

@@ -1,10 +1,8 @@
 """From the raw outcome of a replay to one shift's `Responses`."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.arrays import Bools
 from planner.evaluation.basis import Basis, scored_calls
 from planner.evaluation.responses import Responses
 from planner.model.shifts import DAY_MINUTES
@@ -14,14 +12,6 @@ from planner.study import Study
 from planner.tuning.evaluation import Doubts, Lateness
 
 NO_CALLS = 1e-6  # the weight of a shift without logged calls, so that its own shares are still defined
-
-
-class _FirstDue(NamedTuple):
-    """One entry a call."""
-
-    post: Ints  # -1 where no road leads from any
-    road: Floats  # minutes from it
-    dispatch_minutes: Floats  # those, with what a turnout of its own costs
 
 
 def observe(study: Study, basis: Basis, shift: int, sample: Sample, run: Dispatches, staffed: Bools) -> Responses:
@@ -38,9 +28,11 @@ def observe(study: Study, basis: Basis, shift: int, sample: Sample, run: Dispatc
     reach = study.reach(shift, node=node) - stream.off_road_minutes[entries] + TOLERANCE
 
     open_posts = study.open_in(shift)
-    of_staffed, of_open = _first_due(study, node, [staffed, open_posts])
-    delay = sample.delay(entries, of_staffed.post)
-    travel = sample.travel(of_staffed.road, entries)
+    nodes, node_of_call = np.unique(node, return_inverse=True)  # many calls share one
+    first_due = study.first_due(nodes, staffed)
+    district = first_due.post[node_of_call]
+    delay = sample.delay(entries, district)
+    travel = sample.travel(first_due.road[node_of_call], entries, district)
     best_minutes = sample.best_minutes(entries, open_posts)
 
     # Counted from the shift's start, so that one night is one day.
@@ -51,30 +43,20 @@ def observe(study: Study, basis: Basis, shift: int, sample: Sample, run: Dispatc
         source=sample.source[entries],
         node=node,
         post=served["post"].copy(),
-        district=of_staffed.post,
+        area=study.nearest(nodes, study.stations).post[node_of_call],
+        district=district,
         minutes=served["minutes"].copy(),
         best_minutes=best_minutes.astype(np.float32),
         load=(served["load"] - served["load"].mean()).astype(np.float32),
         optimism=np.full(count, basis.optimism.get(shift, 0.0)),
         rate_doubt=np.full(count, _rate_doubt(study, basis, shift), np.float32),
         on_time=served["on_time"].copy(),
-        in_reach=of_staffed.dispatch_minutes <= reach,
-        reachable=of_open.dispatch_minutes <= reach,
+        in_reach=study.least_reach_minutes(nodes, staffed)[node_of_call] <= reach,
+        reachable=study.least_reach_minutes(nodes, open_posts)[node_of_call] <= reach,
         best_case=best_minutes <= limit,
         from_district=delay + travel <= limit,
         with_good_delay=np.minimum(delay, Lateness.GOOD_DELAY_MINUTES) + travel <= limit,
     )
-
-
-def _first_due(study: Study, node: Ints, sets_of_posts: list[Bools]) -> list[_FirstDue]:
-    """Among each set of posts. Many calls share a node, so each node is looked up once."""
-    nodes, node_of_call = np.unique(node, return_inverse=True)
-    found = []
-    for posts in sets_of_posts:
-        post, road = study.first_due(nodes, posts)
-        dispatch_minutes = road + study.handicap[post]
-        found.append(_FirstDue(post[node_of_call], road[node_of_call], dispatch_minutes[node_of_call]))
-    return found
 
 
 def _rate_doubt(study: Study, basis: Basis, shift: int) -> float:

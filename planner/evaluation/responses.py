@@ -7,16 +7,24 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
-from planner.evaluation.intervals import SHARE_DIGITS, Evidence, Interval, change_interval, share_interval
+from planner.evaluation.intervals import (
+    SHARE_DIGITS,
+    Evidence,
+    Interval,
+    change_interval,
+    mean_interval,
+    share_interval,
+)
 from planner.model.plan import REPORTED_MINUTES, Late, Service
+from planner.model.validation import ModelError
 from planner.simulation.state import TOLERANCE
-from planner.tuning.evaluation import Doubts
+from planner.tuning.evaluation import Doubts, ModelErrors
 
 ROUNDING = 1e-12  # relative, in a sum of weights
 
 
 class Change(NamedTuple):
-    """In the share on time, between two replays of the same calls."""
+    """In the share on time or the mean minutes, between two replays of the same calls."""
 
     gain: float
     interval: Interval
@@ -31,6 +39,7 @@ class Responses:
     source: Ints  # the logged call behind it
     node: Ints
     post: Ints  # that answered
+    area: Ints  # the nearest station, staffed or not; -1 if no road leads from any
     district: Ints  # the first-due staffed post; -1 if there is none
     minutes: Floats  # of the response; infinite if no unit arrives
     best_minutes: Floats  # with a unit free at the best open post, staffed or not
@@ -99,12 +108,43 @@ class Responses:
         value = self.promised(self.on_time if hit is None else hit)
         return share_interval(value, self.evidence, self.doubt(value, self.mean(self.optimism)))
 
-    def change_from(self, before: "Responses") -> Change:
-        """Against another replay of the same calls."""
+    def change_from(self, before: "Responses", error: ModelError | None = None) -> Change:
+        """In the share on time, against another replay of the same calls. Without `error`, chance alone counts."""
         by_call = self.promised(self.on_time) - before.promised(before.on_time)
         gain = round(self.figure - before.figure, SHARE_DIGITS)  # their mean, unless a figure has stopped at zero
-        low, high = change_interval(by_call, self.evidence, self.doubt(by_call))
+        doubt = self.doubt(by_call) + self.model_variance(before, by_call, error)
+        low, high = change_interval(by_call, self.evidence, doubt)
         return Change(gain, (min(low, gain), max(high, gain)))
+
+    def mean_change_from(self, before: "Responses", error: ModelError | None = None) -> Change | None:
+        """Likewise in the mean minutes. None if either has no mean, since some call with a road is never reached."""
+        counted = self.has_road & before.has_road
+        after, before = self[counted], before[counted]
+        if not counted.any() or not np.isfinite(after.minutes + before.minutes).all():
+            return None
+        by_call = after.minutes.astype(float) - before.minutes
+        doubt = after.doubt(by_call) + after.model_variance(before, by_call, error)
+        return Change(after.mean(by_call), mean_interval(by_call, after.evidence, doubt))
+
+    def model_variance(self, before: "Responses", change: Floats, error: ModelError | None) -> float:
+        """What error in the model adds to the variance of a mean change, given each call's.
+
+            (common * mean change)^2 + sum over areas of part^2 * (by_area^2 + (answered_share / moved)^2)
+
+        An area's *part* of the mean change is that of its calls which get another station, and *moved* is their net
+        share of its calls: those that fare worse less those that fare better. So the model may be wrong in what each
+        such call loses, and in how many there are.
+        """
+        if error is None:
+            return 0.0
+        area = before.area + 1  # so that -1 has a bin
+        weight = self.weight / self.weight.sum()
+        weight_if_moved = weight * (self.post != before.post)
+        part = np.bincount(area, weight_if_moved * change)
+        direction = (self.minutes > before.minutes).astype(float) - (self.minutes < before.minutes)
+        moved = abs(np.bincount(area, weight_if_moved * direction)) / np.maximum(np.bincount(area, weight), 1e-12)
+        from_share = np.minimum(error.answered_share / np.maximum(moved, 1e-12), ModelErrors.MOST_FROM_SHARE)
+        return float((error.common * self.mean(change)) ** 2 + (part**2 * (error.by_area**2 + from_share**2)).sum())
 
     def quantiles(self, *shares: float) -> list[float | None]:
         """The least minutes within which each share of the calls is reached; None if it never is."""

@@ -127,14 +127,14 @@ class Sampler:
         earlier_minutes = self._with_lead_in([shift]) & ~usual_minutes
         if earlier_minutes.any():  # a scenario needs a longer lead-in
             stream = stream.merged(draw(earlier_minutes, 1, self._random(LONGER_LEAD_IN, purpose, shift)))
-        return self._scoring(stream, [shift], is_log=False)
+        return self._scoring(stream, [shift], is_log=False, luck=purpose)
 
-    def _scoring(self, stream: Stream, shifts: Collection[int], *, is_log: bool) -> Sample:
+    def _scoring(self, stream: Stream, shifts: Collection[int], *, is_log: bool, luck: int = 0) -> Sample:
         """The sample that scores the stream's located emergencies in these shifts."""
         if self.study.conditions.demand_factor > 1:
             stream = stream.merged(self._growth(stream, shifts, is_log=is_log))
         in_shifts = np.isin(shift_of(stream.minute, self.study.shifts), list(shifts))
-        return Sample(self.study, stream, stream.first & in_shifts)
+        return Sample(self.study, stream, stream.first & in_shifts, luck)
 
     def _growth(self, stream: Stream, shifts: Collection[int], *, is_log: bool) -> Stream:
         """The further calls of a scenario with more demand. They are not scored, so it scores the baseline's calls."""

@@ -12,7 +12,9 @@ from planner.evaluation.deployments import deploy
 from planner.evaluation.figures import describe
 from planner.evaluation.judge import Judge, ShiftReplay, all_responses
 from planner.evaluation.sampler import Sampler
+from planner.evaluation.validation import error_in_changes
 from planner.model.plan import MoveUps, Plan, Staffing
+from planner.model.validation import ModelError
 from planner.simulation.policies import Full, OwnPost
 from planner.study import Study
 
@@ -31,6 +33,7 @@ def simulate(
     deployment's move-up policy, or with `move_ups` the full one, which is then also compared with standing still.
     """
     policy = Full(study.config.move_ups.slack) if move_ups else None
+    error = error_in_changes(study) if move_ups else None
     study, orders, _ = deploy(study, plan, policy)
     basis = given_basis(study, orders, source) if source else basis_of(study, plan, orders)
     judge = Judge(Sampler(study), basis)
@@ -39,10 +42,12 @@ def simulate(
     if not move_ups:
         return result
     standing = judge.under(study.with_policy(OwnPost())).replay(orders)
-    return replace(result, move_ups=_move_ups(study, standing, replays))
+    return replace(result, move_ups=_move_ups(study, standing, replays, error))
 
 
-def _move_ups(study: Study, standing: Mapping[int, ShiftReplay], moving: Mapping[int, ShiftReplay]) -> MoveUps:
+def _move_ups(
+    study: Study, standing: Mapping[int, ShiftReplay], moving: Mapping[int, ShiftReplay], error: ModelError | None
+) -> MoveUps:
     gains = {}
     moves = {}
     for index, replay in moving.items():
@@ -50,7 +55,7 @@ def _move_ups(study: Study, standing: Mapping[int, ShiftReplay], moving: Mapping
         times_worked = replay.hours * 60 / shift.length_minutes
         gains[shift.name] = replay.responses.change_from(standing[index].responses).gain
         moves[shift.name] = float(replay.moves / max(times_worked, 1))
-    change = all_responses(moving).change_from(all_responses(standing))
+    change = all_responses(moving).change_from(all_responses(standing), error)
     return MoveUps(gain=change.gain, gain_interval=change.interval, gain_by_shift=gains, moves_per_shift=moves)
 
 

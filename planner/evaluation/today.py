@@ -10,6 +10,7 @@ from planner.evaluation.disclosure import withheld_areas
 from planner.evaluation.judge import Judge, ShiftReplay, all_responses
 from planner.evaluation.responses import Responses
 from planner.model.plan import AreaChange, TodaysService
+from planner.model.validation import ModelError
 from planner.study import Study
 
 WEEKS_A_YEAR = 365.25 / 7
@@ -21,7 +22,9 @@ def calls_a_year(study: Study, shifts: Sequence[int]) -> float:
     return float(weekly * WEEKS_A_YEAR * study.calls.emergency.mean())
 
 
-def todays_service(judge: Judge, basis: Basis, planned: Mapping[int, ShiftReplay]) -> TodaysService | None:
+def todays_service(
+    judge: Judge, basis: Basis, planned: Mapping[int, ShiftReplay], error: ModelError | None
+) -> TodaysService | None:
     """None where today's deployment is not known. `basis` has the plan's calls, without the optimism of a fit."""
     deployment = judge.study.today
     estimated = judge.study.estimate.today
@@ -34,7 +37,7 @@ def todays_service(judge: Judge, basis: Basis, planned: Mapping[int, ShiftReplay
 
     today = all_responses(replays)
     plan = all_responses(planned)
-    change = plan.change_from(today)
+    change = plan.change_from(today, error)
     yearly_calls = calls_a_year(study, list(planned))
     return TodaysService(
         deployment=study.staffing_of(orders),
@@ -46,20 +49,24 @@ def todays_service(judge: Judge, basis: Basis, planned: Mapping[int, ShiftReplay
         on_time_by_shift={study.shifts[shift].name: replay.responses.figure for shift, replay in replays.items()},
         change_interval=change.interval,
         more_late_calls_per_year=-change.gain * yearly_calls,
-        areas=_area_changes(study, today, plan, yearly_calls, withheld_areas(study, replays)),
+        areas=_area_changes(study, today, plan, yearly_calls, withheld_areas(study, replays), error),
     )
 
 
 def _area_changes(
-    study: Study, today: Responses, plan: Responses, yearly_calls: float, withheld: Collection[int]
+    study: Study,
+    today: Responses,
+    plan: Responses,
+    yearly_calls: float,
+    withheld: Collection[int],
+    error: ModelError | None,
 ) -> tuple[AreaChange, ...]:
     """By the nearest station, with the greatest loss of calls first. The `withheld` stations are left out."""
-    station_of_response = study.nearest(today.node, study.stations).post
     areas = []
-    for station in np.unique(station_of_response[station_of_response >= 0]).tolist():
+    for station in np.unique(today.area[today.area >= 0]).tolist():
         if station in withheld:
             continue
-        in_area = station_of_response == station
+        in_area = today.area == station
         before = today[in_area]
         after = plan[in_area]
         area = AreaChange(
@@ -68,7 +75,7 @@ def _area_changes(
             calls_per_year=yearly_calls * today.share(in_area),
             on_time_today=before.figure,
             on_time=after.figure,
-            change_interval=after.change_from(before).interval,
+            change_interval=after.change_from(before, error).interval,
         )
         areas.append(area)
     return tuple(sorted(areas, key=lambda area: (area.on_time - area.on_time_today) * area.calls_per_year))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -10,15 +10,18 @@ from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.estimation.origins import LOGGED
 from planner.evaluation.basis import given_basis
+from planner.evaluation.busy import away_share
 from planner.evaluation.deployments import deploy
 from planner.evaluation.disclosure import IN_SHIFTS, Group, Groups, withheld_in_log
 from planner.evaluation.figures import requirements_of
 from planner.evaluation.findings import Parts, beyond_fleet, findings, is_close, rule, summary
 from planner.evaluation.history import exact_minutes, share_within, shares_by_minute
 from planner.evaluation.judge import Judge
+from planner.evaluation.model_error import model_error
 from planner.evaluation.responses import finite
 from planner.evaluation.sampler import Sampler
-from planner.model.validation import Agreement, Comparison, ResponseTimes, Validation
+from planner.evaluation.who_came import Answers, compare_who_came
+from planner.model.validation import Agreement, Comparison, ModelError, ResponseTimes, Validation
 from planner.model.verdict import RequirementResult
 from planner.privacy.places import Places
 from planner.replay import streams
@@ -58,6 +61,12 @@ def _without_minutes(times: ResponseTimes) -> ResponseTimes:
     return replace(times, median_minutes=None, p90_minutes=None, withheld="few_places")
 
 
+class _Replays(NamedTuple):
+    minutes: Floats  # replays by logged calls; NaN for a call that is not scored
+    post: Ints  # likewise: the one that answered
+    unavailable_share: float
+
+
 def _times(minutes: Floats, limit: Floats) -> ResponseTimes:
     median, p90 = np.quantile(minutes, [0.5, 0.9], method="inverted_cdf")
     return ResponseTimes(on_time=share_within(minutes, limit), median_minutes=finite(median), p90_minutes=finite(p90))
@@ -78,11 +87,13 @@ def validate(study: Study) -> Validation:
     estimated = study.estimate.today
     deployment = study.today
     study, orders, _ = deploy(study, deployment)
+    came = study.estimate.stations_that_came(study.demand)
+    replays = _replays(study, orders, Validating.REPLAYED_CALLS if came is None else Validating.CALLS_FOR_ORIGINS)
     pairs = _Pairs(
         places=study.places,
         limit=study.urgency.limit_minutes,
         logged=exact_minutes(study),
-        modelled=_replayed_minutes(study, orders),
+        modelled=replays.minutes,
     )
     by_load = _by_load(study, calls)
     by_district = _by_district(study, orders, calls)
@@ -97,7 +108,13 @@ def validate(study: Study) -> Validation:
         by_load=pairs.compare_each(by_load),
         unlisted_districts=pairs.compare_each(unlisted),
     )
-    found = findings(study, whole, parts, beyond_fleet(study, orders))
+    who_came = None
+    if came is not None:
+        logged = Answers(came[None, calls], pairs.logged[None, calls])
+        modelled = Answers(replays.post[:, calls], replays.minutes[:, calls])
+        who_came = compare_who_came(study, orders, calls, logged, modelled)
+    found = findings(study, whole, parts, beyond_fleet(study, orders), who_came)
+    is_a_check = estimated.source != "fitted" or study.demand.calls is not study.estimate.model.calls
     notes = (*study.notes, *study.estimate.homes.notes, estimated.note)
     return Validation(
         study=study.config.study.name,
@@ -105,12 +122,18 @@ def validate(study: Study) -> Validation:
         logged=whole.logged,
         modelled=whole.modelled,
         agrees=found.agrees,
-        summary=summary(study, whole, found.agrees),
+        summary=summary(study, whole, found.agrees, who_came, is_a_check=is_a_check),
         findings=found.sentences,
         rule=rule(),
         shifts=parts.shifts,
         districts=parts.districts,
         by_load=parts.by_load,
+        first_due=who_came.first_due if who_came else None,
+        when_away=who_came.by_station if who_came else (),
+        when_away_overall=who_came.overall if who_came else None,
+        unavailable_share=replays.unavailable_share,
+        model_error=model_error(study, who_came),
+        is_a_check=is_a_check,
         within_minutes={"logged": (), "modelled": ()} if IN_SHIFTS in withheld else pairs.curves(calls),
         deployment=dict(deployment),
         deployment_source=estimated.source,
@@ -128,7 +151,12 @@ def agreement(study: Study) -> Agreement:
     if len(_comparable_calls(study)) and study.estimate.today is not None:
         return validate(study).agreement
     text = "The model cannot be checked against the log, which has too few arrival times."
-    return Agreement(agrees=None, summary=text)
+    return Agreement(agrees=None, summary=text, model_error=model_error(study, None))
+
+
+def error_in_changes(study: Study) -> ModelError | None:
+    """For a caller that needs no more of the `agreement`."""
+    return agreement(study).model_error if study.timing.calibrated else None
 
 
 def _comparable_calls(study: Study) -> Ints:
@@ -136,20 +164,25 @@ def _comparable_calls(study: Study) -> Ints:
     return np.flatnonzero(np.isfinite(exact_minutes(study)) & (study.demand.shift >= 0))
 
 
-def _replayed_minutes(study: Study, orders: Orders) -> Floats:
-    """Replays by logged calls, each replay with luck of its own; NaN for a call that is not scored."""
+def _replays(study: Study, orders: Orders, wanted_calls: int) -> _Replays:
+    """Of the whole log, each with luck of its own."""
     most_replays = Validating.MOST_REPLAYS if study.timing.scatter.any() else 1
-    replays = int(np.clip(Validating.REPLAYED_CALLS // len(study.calls), 1, most_replays))
+    replays = int(np.clip(wanted_calls // len(study.calls), 1, most_replays))
     minutes = np.full((replays, len(study.calls)), np.nan)
+    post = np.full(minutes.shape, -1, np.int32)
+    away_shares = []
     for replay in range(replays):
         stream = streams.logged(study.demand, np.random.default_rng([study.config.study.seed, LOGGED, replay]))
-        sample = Sample(study, stream, stream.first)
-        served = sample.run(orders).served[stream.first]
+        sample = Sample(study, stream, stream.first, luck=replay)
+        dispatches = sample.run(orders)
+        served = dispatches.served[stream.first]
         response = served["minutes"]
         if study.config.standard.clock != "received":  # a clock that starts at dispatch or later has no wait in it
             response = response - served["wait"]
         minutes[replay, sample.source[stream.first]] = response
-    return minutes
+        post[replay, sample.source[stream.first]] = served["post"]
+        away_shares.append(away_share(sample, dispatches, orders))
+    return _Replays(minutes, post, float(np.mean(away_shares)))
 
 
 def _requirements(study: Study, orders: Orders) -> tuple[RequirementResult, ...]:

@@ -71,6 +71,7 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
         *zone_notes,
         *network.notes,
         *study.timing.notes,
+        *study.habits.notes,
         *rule_notes(study),
         *contract_notes(study),
     )

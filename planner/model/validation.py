@@ -32,6 +32,50 @@ class Comparison:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FirstDue:
+    """The share of calls that the nearest staffed station answered."""
+
+    calls: int
+    logged: float
+    modelled: float
+    agrees: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class WhenAway:
+    """The minutes that a response in a station's area takes longer when another station answers."""
+
+    name: str
+    calls: int  # that another station answered, in the log
+    logged: float
+    modelled: float
+    logged_share: float  # of the area's calls, that another station answered
+    modelled_share: float
+    agrees: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelError:
+    """How far the model may be off in a change. Each is a standard deviation; see docs/changes.md."""
+
+    common: float  # relative, of the whole change
+    by_area: float  # relative, of what another station's answering costs in one area
+    answered_share: float  # of the share of one area's calls that its own station answers
+    source: Literal["measured", "assumed"]
+
+    @property
+    def sentence(self) -> str:
+        basis = {
+            "measured": "as its misses on the log's own closures show",
+            "assumed": "which is assumed, since the log cannot measure it",
+        }
+        return (
+            f"Intervals of a change allow for chance, and for error in the model: about {self.common:.0%} of the whole "
+            f"change and {self.by_area:.0%} more in any one area, {basis[self.source]}."
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
 class Agreement:
     """Whether the model reproduces today's service."""
 
@@ -40,6 +84,7 @@ class Agreement:
     findings: tuple[str, ...] = ()  # where it does not, and the likely causes
     logged: ResponseTimes | None = None
     modelled: ResponseTimes | None = None
+    model_error: ModelError | None = None  # None at stated speeds, where intervals cover chance alone
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +100,12 @@ class Validation:
     shifts: tuple[Comparison, ...]
     districts: tuple[Comparison, ...]  # by the nearest staffed station
     by_load: tuple[Comparison, ...]  # by how many other calls were in progress
+    first_due: FirstDue | None = None  # None where the log names no origin; the next two are then empty too
+    when_away: tuple[WhenAway, ...] = ()  # by station
+    when_away_overall: WhenAway | None = None
+    unavailable_share: float = 0.0  # of unit-hours, lost to work that the log does not show
+    model_error: ModelError | None = None
+    is_a_check: bool = True  # or else the deployment was fitted to these very calls
     # Logged and modelled: the share reached in 0, 1, ... 30 minutes. They are empty where they are withheld.
     within_minutes: Mapping[str, tuple[float, ...]]
     deployment: Mapping[str, Mapping[str, int]]
@@ -69,5 +120,10 @@ class Validation:
     @property
     def agreement(self) -> Agreement:
         return Agreement(
-            agrees=self.agrees, summary=self.summary, findings=self.findings, logged=self.logged, modelled=self.modelled
+            agrees=self.agrees,
+            summary=self.summary,
+            findings=self.findings,
+            logged=self.logged,
+            modelled=self.modelled,
+            model_error=self.model_error,
         )

@@ -84,9 +84,11 @@ def line_chart(
     return Markup(render("line-chart.html", x=x, y=y, lines=lines, ceiling=ceiling, pins=pins or {}, **labels))
 
 
-def pair_chart(pairs: Sequence[tuple[str, float, float]], names: Sequence[str], label: str) -> Markup:
-    """Two shares on each row, as a dot and a ring joined by their gap."""
-    x = round_axis([share for _, *pair in pairs for share in pair], 140, RIGHT - 8, True)
+def pair_chart(
+    pairs: Sequence[tuple[str, float, float]], names: Sequence[str], label: str, *, percent: bool = True
+) -> Markup:
+    """Two values on each row, as a dot and a ring joined by their gap."""
+    x = round_axis([value for _, *pair in pairs for value in pair], 140, RIGHT - 8, percent)
     return Markup(render("pair-chart.html", x=x, pairs=pairs, names=names, label=label, colours=COLOURS))
 
 

@@ -54,7 +54,7 @@ def reach_by_level(study: Study, plan: Plan, shift: ShiftPlan) -> list[float]:
         limit[standard == minutes] += study.reach(index, float(minutes))[node[standard == minutes]]
     column = {post.id: i for i, post in enumerate(study.posts)}
     posts = np.array([column[level.post.post_id] for level in levels(plan, shift)], np.int64)
-    reached = study.dispatch_minutes(node)[:, posts] <= limit[:, None]
+    reached = study.reach_minutes(node)[:, posts] <= limit[:, None]
     shares = np.logical_or.accumulate(reached, axis=1).mean(axis=0)
     return (shares * shift.in_reach / (shares.max(initial=0) or 1)).tolist()
 

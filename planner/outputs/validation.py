@@ -14,6 +14,9 @@ from planner.outputs.pages import log_period, write_page
 from planner.outputs.tables import write_deployment
 from planner.study import Study
 
+SIDES = ("The log", "The model")
+SHOWN_STANDARDS = 2.5  # the length of the axis of minutes
+
 
 def save_validation(study: Study, result: Validation, out: str | PathLike[str]) -> Path:
     """Write validation.json, today.csv and the page to a folder, whole or not at all. Returns the page's path."""
@@ -22,31 +25,53 @@ def save_validation(study: Study, result: Validation, out: str | PathLike[str]) 
         write_json(draft / "validation.json", result)
         write_deployment(result.deployment, result.policy, study, draft / "today.csv")
         write_page(
-            draft / "index.html", "validation.html", result=result, standard=study.config.standard, names=names,
-            charts=_charts(study, result, names), period=log_period(study.calls),
-        )  # fmt: skip
+            draft / "index.html",
+            "validation.html",
+            result=result,
+            standard=study.config.standard,
+            names=names,
+            charts=_charts(study, result, names),
+            period=log_period(study.calls),
+        )
     return Path(out, "index.html")
 
 
 def _charts(study: Study, result: Validation, names: Mapping[str, str]) -> dict[str, Markup]:
-    standard, sides = study.config.standard, {"The log": "logged", "The model": "modelled"}
-    last = round(max(2.5 * standard.minutes, standard.backup_minutes))
-    curves = {name: list(enumerate(result.within_minutes[side][: last + 1])) for name, side in sides.items()}
-    loads = {
-        name: list(enumerate(getattr(group, side).on_time for group in result.by_load)) for name, side in sides.items()
-    }
-    shifts = [(each.name.replace("_", " "), each) for each in result.shifts]
-    districts = [(names.get(each.name) or each.name, each) for each in result.districts]
+    shifts = [(part.name.replace("_", " "), part.logged.on_time, part.modelled.on_time) for part in result.shifts]
+    districts = [
+        (names[part.name] or part.name, part.logged.on_time, part.modelled.on_time) for part in result.districts
+    ]
+    dearest_first = sorted(result.when_away, key=lambda area: -area.logged)
+    when_away = [(names[area.name] or area.name, area.logged, area.modelled) for area in dearest_first]
     return {
-        "response": line_chart(
-            curves, x_label="Minutes", y_label="Calls reached", y_percent=True,
-            x_rule=(standard.minutes, f"Standard {standard.minutes:g} min"),
-        ) if result.within_minutes["logged"] else Markup(),
-        "load": line_chart(
-            loads, x_label="Other calls in progress", y_label="On time", y_percent=True,
-            x_names=[group.name for group in result.by_load],
-        ),
-    } | {
-        kind: pair_chart([(name, c.logged.on_time, c.modelled.on_time) for name, c in parts], list(sides), "On time")
-        for kind, parts in (("shifts", shifts), ("districts", districts))
-    }  # fmt: skip
+        "response": _response_chart(study, result) if result.within_minutes["logged"] else Markup(),
+        "load": _load_chart(result),
+        "shifts": pair_chart(shifts, SIDES, "On time"),
+        "districts": pair_chart(districts, SIDES, "On time"),
+        "when_away": pair_chart(when_away, SIDES, "Minutes longer", percent=False),
+    }
+
+
+def _response_chart(study: Study, result: Validation) -> Markup:
+    standard = study.config.standard
+    last = round(max(SHOWN_STANDARDS * standard.minutes, standard.backup_minutes))
+    curves = [list(enumerate(result.within_minutes[side][: last + 1])) for side in ("logged", "modelled")]
+    return line_chart(
+        dict(zip(SIDES, curves, strict=True)),
+        x_label="Minutes",
+        y_label="Calls reached",
+        y_percent=True,
+        x_rule=(standard.minutes, f"Standard {standard.minutes:g} min"),
+    )
+
+
+def _load_chart(result: Validation) -> Markup:
+    logged = list(enumerate(group.logged.on_time for group in result.by_load))
+    modelled = list(enumerate(group.modelled.on_time for group in result.by_load))
+    return line_chart(
+        dict(zip(SIDES, (logged, modelled), strict=True)),
+        x_label="Other calls in progress",
+        y_label="On time",
+        y_percent=True,
+        x_names=[group.name for group in result.by_load],
+    )

@@ -45,8 +45,8 @@ def unreached(study: Study, shift: int) -> tuple[Unreached, ...]:
     demand = study.demand
     calls = np.flatnonzero((demand.shift == shift) & demand.scored)
     node = demand.node[calls]
-    post, road = study.first_due(node, study.open_in(shift))
-    needs = road + study.handicap[post] + demand.off_road_minutes[calls]
+    post = study.first_due(node, study.open_in(shift)).post
+    needs = study.least_reach_minutes(node, study.open_in(shift)) + demand.off_road_minutes[calls]
     is_beyond = (needs > study.reach(shift)[node]) & (post >= 0)
     beyond, post = calls[is_beyond], post[is_beyond]
 

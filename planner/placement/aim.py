@@ -54,7 +54,7 @@ class Aim:
         """By post: a guess at what one more unit would add."""
         model = self.sample.model
         gains = np.zeros(len(model.posts))
-        spare_unit_gains(self.sample.arrivals, model.rules, run.served, self._reach, self._limits.weight, gains)
+        spare_unit_gains(self.sample.arrivals, model.handicap, run.served, self._reach, self._limits.weight, gains)
         return gains
 
     @cached_property

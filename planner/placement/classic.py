@@ -28,7 +28,7 @@ def place_classic(study: Study, shift: int, fleet: int | None, *, yardstick: boo
     opened = (sites.units > 0) & (bounds.high > 0)
     if not opened.any():  # nothing is in reach, but calls still need a unit
         node, weight, _ = study.demand.surface.points(shift, sample_size)
-        mean_drive = weight @ study.dispatch_minutes(node)
+        mean_drive = weight @ study.reach_minutes(node)
         opened[np.argmin(np.where(bounds.high > 0, mean_drive, np.inf))] = True
 
     load = workload(study, shift, opened).load

@@ -46,7 +46,7 @@ def _best_corners(study: Study) -> list[Post]:
     candidates = junctions(study.network, _allowed(study), node, Corners.CANDIDATES)
     if not len(candidates):
         return []
-    road = np.hstack([study.dispatch_minutes(node), study.network.router.minutes(candidates, node)])
+    road = np.hstack([study.reach_minutes(node), study.network.router.minutes(candidates, node)])
     points = Points(*merge_points(road + off_road[:, None] <= study.reach(ALL_WEEK)[node, None], weight))
     most_units = np.append(study.open_posts * Corners.UNITS_A_POST, np.ones(len(candidates), np.int64))
     bounds = Bounds(np.zeros_like(most_units), most_units)
@@ -90,7 +90,7 @@ def helpful_corners(study: Study, node: Ints, weight: Floats, reach: Floats, cou
     candidates = junctions(study.network, _allowed(study), node, Corners.HELPFUL_CANDIDATES)
     if not len(candidates):
         return []
-    posts_in_reach = (study.dispatch_minutes(node)[:, study.open_posts] <= reach[:, None]).sum(axis=1)
+    posts_in_reach = (study.reach_minutes(node)[:, study.open_posts] <= reach[:, None]).sum(axis=1)
     still_late = weight * Corners.STILL_LATE**posts_in_reach
     road = study.network.router.minutes(candidates, node)
     nearer_wins_a_tie = 1 + 1e-3 / (1 + road)

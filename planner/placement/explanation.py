@@ -107,8 +107,7 @@ def _best_new_post(study: Study, result: RequirementResult) -> str:
         return ""
 
     def in_reach(of: Study) -> float:
-        post, road = of.first_due(node, of.open_posts)
-        return float(np.average(road + of.handicap[post] <= reach, weights=count))
+        return float(np.average(of.least_reach_minutes(node, of.open_posts) <= reach, weights=count))
 
     before, after = in_reach(study), in_reach(study.with_posts(posts))
     return (

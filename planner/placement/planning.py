@@ -9,6 +9,7 @@ from planner.evaluation.today import todays_service
 from planner.evaluation.validation import agreement
 from planner.model.plan import Method, Plan
 from planner.model.records import Note
+from planner.model.validation import Agreement
 from planner.parallel import meanwhile, on_threads
 from planner.placement.advice import advise
 from planner.placement.brief import make_brief
@@ -48,7 +49,7 @@ def make_plan(
         checked = wait_for_agreement()
 
     progress("Replaying the plan")
-    plan = replace(_judged(placer, placed, method), agreement=checked)
+    plan = _judged(placer, placed, method, checked)
     plan = advise(placer.judge, placed[method].orders, plan, workers, remedies=True)
     plan = _with_curves(placer, placed[method], plan)
     if compare_policies is None:
@@ -58,7 +59,7 @@ def make_plan(
     return replace(plan, notes=(*plan.notes, *_notes(study, plan, has_fixed_fleets=bool(brief.fleets))))
 
 
-def _judged(placer: Placer, placed: Mapping[Method, Placed], method: Method) -> Plan:
+def _judged(placer: Placer, placed: Mapping[Method, Placed], method: Method, checked: Agreement) -> Plan:
     """The chosen method's plan, beside the other's and today's service."""
     study, judge, chosen = placer.study, placer.judge, placed[method]
     replays = judge.replay(chosen.orders)
@@ -72,7 +73,8 @@ def _judged(placer: Placer, placed: Mapping[Method, Placed], method: Method) -> 
         requirements=tuple(map(chosen.priced, plan.requirements)),
         budget=chosen.budget,
         methods=tuple(summaries),
-        today=todays_service(judge, placer.unfitted, replays),
+        today=todays_service(judge, placer.unfitted, replays, checked.model_error),
+        agreement=checked,
     )
 
 

@@ -37,6 +37,7 @@ def shift_problem(
         bounds=bounds,
         policy=study.policy,
         load=offered_load(study, shift),
+        away_share=study.habits.away_share(shift),
         response_rate=study.response_rate[shift],
         target=aimed_share(study),
         min_gain=study.config.search.min_gain,

@@ -3,6 +3,7 @@
 Arguments called `entries` are positions in the stream.
 """
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,10 +12,11 @@ import numpy as np
 from planner.arrays import Bools, Floats, Ints
 from planner.model.shifts import WEEK_MINUTES, week_table
 from planner.parallel import check_stop
-from planner.replay.service import Orders, ServiceModel
-from planner.replay.streams import Stream
+from planner.replay.service import Nearest, Orders, ServiceModel
+from planner.replay.streams import KEY_VALUES, Stream
 from planner.replay.timing import road_within, travel_minutes
 from planner.simulation import engine
+from planner.simulation.dispatch import first_choices
 from planner.simulation.roster import Roster
 from planner.simulation.state import CALL, SERVED, TOLERANCE, Arrivals, Records, Rules, new_fleet
 from planner.tuning.replay import Samples
@@ -36,7 +38,9 @@ class Dispatches:
 class Sample:
     """Only the calls in `scored` count; the others just keep units busy. Arrays have the stream's entries."""
 
-    def __init__(self, model: ServiceModel, stream: Stream, scored: Bools) -> None:
+    def __init__(self, model: ServiceModel, stream: Stream, scored: Bools, luck: int = 0) -> None:
+        """`luck` seeds the spells away, beside the study's seed."""
+        self.luck = luck
         self.model = model
         self.stream = stream
         self.scored = scored
@@ -56,6 +60,17 @@ class Sample:
         on_time = engine.replay(self.arrivals, rules or self.model.rules, roster, fleet, served)
         return Dispatches(on_time, served, fleet.moves, fleet.km)
 
+    def rerolled(self, number: int) -> "Sample":
+        """The same calls and times, with other luck in spells and dispatch for each number from 1."""
+        if number == 0:
+            return self
+        random = np.random.default_rng([self.model.config.study.seed, self.luck, number])
+        other = copy(self)
+        other.calls = self.calls.copy()
+        other.calls["key"] = random.integers(KEY_VALUES, size=len(self.calls))
+        other.arrivals = self.arrivals._replace(calls=other.calls, luck=int(random.integers(KEY_VALUES)))
+        return other
+
     def score(self, roster: Roster | Orders) -> float:
         """The share on time."""
         return self.run(roster).on_time / self.count
@@ -65,36 +80,51 @@ class Sample:
     def delay(self, entries: Ints | slice, post: Ints | int | None = None) -> Floats:
         """Minutes until the wheels roll of a unit that stands at the post; without one, at the usual turnout."""
         delay = self.calls["delay"][entries].astype(float)
-        turnouts = self.model.turnouts
-        if post is None or not turnouts.on_the_clock:
+        starts = self.model.starts
+        if post is None or not starts.turnout_counts:
             return delay
-        slower = turnouts.minutes[post] - self.calls["turnout"][entries]
-        return delay + np.where(turnouts.stated[post], slower, 0)
+        turnout = self.calls["turnout"][entries]
+        measured = np.maximum(starts.slower_turnout[post], -turnout)
+        return delay + np.where(starts.has_turnout[post], starts.turnout[post] - turnout, measured)
 
-    def travel(self, road: Floats, entries: Ints) -> Floats:
-        """The real minutes of those road minutes."""
-        return travel_minutes(road, self._curves(entries))
+    def travel(self, road: Floats, entries: Ints, post: Ints) -> Floats:
+        """The real minutes of those road minutes from those posts."""
+        return travel_minutes(road, self._curves(entries, post))
 
     def reach(self, entries: Ints | slice, minutes: Floats | None = None, post: int | None = None) -> Floats:
         """The road minutes within which a free unit would be there in time, or in so many `minutes`."""
         limit = self.calls["limit"][entries] if minutes is None else minutes
-        return road_within(limit + TOLERANCE - self.delay(entries, post), self._curves(entries))
+        return road_within(limit + TOLERANCE - self.delay(entries, post), self._curves(entries, post))
 
     def best_minutes(self, entries: Ints, among: Bools) -> Floats:
         """The response with a unit always free at each of those posts: that of the one which dispatch would send."""
-        post, road = self.model.first_due(self.stream.node[entries], among)
-        return self.delay(entries, post) + self.travel(road, entries)
+        post, road = self._first_choice(entries, among)
+        return self.delay(entries, post) + self.travel(road, entries, post)
+
+    def _first_choice(self, entries: Ints, among: Bools) -> Nearest:
+        model, node = self.model, self.stream.node[entries]
+        if model.rules.dispatch.is_exact:
+            return model.first_due(node, among)
+        post = np.empty(len(entries), np.int64)
+        first_choices(model.rules, self.calls[entries], np.flatnonzero(among), post)
+        return Nearest(post, np.where(post >= 0, model.road_minutes[node, post].astype(float), np.inf))
 
     def covers(self, entries: Ints, minutes: Floats | None = None) -> Bools:
         """Those calls by posts: whether a unit free there would be in time."""
         road = self.model.road_minutes[self.stream.node[entries]]
         covers = road <= self.reach(entries, minutes)[:, None]
-        for post in np.flatnonzero(self.model.turnouts.stated).tolist():
+        starts = self.model.starts
+        has_own_speed = starts.has_turnout | (starts.slower_turnout != 0) | (starts.slower_travel != 0)
+        for post in np.flatnonzero(has_own_speed).tolist():
             covers[:, post] = road[:, post] <= self.reach(entries, minutes, post)
         return covers
 
-    def _curves(self, entries: Ints | slice) -> Floats:
-        return np.array([self.calls[name][entries] for name in ("start", "root", "pace")], float)
+    def _curves(self, entries: Ints | slice, post: Ints | int | None) -> Floats:
+        """Start, root and pace by entries."""
+        curves = np.array([self.calls[name][entries] for name in ("start", "root", "pace")], float)
+        if post is not None:
+            curves[0] += self.model.starts.slower_travel[post]
+        return curves
 
     # The arrays for the compiled replay
 
@@ -104,7 +134,8 @@ class Sample:
         nodes, node_of_call = np.unique(self.stream.node, return_inverse=True)
         posts = _preferred_posts(self.model, nodes)
         road = self.model.road_minutes[nodes[:, None], posts]
-        return Arrivals(self.calls, posts[node_of_call], road[node_of_call])
+        luck = np.random.default_rng([self.model.config.study.seed, self.luck]).integers(KEY_VALUES)
+        return Arrivals(self.calls, posts[node_of_call], road[node_of_call], int(luck))
 
     @cached_property
     def calls(self) -> Records:
@@ -119,6 +150,10 @@ class Sample:
         calls["queue"] = model.urgency.rank[self.source]
         # With less demand, the calls that no longer come stay as probes, so scenarios score the same calls.
         calls["takes_unit"] = stream.takes_unit & (stream.thinning_draw < model.conditions.demand_factor)
+        if (favoured := model.habits.favoured) is not None:
+            calls["has_favoured"] = favoured.post[stream.node] >= 0
+            calls["favoured"] = np.maximum(favoured.post[stream.node], 0)
+            calls["favoured_road"] = favoured.seeming_road[stream.node]
         self._fill_response(calls)
         self._fill_job(calls)
         return calls

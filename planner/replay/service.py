@@ -15,14 +15,15 @@ from planner.model.records import Calls, Hospital, Post
 from planner.model.shifts import DAY_MINUTES, Shift, minute_of_day
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas, no_routes
+from planner.replay.habits import Habits
 from planner.replay.names import Matches, match_names
 from planner.replay.timing import Timing
 from planner.replay.transports import Transports
-from planner.replay.turnout import handicaps
+from planner.replay.turnout import as_road_minutes, measured_slowness, stated_slowness
 from planner.replay.week import RosterRows
 from planner.simulation.policies import MoveUpPolicy, policy_named
 from planner.simulation.roster import Roster, make_calendar, make_roster
-from planner.simulation.state import Attendance, Rules, Turnouts
+from planner.simulation.state import Attendance, Rules, Starts
 from planner.tuning.replay import Samples
 
 Orders: TypeAlias = Mapping[int, Ints]  # by the index of the shift: a post for each unit, in posting order
@@ -66,6 +67,7 @@ class ServiceModel:
     demand: Demand
     timing: Timing
     policy: MoveUpPolicy  # the one in force. The configuration has the one that new plans get.
+    habits: Habits = field(default_factory=Habits)
     conditions: Conditions = field(default_factory=Conditions)
 
     @property
@@ -97,30 +99,55 @@ class ServiceModel:
         return np.array([[post.response_rate_in(name) for post in self.posts] for name in names], float)
 
     @cached_property
-    def turnouts(self) -> Turnouts:
-        minutes = np.array([post.turnout_minutes for post in self.posts], float)  # NaN where a post states none
-        on_the_clock = self.config.standard.clock != "en_route"
-        return Turnouts(stated=np.isfinite(minutes), minutes=np.nan_to_num(minutes), on_the_clock=on_the_clock)
+    def starts(self) -> Starts:
+        turnout = np.array([post.turnout_minutes for post in self.posts], float)  # NaN where a post states none
+        return Starts(
+            has_turnout=np.isfinite(turnout),
+            turnout=np.nan_to_num(turnout),
+            slower_turnout=self._by_post(self.timing.slower_turnout),
+            slower_travel=self._by_post(self.timing.slower_travel),
+            turnout_counts=self.config.standard.clock != "en_route",
+        )
 
-    # A unit's time to a call
+    def _by_post(self, by_station: Floats | None) -> Floats:
+        """Corners and added posts follow the stations, and have the usual speed."""
+        by_station = np.zeros(0) if by_station is None else by_station
+        return np.pad(by_station, (0, len(self.posts) - len(by_station)))
+
+    # A unit's time to a call: as dispatch reckons it, and as it typically turns out
+
+    @cached_property
+    def allowance(self) -> Floats:
+        """By post: the road minutes that dispatch adds for a stated turnout."""
+        return as_road_minutes(stated_slowness(self.starts, self.timing), self.timing, self.config.standard.minutes)
 
     @cached_property
     def handicap(self) -> Floats:
-        """By post: the road minutes that a turnout of its own costs, or saves."""
-        return handicaps(self.turnouts, self.timing, self.config.standard.minutes)
+        """By post: the road minutes of reach that its own speed costs, stated or measured."""
+        slowness = stated_slowness(self.starts, self.timing) + measured_slowness(self.starts)
+        return as_road_minutes(slowness, self.timing, self.config.standard.minutes)
 
     def dispatch_minutes(self, node: Ints | slice = slice(None)) -> Floats:
-        """Nodes by posts: a standing unit's time, by the rule of `simulation.dispatch.dispatch_minutes`."""
+        """Nodes by posts: the rule of `simulation.dispatch.dispatch_minutes`, on our own map."""
         road = self.road_minutes[node]
-        return road + self.handicap if self.handicap.any() else road
+        return road + self.allowance if self.allowance.any() else road
+
+    def reach_minutes(self, node: Ints) -> Floats:
+        """Nodes by posts: the road minutes from a usual post that would take as long."""
+        return self.road_minutes[node] + self.handicap
 
     def first_due(self, node: Ints, among: Bools) -> Nearest:
-        """For each node, which of those posts dispatch sends from when all have a unit."""
-        return self._least(node, among, self.handicap)
+        """For each node, which of those posts has the least `dispatch_minutes`."""
+        return self._least(node, among, self.allowance)
+
+    def least_reach_minutes(self, node: Ints, among: Bools) -> Floats:
+        """For each node, from any of those posts."""
+        post, road = self._least(node, among, self.handicap)
+        return road + self.handicap[post]
 
     def nearest(self, node: Ints, among: Bools) -> Nearest:
         """For each node, which of those posts is the shortest drive away. It names areas; see also `first_due`."""
-        return self._least(node, among, np.zeros_like(self.handicap))
+        return self._least(node, among, np.zeros(len(self.posts), np.float32))
 
     def _least(self, node: Ints, among: Bools, handicap: Floats) -> Nearest:
         post = np.full(len(node), -1)
@@ -242,7 +269,6 @@ class ServiceModel:
         drives_to_posts = self.drives or not self.policy.keeps_posts
         return Rules(
             road=self.road_minutes,
-            handicap=self.handicap,
             routes=self.atlas.routes(self.post_node) if drives_to_posts else no_routes(),
             calendar=make_calendar(self.roster_rows.of_minute),
             policy=self.policy.code,
@@ -250,15 +276,25 @@ class ServiceModel:
             drives=self.drives,
             routine_factor=max(float(self.config.service.routine_factor), self.timing.pace),
             kept=np.array([post.min_units for post in self.posts], np.int64),
-            turnouts=self.turnouts,
+            starts=self.starts,
+            dispatch=self.habits.dispatch(self.allowance),
+            spells=self.habits.spells(self._shift_of_row),
             attendance=self._attendance(),
         )
 
+    def rules_with(self, habits: Habits) -> Rules:
+        """Without working the rest out again. Which posts are favoured is in each sample's calls."""
+        return self.rules._replace(dispatch=habits.dispatch(self.allowance), spells=habits.spells(self._shift_of_row))
+
+    @property
+    def _shift_of_row(self) -> Ints:
+        """For each row of a roster, its row in a table by shift, which ends with one for minutes in no shift."""
+        return np.minimum(np.arange(len(self.roster_rows)), len(self.shifts))
+
     def _attendance(self) -> Attendance:
         settings = self.config.attendance
-        shift_of_row = np.minimum(np.arange(len(self.roster_rows)), len(self.shifts))
         return Attendance(
-            response_rate=self.response_rate[shift_of_row],
+            response_rate=self.response_rate[self._shift_of_row],
             tracked=settings.procedure == "attended",
             acknowledge_minutes=float(settings.acknowledge_minutes),
             reset_minute=float(minute_of_day(settings.reset)),

@@ -42,6 +42,8 @@ class Timing:
     node_factor: Floats | None  # by node: the factor of its sub-region, where the log supports any
     delay: Floats  # shifts by groups by quantiles: from the start of the clock until wheels roll
     turnout: Floats  # likewise, from dispatch
+    slower_turnout: Floats | None = None  # by station: the minutes that its crews add, where the log shows any
+    slower_travel: Floats | None = None  # likewise, on every drive from there
     coupling: float = 0.0  # the correlation of delay and luck; late "en route" presses make it negative
     calibrated: bool = False  # travel is fitted to the log, and not at the roads' stated speeds
     notes: tuple[Note, ...] = ()
@@ -100,6 +102,9 @@ class Timing:
     @property
     def _typical_curve(self) -> Floats:
         return self.mix @ self.curves
+
+    def without_regions(self) -> "Timing":
+        return replace(self, node_factor=None)
 
     def delayed_by(self, minutes: float) -> "Timing":
         """With every delay so much longer, or shorter. Call handling takes up the change, and turnout the rest."""

@@ -1,33 +1,40 @@
-"""A post's own turnout, as minutes of road: the number that dispatch adds to every drive from there."""
+"""What makes one post slower than the usual, as minutes of road to add to every drive from there."""
 
 import numpy as np
 
 from planner.arrays import Floats
 from planner.replay.timing import ALL_WEEK, Timing
-from planner.simulation.state import Turnouts
+from planner.simulation.state import Starts
 
 
-def handicaps(turnouts: Turnouts, timing: Timing, standard_minutes: float) -> Floats:
-    """By post: reach(standard) - reach(standard - the minutes by which its turnout is slower than the usual).
+def stated_slowness(starts: Starts, timing: Timing) -> Floats:
+    """By post, the minutes of response that a stated turnout adds. A clock that starts when wheels roll has none."""
+    is_counted = starts.has_turnout & starts.turnout_counts
+    return np.where(is_counted, starts.turnout - timing.typical_turnout(ALL_WEEK), 0)
 
-    At stated speeds that is just those minutes. With a fitted curve it is exact for a call at the edge of the post's
-    reach, where the choice of unit decides whether the call is on time, and approximate for others. A clock that starts
-    when wheels roll has no turnout in it, so none is allowed for.
+
+def measured_slowness(starts: Starts) -> Floats:
+    """Likewise, what the log has shown of each station."""
+    is_counted = ~starts.has_turnout & starts.turnout_counts
+    return np.where(is_counted, starts.slower_turnout, 0) + starts.slower_travel
+
+
+def as_road_minutes(slowness: Floats, timing: Timing, standard_minutes: float) -> Floats:
+    """By post: reach(standard) - reach(standard - slowness).
+
+    At stated speeds that is just the slowness. With a fitted curve it is exact for a call at the edge of the post's
+    reach, where the choice of unit decides whether the call is on time, and approximate for others.
     """
-    handicap = np.zeros(len(turnouts.stated), np.float32)
-    if not (turnouts.on_the_clock and turnouts.stated.any()):
-        return handicap
-    usual_reach = _reach(timing, standard_minutes)
-    for minutes in np.unique(turnouts.minutes[turnouts.stated]):
-        slower = minutes - timing.typical_turnout(ALL_WEEK)
-        alike = turnouts.stated & (turnouts.minutes == minutes)
-        handicap[alike] = usual_reach - _reach(timing, standard_minutes - slower)
-    return handicap
+    road = np.zeros(len(slowness), np.float32)
+    for minutes in np.unique(slowness[slowness != 0]):
+        road[slowness == minutes] = _reach(timing, standard_minutes) - _reach(timing, standard_minutes - minutes)
+    return road
 
 
 def _reach(timing: Timing, minutes: float) -> float:
     """The road minutes that a typical response covers; below zero, by how much it is late even at the post's door."""
-    at_the_door = timing.typical_delay(ALL_WEEK) + float(np.median(timing.typical_travel(np.zeros(1), ALL_WEEK)))
+    usual = timing.without_regions()
+    at_the_door = usual.typical_delay(ALL_WEEK) + float(usual.typical_travel(np.zeros(1), ALL_WEEK)[0])
     if minutes <= at_the_door:
-        return (minutes - at_the_door) / timing.pace
-    return max(float(np.median(timing.reach(minutes, ALL_WEEK))), 0.0)
+        return (minutes - at_the_door) / usual.pace
+    return max(float(usual.reach(minutes, ALL_WEEK)), 0.0)

@@ -7,6 +7,7 @@
 | `waiting.py` | The queue of calls |
 | `dispatch.py`, `tones.py` | Which unit goes, and a station that does not answer |
 | `driving.py`, `duty.py` | A free unit on the road; a unit that comes on or goes off duty |
+| `spells.py`, `chance.py` | Units away on work that no log shows; random numbers that every scenario shares |
 | `policies/` | Which post a unit goes to: a file for each move-up policy |
 | `hints.py` | A guess, for the search, at where another unit would help |
 """

@@ -2,7 +2,7 @@
 
 from planner.compiled import step
 from planner.simulation.driving import free_at_post, place_of, set_out, withdraw
-from planner.simulation.state import OFF_DUTY, STANDING, Fleet, Rules
+from planner.simulation.state import BUSY, OFF_DUTY, STANDING, Fleet, Rules
 
 
 @step
@@ -33,6 +33,25 @@ def stand_down(fleet: Fleet, number: int, now: float) -> None:
     """A free unit goes off duty."""
     withdraw(fleet, number, now)
     go_off(fleet, number)
+
+
+@step
+def make_busy(fleet: Fleet, number: int, clears: float, exit: int, exit_minutes: float, exit_km: float) -> None:
+    """A unit that has been withdrawn is busy until it `clears`, so far short of the place `exit`."""
+    unit = fleet.units[number]
+    unit.status = BUSY
+    unit.ahead = exit
+    unit.exit_minutes = exit_minutes
+    unit.leg_km = exit_km
+    counts = fleet.counts[0]
+    place = counts.busy  # an insertion sort, with the next to clear last
+    while place and fleet.clears[place - 1] <= clears:
+        fleet.busy[place] = fleet.busy[place - 1]
+        fleet.clears[place] = fleet.clears[place - 1]
+        place -= 1
+    fleet.busy[place] = number
+    fleet.clears[place] = clears
+    counts.busy += 1
 
 
 @step

@@ -1,4 +1,4 @@
-"""The discrete-event loop: a call comes, a unit clears, or the shift changes.
+"""The discrete-event loop: a call comes, a unit clears, the shift changes, or units are called away.
 
 Results go into the caller's arrays: Ctrl-C while Numba hands back a new one would end in a SystemError.
 """
@@ -10,10 +10,11 @@ from planner.compiled import kernel, step
 from planner.model.shifts import WEEK_MINUTES
 from planner.simulation.dispatch import can_be_reached, closest
 from planner.simulation.driving import advance, free_at_post, place_of, road_to_call, set_out, withdraw
-from planner.simulation.duty import assign, go_off
+from planner.simulation.duty import assign, go_off, make_busy
 from planner.simulation.policies import after_event, post_on_clearing, start_shift
 from planner.simulation.roster import Roster
-from planner.simulation.state import BUSY, NOBODY, STANDING, TOLERANCE, Arrivals, Fleet, Record, Records, Rules
+from planner.simulation.spells import call_away, next_tick
+from planner.simulation.state import NOBODY, STANDING, TOLERANCE, Arrivals, Fleet, Record, Records, Rules
 from planner.simulation.tones import tone_out
 from planner.simulation.waiting import join_queue, leave_queue
 
@@ -35,11 +36,14 @@ def _run(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, served:
     calendar = rules.calendar
     arrived = 0
     next_change = calls[0].minute  # the first shift comes on with the first call
+    tick = next_tick(calls[0].minute, calls[0].minute) if _has_spells(rules) else np.inf
     give_up = calls[-1].minute + GIVE_UP_MINUTES
     while arrived < len(calls) or (counts.waiting and (counts.busy or next_change < give_up)):
         next_call = calls[arrived].minute if arrived < len(calls) else np.inf
         next_clear = fleet.clears[counts.busy - 1] if counts.busy else np.inf
-        now = min(next_change, next_clear, next_call)
+        if next_call == np.inf:
+            tick = np.inf  # so that the last calls are served at last
+        now = min(next_change, next_clear, tick, next_call)
         if now == next_change:
             _change_shift(rules, roster, fleet, now)
             next_change = float(int(now) + calendar.until_change[int(now) % WEEK_MINUTES])
@@ -48,12 +52,23 @@ def _run(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, served:
                 next_change = max(next_change, change_before_call)
         elif now == next_clear:
             _clear(rules, roster, fleet, now)
+        elif now == tick:
+            call_away(rules, roster, fleet, arrivals.luck, now)
+            tick = next_tick(now, next_call)
         else:
             _arrive(fleet, calls[arrived], arrived, served[arrived])
             arrived += 1
         if counts.waiting and counts.free:
             _serve_queues(arrivals, rules, roster, fleet, served, now)
         after_event(rules, roster, fleet, now)
+
+
+@step
+def _has_spells(rules: Rules) -> bool:
+    found = False
+    for chance in rules.spells.chance:
+        found |= chance > 0
+    return found
 
 
 @step
@@ -73,6 +88,9 @@ def _clear(rules: Rules, roster: Roster, fleet: Fleet, now: float) -> None:
     number = fleet.busy[counts.busy]
     unit = fleet.units[number]
     sent_from = unit.post
+    if unit.is_away:
+        unit.is_away = False
+        counts.away -= 1
     if not rules.drives:  # it clears at the post that it was sent from
         unit.ahead = place_of(rules, sent_from)
         unit.exit_minutes = 0
@@ -93,7 +111,8 @@ def _clear(rules: Rules, roster: Roster, fleet: Fleet, now: float) -> None:
 def _arrive(fleet: Fleet, call: Record, index: int, outcome: Record) -> None:
     """The call joins its queue. Until a unit is sent, its outcome is that none ever came."""
     counts = fleet.counts[0]
-    outcome.load = counts.busy + counts.waiting
+    outcome.load = counts.busy - counts.away + counts.waiting
+    outcome.away = counts.away
     outcome.post = NOBODY
     outcome.crew = NOBODY
     outcome.from_post = False
@@ -136,17 +155,16 @@ def _serve_queues(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet
 def _send(
     rules: Rules, fleet: Fleet, number: int, call: Record, outcome: Record, now: float, lost: float, road: float
 ) -> None:
-    """The one rule for being on time: wait + delay + what the post's own turnout adds + travel <= limit."""
+    """The one rule for being on time: wait + delay + travel + what the post adds to those two <= limit."""
     unit = fleet.units[number]
     from_post = unit.status == STANDING
-    slower_turnout = 0.0
-    if from_post and rules.turnouts.stated[unit.post]:
-        slower_turnout = rules.turnouts.minutes[unit.post] - call.turnout
+    slower_turnout = _slower_turnout(rules, unit.post, call) if from_post else 0.0
+    slower_travel = rules.starts.slower_travel[unit.post] if from_post else 0.0
     wait = now - call.minute + lost
     until_wheels_roll = wait + call.delay
-    if rules.turnouts.on_the_clock:
+    if rules.starts.turnout_counts:
         until_wheels_roll += slower_turnout
-    travel = max(call.start + call.root * np.sqrt(road) + call.pace * road, 0.0)
+    travel = max(call.start + call.root * np.sqrt(road) + call.pace * road + slower_travel, 0.0)
     response = until_wheels_roll + travel
 
     outcome.post = unit.post
@@ -163,25 +181,15 @@ def _send(
         until_arrival = call.turnout + slower_turnout + travel if call.own_drive else 0.0
         outcome.cleared += max(call.busy + until_arrival, 0.0)
         withdraw(fleet, number, now)
-        _make_busy(fleet, number, call, outcome.cleared)
+        make_busy(fleet, number, outcome.cleared, call.exit, call.exit_minutes, call.exit_km)
 
 
 @step
-def _make_busy(fleet: Fleet, number: int, call: Record, clears: float) -> None:
-    unit = fleet.units[number]
-    unit.status = BUSY
-    unit.ahead = call.exit
-    unit.exit_minutes = call.exit_minutes
-    unit.leg_km = call.exit_km
-    counts = fleet.counts[0]
-    place = counts.busy  # an insertion sort, with the next to clear last
-    while place and fleet.clears[place - 1] <= clears:
-        fleet.busy[place] = fleet.busy[place - 1]
-        fleet.clears[place] = fleet.clears[place - 1]
-        place -= 1
-    fleet.busy[place] = number
-    fleet.clears[place] = clears
-    counts.busy += 1
+def _slower_turnout(rules: Rules, post: int, call: Record) -> float:
+    """Than the call's own, for a unit that stands at the post."""
+    if rules.starts.has_turnout[post]:
+        return rules.starts.turnout[post] - call.turnout
+    return max(rules.starts.slower_turnout[post], -call.turnout)
 
 
 @kernel

@@ -4,33 +4,30 @@ import numpy as np
 
 from planner.arrays import Floats
 from planner.compiled import kernel
-from planner.simulation.dispatch import dispatch_minutes
-from planner.simulation.state import Arrivals, Records, Rules
+from planner.simulation.state import Arrivals, Records
 from planner.tuning.replay import SPARING_A_UNIT
 
 
 @kernel
 def spare_unit_gains(
-    arrivals: Arrivals, rules: Rules, served: Records, reach: Floats, weight: Floats, gains: Floats
+    arrivals: Arrivals, handicap: Floats, served: Records, reach: Floats, weight: Floats, gains: Floats
 ) -> None:
     """Add to `gains`, by post, roughly the weight of the late calls that one more unit there would save.
 
     The extra unit takes each call that it would have been at sooner, if it is free. Knock-on effects are ignored, so
-    this only ranks the moves that are worth a replay of their own. `reach` is in road minutes; it and `weight` are
-    calls by goals.
+    this only ranks the moves that are worth a replay of their own. `handicap`, by post, and `reach` are in road
+    minutes; `reach` and `weight` are calls by goals.
     """
     free_at = np.full(len(gains), -np.inf)
     for call in range(len(served)):
         outcome = served[call]
         took = outcome.road + outcome.wait
         if outcome.from_post:
-            took = dispatch_minutes(rules, outcome.post, took)
+            took += handicap[outcome.post]
         for choice in range(arrivals.near_post.shape[1]):
             post = arrivals.near_post[call, choice]
-            would_take = dispatch_minutes(rules, post, arrivals.near_road[call, choice])
-            if would_take >= took:
-                break
-            if free_at[post] > arrivals.calls[call].minute:
+            would_take = arrivals.near_road[call, choice] + handicap[post]
+            if would_take >= took or free_at[post] > arrivals.calls[call].minute:
                 continue
             free_at[post] = outcome.cleared - outcome.wait
             for goal in range(reach.shape[1]):

@@ -38,7 +38,10 @@ CALL = np.dtype(
         ("exit", "u4"),  # the waypoint nearest to where its unit clears
         ("exit_minutes", "f4"),  # of road, to that waypoint
         ("exit_km", "f4"),
+        ("favoured", "u4"),  # if `has_favoured`: a post that dispatch prefers to our nearest,
+        ("favoured_road", "f4"),  # and the road minutes that it takes that post to be away
         ("queue", "u2"),  # which it waits in; 0 is served first
+        ("has_favoured", "?"),
         ("scored", "?"),
         ("takes_unit", "?"),  # or else it is a probe: it is timed, and leaves the fleet as it was
         ("own_drive", "?"),  # the replay's turnout and travel count towards the busy time
@@ -52,6 +55,7 @@ SERVED = np.dtype(
         ("post", "i4"),  # that the unit stood at or was heading for
         ("crew", "i4"),
         ("load", "i4"),  # the other calls that had a unit, or awaited one, as it came
+        ("away", "i4"),  # the units then on a spell
         ("wait", "f4"),  # for a unit that is free and answers
         ("road", "f4"),  # from where the unit was
         ("minutes", "f4"),  # the response
@@ -72,6 +76,7 @@ UNIT = np.dtype(
         ("crew", "u4"),  # numbers the units as they come on duty
         ("exit_minutes", "f4"),  # while it is busy, its call's
         ("leg_km", "f4"),
+        ("is_away", "?"),  # it is busy with a spell, and not with a call
     ],
     align=True,
 )
@@ -81,6 +86,7 @@ POST = np.dtype(
         ("crewed", "i4"),  # the units that have it as their post, free or not
         ("held", "i4"),  # the free ones of those
         ("wanted", "i4"),  # the units that the first `Counts.wanted_ranks` of the posting order put there
+        ("spells_due", "i4"),  # and not yet taken
         ("first_standing", "u4"),  # the head of a linked list
         ("offered_unit", "u4"),  # while a call is toned out: the unit that would go if this post answers,
         ("offered_road", "f8"),  # its road minutes,
@@ -95,6 +101,7 @@ COUNTS = np.dtype(
         ("free", "i8"),
         ("driving", "i8"),
         ("busy", "i8"),
+        ("away", "i8"),  # of the busy ones
         ("crews", "i8"),  # that have come on duty so far
         ("wanted_ranks", "i8"),
         ("waiting", "i8"),  # calls
@@ -108,14 +115,34 @@ class Arrivals(NamedTuple):
     calls: Records  # `CALL`, in order of time
     near_post: Ints  # calls by a few posts: those that dispatch prefers, the first due first. It only saves time.
     near_road: Floats  # their road minutes
+    luck: int = 0  # seeds the spells away
 
 
-class Turnouts(NamedTuple):
-    """Of posts whose crews turn out at a speed of their own."""
+class Starts(NamedTuple):
+    """How a unit that stands at a post sets out. The arrays are by post, in minutes."""
 
-    stated: Bools  # by post
-    minutes: Floats  # by post
-    on_the_clock: bool  # whether turnout counts towards the response
+    has_turnout: Bools  # the post states one, in place of the call's
+    turnout: Floats
+    slower_turnout: Floats  # or else this is added to the call's
+    slower_travel: Floats  # added to every drive from there
+    turnout_counts: bool  # towards the response
+
+
+class Dispatch(NamedTuple):
+    """See `dispatch.dispatch_minutes`."""
+
+    allowance: Floats  # by post, in road minutes
+    is_exact: bool  # its map is ours, and no post is favoured
+    errors: Floats  # equally likely factors on a drive time, the least first
+
+
+class Spells(NamedTuple):
+    """See `spells.py`."""
+
+    chance: Floats  # by shift: that one comes due for a rank at a tick
+    minutes: Floats  # equally likely lengths
+    together: float  # see `Habits.together`
+    are_owed: bool  # one that finds no unit at the post is taken later; or else it lapses
 
 
 class Attendance(NamedTuple):
@@ -132,7 +159,6 @@ class Rules(NamedTuple):
     """What stays the same for every deployment that is tried."""
 
     road: Floats  # nodes by posts: road minutes from the post
-    handicap: Floats  # by post: see `dispatch.dispatch_minutes`
     routes: Routes
     calendar: Calendar
     policy: int  # a `MoveUpPolicy.code`
@@ -140,7 +166,9 @@ class Rules(NamedTuple):
     drives: bool  # or else a unit is back at its post as it clears
     routine_factor: float  # minutes of a drive to a post, for each road minute
     kept: Ints  # by post: the units that are never moved from it
-    turnouts: Turnouts
+    starts: Starts
+    dispatch: Dispatch
+    spells: Spells
     attendance: Attendance
 
 

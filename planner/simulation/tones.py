@@ -4,7 +4,8 @@ import numpy as np
 
 from planner.compiled import step
 from planner.model.shifts import DAY_MINUTES
-from planner.simulation.dispatch import dispatch_minutes
+from planner.simulation.chance import uniform
+from planner.simulation.dispatch import dispatch_minutes, dispatch_minutes_on_road
 from planner.simulation.driving import road_to_call
 from planner.simulation.roster import Roster
 from planner.simulation.state import NOBODY, Fleet, Record, Rules
@@ -36,17 +37,18 @@ def _offer_units(rules: Rules, roster: Roster, fleet: Fleet, call: Record, now: 
         post = fleet.posts[index]
         post.offered_unit = post.first_standing
         post.offered_road = rules.road[call.node, index]
-        post.offered_dispatch = dispatch_minutes(rules, index, rules.road[call.node, index])
+        post.offered_dispatch = dispatch_minutes(rules, call, index, rules.road[call.node, index])
         if post.first_standing == NOBODY:
             post.offered_dispatch = np.inf
     for entry in range(counts.driving):
         unit = fleet.units[fleet.driving[entry]]
         post = fleet.posts[unit.post]
         road = road_to_call(rules, unit, call, now)
-        if road < post.offered_dispatch:
+        minutes = dispatch_minutes_on_road(rules, call, unit.post, road)
+        if minutes < post.offered_dispatch:
             post.offered_unit = fleet.driving[entry]
             post.offered_road = road
-            post.offered_dispatch = road
+            post.offered_dispatch = minutes
 
 
 @step
@@ -78,7 +80,7 @@ def _tone_attended(rules: Rules, fleet: Fleet, posts: int, call: Record, now: fl
         rate = attendance.response_rate[fleet.counts[0].shift, post]
         if rate < 1 and fleet.posts[post].unattended_until > now:  # a crew on duty has reported in again
             continue
-        if _uniform(call.key, post, 0) < rate:
+        if uniform(call.key, post, 0) < rate:
             return post, lost
         lost += attendance.acknowledge_minutes
         if call.takes_unit:  # a probe leaves the station as it was
@@ -105,17 +107,8 @@ def _tone_in_turn(rules: Rules, fleet: Fleet, posts: int, call: Record, lost: fl
     for tone in range(MOST_TONES):
         for _ in range(1 if tone == 0 else 2):
             post = fleet.toned[toned % posts]
-            if _uniform(call.key, post, first_attempt + toned // posts) < rate[shift, post]:
+            if uniform(call.key, post, first_attempt + toned // posts) < rate[shift, post]:
                 return post, lost
             toned += 1
         lost += rules.attendance.acknowledge_minutes
     return last_resort, lost
-
-
-@step
-def _uniform(key: int, post: int, attempt: int) -> float:
-    """A random number in [0, 1) that its arguments fix (SplitMix64), so that scenarios share their draws."""
-    x = np.uint64(key) + np.uint64(post * 64 + attempt + 1) * np.uint64(0x9E3779B97F4A7C15)
-    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float((x ^ (x >> np.uint64(31))) >> np.uint64(11)) / 2.0**53

@@ -73,6 +73,8 @@ class UnitCounts:
     FULL_FLEET_QUANTILE = 0.99  # of units out at once, that stands for the fleet; higher believes rare peaks
     TIMED_SHARE = 0.5  # of jobs with a logged busy time; with fewer, units are too seldom seen to be out
     STAFFED_SHARE = 0.3  # of the calls that were its to take, for a unit to be on duty; lower counts part-timers
+    SURELY_OUT_MINUTES = 10  # of a job without a time of clearing; after more, its unit may be back
+    UNTIMED_STAFFED_SHARE = 0.2  # like `STAFFED_SHARE` in that time, when a further unit is often at the same call
     PRIOR_CALLS = 5  # what the same hours of other days count for, against a shift's own
 
 
@@ -153,3 +155,92 @@ class Coupling:
 
     STRONGEST = 0.8  # either way; the estimate is noisy, and 1 would leave the luck nothing of its own
     CAP_QUANTILE = 0.95  # longer stages are cut to this, so that a few late presses do not set the covariance
+
+
+class Effects:
+    """The mixed model behind the stations' and sub-regions' levels."""
+
+    ITERATIONS = 25
+    CLIP_DEVIATIONS = 4  # median absolute deviations, at which a residual is cut; less is more robust
+    FIXED_PRECISION = 1e-4  # all but no pull on the fixed terms; it only lets them overlap
+    EVIDENCE = 3  # the logarithm of the Bayes factor that a set of levels needs: about 20 to 1
+
+
+class StationSpeeds:
+    """How much slower one station is. A spread is the standard deviation over the stations or the sub-regions."""
+
+    USUAL_SPREAD_MINUTES = 0.3  # where the fit starts
+    LEAST_SPREAD_MINUTES = 0.05  # a smaller one is not worth having, however sure
+    USUAL_REGION_SPREAD = 0.05  # likewise, of a factor
+    LEAST_REGION_SPREAD = 0.02
+    LEAST_VARIANCE = 0.1  # of a trip, in minutes squared, so that the shortest do not rule the fit
+    MOST_LABELS = 12  # periods, or priorities, whose own turnouts are allowed for
+
+
+class Passes:
+    """Counting the calls for which a station that seemed to have a unit was passed over."""
+
+    BACK_MINUTES = 20  # after it clears, within which a unit may not be at its station yet; more leaves fewer calls
+    NEAREST = 4  # stations; an answer from any other is mostly a wrong position
+    MARGINS = (1.15, 1.4, 1.9, 3)  # the edges of the bands of the next station's drive over the first's
+    LEAST_MINUTES = 0.25  # of a drive, in that ratio
+
+
+class Favouring:
+    """Where dispatch prefers another station to our nearest."""
+
+    FEWEST_CALLS = 1_000  # to look for such places at all
+    VOTERS = 15  # the calls nearest to a node; more are steadier, and blur a border more
+    FEWEST_VOTES = 6  # for one station,
+    MAJORITY = 0.6  # and this share of them. A station that is merely often away loses fewer.
+    LEAST_SHARE = 0.01  # of calls at such places; fewer are chance
+    REACH_METRES = 500  # from a node with calls, within which another node follows it
+    SEEMING_SHARE = 0.75  # of the nearest station's drive, that the favoured one's is taken to be
+
+
+class Stepped(NamedTuple):
+    first: float  # the fit starts here
+    step: float  # for a slope; a smaller one is lost in the replay's noise
+    highest: float
+    lowest: float = 0
+
+
+class HabitFit:
+    """The fit of spells away and of dispatch's map to the passes."""
+
+    FEWEST_CALLS = 300  # whose first-due station seemed to have a unit
+    IDLE_SHARE = 0.25  # of such calls; a station that takes fewer is not often away, but wrongly listed,
+    CALLS_TO_BE_IDLE = 30  # given so many
+    RATE = Stepped(first=0.1, step=0.06, highest=1.0)
+    TOGETHER = Stepped(first=-0.15, step=0.3, highest=0.75, lowest=-0.9)
+    SCATTER = Stepped(first=0.1, step=0.06, highest=0.6)
+    ITERATIONS = 3
+    REPLAYED_CALLS = 30_000  # a shorter log is replayed several times,
+    MOST_REPLAYS = 10  # up to so many
+    PERIOD_SPREAD = 0.12  # how far a period's rate is expected to lie from the mean; less pools thin periods more
+    TOGETHER_SPREAD = 0.4  # likewise, from zero
+    MISFIT = 0.01  # in a share, that no number of calls removes
+    LEAST_SHARE = 0.02  # in a standard error, so that a cell without a pass does not rule the fit
+    LEAST_RATE = 0.025  # a lower one is what wrong positions and stamps give a log without any absence
+    SIGNIFICANCE = 2  # standard errors that the rate must have too
+    LEAST_SCATTER = 0.05  # a lower one is what our own map gives by chance, and changes little but the speed
+
+
+class Detours:
+    """Spells away from travel times alone."""
+
+    FEWEST_TRIPS = 2_000  # fewer could show only a rate that no service has
+    TRIAL_RATE = 0.2  # of the replay whose effect is scaled; a rate far from it is found less exactly
+    REPLAYED_CALLS = 60_000  # a shorter log is replayed several times,
+    MOST_REPLAYS = 10  # up to so many
+    FARTHEST_QUANTILE = 0.99  # of the nearest station's road; beyond it lie wrong positions
+    LONGEST_QUANTILE = 0.998  # of travel, at which it is cut
+    ITERATIONS = 3
+    LEAST_PACE = 0.1
+    # A trip's variance, in minutes squared, only weighs it: this + (scatter * drive)^2 + that * detour^2.
+    LEAST_VARIANCE = 4
+    SCATTER = 0.3
+    DETOUR_VARIANCE = 0.2
+    LEAST_RATE = 0.07  # a service without spells may show nearly so much,
+    SIGNIFICANCE = 2.5  # or so many standard errors
+    HIGHEST_RATE = 0.5  # more is likelier to be a wrong deployment, which `validate` should then find

@@ -25,6 +25,18 @@ class Doubts:
     BUSY_TIME_SCATTER = 1.5  # E[t^2] / E[t]^2 of a job's busy time t: 1 if all are alike, and 2 if exponential
 
 
+class ModelErrors:
+    """What the interval of a change allows for error in the model: see `ModelError`. More is more cautious."""
+
+    # The least of each. The model was fitted to the log that measures them, and a real change has effects besides.
+    LEAST = (0.06, 0.1, 0.02)
+    # Where the log names no origin: what London's log measures, and what the twins' logs without origins need.
+    ASSUMED = (0.15, 0.3, 0.06)
+    GUESSED_DEPLOYMENT = 1.5  # multiplies them where today's deployment is fitted or unknown
+    FEWEST_AREAS = 5  # to measure their scatter
+    MOST_FROM_SHARE = 0.5  # the relative error that `answered_share` may give an area where few calls change station
+
+
 class Grouping:
     """Adding up values by logged call. It changes only the speed."""
 
@@ -73,6 +85,8 @@ class Validating:
 
     REPLAYED_CALLS = 150_000  # a shorter log is replayed several times, to even out the model's own luck,
     MOST_REPLAYS = 12  # but no oftener than this; more is slower
+    CALLS_FOR_ORIGINS = 400_000  # in place of the first, since another station answers few of an area's calls
+    FEWEST_AWAY = 10  # calls that an area's own station answered, and that others did, for the two to be compared
     LOAD_GROUPS = 5  # at most; more show the trend with load more finely, and each less surely
     CALLS_A_GROUP = 150  # for each group that is made
     BUSIEST_GROUP = 0.5  # its size beside the others': a small one shows where a fleet runs short
@@ -92,6 +106,11 @@ class Agreeing:
     P90_ERROR_RATIO = 2  # the 90th percentile's standard error over the median's, roughly
     CALLS_OFF = 0.2  # that may lie in shifts, or in load groups, that differ
     CALLS_OFF_IN_DISTRICTS = 1 / 3  # likewise; more, since today's units at each station are partly a guess
+    FIRST_DUE_GAP = 0.04  # in the share that the nearest station answers
+    AWAY_GAP_MINUTES = 0.25  # in the time lost when another does, over all areas; or, if it is more,
+    AWAY_RATIO = 0.2  # this share of the logged time
+    AREA_AWAY_GAP_MINUTES = 0.5  # likewise, in one area
+    AREA_AWAY_RATIO = 0.5
     TOO_MANY_OUT = 0.02  # of calls, that got a unit although the deployment had none left
 
 

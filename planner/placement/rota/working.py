@@ -68,7 +68,8 @@ class Rota:
         _, first_minute, row = np.unique(by_minute, axis=0, return_index=True, return_inverse=True)
         orders = [self._order(int(self._staffed_as[minute]), int(units[minute])) for minute in first_minute]
         attendance = study.rules.attendance._replace(response_rate=study.response_rate[self._shift[first_minute]])
-        rules = study.rules._replace(calendar=make_calendar(row), attendance=attendance)
+        spells = study.habits.spells(self._shift[first_minute])
+        rules = study.rules._replace(calendar=make_calendar(row), attendance=attendance, spells=spells)
         return self.judge.replay(self.orders, worked=(make_roster(orders, len(study.posts)), rules))
 
     def _order(self, shift: int, crews: int) -> Ints:

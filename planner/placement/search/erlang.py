@@ -17,7 +17,7 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.placement.search.problem import ShiftProblem
-from planner.placement.search.queueing import erlang_b, stable_fleet
+from planner.placement.search.queueing import erlang_b, stable_fleet, with_units_away
 from planner.placement.solver import Solution, expected_cover
 from planner.tuning.placement import Erlang
 
@@ -45,6 +45,7 @@ class ErlangModel:
 
         # worth[i, k - 1] = weight[i] (B(k - 1) - B(k)): what a k-th unit in reach adds at point i
         all_busy = erlang_b(empty_share_of_job * self._district_load @ self._reaches)
+        all_busy = with_units_away(all_busy, problem.away_share)
         fall = np.where(all_busy[:, :-1] > Erlang.NEGLIGIBLE, -np.diff(all_busy), 0)
         self._worth = weight[:, None] * fall
         self._worth_by_depth = np.pad(self._worth, ((0, 0), (1, 1)))  # a 0th unit, and any past the table, add nothing

@@ -10,7 +10,7 @@ from planner.arrays import Floats, Ints
 from planner.placement.search.base import Search, Start
 from planner.placement.search.cover import ALWAYS_FREE, TIE_BREAK, Cover, Insertion, best_insertion
 from planner.placement.search.problem import ShiftProblem
-from planner.placement.search.queueing import ample_fleet, stable_fleet
+from planner.placement.search.queueing import ample_fleet, poisson_busy_chances, stable_fleet
 from planner.tuning.placement import Moving
 
 
@@ -37,6 +37,9 @@ class MovingSearch(Search):
     @cached_property
     def _models(self) -> Models:
         busy = self.problem.replays.busy_chances(self.bounds, self._ample_order)
+        if self.problem.away_share:  # to the units that move up, one that is away is one more that is busy
+            fleet = ample_fleet(self.problem.load)
+            busy = np.convolve(busy, poisson_busy_chances(self.problem.away_share * fleet, fleet))
         return Models(*(self._model(busy, absent) for absent in self.problem.policy.absences))
 
     def _model(self, busy: Floats, absent: float) -> Cover:

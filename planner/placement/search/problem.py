@@ -68,6 +68,7 @@ class ShiftProblem:
     bounds: Bounds
     policy: MoveUpPolicy
     load: float  # the mean number of units that the shift's calls keep busy
+    away_share: float = 0.0  # the chance that a unit is on a spell away, when no call has it
     response_rate: Floats  # by post
     target: float | None  # for the figure; None where the shift has none of its own
     min_gain: float  # in the score, that a unit must bring where the target cannot be reached

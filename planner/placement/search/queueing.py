@@ -1,7 +1,7 @@
 """The formulas of queueing theory that the searches share. A load is in Erlangs: the mean number of units busy."""
 
 import numpy as np
-from scipy.special import pdtr
+from scipy.special import bdtr, pdtr
 
 from planner.arrays import Floats
 from planner.tuning.placement import Erlang
@@ -33,3 +33,16 @@ def erlang_b(load: Floats) -> Floats:
         overflow = load * columns[-1]
         columns.append(overflow / (units + overflow))
     return np.column_stack(columns)
+
+
+def with_units_away(all_busy: Floats, away_share: float) -> Floats:
+    """A table of `erlang_b`, where each unit is also away by that chance. It grows by the units that this takes.
+
+    B'(k) = sum over j of P(j of the k units are there) * B(j)
+    """
+    if not away_share:
+        return all_busy
+    there = np.arange(all_busy.shape[1])[:, None]
+    units = np.arange(int(np.ceil(all_busy.shape[1] / (1 - away_share))) + 1)
+    at_most_there = bdtr(np.minimum(there, units), units, 1 - away_share)
+    return all_busy @ np.diff(at_most_there, axis=0, prepend=0)
