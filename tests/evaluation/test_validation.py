@@ -168,11 +168,17 @@ def test_no_cause_is_guessed_beside_an_impossible_deployment():
 
 
 def test_districts_that_are_off_in_opposite_ways_do_not_pass_for_agreement():
-    """The fleet is given back to front, so the whole looks right."""
-    found = validate(measured(worked_log("WWWE")[0], today=deployment("WEEE")))
-    assert found.modelled.on_time == pytest.approx(found.logged.on_time, abs=0.02)
+    """The fleet is given back to front, so the whole looks right. No spells away are fitted to make up for that."""
+    service = {"return_minutes": None, "unavailable_share": 0}
+    calls = without(worked_log("WWWE")[0], "unit", "station")
+    found = validate(measured(calls, today=deployment("WEEE"), service=service))
+    assert found.modelled.on_time == pytest.approx(found.logged.on_time, abs=0.025)
     assert not found.agrees
     assert "differs in these districts" in " ".join(found.findings)
+
+
+def test_spells_away_do_not_make_a_wrong_deployment_agree():
+    assert not validate(measured(worked_log("WWWE")[0], today=deployment("WEEE"))).agrees
 
 
 def test_without_times_of_clearing_units_are_not_counted_and_the_default_is_blamed():

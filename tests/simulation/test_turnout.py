@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 from planner import make_plan, plan_frames, simulate
+from planner.replay.habits import Habits
 from planner.simulation.dispatch import dispatch_minutes
 from tests.services import measured, worked_log
 from tests.simulation.replays import along, answering, replay, sample_of, study_of
@@ -84,9 +85,13 @@ def test_the_replay_sends_the_first_due_unit_also_from_beyond_a_calls_nearest_po
 @pytest.mark.parametrize("name", ["quiet", "fitted"])
 def test_the_compiled_rule_is_the_rule_on_arrays(name, request):
     study = request.getfixturevalue(name)
+    study = replace(study, habits=Habits())  # the rule on arrays is on our own map
     nodes = np.arange(0, len(study.road_minutes), 37)
     compiled = [
-        [dispatch_minutes.py_func(study.rules, index, road) for index, road in enumerate(study.road_minutes[node])]
+        [
+            dispatch_minutes.py_func(study.rules, None, index, road)
+            for index, road in enumerate(study.road_minutes[node])
+        ]
         for node in nodes
     ]
     assert study.handicap.min() < 0 < study.handicap.max()
