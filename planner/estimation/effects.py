@@ -43,8 +43,8 @@ def fit_effects(value: Floats, weight: Floats, fixed: Floats, blocks: Sequence[B
     fitted = np.full(len(value), np.median(value))
     for _ in range(Effects.ITERATIONS):
         residual = _without_outliers(value - fitted, weight)
-        noise_variance = max(float(np.mean(weight * residual**2)), 1e-9)
-        precision = np.full(len(gram), Effects.FIXED_PRECISION)
+        noise_variance = max(float(np.mean(weight * residual**2)), Effects.LEAST_NOISE_VARIANCE)
+        precision = Effects.FIXED_PULL * (1 + np.diag(gram) / noise_variance)
         for block_columns, spread in zip(columns, spreads, strict=True):
             precision[block_columns] = spread**-2
         covariance = np.linalg.inv(gram / noise_variance + np.diag(precision))

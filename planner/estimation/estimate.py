@@ -29,7 +29,7 @@ from planner.model.records import Note
 from planner.replay.habits import Habits
 from planner.replay.service import ServiceModel
 from planner.replay.timing import Timing, fixed_timing
-from planner.tuning.estimation import Delays, HomeStations, PriorityGroups, SampleSizes, TravelCurve
+from planner.tuning.estimation import Delays, HabitFit, HomeStations, PriorityGroups, SampleSizes, TravelCurve
 
 HOW_TO_CORRECT = "Correct today.csv, and name it under [posts] deployment."
 
@@ -182,10 +182,10 @@ class Estimate:
         if config.roads.calibrate is False or not has_trips or self.today is None:
             return self.model.habits
         if self.names_origins:
-            return fit_habits(self._log, self.homes, self.today.units)
+            return fit_habits(self._log.latest(HabitFit.MOST_CALLS), self.homes, self.today.units)
         is_open_question = config.service.unavailable_share is None and self.model.todays_policy.keeps_posts
         if is_open_question and self.today.source == "given":
-            return habits_from_detours(self._log, self.trips, self.today.units)
+            return habits_from_detours(self._log.latest(HabitFit.MOST_CALLS), self.trips, self.today.units)
         return self.model.habits
 
     # Travel times.

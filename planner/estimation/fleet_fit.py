@@ -30,8 +30,7 @@ def first_guess(model: ServiceModel, homes: Homes) -> Ints:
 def fit_deployment(log: LogReplay, homes: Homes) -> Ints:
     """Shifts by posts."""
     model = log.model
-    if len(log.call) > FleetFit.MOST_CALLS:
-        log = LogReplay(model, last=FleetFit.MOST_CALLS)
+    log = log.latest(FleetFit.MOST_CALLS)
     period = model.demand.period[:-1]  # by shift, without the time in no shift
     fewest_units = least_fleet(model.demand)[:-1]
     units = _first_guess(model, homes, fewest_units)

@@ -44,10 +44,11 @@ def fit_habits(log: LogReplay, homes: Homes, units: Ints) -> Habits:
     jobs = StationJobs(homes.post[homes.known], demand.jobs.start[homes.known], demand.jobs.end[homes.known])
     origin = homes.post[call]
     on_our_map = Offers(model, units, call)
-    can_tell = on_our_map.can_tell(origin, jobs)
+    always_answers = model.response_rate[demand.shift[call], on_our_map.due] == 1  # or else passes are expected
+    can_tell = on_our_map.can_tell(origin, jobs) & always_answers
     idle = _idle_stations(on_our_map.due[can_tell], origin[can_tell])
     warnings = _idle_warnings(model, idle)
-    is_kept = ~np.isin(on_our_map.due, idle)  # or one wrong row of the deployment would raise the rate of all
+    is_kept = always_answers & ~np.isin(on_our_map.due, idle)  # or one wrong row would raise the rate of all
     voters = can_tell & is_kept
     favoured = find_favoured(model, call[voters], on_our_map.due[voters], origin[voters], units.sum(axis=0) > 0)
 

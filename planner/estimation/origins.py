@@ -47,6 +47,10 @@ class LogReplay:
         self.call = self.sample.source[stream.first]  # of each scored entry
         self._with_favoured = self.sample  # which has each call's favoured post in it
 
+    def latest(self, calls: int) -> "LogReplay":
+        """Of about so many calls, if it has more."""
+        return LogReplay(self.model, last=calls) if len(self.call) > calls else self
+
     def run(self, units: Ints) -> Records:
         """What became of the scored entries, given shifts by posts."""
         return self.sample.run(self.orders(units)).served[self.sample.scored]

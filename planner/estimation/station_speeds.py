@@ -36,7 +36,7 @@ def station_turnouts(model: ServiceModel, trips: Trips, origins: Origins) -> Sta
     from_station = _chances_of_origin(model, origins) @ diags_array((~model.starts.has_turnout).astype(float))
     states_its_own = (origins.station >= 0) & model.starts.has_turnout[origins.station]
     used = np.flatnonzero(np.isfinite(trips.turnout + origins.road) & ~states_its_own)
-    if len(used) < SampleSizes.ENOUGH or np.ptp(trips.turnout[used]) == 0:
+    if len(used) < SampleSizes.ENOUGH:
         return StationTurnouts(np.zeros(posts), trips)
 
     design = csr_array(from_station[used])

@@ -99,7 +99,7 @@ def beyond_fleet(study: Study, orders: Orders) -> str:
 
 def summary(study: Study, whole: Comparison, agrees: bool, who_came: WhoCame | None, *, is_a_check: bool) -> str:
     if agrees and not is_a_check:
-        verdict = "agrees with the log, but that is no check, since its deployment is a guess from the same log"
+        verdict = "agrees with the log, but that is no check of it"
     elif agrees:
         verdict = "agrees with the log"
     elif whole.agrees:

@@ -131,7 +131,7 @@ def validate(study: Study) -> Validation:
         first_due=who_came.first_due if who_came else None,
         when_away=who_came.by_station if who_came else (),
         when_away_overall=who_came.overall if who_came else None,
-        unavailable_share=replays.unavailable_share,
+        unavailable_share=study.config.service.unavailable_share or replays.unavailable_share,
         model_error=model_error(study, who_came),
         is_a_check=is_a_check,
         within_minutes={"logged": (), "modelled": ()} if IN_SHIFTS in withheld else pairs.curves(calls),

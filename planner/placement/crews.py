@@ -21,7 +21,7 @@ from planner.arrays import Bools, Ints
 from planner.config.contract import CrewSettings
 from planner.config.planning import DAY_NAMES
 from planner.errors import InputError, PlannerError
-from planner.model.shifts import DAY_MINUTES, DAYS, WEEK_MINUTES
+from planner.model.shifts import DAY_MINUTES, DAYS, WEEK_MINUTES, minute_of_day
 from planner.placement.solver import WholeAnswer, cheapest_whole
 from planner.tuning.solver import CrewSchedule
 
@@ -131,7 +131,7 @@ class _Week:
         self.need_by_minute = need
 
         # By start time, the favourite first.
-        minutes = np.array([_minute_of_day(start) for start in settings.starts])
+        minutes = np.array([minute_of_day(start) for start in settings.starts])
         self.start_times = minutes[np.argsort((minutes - CrewSchedule.FAVOURITE_START_MINUTE) % DAY_MINUTES)]
         start_count = len(self.start_times)
         self.start_cost = start_count**2 + np.arange(start_count)  # so that fewer always beats more favoured
@@ -323,11 +323,6 @@ def _known_to_exist(answer: WholeAnswer) -> Ints:
     if answer.x is None:
         raise PlannerError("The solver found no crew schedule, though one exists. Allow fewer lengths or starts.")
     return answer.x
-
-
-def _minute_of_day(time_of_day: str) -> int:
-    """Of "HH:MM"."""
-    return int(time_of_day[:2]) * 60 + int(time_of_day[3:])
 
 
 def _time_of_day(minute: int) -> str:

@@ -162,7 +162,8 @@ class Effects:
 
     ITERATIONS = 25
     CLIP_DEVIATIONS = 4  # median absolute deviations, at which a residual is cut; less is more robust
-    FIXED_PRECISION = 1e-4  # all but no pull on the fixed terms; it only lets them overlap
+    FIXED_PULL = 1e-8  # on the fixed terms, against the data's; it only lets them overlap
+    LEAST_NOISE_VARIANCE = 1e-4  # for values that are all the same
     EVIDENCE = 3  # the logarithm of the Bayes factor that a set of levels needs: about 20 to 1
 
 
@@ -208,9 +209,10 @@ class Stepped(NamedTuple):
 class HabitFit:
     """The fit of spells away and of dispatch's map to the passes."""
 
+    MOST_CALLS = 150_000  # the latest that are used; more take time, and memory for every post
     FEWEST_CALLS = 300  # whose first-due station seemed to have a unit
     IDLE_SHARE = 0.25  # of such calls; a station that takes fewer is not often away, but wrongly listed,
-    CALLS_TO_BE_IDLE = 30  # given so many
+    CALLS_TO_BE_IDLE = 15  # given so many
     RATE = Stepped(first=0.1, step=0.06, highest=1.0)
     TOGETHER = Stepped(first=-0.15, step=0.3, highest=0.75, lowest=-0.9)
     SCATTER = Stepped(first=0.1, step=0.06, highest=0.6)

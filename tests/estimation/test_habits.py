@@ -8,7 +8,7 @@ import pytest
 from planner import calibrate, make_plan, simulate
 from planner.estimation.effects import Block, fit_effects, indicator
 from planner.estimation.passes import StationJobs
-from planner.tuning.estimation import Passes
+from planner.tuning.estimation import HabitFit, Passes
 from tests.rough import FLEET, STATIONS, World, rough_log, study_of, true_share, without_busy_times
 from tests.services import deployment, without
 from tests.towns import lonlat, post
@@ -54,6 +54,13 @@ def test_spells_away_are_found(hidden, allowed):
         assert study.habits.together == pytest.approx(-0.5, abs=0.25)
     assert study.habits.map_scatter < 0.06 and study.habits.favoured is None
     assert "away, on work that the log does not show" in said(study)
+
+
+@pytest.mark.parametrize("hidden", [(), ("unit", "station")])
+def test_of_a_very_long_log_the_latest_calls_are_used(hidden, monkeypatch):
+    monkeypatch.setattr(HabitFit, "MOST_CALLS", 7_000)
+    habits = study_of(without(rough_log(AWAY), *hidden)).habits
+    assert habits.spell_rate[0] == pytest.approx(AWAY.spell_rate, abs=0.08)
 
 
 def test_each_shift_has_its_own_rate():
@@ -144,6 +151,19 @@ def test_a_station_that_is_listed_and_never_answers_is_named_and_raises_no_rate(
     study = study_of(rough_log(PLAIN, FLEET.replace("E", "")))
     assert "seemed free and nearest: E." in said(study, "warning")
     assert study.habits.away_share(0) < 0.05
+
+
+def test_a_station_that_seldom_answers_is_neither_named_nor_routed_around():
+    posts = [post(name, x, y, response_rate=0.05 if name == "E" else 1) for name, (x, y) in STATIONS.items()]
+    study = study_of(rough_log(PLAIN, FLEET.replace("E", "")), posts=posts)
+    assert (said(study, "warning"), study.habits.favoured, study.habits.spell_rate) == ("", None, None)
+
+
+def test_without_times_of_rolling_a_slow_turnout_is_found_in_the_travel():
+    calls = rough_log(World(spell_rate=0.25, slower_turnout=SLOWER))
+    timing = study_of(replace(calls, en_route_after=calls.en_route_after * np.nan)).timing
+    assert timing.slower_turnout is None
+    assert timing.slower_travel == pytest.approx(SLOWER, abs=0.15)
 
 
 def test_a_guessed_deployment_is_given_no_spells_from_travel_times():
