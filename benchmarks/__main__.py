@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import commands, holdout, kernels, promises
+from benchmarks import commands, holdout, kernels, promises, twins
 from benchmarks.measure import VIRGINIA_BEACH
 
 REAL = {
@@ -17,6 +17,7 @@ REAL = {
     "isochrones": kernels.isochrones,
     "replay": kernels.replay,
     "holdout": holdout.short_logs,
+    "twins": twins.changes,
 }
 ROWS = REAL | {
     "help": commands.help_text,
