@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from planner.evaluation.simulate import simulate
     from planner.evaluation.validation import validate
     from planner.inputs.plan_file import read_plan
+    from planner.loading.comparison import compare
     from planner.loading.plans import load_deployment
     from planner.loading.policy import (
         station_attendance,
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     )
     from planner.loading.study import load_study, with_calls
     from planner.model.plan import Plan
+    from planner.outputs.comparison import save_comparison
     from planner.outputs.crews import save_crews
     from planner.outputs.export import export_plan
     from planner.outputs.layers import plan_frames
@@ -45,6 +47,7 @@ _NAMES = {
     "demo": ("write_demo",),
     "errors": ("InputError", "PlannerError"),
     "inputs.plan_file": ("read_plan",),
+    "loading.comparison": ("compare",),
     "loading.plans": ("load_deployment",),
     "loading.policy": (
         "station_attendance",
@@ -54,6 +57,7 @@ _NAMES = {
         "triage_refit",
     ),
     "loading.study": ("load_study", "with_calls"),
+    "outputs.comparison": ("save_comparison",),
     "outputs.crews": ("save_crews",),
     "outputs.validation": ("save_validation",),
     "placement.rota": ("plan_crews",),
@@ -79,6 +83,7 @@ __all__ = [
     "Study",
     "WhatIf",
     "calibrate",
+    "compare",
     "export_plan",
     "load_deployment",
     "load_study",
@@ -86,6 +91,7 @@ __all__ = [
     "plan_crews",
     "plan_frames",
     "read_plan",
+    "save_comparison",
     "save_crews",
     "save_plan",
     "save_validation",

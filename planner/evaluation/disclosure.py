@@ -26,12 +26,22 @@ from planner.tuning.privacy import Subtraction
 class Group(NamedTuple):
     """The name of a group of calls. Shifts, posts and priorities go by their indices."""
 
-    kind: Literal["all", "in_shifts", "shift", "clause", "month", "priority", "district", "load", "area"]
+    kind: Literal[
+        "all", "in_shifts", "shift", "clause", "month", "priority", "district", "load", "area", "zone", "compared"
+    ]
     which: tuple[int | str, ...] = ()
 
     @classmethod
     def of_shift(cls, shift: int) -> "Group":
         return cls("shift", (shift,))
+
+    @classmethod
+    def of_area(cls, station: int) -> "Group":
+        return cls("area", (station,))
+
+    @classmethod
+    def of_zone(cls, zone: int) -> "Group":
+        return cls("zone", (zone,))
 
     @classmethod
     def of_clause(cls, clause: Clause) -> "Group":
@@ -59,8 +69,11 @@ class _ReplayedCalls(NamedTuple):
     counted: Bools  # false for those behind the drawn ones
 
 
-def withheld_in_replay(study: Study, replays: Mapping[int, ShiftReplay]) -> Withholding:
-    """Of the week, its shifts, the clauses on a mean, the priorities and each shift's districts."""
+def withheld_in_replay(study: Study, replays: Mapping[int, ShiftReplay], *, with_areas: bool = False) -> Withholding:
+    """Of the week, its shifts, the clauses on a mean, the priorities and each shift's districts.
+
+    `with_areas` adds a comparison's areas and zones. They come last, and so change nothing for the others.
+    """
     calls = _replayed_calls(study, replays)
     by_shift = _by_shift(calls.shift)
     by_clause = {
@@ -77,10 +90,20 @@ def withheld_in_replay(study: Study, replays: Mapping[int, ShiftReplay]) -> With
     for shift, in_shift in _members(calls.shift).items():
         for post, members in _members(calls.district[in_shift]).items():
             by_district[Group("district", (shift, post))] = in_shift[members]
-    groups = _in_order(
-        calls.spot, {ALL_CALLS: np.arange(len(calls.spot))}, by_shift, by_clause, by_priority, by_district
-    )
-    return withheld_groups(groups, calls.spot, calls.counted)
+    kinds: list[Mapping[Group, Ints]] = [
+        {ALL_CALLS: np.arange(len(calls.spot))},
+        by_shift,
+        by_clause,
+        by_priority,
+        by_district,
+    ]
+    if with_areas:
+        by_zone = {
+            Group.of_zone(zone): np.flatnonzero(study.zoning.holds([zone], calls.source, calls.node))
+            for zone in range(len(study.zones))
+        }
+        kinds += [_by_area(study, calls), by_zone]
+    return withheld_groups(_in_order(calls.spot, *kinds), calls.spot, calls.counted)
 
 
 def has_crowd(study: Study, replays: Mapping[int, ShiftReplay]) -> bool:
@@ -95,11 +118,10 @@ def has_crowd(study: Study, replays: Mapping[int, ShiftReplay]) -> bool:
 def withheld_areas(study: Study, replays: Mapping[int, ShiftReplay]) -> Collection[int]:
     """The stations whose nearest calls get no share on time, beside the week's and the shifts'."""
     calls = _replayed_calls(study, replays)
-    by_station = _members(study.nearest(calls.node, study.stations).post)
-    by_area = {Group("area", (station,)): members for station, members in by_station.items()}
+    by_area = _by_area(study, calls)
     groups = _in_order(calls.spot, {ALL_CALLS: np.arange(len(calls.spot))}, _by_shift(calls.shift), by_area)
     withheld = withheld_groups(groups, calls.spot, calls.counted)
-    return {station for station in by_station if Group("area", (station,)) in withheld}
+    return {int(area.which[0]) for area in by_area if area in withheld}
 
 
 def withheld_in_log(study: Study, *further: Groups) -> Withholding:
@@ -128,6 +150,17 @@ def withheld_in_log(study: Study, *further: Groups) -> Withholding:
         *further,
     )
     return withheld_groups(groups, study.places.spot_of_call, is_timed)
+
+
+def withheld_in_compared_log(study: Study, groups: Groups) -> Withholding:
+    """Of an audit's groups, by the indices of timed calls in the log. Its `ALL_CALLS` may have only some shifts."""
+    compared = Group("compared")
+    whole = {compared: groups[ALL_CALLS]} if ALL_CALLS in groups else {}
+    by_area = {group: calls for group, calls in groups.items() if group.kind == "area"}
+    by_zone = {group: calls for group, calls in groups.items() if group.kind == "zone"}
+    withheld = withheld_in_log(study, whole, by_area, by_zone)
+    reasons = {group: withheld.get(compared if group == ALL_CALLS else group) for group in groups}
+    return {group: reason for group, reason in reasons.items() if reason}
 
 
 def treats_priorities_apart(study: Study) -> bool:
@@ -189,6 +222,11 @@ def _members(label: Ints) -> dict[int, Ints]:
 
 def _by_shift(shift_of_call: Ints) -> Groups:
     return {Group.of_shift(shift): members for shift, members in _members(shift_of_call).items()}
+
+
+def _by_area(study: Study, calls: _ReplayedCalls) -> Groups:
+    by_station = _members(study.nearest(calls.node, study.stations).post)
+    return {Group.of_area(station): members for station, members in by_station.items()}
 
 
 def _in_order(spot: Ints, *kinds: Mapping[Group, Ints]) -> Groups:

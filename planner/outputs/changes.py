@@ -1,10 +1,10 @@
 """What a plan changes from today: at each station, and for the callers around it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Literal
 
-from planner.model.plan import AreaChange, Plan
+from planner.model.plan import AreaChange, Plan, Staffing
 from planner.model.records import Post
 from planner.study import Study
 
@@ -29,16 +29,30 @@ class PostChange:
 
 def post_changes(study: Study, plan: Plan) -> list[PostChange]:
     """Each post with units today or in the plan: the emptied first, and then by the size of the change."""
-    hours, changes = {shift.name: shift.hours_per_week for shift in plan.shifts}, []
-    deployments = plan.today.deployment if plan.today else {}, plan.deployment
+    hours = {shift.name: shift.hours_per_week for shift in plan.shifts}
+    changes = []
     for post in study.posts:
-        old, new = ({s: each[s][post.id] for s in hours if each.get(s, {}).get(post.id)} for each in deployments)
+        old = _units_at(post, plan.today.deployment if plan.today else {}, hours)
+        new = _units_at(post, plan.deployment, hours)
         if old or new:
-            before, after = (sum(units * hours[shift] for shift, units in each.items()) for each in (old, new))
-            changes.append(
-                PostChange(post, old, new, before, after, _kind(old, new, after - before) if plan.today else "planned")
-            )
-    return sorted(changes, key=lambda each: (each.kind != "emptied", -abs(each.hours - each.hours_today)))
+            change = post_change(post, old, new, hours)
+            changes.append(change if plan.today else replace(change, kind="planned"))
+    return worst_first(changes)
+
+
+def post_change(post: Post, old: Mapping[str, int], new: Mapping[str, int], hours: Mapping[str, float]) -> PostChange:
+    """From its units in the shifts in which it has any, and each shift's hours a week."""
+    before = sum(units * hours[shift] for shift, units in old.items())
+    after = sum(units * hours[shift] for shift, units in new.items())
+    return PostChange(post, old, new, before, after, _kind(old, new, after - before))
+
+
+def worst_first(changes: Iterable[PostChange]) -> list[PostChange]:
+    return sorted(changes, key=lambda change: (change.kind != "emptied", -abs(change.hours - change.hours_today)))
+
+
+def _units_at(post: Post, staffing: Staffing, shifts: Iterable[str]) -> dict[str, int]:
+    return {shift: staffing[shift][post.id] for shift in shifts if staffing.get(shift, {}).get(post.id)}
 
 
 def _kind(

@@ -1,7 +1,7 @@
-"""The report's maps, as inline SVG: they print sharply, and need no script."""
+"""The maps of the report and of a comparison, as inline SVG: they print sharply, and need no script."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -9,12 +9,13 @@ from markupsafe import Markup
 
 from planner.arrays import Floats
 from planner.inputs.polygons import polygons_of
-from planner.model.plan import Plan
+from planner.model.plan import TodaysService
+from planner.model.records import Post
+from planner.model.verdict import RequirementResult
 from planner.network.districts import districts
 from planner.outputs.basemap import first_view, road_credit, road_lines
 from planner.outputs.changes import PostChange, outcome
 from planner.outputs.pages import render
-from planner.outputs.shapes import Shapes
 from planner.outputs.zones import LOOKS, label_point, zone_verdicts
 from planner.study import Study
 
@@ -22,16 +23,35 @@ WIDTH, HEIGHTS, MARGIN = 420, (250, 430), 20
 STREET_SEGMENTS = 25_000  # a network with more is drawn without its streets
 LETTER, LINE = 6.2, 12  # the room that a label takes
 LONGEST_LABEL = 22
+NAMED_STATIONS = 30  # with more, a shaded map names only those that change
+
+
+class Shade(NamedTuple):
+    meaning: str
+    colour: str
+    hatched: bool = False
 
 
 class Overview:
     """The service area on one frame, which shows the demand and every post that matters."""
 
-    def __init__(self, study: Study, plan: Plan, shapes: Shapes, changes: Sequence[PostChange]) -> None:
-        self.study, self.plan, self.shapes, self.changes = study, plan, shapes, changes
+    def __init__(
+        self,
+        study: Study,
+        area: shapely.MultiPolygon,
+        changes: Sequence[PostChange],
+        requirements: Sequence[RequirementResult] = (),
+        *,
+        frame: Floats | None = None,
+    ) -> None:
+        """The `requirements` give the zones their verdicts. A `frame` of points in metres shows just the land around them."""
+        self.study = study
+        self.area = area
+        self.changes = changes
+        self.requirements = requirements
         network = study.network
         lonlat = np.array([*(at[::-1] for at in first_view(study)), *((c.post.lon, c.post.lat) for c in changes)])
-        xy = network.to_xy(*lonlat.T)
+        xy = network.to_xy(*lonlat.T) if frame is None else frame
         low, high = xy.min(axis=0), xy.max(axis=0)
         span = np.maximum(high - low, 1)
         self._centre = (low + high) / 2
@@ -44,44 +64,67 @@ class Overview:
             _path(shapely.clip_by_rect(lines[rank == each], 0, 0, WIDTH, self.height)) for each in range(ranks)
         ]
 
-    def changes_map(self) -> Markup:
+    def changes_map(self, today: TodaysService | None) -> Markup:
         """Who gains and loses, where that is known; otherwise the zones have the colours."""
-        if not (today := self.plan.today):
-            return self._draw("changes", [], self.changes, fill_zones=True)
-        outcomes, study = {area.post_id: outcome(area) for area in today.areas}, self.study
+        if today is None:
+            return self._draw("changes", self.changes, fill_zones=True)
+        outcomes = {area.post_id: outcome(area) for area in today.areas}
         areas = [
-            (kind, self._outline(district.shape))
-            for district in districts(
-                self.shapes.land, self.shapes.area, study.road_minutes, np.flatnonzero(study.stations)
-            )
-            if (kind := outcomes.get(study.posts[district.post].id, "unclear")) != "unclear"
+            (kind, self._outline(shape))
+            for post, shape in self._areas()
+            if (kind := outcomes.get(post.id, "unclear")) != "unclear"
         ]
-        return self._draw("changes", areas, self.changes, fill_zones=False)
+        return self._draw("changes", self.changes, areas=areas)
 
     def zones_map(self) -> Markup:
-        return self._draw("zones", [], [], fill_zones=True)
+        return self._draw("zones", [], fill_zones=True)
+
+    @property
+    def metres_across(self) -> float:
+        return WIDTH / self._scale
+
+    def shaded_map(self, name: str, shades: Mapping[str, Shade], key: Sequence[Shade] = ()) -> Markup:
+        """Each area in its shade, by its station's id. Posts that keep their units are drawn small."""
+        shaded = [(post, shades[post.id], self._outline(shape)) for post, shape in self._areas()]
+        used = {shade for _, shade, _ in shaded}
+        return self._draw(name, self.changes, shaded=shaded, key=[shade for shade in key if shade in used])
+
+    def _areas(self) -> list[tuple[Post, shapely.MultiPolygon]]:
+        study = self.study
+        areas = districts(study.land, self.area, study.road_minutes, np.flatnonzero(study.stations))
+        return [(study.posts[area.post], area.shape) for area in areas]
 
     def _draw(
-        self, name: str, areas: Sequence[tuple[str, str]], changes: Sequence[PostChange], *, fill_zones: bool
+        self,
+        name: str,
+        changes: Sequence[PostChange],
+        *,
+        areas: Sequence[tuple[str, str]] = (),
+        shaded: Sequence[tuple[Post, Shade, str]] = (),
+        key: Sequence[Shade] = (),
+        fill_zones: bool = False,
     ) -> Markup:
         study = self.study
         posts = [(change, self._at(change.post.lon, change.post.lat)) for change in changes]
         hospitals = [(each, self._at(each.lon, each.lat)) for each in study.hospitals]
-        stations = [(change.post, at) for change, at in posts if change.post.kind != "corner"]
+        stations = [(change, at) for change, at in posts if change.post.kind != "corner"]
+        stations = [(change, (x, y)) for change, (x, y) in stations if 0 <= x <= WIDTH and 0 <= y <= self.height]
+        if shaded and len(stations) > NAMED_STATIONS:
+            stations = [(change, at) for change, at in stations if change.kind != "same"]
         labels = _Labels(self.height, [at for _, at in (*stations, *hospitals)])
-        names = [labels.place(at, post.name, post.id) for post, at in stations]
+        names = [labels.place(at, change.post.name, change.post.id) for change, at in stations]
         zones = []
-        for zone, verdict in zip(study.zones, zone_verdicts(study.zones, self.plan.requirements), strict=True):
+        for zone, verdict in zip(study.zones, zone_verdicts(study.zones, self.requirements), strict=True):
             whole = shapely.make_valid(shapely.transform(zone.shape, self._from_degrees))
             if (shape := polygons_of(whole & shapely.box(0, 0, WIDTH, self.height))).area:
                 label = labels.place(label_point(shape), zone.name, lines=2 if verdict else 1)
                 zones.append((zone.name, verdict, self._outline(zone.shape), label))
         km = next(km for km in (500, 200, 100, 50, 20, 10, 5, 2, 1, 0.5, 0) if km * 1000 * self._scale < WIDTH / 4)
-        values = {"roads": self._roads, "land": self._outline(self.shapes.area), "credit": road_credit(study.config)}
+        values = {"roads": self._roads, "land": self._outline(self.area), "credit": road_credit(study.config)}
         page = render(
             "overview.html", name=name, width=WIDTH, height=self.height, areas=areas, posts=posts, zones=zones,
             hospitals=hospitals, names=list(filter(None, names)), fill_zones=fill_zones, looks=LOOKS,
-            scale=(km, round(km * 1000 * self._scale, 1)), **values,
+            shaded=shaded, key=key, scale=(km, round(km * 1000 * self._scale, 1)), **values,
         )  # fmt: skip
         return Markup(page)
 

@@ -28,7 +28,7 @@ def write_report(
     standard, by_hour = study.config.standard, study.demand.rates.by_hour
     target = (standard.share, f"Target {summary.target(standard)}") if plan.shift_target else None
     changes = post_changes(study, plan)
-    overview = Overview(study, plan, shapes, changes)
+    overview = Overview(study, shapes.area, changes, plan.requirements)
     curves = {"This plan, replayed": plan.within_minutes}
     if plan.history:
         curves["Observed in the log"] = plan.history.overall.within_minutes
@@ -53,7 +53,7 @@ def write_report(
         ) if curves else None,
         "late": bar_chart(late, percent=True),
         "budget": _budget_chart(plan, standard.share, target),
-        "map": overview.changes_map(),
+        "map": overview.changes_map(plan.today),
         "zones": overview.zones_map() if study.zones and plan.requirements else None,
     }  # fmt: skip
     write_page(

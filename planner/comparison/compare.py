@@ -1,0 +1,70 @@
+"""Compare two deployments. It touches no file; `loading/comparison.py` opens what users name."""
+
+from collections.abc import Mapping
+
+from planner.comparison import wording
+from planner.comparison.audit import audit
+from planner.comparison.prediction import predict
+from planner.comparison.sides import Given, replay_sides
+from planner.evaluation import validation
+from planner.evaluation.disclosure import ALL_CALLS, Group
+from planner.model.comparison import DeploymentComparison, Entry
+from planner.model.records import Note
+from planner.model.validation import Agreement
+from planner.progress import Progress, silent
+from planner.study import Study, policy_note
+
+
+def compare_deployments(
+    study: Study,
+    before: Given,
+    after: Given,
+    *,
+    since: Study | None = None,
+    agreement: Agreement | None = None,
+    progress: Progress = silent,
+) -> DeploymentComparison:
+    """`since` is the study with a log that was made under `after`. `agreement` is the study's, if it is known."""
+    progress("Replaying both deployments")
+    sides = replay_sides(study, before, after)
+    if agreement is None:
+        progress("Checking the model against the log")
+        agreement = validation.agreement(study)
+    prediction = predict(study, sides, agreement.model_error)
+    audited = None
+    if since is not None:
+        progress("Comparing the two logs")
+        audited = audit(study, since, sides, prediction, agreement.model_error)
+
+    entries = audited.entries if audited else prediction.entries
+    overall = entries[ALL_CALLS]
+    areas = sorted(_of_kind(entries, "area"), key=lambda area: -area.more_late_calls_per_year)
+    notes = (*_study_notes(study), *sides.notes, *(audited.notes if audited else ()))
+    return DeploymentComparison(
+        study=study.config.study.name,
+        summary=wording.summary(study.config.standard, overall, areas, agreement),
+        before=sides.before.side,
+        after=sides.after.side,
+        overall=overall,
+        shifts=_of_kind(entries, "shift"),
+        areas=tuple(areas),
+        zones=_of_kind(entries, "zone"),
+        areas_left_out=tuple(study.posts[station].id for station in sorted(prediction.areas_left_out)),
+        posts=sides.posts,
+        audit=audited.audit if audited else None,
+        agreement=agreement,
+        intervals=wording.intervals(agreement),
+        notes=tuple(dict.fromkeys(notes)),
+    )
+
+
+def _of_kind(entries: Mapping[Group, Entry], kind: str) -> tuple[Entry, ...]:
+    return tuple(entry for group, entry in entries.items() if group.kind == kind)
+
+
+def _study_notes(study: Study) -> list[Note]:
+    """Without the one on its move-up policy, which neither side need follow."""
+    notes = [note for note in study.notes if note != policy_note(study.policy)]
+    if (today := study.estimate.today) is not None:
+        notes.append(today.note)
+    return notes

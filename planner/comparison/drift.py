@@ -1,0 +1,164 @@
+"""The change between two logs, less their drift: changes-in-changes, after Athey and Imbens.
+
+The same 20 seconds cost an area many points if its calls lie near the standard, and few if they do not. So no one
+share is subtracted. The drift is a shift of the quantiles of the control areas' responses. Each earlier response is
+put through it, to say what the later log would have shown had nothing been changed:
+
+    logged change = figure(later responses) - figure(drift(earlier responses))
+
+An array of *figures* has a column for the share on time, and one for the mean minutes.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.special import stdtrit
+
+from planner.arrays import Bools, Floats, Ints
+from planner.evaluation.intervals import UPPER_QUANTILE, Z
+from planner.evaluation.responses import Responses
+from planner.simulation.state import TOLERANCE
+from planner.tuning.comparison import Audits, Drifts
+
+SHARE, MINUTES = 0, 1  # the columns of figures
+NO_WEIGHT = 1e-300  # in place of zero, as a divisor
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TimedCalls:
+    """A log's calls that have a time of arrival, the quickest first."""
+
+    minutes: Floats
+    limit: Floats  # its standard
+    day: Ints  # numbered from 0, without gaps
+    area: Ints  # its nearest station; -1 if no road leads from any
+    members: csr_array  # groups by calls: 1 where the call is in the group
+
+    @property
+    def days(self) -> int:
+        return int(self.day.max(initial=-1)) + 1
+
+    @property
+    def calls_by_group(self) -> Ints:
+        return self.members.sum(axis=1).astype(int)
+
+    def figures(self, weight: Floats, minutes: Floats) -> Floats:
+        """By group, had the calls taken those minutes."""
+        on_time = minutes <= self.limit + TOLERANCE
+        sums = self.members @ np.column_stack([weight * on_time, weight * minutes])
+        return sums / np.maximum(self.members @ weight, NO_WEIGHT)[:, None]
+
+    def raw_figures(self) -> Floats:
+        return self.figures(np.ones(len(self.minutes)), self.minutes)
+
+
+class Changes(NamedTuple):
+    """Figures of a change, each with its variance."""
+
+    by_group: Floats
+    variance: Floats
+    drift: Floats  # in the control areas
+    drift_variance: Floats
+
+
+class ChangesInChanges:
+    def __init__(
+        self, earlier: TimedCalls, later: TimedCalls, controls: Ints, predicted: tuple[Responses, Responses]
+    ) -> None:
+        """`controls` are stations, and `predicted` has their areas' replayed responses, before and after."""
+        self._earlier = earlier
+        self._later = later
+        self._earlier_control: Bools = np.isin(earlier.area, controls)
+        self._later_control: Bools = np.isin(later.area, controls)
+        fewer_calls = min(self._earlier_control.sum(), self._later_control.sum())
+        self._slices = int(np.clip(fewer_calls // Drifts.CALLS_A_SLICE, 1, Drifts.MOST_SLICES))
+        before, after = (self._replayed_slices(responses) for responses in predicted)
+        self._predicted_shift = after - before
+
+    def estimate(self, random: np.random.Generator) -> Changes:
+        """The variances are from a Bayesian bootstrap of whole days, which measures the drift afresh each time."""
+        earlier_days, later_days = self._earlier.days, self._later.days
+        figures = self._changes(np.ones(earlier_days), np.ones(later_days))
+        resampled = [
+            self._changes(random.exponential(size=earlier_days), random.exponential(size=later_days))
+            for _ in range(Audits.RESAMPLES)
+        ]
+        # With n days, that bootstrap's variance is short by (n - 1) / (n + 1), and Student's t stands in for Z.
+        days = min(earlier_days, later_days)
+        widening = (days + 1) / (days - 1) * (stdtrit(days - 1, UPPER_QUANTILE) / Z) ** 2
+        variance = np.var(resampled, axis=0, ddof=1) * widening
+        return Changes(figures[:-1], variance[:-1], drift=figures[-1], drift_variance=variance[-1])
+
+    def _changes(self, earlier_day_weight: Floats, later_day_weight: Floats) -> Floats:
+        """The figures of each group's change, and last those of the drift itself."""
+        earlier, later = self._earlier, self._later
+        earlier_weight, later_weight = self._same_mix(earlier_day_weight[earlier.day], later_day_weight[later.day])
+
+        # With no drift, the controls would have moved just as predicted. The rest of their move is the drift.
+        control_minutes = earlier.minutes[self._earlier_control]
+        control_weight = earlier_weight[self._earlier_control]
+        were = slice_means(control_minutes, control_weight, self._slices)
+        without_drift = np.sort(were + self._predicted_shift)
+        became = slice_means(later.minutes[self._later_control], later_weight[self._later_control], self._slices)
+        drifted = earlier.minutes + np.interp(earlier.minutes, without_drift, became - without_drift)
+
+        by_group = later.figures(later_weight, later.minutes) - earlier.figures(earlier_weight, drifted)
+        limit = earlier.limit[self._earlier_control] + TOLERANCE
+        control_drifted = drifted[self._earlier_control]
+        drift_in_share = (control_drifted <= limit).astype(float) - (control_minutes <= limit)
+        drift = np.average([drift_in_share, control_drifted - control_minutes], axis=1, weights=control_weight)
+        return np.vstack([by_group, drift])
+
+    def _same_mix(self, earlier_weight: Floats, later_weight: Floats) -> tuple[Floats, Floats]:
+        """Each area weighs in the earlier log what it does in the later, or a busy summer would pass for a change."""
+        earlier_area = self._earlier.area + 1  # so that -1 has a bin
+        later_area = self._later.area + 1
+        areas = max(earlier_area.max(), later_area.max()) + 1
+        in_earlier = np.bincount(earlier_area, earlier_weight, areas)
+        in_later = np.bincount(later_area, later_weight, areas)
+        return (
+            earlier_weight * in_later[earlier_area] / in_earlier[earlier_area],
+            later_weight * (in_earlier[later_area] > 0),
+        )
+
+    def _replayed_slices(self, responses: Responses) -> Floats:
+        quickest_first = np.argsort(responses.minutes)
+        minutes = responses.minutes[quickest_first].astype(float)
+        return slice_means(minutes, responses.weight[quickest_first], self._slices)
+
+
+def slice_means(minutes: Floats, weight: Floats, slices: int) -> Floats:
+    """The mean of each of so many slices of equal weight, from rising `minutes`.
+
+    They stand in for quantiles, and unlike those they keep the mean, however long the tail.
+    """
+    share = weight / weight.sum()
+    share_so_far = np.append(0, share.cumsum())
+    sum_so_far = np.append(0, (share * minutes).cumsum())
+    sum_at_edges = np.interp(np.linspace(0, 1, slices + 1), share_so_far, sum_so_far)
+    return np.diff(sum_at_edges) * slices
+
+
+def uneven_drift_variance(log: TimedCalls, controls: Ints, miss: Floats, chance: Floats) -> Floats:
+    """Figures by group: the variance that comes of areas' drifting apart, as with road works or a new estate.
+
+    `miss` has the figures by which each control area departs from its prediction, and `chance` their variance.
+    With w = 1 / chance, the variance of one area's own drift is, after DerSimonian and Laird,
+
+        spread = (sum of w * miss^2 - number of areas) / sum of w
+
+    and a group gets spread * sum over areas of (its share of calls there - the controls' share there)^2.
+    """
+    if len(miss) < Drifts.FEWEST_AREAS:
+        return np.zeros((log.members.shape[0], 2))
+    weight = 1 / np.maximum(chance, TOLERANCE)
+    spread = np.maximum(((weight * miss**2).sum(axis=0) - len(miss)) / weight.sum(axis=0), 0)
+
+    calls = len(log.area)
+    in_area = csr_array((np.ones(calls), (np.arange(calls), log.area + 1)))  # calls by areas
+    group_mix = (log.members @ in_area).toarray() / np.maximum(log.calls_by_group, 1)[:, None]
+    is_control = np.isin(log.area, controls)
+    control_mix = (is_control / is_control.sum()) @ in_area
+    return np.outer(((group_mix - control_mix) ** 2).sum(axis=1), spread)

@@ -1,0 +1,199 @@
+"""Replay two deployments on the same calls and draws. Neither is ever rearranged."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Real
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.errors import InputError
+from planner.evaluation.basis import Basis, basis_of, given_basis
+from planner.evaluation.deployments import Deployed, deploy
+from planner.evaluation.judge import Judge, ShiftReplay, all_responses
+from planner.evaluation.notes import scoring_notes
+from planner.evaluation.responses import Responses
+from planner.evaluation.sampler import Sampler
+from planner.inputs.limits import MAX_UNITS
+from planner.model.comparison import PostUnits, Side
+from planner.model.plan import Plan, Staffing
+from planner.model.records import Note, Post
+from planner.replay.service import Orders
+from planner.simulation.state import NOBODY
+from planner.study import Study
+
+
+class Given(NamedTuple):
+    """A deployment, and what the outputs call it."""
+
+    name: str
+    plan: Plan | Staffing
+
+
+@dataclass(frozen=True, eq=False)
+class ReplayedSide:
+    side: Side
+    study: Study  # under its deployment
+    orders: Orders
+    replays: Mapping[int, ShiftReplay]
+
+    @cached_property
+    def responses(self) -> Responses:
+        return all_responses(self.replays)
+
+
+class Sides(NamedTuple):
+    """Their responses have the same calls in the same order, and number the posts alike."""
+
+    before: ReplayedSide
+    after: ReplayedSide
+    shifts: list[int]  # that are compared
+    posts: tuple[PostUnits, ...]
+    notes: tuple[Note, ...]
+
+
+def replay_sides(study: Study, before: Given, after: Given) -> Sides:
+    """In the shifts that both have. Each is replayed in a study of its own, just as `simulate` would replay it."""
+    deployed_before = _deployed(study, before, "before")
+    deployed_after = _deployed(study, after, "after")
+    shifts = [shift for shift in deployed_before.orders if shift in deployed_after.orders]
+    if not shifts:
+        raise InputError("the two deployments have no shift in common", "Give both their units for the same shifts.")
+    basis = given_basis(study, shifts)
+    first = _replayed(before, deployed_before, basis)
+    second = _replayed(after, deployed_after, basis)
+    notes = (
+        *_left_out_notes(study, shifts),
+        *_side_notes("Before", before, deployed_before, shifts),
+        *_side_notes("After", after, deployed_after, shifts),
+        *scoring_notes(study, basis, optimism=0, margin=0),
+    )
+    return Sides(_paired(first, second), _paired(second, first, renumber=True), shifts, _posts(first, second), notes)
+
+
+def _deployed(study: Study, given: Given, where: str) -> Deployed:
+    try:
+        if not isinstance(given.plan, Plan):
+            _check_mapping(given.plan)
+        return deploy(study, given.plan)
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, where=where) from None
+
+
+def _check_mapping(staffing: object) -> None:
+    """A mapping comes straight from a caller, and no reader has checked it."""
+    remedy = 'Give a mapping of shift to post id to units, such as {"day": {"14": 2}}.'
+    if not isinstance(staffing, Mapping) or not all(isinstance(posts, Mapping) for posts in staffing.values()):
+        raise InputError("this is not a deployment", remedy)
+    for shift, posts in staffing.items():
+        if not_text := [name for name in (shift, *posts) if not isinstance(name, str)]:
+            raise InputError(f"the name {not_text[0]!r} is not text", remedy)
+        for post_id, units in posts.items():
+            is_number = isinstance(units, Real) and not isinstance(units, bool)
+            if not is_number or units not in range(MAX_UNITS + 1):
+                cause = f"post {post_id!r} has {units!r} units in shift {shift!r}"
+                raise InputError(cause, f"Give a whole number from 0 to {MAX_UNITS:,}.")
+
+
+def _replayed(given: Given, deployed: Deployed, basis: Basis) -> ReplayedSide:
+    """A shift that only this side has is dropped, or the units that it leaves busy would pass for a change."""
+    study = deployed.study
+    orders = {shift: deployed.orders[shift] for shift in basis.sources}
+    side = Side(
+        name=given.name,
+        deployment=study.staffing_of(orders),
+        unit_hours_per_week=study.unit_hours(orders),
+        policy=study.policy.name,
+        slack=study.policy.slack,
+        closed=dict(study.closed),
+        fitted=basis_of(study, given.plan, orders).fitted,
+    )
+    return ReplayedSide(side, study, orders, Judge(Sampler(study), basis).replay(orders))
+
+
+def _identity(post: Post) -> Hashable:
+    """Two plans may give one id to different added posts, or different ids to one corner."""
+    return post.id if post.kind == "station" else (post.lon, post.lat)
+
+
+def _paired(side: ReplayedSide, other: ReplayedSide, *, renumber: bool = False) -> ReplayedSide:
+    """With a road to every call that has one on either side, and if asked with the other's numbers for its posts.
+
+    A mean is of the calls with a road. Closing an island's only station must not improve it by dropping the island.
+    """
+    numbers = np.arange(len(side.study.posts))
+    if renumber:
+        known = {_identity(post): number for number, post in enumerate(other.study.posts)}
+        unused = numbers + len(other.study.posts)
+        numbers = np.array(
+            [known.get(_identity(post), new) for post, new in zip(side.study.posts, unused, strict=True)]
+        )
+    replays = {}
+    for shift, replay in side.replays.items():
+        responses = replay.responses
+        answered = responses.post != NOBODY
+        post = responses.post.copy()
+        post[answered] = numbers[post[answered]]
+        paired = replace(
+            responses,
+            post=post,
+            best_minutes=np.minimum(responses.best_minutes, other.replays[shift].responses.best_minutes),
+        )
+        replays[shift] = replace(replay, responses=paired)
+    return replace(side, replays=replays)
+
+
+def _posts(before: ReplayedSide, after: ReplayedSide) -> tuple[PostUnits, ...]:
+    """Those that either side staffs."""
+    units_before = _units_by_post(before)
+    units_after = _units_by_post(after)
+    posts = {_identity(post): post for post in (*before.study.posts, *after.study.posts)}
+    return tuple(
+        PostUnits(
+            post_id=post.id,
+            name=post.name,
+            kind=post.kind,
+            lon=post.lon,
+            lat=post.lat,
+            before=units_before.get(identity, {}),
+            after=units_after.get(identity, {}),
+            changed=units_before.get(identity) != units_after.get(identity),
+        )
+        for identity, post in posts.items()
+        if identity in units_before or identity in units_after
+    )
+
+
+def _units_by_post(side: ReplayedSide) -> dict[Hashable, dict[str, int]]:
+    units: dict[Hashable, dict[str, int]] = {}
+    for shift, order in side.orders.items():
+        name = side.study.shifts[shift].name
+        for post in order.tolist():
+            by_shift = units.setdefault(_identity(side.study.posts[post]), {})
+            by_shift[name] = by_shift.get(name, 0) + 1
+    return units
+
+
+def _left_out_notes(study: Study, compared: Sequence[int]) -> list[Note]:
+    left_out = [shift.name for index, shift in enumerate(study.shifts) if index not in compared]
+    if not left_out:
+        return []
+    text = (
+        f"Only the shifts that both deployments have are compared. No figure has the calls or hours of "
+        f"{', '.join(left_out)}. For a shift without units, give a post 0."
+    )
+    return [Note("warning", text)]
+
+
+def _side_notes(label: str, given: Given, deployed: Deployed, shifts: Sequence[int]) -> list[Note]:
+    notes = [replace(note, text=f"{label}: {note.text}") for note in deployed.warnings]
+    own_basis = basis_of(deployed.study, given.plan, shifts)
+    if own_basis.fitted:
+        text = (
+            f"{label}: the plan was fitted to these calls, which flatters it, by up to "
+            f"{max(own_basis.optimism.values()) * 100:.2f} points in a shift as measured when it was made. "
+            "Nothing is taken off either side here, so its share may differ from the one in its report."
+        )
+        notes.append(Note("warning", text))
+    return notes
