@@ -10,7 +10,15 @@ from scipy.sparse import csr_array
 from planner.arrays import Floats, Ints
 from planner.comparison import wording
 from planner.comparison.controls import ControlAreas, choose_controls
-from planner.comparison.drift import MINUTES, SHARE, Changes, ChangesInChanges, TimedCalls, uneven_drift_variance
+from planner.comparison.drift import (
+    MINUTES,
+    SHARE,
+    Changes,
+    ChangesInChanges,
+    TimedCalls,
+    carried_variance,
+    uneven_drift_variance,
+)
 from planner.comparison.prediction import Prediction, groups_of
 from planner.comparison.sides import Sides
 from planner.evaluation.deployments import has_todays_units
@@ -54,7 +62,9 @@ def audit(study: Study, since: Study, sides: Sides, prediction: Prediction, erro
         if log.days < Audits.FEWEST_DAYS:
             return without_drift(wording.too_few_days(name, log.days))
     hidden_areas = [int(group.which[0]) for group in logs.withheld if group.kind == "area"]
-    calls_by_area = np.array([np.bincount(log.area[log.area >= 0], minlength=len(study.posts)) for log in logs[:2]])
+    calls_by_area = np.array(
+        [np.bincount(log.area[log.area >= 0], minlength=len(study.posts)) for log in (earlier, later)]
+    )
     controls = choose_controls(study, sides, calls_by_area, [*hidden_areas, *prediction.areas_left_out])
     if controls is None:
         return without_drift(wording.NO_CONTROLS)
@@ -122,7 +132,8 @@ def _less_drift(
     predicted = after.change_from(before, error)
     predicted_mean = after.mean_change_from(before, error)
     half_widths = [_half_width(predicted.interval), _half_width(predicted_mean.interval) if predicted_mean else 0]
-    from_prediction = (np.array(half_widths) / Z) ** 2
+    predicted_variance = (np.array(half_widths) / Z) ** 2
+    from_prediction = carried_variance(logs.earlier, controls.stations, predicted_variance)
 
     # Where nearly every call is on time, or none is, resampling misses the few that might have differed.
     by_chance = changes.variance.copy()
@@ -133,7 +144,7 @@ def _less_drift(
     miss = changes.by_group[rows] - predicted_by_area
     from_areas = uneven_drift_variance(logs.earlier, controls.stations, miss, by_chance[rows])
 
-    drift_variance = changes.drift_variance + from_prediction
+    drift_variance = changes.drift_variance + predicted_variance
     drift = Drift(
         areas=study.ids_of(controls.stations),
         untouched=controls.untouched,
@@ -201,7 +212,9 @@ def _period(study: Study) -> tuple[str, str]:
 def _notes(study: Study, since: Study, sides: Sides, later: TimedCalls) -> tuple[Note, ...]:
     """The other log's own warnings, and what would undermine the audit."""
     texts = [
-        f"The other log: {note.text}" for note in (*since.log.notes, *since.demand.notes) if note.kind == "warning"
+        wording.OF_THE_OTHER_LOG + note.text
+        for note in (*since.log.notes, *since.demand.notes)
+        if note.kind == "warning"
     ]
     ours, theirs = study.calls.received, since.calls.received
     if ours.min() <= theirs.max() and theirs.min() <= ours.max():

@@ -44,14 +44,20 @@ class TimedCalls:
     def calls_by_group(self) -> Ints:
         return self.members.sum(axis=1).astype(int)
 
-    def figures(self, weight: Floats, minutes: Floats) -> Floats:
-        """By group, had the calls taken those minutes."""
-        on_time = minutes <= self.limit + TOLERANCE
-        sums = self.members @ np.column_stack([weight * on_time, weight * minutes])
+    def on_time(self, longer: Floats | float = 0) -> Bools:
+        """Had each call taken so many minutes longer.
+
+        That is rounded to the log's whole seconds, or the least drift would make late all that are logged at the limit.
+        """
+        return self.minutes + np.round(longer * 60) / 60 <= self.limit + TOLERANCE
+
+    def figures(self, weight: Floats, longer: Floats | float = 0) -> Floats:
+        """By group, likewise."""
+        sums = self.members @ np.column_stack([weight * self.on_time(longer), weight * (self.minutes + longer)])
         return sums / np.maximum(self.members @ weight, NO_WEIGHT)[:, None]
 
     def raw_figures(self) -> Floats:
-        return self.figures(np.ones(len(self.minutes)), self.minutes)
+        return self.figures(np.ones(len(self.minutes)))
 
 
 class Changes(NamedTuple):
@@ -102,13 +108,11 @@ class ChangesInChanges:
         were = slice_means(control_minutes, control_weight, self._slices)
         without_drift = np.sort(were + self._predicted_shift)
         became = slice_means(later.minutes[self._later_control], later_weight[self._later_control], self._slices)
-        drifted = earlier.minutes + np.interp(earlier.minutes, without_drift, became - without_drift)
+        longer = np.interp(earlier.minutes, without_drift, became - without_drift)
 
-        by_group = later.figures(later_weight, later.minutes) - earlier.figures(earlier_weight, drifted)
-        limit = earlier.limit[self._earlier_control] + TOLERANCE
-        control_drifted = drifted[self._earlier_control]
-        drift_in_share = (control_drifted <= limit).astype(float) - (control_minutes <= limit)
-        drift = np.average([drift_in_share, control_drifted - control_minutes], axis=1, weights=control_weight)
+        by_group = later.figures(later_weight) - earlier.figures(earlier_weight, longer)
+        drift_by_call = np.column_stack([earlier.on_time(longer).astype(float) - earlier.on_time(), longer])
+        drift = np.average(drift_by_call[self._earlier_control], axis=0, weights=control_weight)
         return np.vstack([by_group, drift])
 
     def _same_mix(self, earlier_weight: Floats, later_weight: Floats) -> tuple[Floats, Floats]:
@@ -139,6 +143,20 @@ def slice_means(minutes: Floats, weight: Floats, slices: int) -> Floats:
     sum_so_far = np.append(0, (share * minutes).cumsum())
     sum_at_edges = np.interp(np.linspace(0, 1, slices + 1), share_so_far, sum_so_far)
     return np.diff(sum_at_edges) * slices
+
+
+def carried_variance(log: TimedCalls, controls: Ints, variance: Floats) -> Floats:
+    """Figures by group: what a `variance` in the figures of the controls' drift comes to in each.
+
+    Minutes carry over as they are. A share moves by the minutes times the *density* of responses at the standard,
+    and the controls are often outlying areas, where that is low.
+    """
+    is_near = abs(log.minutes - log.limit) <= Drifts.NEAR_STANDARD_MINUTES
+    density = is_near / (2 * Drifts.NEAR_STANDARD_MINUTES)
+    group_density = log.members @ density / np.maximum(log.calls_by_group, 1)
+    control_density = density[np.isin(log.area, controls)].mean()
+    at_standard = variance[SHARE] / control_density**2 if variance[SHARE] and control_density else variance[MINUTES]
+    return np.column_stack([at_standard * group_density**2, np.full(len(group_density), variance[MINUTES])])
 
 
 def uneven_drift_variance(log: TimedCalls, controls: Ints, miss: Floats, chance: Floats) -> Floats:

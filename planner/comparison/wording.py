@@ -10,6 +10,7 @@ from planner.model.validation import Agreement
 from planner.model.verdict import shown_share
 from planner.tuning.comparison import Audits, Controls
 
+OF_THE_OTHER_LOG = "The other log: "  # before each warning on reading it
 NO_CONTROLS = (
     "The logs cannot tell the change from a drift. That needs areas which keep their own units and are little "
     f"touched by the change, with {Controls.FEWEST_CALLS} timed calls between them in each log. There are none, so "
@@ -37,14 +38,15 @@ def _overall_sentence(standard: StandardSettings, overall: Entry) -> str:
     before, after = (shown_share(side.on_time, standard.share) for side in (overall.before, overall.after))
     if overall.change_interval == (0, 0):
         return f"{subject} is predicted to stay at {before}."
-    change = _points(overall.change, overall.change_interval)
     if overall.outcome == "unclear":
+        change = _points(overall.change, overall.change_interval)
         return f"{subject} shows no clear change, from {before} to {after}: {change}."
     verb, more = ("rise", "fewer") if overall.outcome == "gains" else ("fall", "more")
+    least, most = sorted(abs(end) * 100 for end in overall.change_interval)
     late_calls = float(f"{abs(overall.more_late_calls_per_year):.2g}")  # more digits would be false precision
     return (
-        f"{subject} is predicted to {verb} from {before} to {after}: {change}, "
-        f"or about {late_calls:,.0f} {more} late calls a year."
+        f"{subject} is predicted to {verb} from {before} to {after}. That is {abs(overall.change) * 100:.1f} points "
+        f"(95% interval {least:.1f} to {most:.1f}), or about {late_calls:,.0f} {more} late calls a year."
     )
 
 
@@ -73,8 +75,8 @@ def _outcome_sentences(overall: Entry) -> list[str]:
     ]
     if overall.logged_mean_minutes is not None and overall.mean_change_minutes is not None:
         sentences.append(
-            f"The mean response moved by {overall.logged_mean_minutes:+z.2f} minutes, "
-            f"against {overall.mean_change_minutes:+z.2f} predicted."
+            f"The mean response moved by {overall.logged_mean_minutes * 60:+z.0f} seconds, "
+            f"against {overall.mean_change_minutes * 60:+z.0f} predicted."
         )
     if not overall.logged_agrees:
         sentences.append("Prediction and outcome differ by more than their intervals allow.")
@@ -94,7 +96,7 @@ def _area_sentences(areas: Sequence[Entry], drift: Drift) -> list[str]:
 def _drift_sentence(drift: Drift) -> str:
     areas = "1 area" if len(drift.areas) == 1 else f"{len(drift.areas)} areas"
     text = (
-        f"A drift of {drift.mean_minutes:+z.2f} minutes ({drift.change * 100:+z.1f} points) was taken out, "
+        f"A drift of {drift.mean_minutes * 60:+z.0f} seconds ({drift.change * 100:+z.1f} points) was taken out, "
         f"as measured in {areas} that the change"
     )
     if drift.untouched:

@@ -58,9 +58,13 @@ def _units_at(post: Post, staffing: Staffing, shifts: Iterable[str]) -> dict[str
 def _kind(
     old: Mapping[str, int], new: Mapping[str, int], more: float
 ) -> Literal["emptied", "opened", "less", "more", "shifted", "same"]:
+    if old == new:
+        return "same"
     if not old or not new:
         return "emptied" if old else "opened"
-    return "same" if old == new else "shifted" if abs(more) < 1e-6 else "more" if more > 0 else "less"
+    if abs(more) < 1e-6:
+        return "shifted"
+    return "more" if more > 0 else "less"
 
 
 def outcome(area: AreaChange) -> Literal["gains", "loses", "unclear"]:

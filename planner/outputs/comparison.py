@@ -8,7 +8,9 @@ import numpy as np
 from markupsafe import Markup
 
 from planner.arrays import Floats
+from planner.comparison.wording import OF_THE_OTHER_LOG
 from planner.model.comparison import DeploymentComparison, Entry
+from planner.model.records import Note
 from planner.outputs.changes import post_change, worst_first
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
@@ -53,7 +55,7 @@ def save_comparison(study: Study, result: DeploymentComparison, out: str | PathL
             result=result,
             standard=study.config.standard,
             names=names,
-            cautions=[note for note in result.notes if note.kind == "warning" and note not in study.notes],
+            cautions=_cautions(study, result),
             maps=_maps(study, result),
             period=log_period(study.calls),
             other_period=date_range(*result.audit.period) if result.audit else "",
@@ -61,10 +63,19 @@ def save_comparison(study: Study, result: DeploymentComparison, out: str | PathL
     return Path(out, "index.html")
 
 
+def _cautions(study: Study, result: DeploymentComparison) -> list[Note]:
+    """The warnings on the comparison itself, which head the page. Those on reading the inputs are at its foot."""
+    warnings = [note for note in result.notes if note.kind == "warning" and note not in study.notes]
+    return [note for note in warnings if not note.text.startswith(OF_THE_OTHER_LOG)]
+
+
 def _maps(study: Study, result: DeploymentComparison) -> dict[str, Markup]:
     """The whole service; and a close-up where the greatest changes lie so close that their markers would hide them."""
     hours = {shift.name: shift.hours_per_week for shift in study.shifts}
     changes = worst_first(post_change(units.post, units.before, units.after, hours) for units in result.posts)
+    staffed = {units.post_id for units in result.posts}
+    unstaffed = [post for post in study.posts if post.kind == "station" and post.id not in staffed]
+    changes += [post_change(post, {}, {}, hours) for post in unstaffed]
     shades = dict.fromkeys((post.id for post in study.posts), NO_FIGURE)
     shades |= {area.name: _shade(area) for area in result.areas}
     land = service_area(study, study.land)

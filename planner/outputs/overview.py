@@ -44,7 +44,7 @@ class Overview:
         *,
         frame: Floats | None = None,
     ) -> None:
-        """The `requirements` give the zones their verdicts. A `frame` of points in metres shows just the land around them."""
+        """The `requirements` give the zones their verdicts. A `frame` is two corners in metres, for a close-up."""
         self.study = study
         self.area = area
         self.changes = changes
@@ -106,9 +106,9 @@ class Overview:
     ) -> Markup:
         study = self.study
         posts = [(change, self._at(change.post.lon, change.post.lat)) for change in changes]
+        posts = [(change, (x, y)) for change, (x, y) in posts if 0 <= x <= WIDTH and 0 <= y <= self.height]
         hospitals = [(each, self._at(each.lon, each.lat)) for each in study.hospitals]
         stations = [(change, at) for change, at in posts if change.post.kind != "corner"]
-        stations = [(change, (x, y)) for change, (x, y) in stations if 0 <= x <= WIDTH and 0 <= y <= self.height]
         if shaded and len(stations) > NAMED_STATIONS:
             stations = [(change, at) for change, at in stations if change.kind != "same"]
         labels = _Labels(self.height, [at for _, at in (*stations, *hospitals)])

@@ -19,6 +19,7 @@ class Drifts:
 
     MOST_SLICES = 40  # of equal weight; more follow the drift's shape more closely, and are noisier
     CALLS_A_SLICE = 50  # the fewest, in the shorter log
+    NEAR_STANDARD_MINUTES = 1  # on each side, to measure the density of responses there; less is noisier
     FEWEST_AREAS = 5  # of the controls, to measure how far areas drift apart
 
 

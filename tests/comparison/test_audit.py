@@ -70,8 +70,10 @@ def test_a_known_change_is_recovered_from_under_a_drift(audit, drift):
         (result.overall, true_change(drift)),
         (result.zones[0], true_change(drift, EDGE_OF_A)),
     ):
-        assert entry.logged_interval[0] < share < entry.logged_interval[1] < 0
-        assert 0 < entry.logged_mean_interval[0] < minutes < entry.logged_mean_interval[1]
+        # Three standard errors, as one of so many 95% intervals may well miss.
+        assert entry.logged == pytest.approx(share, abs=0.75 * np.ptp(entry.logged_interval))
+        assert entry.logged_mean_minutes == pytest.approx(minutes, abs=0.75 * np.ptp(entry.logged_mean_interval))
+        assert np.ptp(entry.logged_interval) < abs(share) / 2
     share, _ = true_change(drift)
     assert result.overall.logged == pytest.approx(share, abs=0.02)
     assert abs(result.overall.logged_raw - share) > 0.07
@@ -157,6 +159,16 @@ def test_a_log_in_whole_minutes_is_read_on_an_exact_clock(audit):
     exact = audit(calls).overall
     assert result.overall.logged_raw == pytest.approx(exact.logged_raw, abs=0.04)
     assert result.overall.logged == pytest.approx(exact.logged, abs=0.02)
+
+
+def test_calls_logged_at_the_very_limit_stay_on_time_under_a_drift_of_under_half_a_second():
+    minutes = np.tile(np.arange(200, 300), 12) / 60
+    km = np.random.default_rng(0).uniform((0, 0), (10, 2), (len(minutes), 2))
+    earlier = calls_at(np.arange(len(minutes)) * 60, km, on_scene_after=minutes)
+    later = replace(earlier, on_scene_after=minutes + (np.arange(len(minutes)) % 7 == 0) / 60)
+    study = make_study(earlier, standard={"minutes": 4})
+    today = {"day": {"W": 3, "E": 3}, "night": {"W": 3, "E": 3}}
+    assert planner.compare(study, today, today, calls=with_log(study, later)).audit.drift.change == 0
 
 
 def test_logs_that_undermine_the_audit_get_a_warning(audit):
