@@ -103,27 +103,29 @@ def test_a_change_that_was_never_made_is_not_found(audit):
     assert "differ by more" in result.audit.summary
 
 
-def test_more_calls_in_a_slow_area_are_not_a_change(study, audit):
-    calls = later_log()
-    usual = audit(calls)
-    in_a = study.nearest(with_log(study, calls).call_node, study.stations).post == 0
-    skewed = audit(only(calls, in_a | (np.arange(len(calls)) % 4 == 0)))
-    counts = np.array([area.logged_calls[1] for area in skewed.areas])
-    changes = {area.name: area.logged for area in usual.areas}
-    expected = np.average([changes[area.name] for area in skewed.areas], weights=counts)
-    assert skewed.overall.logged == pytest.approx(expected, abs=0.025)
+def test_more_calls_in_a_slow_area_are_neither_a_change_nor_a_drift(study):
+    calls = rough.rough_log(EARLIER)
+    in_f = study.nearest(study.call_node, study.stations).post == 5
+    calls = replace(calls, on_scene_after=calls.on_scene_after + 3 * in_f)
+    slow_east = with_log(study, calls)
+    mostly_east = with_log(study, only(calls, in_f | (np.arange(len(calls)) % 4 == 0)))
+    result = planner.compare(slow_east, "today", "today", calls=mostly_east)
+    assert result.overall.logged_raw_mean_minutes > 0.5
+    assert result.audit.drift.mean_minutes == pytest.approx(0, abs=0.1)
+    assert result.overall.logged == pytest.approx(0, abs=0.01)
 
 
 def test_the_least_touched_areas_serve_with_their_own_change_allowed_for(audit):
+    """Both logs have the same calls and luck, so the controls move only by spill-over."""
     lean = "BCDEF"
-    result = audit(later_log(lean), deployment(lean))
+    result = audit(later_log(lean, world=EARLIER), deployment(lean))
     drift = result.audit.drift
     assert not drift.untouched
-    assert drift.predicted_change < -0.01
-    assert drift.change_interval[0] < 0 < drift.change_interval[1]
     assert not {"A", "B", "D"} & set(drift.areas)
-    truth = rough.true_share(LATER, lean) - rough.true_share(LATER)
-    assert result.overall.logged == pytest.approx(truth, abs=0.025)
+    spill_over = min(area.logged_raw_mean_minutes for area in result.areas if area.name in drift.areas)
+    assert abs(drift.mean_minutes) < spill_over / 2
+    truth = rough.true_share(EARLIER, lean) - rough.true_share(EARLIER)
+    assert result.overall.logged == pytest.approx(truth, abs=0.01)
     assert "rests on the model" in result.audit.summary
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import planner
 from planner.outputs import comparison
-from tests.towns import poisson_calls, post, write_table, write_town
+from tests.towns import grid_roads, poisson_calls, post, write_table, write_town
 
 TODAY = {"day": {"W": 1, "M": 1, "E": 1}, "night": {"W": 1, "M": 1, "E": 1}}
 NO_EAST = {"day": {"W": 1, "M": 1}, "night": {"W": 1, "M": 1}}
@@ -116,3 +116,20 @@ def test_a_failed_run_leaves_the_earlier_output_whole(town, run, monkeypatch):
     monkeypatch.setattr(comparison, "write_page", full_disk)
     assert run("compare", "--before", "closed.csv", "--after", "today")[0] == 1
     assert files() == earlier
+
+
+@pytest.mark.parametrize(
+    ("places", "after", "shown"),
+    [([(9, 1)], NO_EAST, "withheld"), (None, {"day": {"W": 1}, "night": {"W": 1}}, "never")],
+    ids=["one home", "an island without units"],
+)
+def test_figures_that_do_not_exist_are_said_in_words(tmp_path, run, places, after, shown):
+    streets = grid_roads(keep=lambda a, b: (a[0] < 7.1) == (b[0] < 7.1))
+    config = write_town(tmp_path, POSTS, poisson_calls(0.5, 80, places=places), streets=streets, today=TODAY)
+    table = write_table(tmp_path / "after.csv", after)
+    code, out, err = run("compare", config, "--after", table, "--calls", tmp_path / "calls.csv")
+    assert code == 0, err
+    page = (tmp_path / "maps/compare/index.html").read_text("utf-8")
+    assert "cannot tell the change from a drift" in page
+    assert shown in page
+    assert shown in out
