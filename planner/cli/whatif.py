@@ -1,5 +1,8 @@
 """`planner whatif`."""
 
+import re
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -16,7 +19,6 @@ from planner.cli.common import (
     open_plan,
     open_study,
     print_json,
-    print_table,
     print_warnings,
     say,
     showing_progress,
@@ -25,22 +27,13 @@ from planner.cli.tables import (
     paragraph,
     print_agreement,
     print_policy,
-    print_requirements,
-    print_why_withheld,
-    response_minutes,
-    verdict_cells,
 )
+from planner.cli.whatif_tables import print_ranking, print_scenario
 from planner.errors import InputError
-from planner.tuning.placement import Searches
+from planner.model.records import Note
 
 if TYPE_CHECKING:
-    from planner.scenarios.results import Answer, Figures, ScenarioResult, WhatIf
     from planner.study import Study
-
-LISTED = 30  # scenarios of a sweep
-NAMED = 3  # districts and posts, in a sentence
-LOST, MOVED, RESTORED = "nothing else moves", "units move", "units are added"
-HEADERS = ("Points", "95% interval", "Late calls/yr", "90th", "Unit-h/wk", "On time", "95% interval", "Verdict")
 
 
 def whatif(
@@ -50,6 +43,9 @@ def whatif(
         typer.Option(help=f"{PLAN_HELP} Default: maps/plan.json beside CONFIG, or else a new plan."),
     ] = None,
     close: Annotated[list[str] | None, typer.Option(metavar="ID", help="Close this post.")] = None,
+    units: Annotated[
+        list[str] | None, typer.Option(metavar="ID=N", help="Give this post exactly so many units; 0 closes it.")
+    ] = None,
     close_hospital: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Divert this hospital's patients to the nearest other.")
     ] = None,
@@ -61,7 +57,7 @@ def whatif(
     ] = None,
     shift: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Close, leave unattended or add units only in this shift."),
+        typer.Option(metavar="NAME", help="Close, leave unattended or change units only in this shift."),
     ] = None,
     add_post: Annotated[list[str] | None, typer.Option(metavar="ID=LON,LAT", help="Add a post here.")] = None,
     add_units: Annotated[int, typer.Option(metavar="N", help="Units to add to each shift; negative removes.")] = 0,
@@ -92,21 +88,25 @@ def whatif(
         shifts=tuple(shift or ()),
         add_posts=dict(map(_position, add_post or ())),
         add_units=add_units,
+        units=_units_by_post(units or ()),
         demand_percent=demand,
         delay_minutes=delay,
         busy_minutes=busy,
         close_roads=read_boundary(close_roads) if close_roads else None,
     )
     sweep = [size for size, asked in ((1, each), (2, pairs)) if asked]
-    if not (sweep or scenario.close or scenario.add_units or scenario.changes_conditions):
-        raise InputError("there is no scenario", "Give --close ID, --each, --pairs, or another change; see --help.")
+    if not (sweep or scenario.close or scenario.units or scenario.add_units or scenario.changes_conditions):
+        raise InputError(
+            "there is no scenario", "Give --close ID, --units ID=N, --each, --pairs, or another change; see --help."
+        )
     maps = maps_folder(config)
     out = out or maps / "whatif"
     if plan and plan.resolve() == (out / "plan.json").resolve():
         raise InputError("is the baseline, and this run would replace it", "Give another folder with --out.", file=plan)
     with showing_progress() as progress:
         study = open_study(config, progress)
-        if plan or (maps / "plan.json").exists():
+        has_saved_plan = (maps / "plan.json").exists()
+        if plan or has_saved_plan:
             progress(f"The baseline is {plan or maps / 'plan.json'}")
             baseline = open_plan(study, plan or maps / "plan.json")
         else:
@@ -123,21 +123,46 @@ def whatif(
         result = what_if(
             study, baseline, scenarios, workers=workers, scheduler=scheduler, finished=finished, progress=progress
         )
+        unnamed = [] if plan else [_unnamed_baseline(study, maps / "plan.json" if has_saved_plan else None)]
+        result = replace(result, notes=(*result.notes, *unnamed))
         progress("Drawing the map")
         page = save_whatif(study, baseline, result, out)
     print_warnings(note for note in result.notes if note not in study.notes)
+    for note in unnamed:
+        say(note.text, err=True)
     if as_json:
         print_json(to_json(result))
         return
     if sweep:
-        _print_ranking(result, study.config.standard.share)
+        print_ranking(result, study.config.standard.share)
     else:
-        _print_scenario(result, result.scenarios[0], deployed)
+        print_scenario(result, result.scenarios[0], deployed)
+    paragraph(result.intervals)
     print_policy(result)
     if result.today and result.today.policy != result.policy:
         say(f"Today's policy: {result.today.policy}.")
     print_agreement(result.agreement)
     say(f"\nOpen {page}")
+
+
+def _unnamed_baseline(study: "Study", saved: Path | None) -> Note:
+    which = "a new plan" if saved is None else f"the plan in {saved.parent.name}/{saved.name}"
+    other = " For the cost to today's deployment, give --plan today." if study.today else ""
+    return Note("assumed", f"No --plan was given, so the baseline is {which}.{other}")
+
+
+def _units_by_post(options: Sequence[str]) -> dict[str, int]:
+    """An id may itself hold an equals sign, so the number follows the last."""
+    units = {}
+    for option in options:
+        name, _, number = (part.strip() for part in option.rpartition("="))
+        if not name or not re.fullmatch(r"[0-9]{1,9}", number):
+            remedy = "Write it like 14=1, for one unit at post 14: the number that it is to have, not the change."
+            raise InputError(f"{option!r} is not a post and its units", remedy, where="--units")
+        if name in units:
+            raise InputError(f"the units of post {name!r} are given twice", "Give them once.", where="--units")
+        units[name] = int(number)
+    return units
 
 
 def _position(option: str) -> tuple[str, tuple[float, float]]:
@@ -148,86 +173,3 @@ def _position(option: str) -> tuple[str, tuple[float, float]]:
         remedy = "Write it like North=-76.05,36.85, with the longitude first."
         raise InputError(f"{option!r} is not a position", remedy, where="--add-post") from None
     return name or f"New post at {lon:.4f}, {lat:.4f}", (lon, lat)
-
-
-def _cells(figures: "Figures", target: float, verdict_part: str = "") -> tuple[str, ...]:
-    """Under `HEADERS`."""
-    low, high = (bound * 100 for bound in figures.change_interval)
-    return (
-        f"{figures.change * 100:+.1f}",
-        f"{low:+.1f} to {high:+.1f}",
-        f"{figures.more_late_calls_per_year:+,.0f}",
-        response_minutes(figures, "p90_minutes"),
-        f"{figures.unit_hours_per_week:,.0f}",
-        *verdict_cells(figures.on_time, figures.on_time_interval, figures.verdict, target, verdict_part),
-    )
-
-
-def _print_scenario(whole: "WhatIf", result: "ScenarioResult", study: "Study") -> None:
-    share = study.config.standard.share
-    answers = {LOST: result.lost, MOVED: result.moved, RESTORED: result.restored}
-    rows = [
-        (f"{shift}, {name}", *_cells(answer.shifts[shift], share))
-        for shift in result.lost.shifts
-        for name, answer in answers.items()
-    ]
-    print_table(("Shift", *HEADERS), rows, title=f"{result.label}, against {whole.baseline_name}")
-
-    totals = {whole.baseline_name: whole.baseline, **answers}
-    if whole.today and result.today:
-        totals |= {"today's deployment": whole.today, f"today's, {LOST}": result.today}
-    rows = [(name, *_cells(answer, share, answer.verdict_part)) for name, answer in totals.items()]
-    print_table(("All shifts", *HEADERS), rows)
-    print_why_withheld(result.lost.shifts.values())
-
-    for name in (LOST, MOVED):
-        _print_who_suffers(name, answers[name], study)
-    paragraph(result.summary)
-
-
-def _print_who_suffers(name: str, answer: "Answer", study: "Study") -> None:
-    if answer.requirements:
-        say(f"\nIf {name}:")
-        print_requirements(answer.requirements)
-    if not answer.districts:
-        return
-    names = {post.id: post.name for post in study.posts}  # a post that the scenario adds goes by its id
-    worst = ", ".join(
-        f"{names[district.post_id]} ({district.on_time_before:.1%} to {district.on_time_after:.1%})"
-        for district in answer.districts[:NAMED]
-    )
-    busier = ", ".join(
-        f"{names.get(post.post_id, post.post_id)} (+{post.more_calls_per_year:,.0f} a year)"
-        for post in answer.load[:NAMED]
-    )
-    paragraph(f"If {name}, the districts that suffer most are {worst}. Calls go to {busier or 'no other post'}.")
-
-
-def _print_ranking(whole: "WhatIf", share: float) -> None:
-    headers = ["Scenario", "Nothing else moves, points", "Units move, points", "late calls/yr", "To restore, unit-h/wk"]
-    if whole.today:
-        headers.append("Against today, late calls/yr")
-    rows = []
-    for result in whole.scenarios[:LISTED]:
-        row = [
-            result.label,
-            f"{result.lost.change * 100:+.1f}",
-            f"{result.moved.change * 100:+.1f}",
-            f"{result.moved.more_late_calls_per_year:+,.0f}",
-            _to_restore(result, share),
-        ]
-        if result.today:
-            row.append(f"{result.today.more_late_calls_per_year:+,.0f}")
-        rows.append(row)
-    title = f"Worst first, against {whole.baseline_name}, with {whole.baseline.on_time:.1%} on time"
-    print_table(headers, rows, title=title)
-    if len(whole.scenarios) > LISTED:
-        say(f"... and {len(whole.scenarios) - LISTED:,} more in whatif.json")
-
-
-def _to_restore(result: "ScenarioResult", share: float) -> str:
-    """The unit-hours that meet the target or regain the baseline's service; or why there are none."""
-    restored = result.restored
-    if restored.met or result.regained or restored.change > -Searches.EQUAL_SERVICE:
-        return f"{restored.more_unit_hours_per_week:+,.0f}"
-    return "out of reach" if any(shift.ceiling < share for shift in restored.shifts.values()) else "not found"

@@ -12,10 +12,10 @@ from planner.inputs.deployment import read_deployment
 from planner.inputs.plan_file import read_plan
 from planner.model.plan import Plan, Staffing
 from planner.model.records import Note
+from planner.scenarios.provenance import changed_inputs
 from planner.study import Study
 
 TODAY = "today"
-NO_BEARING = ("export", "maps", "crews")  # settings that change no figure
 
 
 def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Staffing:
@@ -49,30 +49,9 @@ def changes_since(study: Study, plan: Plan | Staffing) -> tuple[Note, ...]:
     """A warning if the plan was made from other inputs or settings than the study's."""
     if not isinstance(plan, Plan):
         return ()
-    changed = [
-        f"the {name.replace('_', ' ')} file"
-        for name, value in study.checksums.items()
-        if name not in ("replayed_calls", "deployment") and plan.checksums.get(name) != value
-    ]
-    for section, settings in study.settings.items():
-        saved = plan.settings.get(section)
-        # A key that the plan lacks is newer than the plan, and paths are covered by the checksums.
-        if section not in NO_BEARING and isinstance(saved, dict):
-            changed += [
-                f"[{section}] {key}"
-                for key, value in (settings or dict.fromkeys(saved)).items()  # a section may have been removed
-                if key not in ("path", "deployment") and _differs(saved.get(key, value), value, key == "columns")
-            ]
-    if plan.settings.get("requirements", []) != study.settings.get("requirements", []):
-        changed.append("[[requirements]]")
+    changed = changed_inputs(study, plan)
     text = f"The inputs have changed since the plan was made: {', '.join(changed)}. Its figures may no longer hold."
     return (Note("warning", text),) if changed else ()
-
-
-def _differs(saved: object, now: object, fixed_keys: bool) -> bool:
-    if fixed_keys and isinstance(saved, dict) and isinstance(now, dict):  # a newer release may know more columns
-        return any(saved.get(key) != value for key, value in now.items())
-    return saved != now
 
 
 def load_baseline(study: Study, path: str | os.PathLike[str]) -> Plan:

@@ -8,7 +8,7 @@ from planner.model.plan import Plan, Staffing
 from planner.model.policy import Policy
 from planner.model.records import CallLog
 from planner.outputs.sheets import write_csv
-from planner.scenarios.results import WhatIf
+from planner.scenarios.results import Answer, WhatIf
 from planner.study import Study
 
 ANSWERS = ("lost", "moved", "restored")
@@ -83,5 +83,23 @@ def write_ranking(result: WhatIf, path: Path) -> None:
                 "today_change": round(today.change, 4),
                 "today_more_late_calls_per_year": round(today.more_late_calls_per_year),
             }
-        rows.append(row | {"move_ups": result.policy})
+        row["move_ups"] = result.policy
+        # Programs may read the columns above by position, so any further ones go last.
+        row["rank_low"], row["rank_high"] = scenario.rank_range or (rank, rank)
+        for name in ANSWERS:
+            row |= _mean_columns(name, getattr(scenario, name))
+        if today:
+            row |= _mean_columns("today", today)
+        rows.append(row)
     write_csv(path, list(rows[0]) if rows else ["rank"], (list(row.values()) for row in rows))
+
+
+def _mean_columns(name: str, answer: Answer) -> dict[str, float | None]:
+    low, high = answer.mean_change_interval or (None, None)
+    minutes = {
+        "mean_minutes": answer.mean_minutes,
+        "mean_change_minutes": answer.mean_change_minutes,
+        "mean_change_low": low,
+        "mean_change_high": high,
+    }
+    return {f"{name}_{column}": value and round(value, 4) for column, value in minutes.items()}

@@ -47,4 +47,6 @@ def save_whatif(study: Study, plan: Plan | Staffing, result: WhatIf, out: str | 
 def _on_the_map(scenario: Scenario) -> Scenario:
     """Only what changes the drive times that the page paints from."""
     shifts = scenario.shifts if scenario.unattended else ()
-    return replace(scenario, close=(), close_hospitals=(), shifts=shifts, add_units=0, demand_percent=0, busy_minutes=0)
+    return replace(
+        scenario, close=(), close_hospitals=(), shifts=shifts, units={}, add_units=0, demand_percent=0, busy_minutes=0
+    )

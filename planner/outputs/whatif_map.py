@@ -10,6 +10,7 @@ import numpy as np
 from planner.model.plan import Staffing
 from planner.model.records import Note
 from planner.model.verdict import RequirementResult, shown_share
+from planner.model.withheld import is_withheld
 from planner.network.land import as_multipolygon, make_land
 from planner.outputs.basemap import make_basemap, pack_rings
 from planner.outputs.drive_grid import COARSENESS, drive_grid
@@ -17,6 +18,7 @@ from planner.outputs.pages import log_period, requirement_figure, response_minut
 from planner.outputs.shapes import service_area
 from planner.outputs.tables import ANSWERS
 from planner.outputs.zones import zone_verdicts
+from planner.scenarios.ranking import ranks_in_words
 from planner.scenarios.results import Answer, Figures, WhatIf
 from planner.study import Study
 
@@ -55,6 +57,7 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, warnings: Sequ
         "scenarios": [
             {
                 "rank": rank,
+                "ranks": ranks_in_words(scenario),
                 "label": scenario.label,
                 "summary": scenario.summary,
                 "closed": [place[post] for post in scenario.closed],
@@ -132,8 +135,20 @@ def _figures(figures: Figures, share: float) -> tuple[object, ...]:
     return (
         shown_share(figures.on_time, share), figures.verdict, signed(100 * figures.change, 1), interval,
         signed(figures.more_late_calls_per_year), signed(figures.more_unit_hours_per_week),
-        response_minutes(figures, "p90_minutes", " min"), round(float(figures.change), 5), figures.verdict_part,
+        response_minutes(figures, "p90_minutes", " min"), *_mean(figures), round(float(figures.change), 5),
+        figures.verdict_part,
     )  # fmt: skip
+
+
+def _mean(figures: Figures) -> tuple[str, str, str]:
+    """The mean response; and its change and that one's interval, in seconds."""
+    if is_withheld(figures, "mean_minutes"):
+        return "withheld", "withheld", ""
+    mean = "–" if figures.mean_minutes is None else f"{figures.mean_minutes:.2f} min"
+    if figures.mean_change_minutes is None or figures.mean_change_interval is None:
+        return mean, "–", ""
+    interval = " to ".join(signed(60 * end, 1) for end in figures.mean_change_interval)
+    return mean, signed(60 * figures.mean_change_minutes, 1), interval
 
 
 def _withholds(answer: Answer) -> bool:

@@ -4,7 +4,8 @@
 |---|---|
 | `whatif.py` | From scenarios to a `WhatIf`. Start here. |
 | `scenario.py`, `checks.py`, `conditions.py` | A change; whether it makes sense; the study that results |
-| `baseline.py` | The deployment that it is set against |
-| `replanning.py`, `regaining.py` | The three deployments that answer it |
+| `baseline.py`, `provenance.py` | The deployment that it is set against; whether that may be rearranged |
+| `replanning.py`, `shift_change.py`, `regaining.py` | The three deployments that answer it |
 | `answers.py`, `results.py`, `summary.py` | Their figures, and those in words |
+| `ranking.py` | The order of several, and which cannot be told apart |
 """

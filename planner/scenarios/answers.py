@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.arrays import Floats, Ints
-from planner.evaluation.disclosure import has_crowd
+from planner.evaluation.disclosure import ALL_CALLS, Group, Withholding, has_crowd
 from planner.evaluation.figures import requirements_of, shift_verdict, whole_verdict
 from planner.evaluation.judge import Judge, ShiftReplay
 from planner.evaluation.responses import Responses, together
 from planner.evaluation.today import calls_a_year
+from planner.model.validation import ModelError
 from planner.model.verdict import RequirementResult, Verdict
+from planner.model.withheld import Withheld
 from planner.replay.service import Orders
 from planner.scenarios.results import Answer, DistrictChange, Figures, LoadChange
 from planner.simulation.state import NOBODY
@@ -57,54 +59,68 @@ def replayed(judge: Judge, orders: Orders) -> Replayed:
     return Replayed(judge.study, orders, replays, requirements_of(judge.study, orders, replays))
 
 
-def answer(baseline: Replayed, scenario: Replayed) -> Answer:
+def answer(baseline: Replayed, scenario: Replayed, withheld: Withholding, error: ModelError | None) -> Answer:
+    """`withheld` is the baseline's. A mean is given only of the same calls, so it holds for every deployment."""
     study, shifts = scenario.study, list(scenario.orders)
     by_shift = {}
     for shift in shifts:
         name = study.shifts[shift].name
         verdict = shift_verdict(study, scenario.replays[shift].responses)
-        figures = _figures(baseline.part([shift]), scenario.part([shift]), verdict, name)
-        by_shift[name] = _shown(figures, scenario, [shift])
+        figures = _figures(study, baseline.part([shift]), scenario.part([shift]), error, verdict, name)
+        by_shift[name] = _shown(figures, scenario, [shift], withheld.get(Group.of_shift(shift)))
     before, after = baseline.part(shifts), scenario.part(shifts)
-    week = _figures(before, after, *whole_verdict(study, scenario.replays, scenario.requirements))
+    week = _figures(study, before, after, error, *whole_verdict(study, scenario.replays, scenario.requirements))
     return Answer(
-        **vars(_shown(week, scenario, shifts)),
+        **vars(_shown(week, scenario, shifts, withheld.get(ALL_CALLS))),
         shifts=by_shift,
         deployment=study.staffing_of(scenario.orders),
         posting_orders={study.shifts[shift].name: study.ids_of(order) for shift, order in scenario.orders.items()},
         policy=study.policy.name,
         slack=study.policy.slack,
+        chance_interval=after.responses.change_from(before.responses).interval if error else week.change_interval,
         requirements=scenario.requirements,
         districts=_districts_that_suffer(study, before, after),
         load=_busier_posts(study, before, after),
     )
 
 
-def _figures(before: Part, after: Part, verdict: Verdict, verdict_part: str) -> Figures:
+def _figures(
+    study: Study, before: Part, after: Part, error: ModelError | None, verdict: Verdict, verdict_part: str
+) -> Figures:
     responses = after.responses
-    change, change_interval = responses.change_from(before.responses)
-    (p90_minutes,) = responses.quantiles(0.9)
+    change, change_interval = responses.change_from(before.responses, error)
+    service = responses.service(study.config.standard.backup_minutes)
+    # A mean leaves out calls that no road leads to, so cutting some off must not pass for a quicker service.
+    has_same_calls = np.array_equal(responses.has_road, before.responses.has_road)
+    mean_change = responses.mean_change_from(before.responses, error) if has_same_calls else None
     return Figures(
-        on_time=responses.figure,
-        on_time_interval=responses.interval(),
+        on_time=service.on_time,
+        on_time_interval=service.on_time_interval,
         unit_hours_per_week=after.unit_hours,
         met=verdict == "met",
         verdict=verdict,
         verdict_part=verdict_part,
         ceiling=responses.ceiling,
-        p90_minutes=p90_minutes,
+        p90_minutes=service.p90_minutes,
         late_calls_per_year=after.late_calls_a_year,
         change=change,
         change_interval=change_interval,
         more_late_calls_per_year=after.late_calls_a_year - before.late_calls_a_year,
         more_unit_hours_per_week=after.unit_hours - before.unit_hours,
+        mean_minutes=service.mean_minutes if has_same_calls else None,
+        mean_change_minutes=mean_change.gain if mean_change else None,
+        mean_change_interval=mean_change.interval if mean_change else None,
     )
 
 
-def _shown(figures: Figures, scenario: Replayed, shifts: Sequence[int]) -> Figures:
-    if has_crowd(scenario.study, {shift: scenario.replays[shift] for shift in shifts}):
+def _shown(figures: Figures, scenario: Replayed, shifts: Sequence[int], reason: Withheld | None) -> Figures:
+    """`reason` is why the baseline's mean for those shifts is withheld, if it is."""
+    without_mean = replace(figures, mean_minutes=None, mean_change_minutes=None, mean_change_interval=None)
+    if not has_crowd(scenario.study, {shift: scenario.replays[shift] for shift in shifts}):
+        return replace(without_mean, p90_minutes=None, withheld="few_places")
+    if reason is None or figures.mean_minutes is None:
         return figures
-    return replace(figures, p90_minutes=None, withheld="few_places")
+    return replace(without_mean, withheld="subtraction")
 
 
 def _districts_that_suffer(study: Study, before: Part, after: Part) -> tuple[DistrictChange, ...]:

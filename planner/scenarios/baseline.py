@@ -4,12 +4,15 @@ from dataclasses import dataclass, replace
 
 from planner.evaluation.basis import basis_of
 from planner.evaluation.deployments import deploy, has_todays_units
+from planner.evaluation.disclosure import Withholding, withheld_in_replay
 from planner.evaluation.judge import Judge
 from planner.evaluation.notes import unplanned_notes
 from planner.evaluation.sampler import Sampler
 from planner.model.plan import Plan, Staffing, StaffingWithPolicy
 from planner.model.records import Note
+from planner.model.validation import ModelError
 from planner.scenarios.answers import Replayed, answer, replayed
+from planner.scenarios.provenance import why_given
 from planner.scenarios.results import Answer
 from planner.study import Study
 
@@ -22,13 +25,26 @@ class Baseline:
     judge: Judge  # of the study under the deployment
     replayed: Replayed
     answer: Answer  # against itself
-    is_optimised: bool  # by the default method, so that rearranging it could gain nothing by itself
+    withheld: Withholding
+    why_given: str | None  # None for a plan that the default method made from this very study
     has_unmet_budget: bool
     today: "Baseline | None" = None  # where that is known, and is another deployment
+    error: ModelError | None = None  # that the intervals of changes allow for
 
     @property
     def study(self) -> Study:
         return self.judge.study
+
+    @property
+    def is_optimised(self) -> bool:
+        """Rearranging it could gain nothing by itself."""
+        return self.why_given is None
+
+    def allowing_for(self, error: ModelError | None) -> "Baseline":
+        return replace(self, error=error, today=self.today.allowing_for(error) if self.today else None)
+
+    def compared_with(self, scenario: Replayed) -> Answer:
+        return answer(self.replayed, scenario, self.withheld, self.error)
 
     @property
     def is_beyond_target(self) -> bool:
@@ -54,12 +70,14 @@ def _alone(study: Study, plan: Plan | Staffing) -> Baseline:
     study, orders, _ = deploy(study, plan)
     judge = Judge(Sampler(study), basis_of(study, plan, orders))
     before = replayed(judge, orders)
+    withheld = withheld_in_replay(study, before.replays)
     return Baseline(
         name=_name(study, plan),
         judge=judge,
         replayed=before,
-        answer=answer(before, before),
-        is_optimised=isinstance(plan, Plan) and plan.method == "expected",
+        answer=answer(before, before, withheld, None),
+        withheld=withheld,
+        why_given=why_given(plan, before),
         has_unmet_budget=isinstance(plan, Plan) and plan.budget is not None and not plan.met,
     )
 
@@ -86,7 +104,7 @@ def baseline_notes(baseline: Baseline) -> list[Note]:
     if closed := sorted({post for posts in study.closed.values() for post in posts}):
         notes.append(Note("assumed", f"The baseline's own closures stay: {', '.join(closed)}."))
     if not baseline.is_optimised:
-        text = "The baseline was not made by the default method, so only displaced units are moved."
+        text = f"The baseline {baseline.why_given}, so only displaced units are moved."
         notes.append(Note("assumed", text))
     if not baseline.answer.met and not baseline.is_beyond_target:
         notes.append(Note("warning", "The baseline itself misses the target, and restoring counts that shortfall too."))

@@ -7,7 +7,7 @@ from typing import Any
 from planner.model.plan import FORMAT, Staffing
 from planner.model.policy import Policy
 from planner.model.records import Note
-from planner.model.validation import Agreement
+from planner.model.validation import Agreement, ModelError
 from planner.model.verdict import RequirementResult, Verdict
 from planner.model.withheld import ONLY_IF_SET, Withheld
 from planner.scenarios.scenario import Scenario
@@ -27,10 +27,14 @@ class Figures:
     p90_minutes: float | None
     late_calls_per_year: float
     change: float  # in on_time
-    change_interval: tuple[float, float]
+    change_interval: tuple[float, float]  # 95%, for chance and for any error in the model
     more_late_calls_per_year: float
     more_unit_hours_per_week: float
-    withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)  # of p90_minutes
+    # None where they are withheld, some call is never reached, or the scenario changes which calls have a road.
+    mean_minutes: float | None = None
+    mean_change_minutes: float | None = None
+    mean_change_interval: tuple[float, float] | None = None
+    withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)  # of the mean, and perhaps of p90_minutes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +65,8 @@ class Answer(Figures):
     posting_orders: Mapping[str, tuple[str, ...]]
     policy: Policy = "none"  # of move-ups, under which it was replayed
     slack: int = 0
+    chance_interval: tuple[float, float] = (0.0, 0.0)  # of `change`, for chance alone
+    units_rearranged: int = 0  # at another post, though not displaced: the most in any one shift
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +83,10 @@ class ScenarioResult:
     regained: bool | None = None
     today: Answer | None = None  # as `lost`, but against today's deployment, where that is known and not the baseline
     notes: tuple[Note, ...] = ()  # warnings about this scenario
+    rearranged_freely: bool = False  # or else `moved` leaves alone the units that were not displaced
+    model_error: ModelError | None = None  # that its intervals allow for
+    rank_margin: float | None = None  # the 95% margin of `lost.change` in a ranking: see ranking.py
+    rank_range: tuple[int, int] | None = None  # the first and last rank that it could have, among several
 
     @property
     def scenario(self) -> Scenario:
@@ -94,4 +104,6 @@ class WhatIf:
     scenarios: tuple[ScenarioResult, ...]  # worst first
     today: Answer | None = None
     agreement: Agreement | None = None
+    intervals: str = ""  # what those of a change allow for, in words
+    ranking: str = ""  # which of several scenarios cannot be told from the dearest and the cheapest, in words
     notes: tuple[Note, ...] = ()

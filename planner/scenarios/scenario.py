@@ -26,6 +26,7 @@ class Scenario:
     delay_minutes: float = 0  # added to the delay; negative shortens it
     busy_minutes: float = 0  # added to every call's busy time
     close_roads: shapely.Geometry | None = None  # a polygon in longitude and latitude
+    units: Mapping[str, int] = field(default_factory=dict)  # post id to the units that it is held at; 0 closes it
 
     def __post_init__(self) -> None:
         """One id, or a list of them, is as good as a tuple."""
@@ -34,6 +35,7 @@ class Scenario:
             object.__setattr__(self, name, (given,) if isinstance(given, str) else tuple(dict.fromkeys(given)))
         places = {name: (float(lon), float(lat)) for name, (lon, lat) in self.add_posts.items()}
         object.__setattr__(self, "add_posts", places)
+        object.__setattr__(self, "units", dict(self.units))
 
     def to_json(self) -> dict[str, Any]:
         """The fields that are set; the polygon as WKT."""
@@ -51,7 +53,7 @@ class Scenario:
     @property
     def changes_conditions(self) -> bool:
         """Whether the same deployment would fare differently."""
-        return replace(self, close=(), shifts=(), add_units=0) != Scenario()
+        return replace(self, close=(), shifts=(), add_units=0, units={}) != Scenario()
 
     @property
     def label(self) -> str:
@@ -68,9 +70,11 @@ class Scenario:
             phrases.append(f"close {_listed(self.close, names)}")
         if self.unattended:
             phrases.append(f"leave {_listed(self.unattended, names)} unattended")
+        for post_id, units in self.units.items():
+            phrases.append(f"staff {names.get(post_id, post_id)} with {units_in_words(units)}")
         if units := abs(self.add_units):
             verb = "add" if self.add_units > 0 else "remove"
-            phrases.append(f"{verb} {units} {'unit' if units == 1 else 'units'}")
+            phrases.append(f"{verb} {units_in_words(units)}")
         if phrases and self.shifts:
             phrases[-1] += f" in {', '.join(self.shifts)}"
         return phrases
@@ -92,6 +96,10 @@ class Scenario:
         return phrases
 
 
+def units_in_words(units: int) -> str:
+    return f"{units} {'unit' if units == 1 else 'units'}"
+
+
 def _listed(ids: tuple[str, ...], names: Mapping[str, str]) -> str:
     return " and ".join(names.get(place_id, place_id) for place_id in ids)
 
@@ -108,8 +116,12 @@ def leaves_a_post(study: Study, scenario: Scenario) -> bool:
 
 
 def station_closures(study: Study, at_once: int = 1, base: Scenario | None = None) -> list[Scenario]:
-    """Every way to close that many stations, each on top of `base`, that leaves a post open."""
+    """Every way to close that many stations, each on top of `base`, that leaves a post open.
+
+    A station whose units `base` states is not closed.
+    """
     base = base or Scenario()
-    stations = [post.id for post in study.posts if post.kind == "station" and post.id not in base.close]
+    settled = {*base.close, *base.units}
+    stations = [post.id for post in study.posts if post.kind == "station" and post.id not in settled]
     closures = (replace(base, close=(*base.close, *closed)) for closed in combinations(stations, at_once))
     return [closure for closure in closures if leaves_a_post(study, closure)]

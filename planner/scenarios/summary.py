@@ -2,8 +2,10 @@
 
 from collections.abc import Collection
 
+from planner.model.validation import ModelError
 from planner.model.verdict import shown_share
 from planner.scenarios.results import Answer, ScenarioResult
+from planner.scenarios.scenario import units_in_words
 from planner.tuning.placement import Answers
 
 
@@ -18,16 +20,61 @@ def in_words(result: ScenarioResult, baseline_name: str, baseline: Answer, targe
     return " ".join(sentences)
 
 
+def intervals_in_words(error: ModelError | None) -> str:
+    if error is None:
+        return "Intervals of a change allow for chance alone: speeds are stated, so the model's error is not measured."
+    return error.sentence
+
+
 def _against_baseline(result: ScenarioResult, baseline_name: str, baseline: Answer, target: float) -> str:
     if not (_is_as_before(result.lost, baseline) and _is_as_before(result.moved, baseline)):
-        return (
-            f"with no other unit moved, the share on time goes from {shown_share(baseline.on_time, target)} to "
-            f"{_effect(result.lost, target)}. With the fleet at the best posts it is {_effect(result.moved, target)}. "
-            f"{_restoring(result, target)}"
-        )
-    if result.changes.keys() <= {"close", "shifts"}:
+        before = shown_share(baseline.on_time, target)
+        sentences = [
+            f"with no other unit moved, the share on time goes from {before} to {_effect(result.lost, target)}.",
+            _mean_response(result.lost, baseline),
+            _moving(result, target),
+            _rearranging("That moves", result.moved),
+            _restoring(result, target),
+            _rearranging("That plan moves", result.restored),
+        ]
+        return " ".join(filter(None, sentences))
+    changes = result.changes.keys() - {"shifts"}
+    if changes <= {"close"}:
         return f"nothing changes, since {baseline_name} has no unit there."
+    if changes == {"units"}:
+        return f"nothing changes, since {baseline_name} already has that many there."
+    if changes == {"add_posts"}:
+        return "nothing changes, since no unit was found to do better at a new post than it could at an old one."
     return "nothing changes."
+
+
+def _mean_response(answer: Answer, baseline: Answer) -> str:
+    """Nothing where there is no mean, or it is withheld."""
+    if baseline.mean_minutes is None or answer.mean_change_minutes is None or answer.mean_change_interval is None:
+        return ""
+    if answer.mean_change_interval == (0, 0):
+        return f"The mean response stays at {baseline.mean_minutes:.2f} minutes."
+    low, high = (60 * minutes for minutes in answer.mean_change_interval)
+    return (
+        f"The mean response goes from {baseline.mean_minutes:.2f} to {answer.mean_minutes:.2f} minutes "
+        f"({60 * answer.mean_change_minutes:+z.1f} seconds, 95% interval {low:+z.1f} to {high:+z.1f})."
+    )
+
+
+def _moving(result: ScenarioResult, target: float) -> str:
+    if result.rearranged_freely:
+        return f"With the fleet at the best posts, the share is {_effect(result.moved, target)}."
+    if result.moved.posting_orders == result.lost.posting_orders:
+        return ""
+    return f"If units move, the share is {_effect(result.moved, target)}."
+
+
+def _rearranging(subject: str, answer: Answer) -> str:
+    if not answer.units_rearranged:
+        return ""
+    units = units_in_words(answer.units_rearranged)
+    how_many = f"up to {units} a shift" if len(answer.shifts) > 1 else units
+    return f"{subject} {how_many} that the scenario did not displace."
 
 
 def _is_as_before(answer: Answer, baseline: Answer) -> bool:
@@ -53,10 +100,10 @@ def _restoring(result: ScenarioResult, target: float) -> str:
 
 
 def _how_nearly(restored: Answer) -> str:
-    """A loss too small to be worth a unit is still not called chance where its own interval says that it is real."""
+    """A loss too small to be worth a unit is still not called chance where the replay can tell it from none."""
     if restored.change >= 0:
         return ""
-    if restored.change_interval[1] >= 0:
+    if restored.chance_interval[1] >= 0:
         return " to within chance"
     return f" to within {max(-restored.change * 100, 0.1):.1f} points"
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 from planner.errors import InputError
 from planner.evaluation.basis import basis_of
 from planner.evaluation.figures import describe
-from planner.evaluation.judge import Judge
+from planner.evaluation.judge import Judge, all_responses
 from planner.evaluation.sampler import Sampler
 from planner.evaluation.validation import agreement
 from planner.model.plan import Plan, Staffing
@@ -15,17 +15,19 @@ from planner.model.records import Note
 from planner.model.validation import Agreement
 from planner.parallel import on_cluster, on_threads
 from planner.placement.advice import advise
+from planner.placement.comparison import method_summary
 from planner.progress import Progress, silent
 from planner.replay.deployment import Deployment
 from planner.replay.service import Orders
-from planner.scenarios.answers import answer, replayed
+from planner.scenarios.answers import replayed
 from planner.scenarios.baseline import Baseline, baseline_notes, make_baseline
-from planner.scenarios.checks import check, resolved
+from planner.scenarios.checks import check, held_post_warnings, resolved
 from planner.scenarios.conditions import closed_after
+from planner.scenarios.ranking import rank_margin, ranked, ranking_in_words
 from planner.scenarios.replanning import Replanner
 from planner.scenarios.results import Answer, ScenarioResult, WhatIf
 from planner.scenarios.scenario import Scenario
-from planner.scenarios.summary import in_words
+from planner.scenarios.summary import in_words, intervals_in_words
 from planner.study import Study
 
 
@@ -62,10 +64,12 @@ def what_if(
     baseline = make_baseline(study, plan)
     tasks = [Task(number, _checked(baseline, scenario)) for number, scenario in enumerate(scenarios)]
     checked_model = _agreement(study, plan)
+    baseline = baseline.allowing_for(checked_model.model_error)
 
     results = {}
     if finished is not None:
-        results = {number: known for number, scenario in tasks if (known := finished.get(scenario))}
+        kept = {number: finished.get(scenario) for number, scenario in tasks}
+        results = {number: known for number, known in kept.items() if known and _is_current(known, baseline)}
     if results:
         progress(f"Resuming after {len(results)} finished scenarios")
     for task, result in _run(baseline, [task for task in tasks if task.number not in results], workers, scheduler):
@@ -74,7 +78,7 @@ def what_if(
             finished.put(task.scenario, result)
         progress(f"{result.label} ({len(results)} of {len(tasks)})")
 
-    worst_first = sorted((results[task.number] for task in tasks), key=_service)
+    worst_first = ranked(results[task.number] for task in tasks)
     if baseline.today and not all(result.today for result in worst_first):  # a ranking has that column whole, or not
         baseline = replace(baseline, today=None)
         worst_first = [replace(result, today=None) for result in worst_first]
@@ -87,6 +91,8 @@ def what_if(
         baseline_name=baseline.name,
         today=baseline.today.answer if baseline.today else None,
         agreement=checked_model,
+        intervals=intervals_in_words(baseline.error),
+        ranking=ranking_in_words(worst_first),
         scenarios=tuple(worst_first),
         notes=(*baseline_notes(baseline), *scenario_notes),
     )
@@ -104,14 +110,15 @@ def _agreement(study: Study, plan: Plan | Staffing) -> Agreement:
     """A plan made from these very inputs has already set the model beside the log."""
     if isinstance(plan, Plan) and plan.agreement and study.checksums:
         has_same_inputs = plan.checksums == study.checksums and plan.settings == study.settings
-        if has_same_inputs:
+        lacks_its_error = study.timing.calibrated and plan.agreement.model_error is None  # an earlier release made it
+        if has_same_inputs and not lacks_its_error:
             return plan.agreement
     return agreement(study)
 
 
-def _service(result: ScenarioResult) -> tuple[float, float, float]:
-    """What scenarios are ranked by."""
-    return result.lost.on_time, result.moved.on_time, (result.today or result.lost).on_time
+def _is_current(result: ScenarioResult, baseline: Baseline) -> bool:
+    """A finished result is of no use if an earlier release made it, or if it allows for another error."""
+    return result.rank_margin is not None and result.model_error == baseline.error
 
 
 def _run(
@@ -129,11 +136,14 @@ def _answer(baseline: Baseline, task: Task, workers: int | None = 1) -> Scenario
     replanner = Replanner(baseline, scenario, workers)
     replanned = replanner.replan()
 
-    known: dict[tuple[bytes, ...], Answer] = {}  # the three are often the same
+    after = replanner.judge.study
+    lost = replayed(replanner.judge, replanned.lost)
+    known = {_key(replanned.lost): baseline.compared_with(lost)}  # the three are often the same
 
     def answer_of(orders: Orders) -> Answer:
         if _key(orders) not in known:
-            known[_key(orders)] = answer(baseline.replayed, replayed(replanner.judge, orders))
+            answer = baseline.compared_with(replayed(replanner.judge, orders))
+            known[_key(orders)] = replace(answer, units_rearranged=replanner.rearranged(orders))
         return known[_key(orders)]
 
     names = {place.id: place.name for places in (study.hospitals, study.posts) for place in places}
@@ -148,7 +158,10 @@ def _answer(baseline: Baseline, task: Task, workers: int | None = 1) -> Scenario
         restored=answer_of(replanned.restored),
         regained=replanned.regained,
         today=_lost_against(baseline.today, scenario) if baseline.today else None,
-        notes=replanner.judge.study.notes[len(study.notes) :],
+        notes=(*after.notes[len(study.notes) :], *held_post_warnings(after, scenario, baseline.answer.deployment)),
+        rearranged_freely=replanner.is_free_to_rearrange,
+        model_error=baseline.error,
+        rank_margin=rank_margin(all_responses(baseline.replayed.replays), all_responses(lost.replays), baseline.error),
     )
     return replace(result, summary=in_words(result, baseline.name, baseline.answer, study.config.standard.share))
 
@@ -158,7 +171,7 @@ def _lost_against(baseline: Baseline, scenario: Scenario) -> Answer | None:
     replanner = Replanner(baseline, scenario, workers=1)
     if not replanner.can_spare_the_units:
         return None
-    return answer(baseline.replayed, replayed(replanner.judge, replanner.lost()))
+    return baseline.compared_with(replayed(replanner.judge, replanner.lost()))
 
 
 def _key(orders: Orders) -> tuple[bytes, ...]:
@@ -173,8 +186,12 @@ def moved_plan(after: Study, result: ScenarioResult, baseline: Plan | Staffing) 
     study = after.under(deployment)
     orders = study.orders_of(deployment)
     judge = Judge(Sampler(study), basis_of(study, baseline, orders))
-    is_optimised = isinstance(baseline, Plan) and baseline.method == "expected"
-    plan = describe(study, orders, judge.replay(orders), judge.basis, "expected" if is_optimised else "given")
+    replays = judge.replay(orders)
+    if _stays_optimised(result):
+        plan = describe(study, orders, replays, judge.basis, "expected")
+        plan = replace(plan, methods=(method_summary(study, "expected", orders, replays),))
+    else:
+        plan = describe(study, orders, replays, judge.basis, "given")
     # What would mend a shortfall is the `restored` answer, so no remedies are tried.
     plan = advise(judge, orders, plan, None, remedies=False)
     return replace(
@@ -182,3 +199,9 @@ def moved_plan(after: Study, result: ScenarioResult, baseline: Plan | Staffing) 
         notes=(*plan.notes, Note("assumed", f"Scenario: {result.label}.")),
         budget=baseline.budget if isinstance(baseline, Plan) else None,
     )
+
+
+def _stays_optimised(result: ScenarioResult) -> bool:
+    """A saved plan keeps closures and added posts. One made for any other change is not the best without it."""
+    scenario = replace(result.scenario, add_posts={})
+    return result.rearranged_freely and not scenario.changes_conditions and not scenario.units

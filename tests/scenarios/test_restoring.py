@@ -80,7 +80,9 @@ def test_another_shift_may_make_up_for_a_closure_in_one():
 def test_a_real_loss_is_not_called_chance(study, plan):
     whole = what_if(study, plan, [Scenario(busy_minutes=0.02)])
     baseline, (result,) = whole.baseline, whole.scenarios
-    restored = replace(result.restored, change=-0.0021, change_interval=(-0.003, -0.001))
+    restored = replace(
+        result.restored, change=-0.0021, change_interval=(-0.005, 0.001), chance_interval=(-0.003, -0.001)
+    )
     assert "regained to within 0.2 points" in in_words(replace(result, restored=restored), "it", baseline, 0.95)
 
 

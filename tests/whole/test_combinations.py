@@ -176,3 +176,15 @@ def test_a_deployment_keeps_its_bounds_its_closures_and_its_figure(seed, tmp_pat
     (further,) = planner.what_if(study, moved, [planner.Scenario(add_units=1)], workers=1).scenarios
     for answer in (further.lost, further.moved, further.restored):
         check_posts(case, answer.posting_orders, closed)
+
+    # M allows any number of units from one up, and no case closes it.
+    units = 1 + seed % 3
+    held = planner.Scenario(units={"M": units}, shifts=case.scenario.shifts, busy_minutes=5)
+    for baseline in (plan, moved, planner.load_deployment(study, "today")):
+        result = planner.what_if(study, baseline, [held], workers=1)
+        (answers,) = result.scenarios
+        for answer in (answers.lost, answers.moved, answers.restored):
+            assert {answer.deployment[shift]["M"] for shift in closed} == {units}
+            if baseline is moved:
+                check_posts(case, answer.posting_orders, closed)
+        assert answers.moved.unit_hours_per_week >= result.baseline.unit_hours_per_week

@@ -22,8 +22,9 @@ const phrase = (name) => (name === "today" ? "against today" : byId(name).textCo
 const start = () => (chosen.answer === "today" ? page.today : page.baseline);
 
 function figures(answer, shift = chosen.shift) {
-  const [onTime, verdict, points, interval, late, hours, p90, change, part] = shift === "all" ? answer.all : answer.shifts[shift];
-  return { onTime, verdict, points, interval, late, hours, p90, change, part };
+  const [onTime, verdict, points, interval, late, hours, p90, mean, seconds, secondsInterval, change, part] =
+    shift === "all" ? answer.all : answer.shifts[shift];
+  return { onTime, verdict, points, interval, late, hours, p90, mean, seconds, secondsInterval, change, part };
 }
 
 // A map can show only one shift: for all shifts, it is the one that the scenario changes most.
@@ -57,6 +58,8 @@ function showAnswers() {
     line(noted("Change, points", "95% interval"), (now) => noted(now.points, now.interval)),
     line("Late calls a year", (now) => now.late),
     line("Unit-hours a week", (now) => now.hours),
+    line(noted("Mean response", `${before.mean} before`), (now) => now.mean),
+    line(noted("Change, seconds", "95% interval"), (now) => noted(now.seconds, now.secondsInterval)),
     line(noted("90th percentile", `${before.p90} before`), (now) => now.p90),
     ...(judged ? [line("Verdict", (now) => noted(verdict(now.verdict), part(now)))] : []),
   );
@@ -143,7 +146,7 @@ function control(changes) {
 
 const ranking = page.scenarios.map((scenario) => {
   const button = element("button", { className: "link", onclick: () => control({ scenario }) }, `${scenario.rank}. ${scenario.label}`);
-  return row(button, ...[scenario.lost, scenario.moved, scenario.today].filter(Boolean).map((answer) => figures(answer).late));
+  return row(button, scenario.ranks, ...[scenario.lost, scenario.moved, scenario.today].filter(Boolean).map((answer) => figures(answer).late));
 });
 byId("ranking")?.append(...ranking);
 

@@ -7,6 +7,7 @@ from planner.arrays import Ints
 from planner.placement.search.base import Search
 from planner.placement.search.large import LargeSearch
 from planner.placement.search.moving import MovingSearch
+from planner.placement.search.pinned import PinnedSearch
 from planner.placement.search.problem import ShiftProblem
 from planner.placement.search.standing import StandingSearch
 from planner.tuning.placement import Large
@@ -14,6 +15,11 @@ from planner.tuning.placement import Large
 
 def new_search(problem: ShiftProblem, polished: Ints | None = None) -> Search:
     """The search that suits the fleet and its policy. `polished` is an order that no move is known to improve."""
+    search = _free_search(problem, polished)
+    return search if problem.bounds.pinned is None else PinnedSearch(search, problem.bounds.pinned)
+
+
+def _free_search(problem: ShiftProblem, polished: Ints | None) -> Search:
     if problem.load > Large.LOAD and problem.aims_at_share:
         return LargeSearch(problem, polished)
     if problem.policy.keeps_posts:

@@ -13,6 +13,8 @@ class Bounds:
     low: Ints  # by post
     high: Ints  # 0 where it is closed
     fewest: int = 1  # in all
+    # Where units move up: part of a given order, which no search may drop. With one, even empty, nothing is reordered.
+    pinned: Ints | None = None
 
     @property
     def fixed_ranks(self) -> int:
@@ -58,6 +60,11 @@ class Bounds:
         """A given deployment may break the posts' limits. What it has at each post is then allowed."""
         units = self.units(order)
         return replace(self, low=np.minimum(self.low, units), high=np.maximum(self.high, units))
+
+    def within(self, order: Ints) -> "Bounds":
+        """With room for those units, and for no other."""
+        units = self.units(order)
+        return replace(self, low=np.minimum(self.low, units), high=units)
 
     def only(self, posts: Bools) -> "Bounds":
         """With the other posts closed."""
