@@ -18,12 +18,19 @@ HEADERS = ("Points", "95% interval", "Late calls/yr", "90th", "Unit-h/wk", "On t
 MEAN_HEADERS = ("Minutes", "Change, seconds", "95% interval")
 
 
+def _points(figures: "Figures") -> tuple[str, str]:
+    """The change in the share on time, and its interval."""
+    from planner.scenarios.summary import decimals_of_points
+
+    decimals = decimals_of_points(figures)
+    change, low, high = (f"{100 * share:+.{decimals}f}" for share in (figures.change, *figures.change_interval))
+    return change, f"{low} to {high}"
+
+
 def _cells(figures: "Figures", target: float, verdict_part: str = "") -> tuple[str, ...]:
     """Under `HEADERS`."""
-    low, high = (bound * 100 for bound in figures.change_interval)
     return (
-        f"{figures.change * 100:+.1f}",
-        f"{low:+.1f} to {high:+.1f}",
+        *_points(figures),
         f"{figures.more_late_calls_per_year:+,.0f}",
         response_minutes(figures, "p90_minutes"),
         f"{figures.unit_hours_per_week:,.0f}",
@@ -93,15 +100,14 @@ def print_ranking(whole: "WhatIf", share: float) -> None:
         headers.append("Against today, late calls/yr")
     rows = []
     for result in whole.scenarios[:LISTED]:
-        points, interval, *_ = _cells(result.lost, share)
+        moved_points, _ = _points(result.moved)
         _, seconds, _ = _mean_cells(result.lost)
         row = [
             result.label,
             ranks_in_words(result),
-            points,
-            interval,
+            *_points(result.lost),
             seconds,
-            f"{result.moved.change * 100:+.1f}",
+            moved_points,
             f"{result.moved.more_late_calls_per_year:+,.0f}",
             _to_restore(result, share),
         ]

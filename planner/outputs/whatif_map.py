@@ -20,6 +20,7 @@ from planner.outputs.tables import ANSWERS
 from planner.outputs.zones import zone_verdicts
 from planner.scenarios.ranking import ranks_in_words
 from planner.scenarios.results import Answer, Figures, WhatIf
+from planner.scenarios.summary import decimals_of_points
 from planner.study import Study
 
 SHOWN_SCENARIOS = 250  # the worst; beyond them, only each post's own worst
@@ -131,9 +132,10 @@ def _answer(
 
 def _figures(figures: Figures, share: float) -> tuple[object, ...]:
     """In the order in which whatif-map.js names them. Only the whole week needs the last."""
-    interval = " to ".join(signed(100 * end, 1) for end in figures.change_interval)
+    decimals = decimals_of_points(figures)
+    interval = " to ".join(signed(100 * end, decimals) for end in figures.change_interval)
     return (
-        shown_share(figures.on_time, share), figures.verdict, signed(100 * figures.change, 1), interval,
+        shown_share(figures.on_time, share), figures.verdict, signed(100 * figures.change, decimals), interval,
         signed(figures.more_late_calls_per_year), signed(figures.more_unit_hours_per_week),
         response_minutes(figures, "p90_minutes", " min"), *_mean(figures), round(float(figures.change), 5),
         figures.verdict_part,

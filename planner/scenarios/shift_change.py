@@ -187,7 +187,10 @@ class ShiftChange:
             moved = None if more is None else search.drop(more)
             if moved is None or search.score(moved) <= search.score(order) + Searches.REAL_GAIN:
                 break
-            if not self._beats_the_old_posts(search, order, moved):
+            if np.array_equal(np.sort(moved), np.sort(order)):  # a unit has only changed its rank
+                break
+            takes_an_undisplaced_unit = self.rearranged(moved) > self.rearranged(order)
+            if takes_an_undisplaced_unit and not self._beats_the_old_posts(search, order, moved):
                 break
             order = moved
         return order
@@ -195,8 +198,6 @@ class ShiftChange:
     def _beats_the_old_posts(self, search: Search, order: Ints, moved: Ints) -> bool:
         """Whether the unit that `moved` takes to a new post does better than at the best or the nearest old one."""
         is_newcomer = depths(moved) > self._bounds.units(order)[moved]
-        if not is_newcomer.any():  # it has only changed its rank
-            return False
         others = moved[~is_newcomer]
         has_room = self._bounds.has_room(others) & ~self._new_posts
         (nearest_first,) = search.problem.geography.neighbours(moved[is_newcomer])

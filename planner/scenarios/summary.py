@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from planner.model.validation import ModelError
 from planner.model.verdict import shown_share
-from planner.scenarios.results import Answer, ScenarioResult
+from planner.scenarios.results import Answer, Figures, ScenarioResult
 from planner.scenarios.scenario import units_in_words
 from planner.tuning.placement import Answers
 
@@ -24,6 +24,11 @@ def intervals_in_words(error: ModelError | None) -> str:
     if error is None:
         return "Intervals of a change allow for chance alone: speeds are stated, so the model's error is not measured."
     return error.sentence
+
+
+def decimals_of_points(figures: Figures) -> int:
+    """For its change in the share on time, and that one's interval."""
+    return 2 if 0 < max(map(abs, figures.change_interval)) < Answers.SMALL_CHANGE else 1
 
 
 def _against_baseline(result: ScenarioResult, baseline_name: str, baseline: Answer, target: float) -> str:
@@ -84,7 +89,8 @@ def _is_as_before(answer: Answer, baseline: Answer) -> bool:
 def _effect(answer: Answer, target: float) -> str:
     calls = answer.more_late_calls_per_year
     late = f"{abs(calls):,.0f} {'more' if calls >= 0 else 'fewer'} late calls a year"
-    return f"{shown_share(answer.on_time, target)} ({answer.change * 100:+.1f} points, {late})"
+    points = f"{answer.change * 100:+.{decimals_of_points(answer)}f} points"
+    return f"{shown_share(answer.on_time, target)} ({points}, {late})"
 
 
 def _restoring(result: ScenarioResult, target: float) -> str:

@@ -215,4 +215,5 @@ class Answers:
     LISTED = 10  # districts and posts
     NAMED_SHIFTS = 3  # in a sentence; more are only counted
     NAMED_SCENARIOS = 4  # likewise, of those that a ranking cannot tell apart
+    SMALL_CHANGE = 0.005  # of the share on time; within it, as for one station of a city, points get a second decimal
     FEWEST_CALLS_A_YEAR = 0.5  # a smaller change would be shown as none
