@@ -30,8 +30,8 @@ def predict(study: Study, sides: Sides, error: ModelError | None) -> Prediction:
 
     # One side's mean and the change would give the other's, so what either side withholds, both do.
     withheld = {
-        **withheld_in_replay(sides.before.study, sides.before.replays, with_areas=True),
-        **withheld_in_replay(sides.after.study, sides.after.replays, with_areas=True),
+        **withheld_in_replay(sides.before.study, sides.before.replays, with_zones=True),
+        **withheld_in_replay(sides.after.study, sides.after.replays, with_zones=True),
     }
     left_out = withheld_areas(sides.before.study, sides.before.replays)
     for station in left_out:

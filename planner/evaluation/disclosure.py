@@ -69,10 +69,11 @@ class _ReplayedCalls(NamedTuple):
     counted: Bools  # false for those behind the drawn ones
 
 
-def withheld_in_replay(study: Study, replays: Mapping[int, ShiftReplay], *, with_areas: bool = False) -> Withholding:
-    """Of the week, its shifts, the clauses on a mean, the priorities and each shift's districts.
+def withheld_in_replay(study: Study, replays: Mapping[int, ShiftReplay], *, with_zones: bool = False) -> Withholding:
+    """Of the week, its shifts, the clauses on a mean, the priorities, the areas and each shift's districts.
 
-    `with_areas` adds a comparison's areas and zones. They come last, and so change nothing for the others.
+    Only a comparison shows an area's mean, but it says what a closure costs there, so the districts give way to it.
+    `with_zones` adds a comparison's zones. They come last, and so change nothing for the others.
     """
     calls = _replayed_calls(study, replays)
     by_shift = _by_shift(calls.shift)
@@ -95,14 +96,15 @@ def withheld_in_replay(study: Study, replays: Mapping[int, ShiftReplay], *, with
         by_shift,
         by_clause,
         by_priority,
+        _by_area(study, calls),
         by_district,
     ]
-    if with_areas:
+    if with_zones:
         by_zone = {
             Group.of_zone(zone): np.flatnonzero(study.zoning.holds([zone], calls.source, calls.node))
             for zone in range(len(study.zones))
         }
-        kinds += [_by_area(study, calls), by_zone]
+        kinds.append(by_zone)
     return withheld_groups(_in_order(calls.spot, *kinds), calls.spot, calls.counted)
 
 
@@ -225,7 +227,8 @@ def _by_shift(shift_of_call: Ints) -> Groups:
 
 
 def _by_area(study: Study, calls: _ReplayedCalls) -> Groups:
-    by_station = _members(study.nearest(calls.node, study.stations).post)
+    nodes, node_of_call = np.unique(calls.node, return_inverse=True)
+    by_station = _members(study.nearest(nodes, study.stations).post[node_of_call])
     return {Group.of_area(station): members for station, members in by_station.items()}
 
 

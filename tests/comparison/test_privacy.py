@@ -1,6 +1,7 @@
 """No figure of a comparison rests on a few homes, alone or by subtraction."""
 
 import numpy as np
+import pytest
 
 import planner
 from tests.towns import make_study, poisson_calls, zone
@@ -42,10 +43,11 @@ def test_a_zone_that_is_an_area_and_one_home_has_no_mean():
     assert entry.after.p90_minutes is not None
 
 
-def test_an_area_has_no_mean_if_a_district_of_simulate_is_that_area_and_one_home():
+def test_a_district_of_simulate_has_no_mean_if_it_is_an_area_and_one_home():
     """With M empty, W's district gains just the home at 4 km."""
     study = make_study(poisson_calls(2, 40, places=[*street(0, 3), (4, 1), *street(5.5, 10)]))
     no_middle = {"day": {"W": 1, "E": 1}, "night": {"W": 1, "E": 1}}
     west = next(area for area in planner.compare(study, ALL_THREE, no_middle).areas if area.name == "W")
-    assert planner.simulate(study, no_middle).shifts[0].posts[0].district.mean_minutes is not None
-    assert (west.before.mean_minutes, west.after.mean_minutes, west.mean_change_minutes) == (None, None, None)
+    west_districts = [shift.posts[0].district for shift in planner.simulate(study, no_middle).shifts]
+    assert "subtraction" in [district.withheld for district in west_districts]
+    assert west.mean_change_minutes == pytest.approx(west.after.mean_minutes - west.before.mean_minutes)
