@@ -15,6 +15,7 @@ from planner.evaluation.calibration import calibrate
 from planner.evaluation.simulate import simulate
 from planner.evaluation.validation import validate
 from planner.inputs.plan_file import read_plan
+from planner.loading.comparison import compare
 from planner.outputs.documents import to_json
 from planner.outputs.save import save_plan
 from planner.outputs.validation import save_validation
@@ -251,7 +252,9 @@ def test_random_towns_give_nothing_away_and_withhold_no_more_than_they_must(seed
     staffing = {"day": dict.fromkeys("ABCD", 1), "night": dict.fromkeys(random.choice(["AB", "AD", "ABD"]), 1)}
     plan = to_json(simulate(study, staffing, source="logged"))
 
+    areas = compare(study, staffing, staffing).areas
     means = town.replayed_means(plan, bands)
+    means += [(town.in_district(area.name, list(POSTS)), area.after.mean_minutes) for area in areas]
     assert town.exposed_homes(means) is None
     assert town.exposed_homes(town.logged_means(plan, to_json(validate(study)), bands)) is None
     for calls, mean in means:
