@@ -96,7 +96,7 @@ def withheld_in_replay(study: Study, replays: Mapping[int, ShiftReplay], *, with
         by_shift,
         by_clause,
         by_priority,
-        _by_area(study, calls),
+        _listed_areas(calls, _by_area(study, calls)),
         by_district,
     ]
     if with_zones:
@@ -121,9 +121,13 @@ def withheld_areas(study: Study, replays: Mapping[int, ShiftReplay]) -> Collecti
     """The stations whose nearest calls get no share on time, beside the week's and the shifts'."""
     calls = _replayed_calls(study, replays)
     by_area = _by_area(study, calls)
+    return {int(area.which[0]) for area in by_area.keys() - _listed_areas(calls, by_area).keys()}
+
+
+def _listed_areas(calls: _ReplayedCalls, by_area: Groups) -> Groups:
     groups = _in_order(calls.spot, {ALL_CALLS: np.arange(len(calls.spot))}, _by_shift(calls.shift), by_area)
     withheld = withheld_groups(groups, calls.spot, calls.counted)
-    return {int(area.which[0]) for area in by_area if area in withheld}
+    return {area: members for area, members in by_area.items() if area not in withheld}
 
 
 def withheld_in_log(study: Study, *further: Groups) -> Withholding:
