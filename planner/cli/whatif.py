@@ -30,9 +30,9 @@ from planner.cli.tables import (
 )
 from planner.cli.whatif_tables import print_ranking, print_scenario
 from planner.errors import InputError
-from planner.model.records import Note
 
 if TYPE_CHECKING:
+    from planner.model.records import Note
     from planner.study import Study
 
 
@@ -145,7 +145,9 @@ def whatif(
     say(f"\nOpen {page}")
 
 
-def _unnamed_baseline(study: "Study", saved: Path | None) -> Note:
+def _unnamed_baseline(study: "Study", saved: Path | None) -> "Note":
+    from planner.model.records import Note
+
     which = "a new plan" if saved is None else f"the plan in {saved.parent.name}/{saved.name}"
     other = " For the cost to today's deployment, give --plan today." if study.today else ""
     return Note("assumed", f"No --plan was given, so the baseline is {which}.{other}")
