@@ -17,7 +17,7 @@ from scipy.sparse import csr_array
 from scipy.special import stdtrit
 
 from planner.arrays import Bools, Floats, Ints
-from planner.evaluation.intervals import UPPER_QUANTILE, Z
+from planner.evaluation.intervals import UPPER_QUANTILE, Z, variance_beyond_chance
 from planner.evaluation.responses import Responses
 from planner.simulation.state import TOLERANCE
 from planner.tuning.comparison import Audits, Drifts
@@ -163,16 +163,13 @@ def uneven_drift_variance(log: TimedCalls, controls: Ints, miss: Floats, chance:
     """Figures by group: the variance that comes of areas' drifting apart, as with road works or a new estate.
 
     `miss` has the figures by which each control area departs from its prediction, and `chance` their variance.
-    With w = 1 / chance, the variance of one area's own drift is, after DerSimonian and Laird,
+    With *spread* the variance of one area's own drift, a group gets
 
-        spread = (sum of w * miss^2 - number of areas) / sum of w
-
-    and a group gets spread * sum over areas of (its share of calls there - the controls' share there)^2.
+        spread * sum over areas of (its share of calls there - the controls' share there)^2
     """
     if len(miss) < Drifts.FEWEST_AREAS:
         return np.zeros((log.members.shape[0], 2))
-    weight = 1 / np.maximum(chance, TOLERANCE)
-    spread = np.maximum(((weight * miss**2).sum(axis=0) - len(miss)) / weight.sum(axis=0), 0)
+    spread = variance_beyond_chance(miss, chance)
 
     calls = len(log.area)
     in_area = csr_array((np.ones(calls), (np.arange(calls), log.area + 1)))  # calls by areas

@@ -93,3 +93,12 @@ def change_interval(change: Floats, evidence: Evidence, doubt: float = 0) -> Int
         doubt += Doubts.UNSEEN_CHANGES / evidence.calls**2
     low, high = mean_interval(change, evidence, doubt)
     return max(low, -1.0), min(high, 1.0)
+
+
+def variance_beyond_chance(miss: Floats, chance: Floats) -> Floats:
+    """Of the true misses behind some measured ones, a row for each, after DerSimonian and Laird.
+
+    `chance` is the variance of each measurement. With w = 1 / chance, it is (sum of w * miss^2 - rows) / sum of w.
+    """
+    weight = 1 / np.maximum(chance, 1e-12)
+    return np.maximum(((weight * miss**2).sum(axis=0) - len(miss)) / weight.sum(axis=0), 0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from planner.arrays import Floats
+from planner.evaluation.intervals import variance_beyond_chance
 from planner.evaluation.who_came import Area, WhoCame
 from planner.model.validation import ModelError
 from planner.study import Study
@@ -39,16 +40,7 @@ def _misses(areas: tuple[Area, ...], pooled: Area) -> Floats | None:
 
     logged = np.array([area.figures.logged for area in areas])
     modelled = np.array([area.figures.modelled for area in areas])
-    minutes = _beyond_chance(logged - ratio * modelled, np.array([area.minutes_variance for area in areas]))
+    in_minutes = variance_beyond_chance(logged - ratio * modelled, np.array([area.minutes_variance for area in areas]))
     share_misses = np.array([area.figures.logged_share - area.figures.modelled_share for area in areas])
-    share = _beyond_chance(share_misses, np.array([area.share_variance for area in areas]))
-    return np.array([common, minutes / np.sqrt(np.mean(modelled**2)), share])
-
-
-def _beyond_chance(miss: Floats, variance: Floats) -> float:
-    """The spread of the true misses, after DerSimonian and Laird. With w = 1 / variance:
-
-    spread^2 = (sum of w * miss^2 - number of areas) / sum of w
-    """
-    weight = 1 / np.maximum(variance, 1e-12)
-    return float(np.sqrt(max(((weight * miss**2).sum() - len(miss)) / weight.sum(), 0)))
+    in_share = variance_beyond_chance(share_misses, np.array([area.share_variance for area in areas]))
+    return np.array([common, np.sqrt(in_minutes / np.mean(modelled**2)), np.sqrt(in_share)])
