@@ -29,6 +29,16 @@ def no_privacy(monkeypatch):
     monkeypatch.setattr(Crowds, "FEWEST", 1)
 
 
+@pytest.fixture(scope="module")
+def few_drawn_calls():
+    """Searches are quicker and rougher, for tests of what they may do and not of how well they do it."""
+    from planner.tuning.evaluation import Drawing
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Drawing, "CALLS", 5_000)
+        yield
+
+
 @pytest.fixture
 def run(capfd):
     """Run the command in this process, and return its exit code, standard output and standard error."""

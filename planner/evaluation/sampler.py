@@ -39,11 +39,11 @@ class _Span(NamedTuple):
 class Sampler:
     """Builds each sample once, and may be shared between threads."""
 
-    def __init__(self, study: Study, calls: int = Drawing.CALLS) -> None:
-        """`calls` is how many are drawn for the search of each shift."""
+    def __init__(self, study: Study, calls: int | None = None) -> None:
+        """`calls` is how many are drawn for the search of each shift, if not the usual number."""
         self.study = study
         self.demand = study.demand
-        self._search_calls = calls
+        self._search_calls = Drawing.CALLS if calls is None else calls
         self._kept: dict[Hashable, Any] = {}
         self._locks: dict[Hashable, threading.Lock] = {}
 

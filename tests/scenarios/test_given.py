@@ -11,6 +11,8 @@ from planner.scenarios.conditions import changed_study
 from planner.scenarios.whatif import moved_plan
 from tests.towns import changed, hospital, lonlat, make_study, poisson_calls, post
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 POSTS = [post("W", 1.5), post("M", 5), post("E", 8.5), post("Far", 0, 0), post("S", 6)]
 CALLS = poisson_calls(3, 30)
 POOR = {shift: {"Far": 3, "M": 2, "S": 1} for shift in ("day", "night")}  # any search would move Far's to W and E

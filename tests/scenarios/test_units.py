@@ -12,6 +12,8 @@ from tests.rough import World, rough_log, study_of
 from tests.services import deployment
 from tests.towns import lonlat, make_study, poisson_calls, post, write_town
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 POSTS = [
     post("W", 1.5, name="West End"),
     post("M", 5, min_units=2),

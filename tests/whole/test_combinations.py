@@ -16,6 +16,8 @@ import planner
 from planner.loading import load_baseline
 from tests.towns import calls_at, lonlat, post, write_town
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 FIRST, _, LAST = os.environ.get("PLANNER_SEEDS", "").partition("-")
 SEEDS = range(int(FIRST), int(LAST or FIRST) + 1) if FIRST else (0, 1, 2, 3)
 STATIONS = {"W": (1.5, 1), "M": (5, 1), "E": (8.5, 1), "S": (3, 0), "N": (7, 2)}
