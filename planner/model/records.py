@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints, Texts, Times
+from planner.model.choices import Choice
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class CallLog:
     flagged_file: Texts
     flagged_row: Ints  # as an editor or a spreadsheet numbers it
     flagged_reason: Texts
+    choices: tuple[Choice, ...] = ()
 
 
 @dataclass(frozen=True)
