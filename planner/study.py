@@ -14,6 +14,7 @@ from planner.demand.measure import Demand
 from planner.demand.zoning import Zoning
 from planner.errors import InputError, suggest
 from planner.estimation.estimate import Estimate
+from planner.model.choices import Choice
 from planner.model.plan import Plan, Staffing, StaffingWithPolicy
 from planner.model.records import CallLog, Hospital, Note, Post
 from planner.model.zones import Zone
@@ -42,6 +43,7 @@ class Study(ServiceModel):
     zones: tuple[Zone, ...] = ()
     closed: Closed = field(default_factory=dict)  # by a deployment or a scenario; such posts keep their index
     notes: tuple[Note, ...] = ()
+    choices: tuple[Choice, ...] = ()  # of columns: the log's, and then the other files'
     checksums: Mapping[str, str] = field(default_factory=dict)
     settings: Mapping[str, Any] = field(default_factory=dict)  # as plan.json records them
 

@@ -23,6 +23,7 @@ from planner.inputs.places import read_place_table
 from planner.inputs.posts import POST, read_posts
 from planner.inputs.tables import read_table
 from planner.inputs.values import parse_labels
+from planner.model.choices import Choice
 from planner.model.records import Note
 
 MAX_PRIORITIES = 12
@@ -35,6 +36,7 @@ class Draft:
     post_columns: Mapping[str, str]
     notes: tuple[Note, ...]
     hospital_columns: Mapping[str, str]
+    choices: tuple[Choice, ...] = ()  # of columns: the log's, and then the other files'
 
 
 def draft_config(
@@ -54,6 +56,7 @@ def draft_config(
     paths = {"calls": calls, "roads": roads, "posts": posts, "hospitals": hospitals}
     config = Config.model_validate({section: {"path": path} for section, path in paths.items() if path})
     notes: list[Note] = []
+    choices: list[Choice] = []
     log, mixture = None, None
     post_columns: dict[str, str] = {}
     with _mendable(notes):
@@ -63,9 +66,10 @@ def draft_config(
         in_use &= ~find_no_demand(log.table, log.kinds, config.calls, in_use).rows
         if mixture := find_mixture(log.table, log.service_columns, in_use):
             notes.append(Note("warning", mixture.warning))
-        found = clean_calls(log, config).notes
+        cleaned = clean_calls(log, config)
+        choices += cleaned.choices
         # Without the roads, nothing can be said yet of calls that have only an address.
-        notes += [note for note in found if log.positions or "located" not in note.text]
+        notes += [note for note in cleaned.notes if log.positions or "located" not in note.text]
     with _mendable(notes):
         post_columns = read_place_table(config.posts, POST)[1]
         notes += read_posts(config)[1]
@@ -92,7 +96,7 @@ def draft_config(
         else '# deployment = "today.csv"',
         hospitals=_hospitals(_relative(hospitals, folder) if hospitals else None, hospital_columns),
     )
-    return Draft(text, call_columns, post_columns, tuple(dict.fromkeys(notes)), hospital_columns)
+    return Draft(text, call_columns, post_columns, tuple(dict.fromkeys(notes)), hospital_columns, tuple(choices))
 
 
 @contextmanager

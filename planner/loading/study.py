@@ -79,7 +79,7 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
         progress("Choosing street corners")
         corners, corner_notes = corner_posts(study)
         study, notes = study.with_posts(corners), (*notes, *corner_notes)
-    return replace(study, notes=notes)
+    return replace(study, notes=notes, choices=log.choices)
 
 
 def _given_deployment(config: Config, posts: Sequence[Post]) -> Staffing | None:
@@ -119,7 +119,9 @@ def with_calls(study: Study, *files: str | os.PathLike[str]) -> Study:
     kept = [note for note in study.notes if note not in (*study.log.notes, *study.demand.notes)]
     checksums = {**study.checksums, "replayed_calls": _joined(paths)}
     demand = replace(demand, band=study.demand.band)
-    return replace(study, log=log, demand=demand, notes=(*log.notes, *demand.notes, *kept), checksums=checksums)
+    notes = (*log.notes, *demand.notes, *kept)
+    choices = (*log.choices, *study.choices[len(study.log.choices) :])
+    return replace(study, log=log, demand=demand, notes=notes, choices=choices, checksums=checksums)
 
 
 def _sample(network: Network) -> Floats:
