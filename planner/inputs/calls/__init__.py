@@ -22,6 +22,7 @@ from planner.inputs.calls.services import find_mixture
 from planner.inputs.calls.spare_positions import fill_from_spares
 from planner.inputs.calls.stamping import stamped_at_once
 from planner.inputs.calls.timeline import Timeline, read_timeline, stand_in_for_received
+from planner.inputs.calls.transports import find_transports
 from planner.inputs.positions import read_positions
 from planner.model.records import CallLog, Calls, Note
 
@@ -70,6 +71,7 @@ def clean_calls(
     ledger.flag("time_out_of_order", np.flatnonzero(disordered & ledger.in_use))
     ledger.flag("time_repaired", np.flatnonzero(timeline.repaired & ledger.in_use))
     unmeasured = _unmeasured(log, timeline, groups, stood_in, ledger)
+    transported, transport_notes = find_transports(table, stages, log.columns, ledger.in_use)
     ledger.set_aside("merged", np.delete(groups.rows, groups.starts))
     opens = np.zeros(len(table), bool)
     opens[groups.earliest(stages["received"])] = True
@@ -79,7 +81,15 @@ def clean_calls(
     placed = groups.first_with(np.isfinite(positions.lon))
     lon, lat, place_notes = locate(placed, positions, ledger, settings.ignore_points, geocode, roads_lonlat)
     calls = assemble(
-        table, groups, timeline, lon, lat, settings.priority_order, unmeasured=unmeasured, other_work=other_work.rows
+        table,
+        groups,
+        timeline,
+        lon,
+        lat,
+        settings.priority_order,
+        unmeasured=unmeasured,
+        other_work=other_work.rows,
+        transported=transported,
     )
     if roads_lonlat is not None and not calls.located.any():
         raise nothing_left(ledger, located=True)
@@ -87,6 +97,7 @@ def clean_calls(
     counts = {"rows": len(table), "calls": len(calls), "located": int(calls.located.sum()), **ledger.counts()}
     notes = [*table.notes, *keep_notes, *other_work.notes, *timeline.notes, *id_notes, *positions.notes, *place_notes]
     notes += [
+        *transport_notes,
         *ledger_notes(ledger, len(calls)),
         *_assumptions(log.columns, groups, calls, settings.priority_order),
     ]

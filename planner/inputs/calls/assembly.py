@@ -7,7 +7,6 @@ import numpy as np
 from planner.arrays import Bools, Floats, Texts
 from planner.inputs.calls.merging import Groups
 from planner.inputs.calls.timeline import Timeline
-from planner.inputs.calls.transports import was_transported
 from planner.inputs.tables.table import Table, matches, texts
 from planner.inputs.times.zones import as_times
 from planner.inputs.values import as_labels, parse_labels
@@ -24,6 +23,7 @@ def assemble(
     *,
     unmeasured: Mapping[str, Bools],
     other_work: Bools,
+    transported: Floats,
 ) -> Calls:
     """`unmeasured` has the rows in which each stage tells nothing of how long it took."""
     stages, leading = timeline.stages, groups.leading
@@ -57,7 +57,6 @@ def assemble(
             return texts(as_labels(cells.take(rows)))
         return texts(cells.take(rows)) if role.startswith("other ") else parse_labels(cells.take(rows), known)
 
-    transported = was_transported(table, stages)
     units = table.cells.get("unit")
     unit = np.full(len(table), "", dtype=object) if units is None else parse_labels(units)
     return Calls(
