@@ -31,11 +31,14 @@ POSITION_NAMES = {
 NUMBER = r"[-+−]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 ANGLE = rf"{NUMBER} ?°? ?[NSEW]?"
 COMMA_NUMBER = r"[-+−]?\d+,\d+"
+GROUPED = r"[-+−]?\d{1,3}(?:(?:\.\d{3})+\.|(?:,\d{3})+,)\d{1,3}"  # as a spreadsheet shows degrees without their point
 PAIRS = (  # in the order x, y or else latitude, longitude
     rf"(?i)POINT ?Z?M? ?\(+ ?(?P<x>{NUMBER}),? +(?P<y>{NUMBER})",
     rf"""coordinates["']: ?[\[(] ?(?P<x>{NUMBER}), ?(?P<y>{NUMBER})""",
     rf"""latitude["']: ?["']?(?P<y>{NUMBER}).*longitude["']: ?["']?(?P<x>{NUMBER})""",
     rf"^[(\[]? ?(?P<a>{COMMA_NUMBER})(?:[;,] +|;| +)(?P<b>{COMMA_NUMBER}) ?[)\]]?$",
+    rf"^[(\[]? ?(?P<a>{GROUPED}|{NUMBER})(?:[;,] +|;| +)(?P<b>{GROUPED}) ?[)\]]?$",
+    rf"^[(\[]? ?(?P<a>{GROUPED})(?:[;,] +|;| +)(?P<b>{NUMBER}) ?[)\]]?$",
     rf"(?:^\[?|\() ?(?P<a>{ANGLE})(?: ?[,;/] ?| +)(?P<b>{ANGLE}) ?[)\]]?$",
     r"^(?P<y>[\d°'′\"″. ]+[NS])[,; ]+(?P<x>[\d°'′\"″. ]+[EW])$",
 )
@@ -59,7 +62,7 @@ def read_coordinates(table: Table, columns: Mapping[str, str], *, projected: boo
     """x and y as the file has them, and which rows have nothing written."""
     x, y, blank = np.full(len(table), np.nan), np.full(len(table), np.nan), np.ones(len(table), bool)
     if "lon" in columns:
-        x, y = (_axis(table.cells[columns[role]], projected and not table.decimal_comma) for role in ("lon", "lat"))
+        x, y = (read_axis(table.cells[columns[role]], projected and not table.decimal_comma) for role in ("lon", "lat"))
         blank = _is_none(table.cells[columns["lon"]]) & _is_none(table.cells[columns["lat"]])
         x, y = np.where(blank, np.nan, x), np.where(blank, np.nan, y)
     if "location" in columns:
@@ -82,7 +85,7 @@ def _pairs(cells: Cells, *, x_first: bool, projected: bool) -> tuple[Floats, Flo
         if not len(rest):
             continue
         found = pc.extract_regex(cells.take(rest), pattern)
-        parts = {field.name: _axis(pc.struct_field(found, field.name), False) for field in found.type}
+        parts = {field.name: read_axis(pc.struct_field(found, field.name)) for field in found.type}
         if "a" in parts:
             a, b = parts["a"], parts["b"]
             turned = x_first | (projected & (np.maximum(abs(a), abs(b)) > 180))
@@ -91,10 +94,12 @@ def _pairs(cells: Cells, *, x_first: bool, projected: bool) -> tuple[Floats, Flo
     return x, y
 
 
-def _axis(cells: Cells, thousands: bool) -> Floats:
+def read_axis(cells: Cells, thousands: bool = False) -> Floats:
     """Decimal numbers, or degrees with minutes, seconds or a compass letter."""
     numbers = parse_numbers(cells, decimal="," if not thousands and matches(cells, ",").any() else ".")
     rest = np.flatnonzero(np.isnan(numbers))
+    grouped = rest[matches(cells.take(rest), f"^{GROUPED}$")]
+    numbers[grouped] = parse_numbers(pc.replace_substring_regex(cells.take(grouped), "[.,]", ""))
     rest = rest[matches(cells.take(rest), DEGREES)]
     if len(rest):
         found = pc.extract_regex(cells.take(rest), DEGREES)
