@@ -20,6 +20,7 @@ class RoadSettings(Section):
     speed_field: str | None = None
     speed_unit: Literal["kph", "mph"] | None = None
     as_of: Day | None = None
+    winter_roads: bool = False
     calibrate: bool | None = None
     speeds_kph: dict[str, Annotated[float, Field(ge=0, le=250, strict=True)]] = Field(default_factory=dict)
 

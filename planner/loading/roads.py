@@ -1,10 +1,10 @@
 """The prepared network and its drive times, through the cache."""
 
 import hashlib
-import json
-from dataclasses import asdict, fields
+from dataclasses import fields
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from planner.arrays import Floats, Ints
 from planner.config.roads import RoadSettings
@@ -12,11 +12,13 @@ from planner.errors import InputError
 from planner.inputs.cache import Arrays, cache_key, cached
 from planner.inputs.lifespans import day_of
 from planner.inputs.roads import read_roads
+from planner.model.choices import Choice
 from planner.model.records import Note
 from planner.network.graph import Network, build_network
 
 MOST_DRIVE_TIMES = 10**9  # nodes times posts: 4 GB
-TEXT_FIELDS = ("crs", "names", "notes")
+TEXT_FIELDS = ("crs", "names", "notes", "choices")
+TEXT = TypeAdapter(tuple[str, tuple[str, ...], tuple[Note, ...], tuple[Choice, ...]])  # those, as JSON
 
 
 def network_key(settings: RoadSettings, checksum: str) -> str:
@@ -28,13 +30,13 @@ def network_key(settings: RoadSettings, checksum: str) -> str:
 def load_network(settings: RoadSettings, key: str) -> Network:
     def build() -> Arrays:
         network = build_network(read_roads(settings))
-        text = json.dumps([network.crs, network.names, [asdict(note) for note in network.notes]])
+        text = TEXT.dump_json((network.crs, network.names, network.notes, network.choices))
         arrays = {f.name: getattr(network, f.name) for f in fields(network) if f.name not in TEXT_FIELDS}
-        return arrays | {"text": np.frombuffer(text.encode(), np.uint8)}
+        return arrays | {"text": np.frombuffer(text, np.uint8)}
 
     arrays = dict(cached(key, build))
-    crs, names, notes = json.loads(arrays.pop("text").tobytes())
-    return Network(crs=crs, names=tuple(names), notes=tuple(Note(**note) for note in notes), **arrays)
+    crs, names, notes, choices = TEXT.validate_json(arrays.pop("text").tobytes())
+    return Network(crs=crs, names=names, notes=notes, choices=choices, **arrays)
 
 
 def load_road_minutes(network: Network, key: str, nodes: Ints) -> Floats:

@@ -126,3 +126,4 @@ class Roads:
     names: tuple[str, ...]  # the first is ""
     notes: tuple[Note, ...] = ()
     landings: Ints = field(default_factory=lambda: np.empty(0, np.int64))  # the nodes where a ferry calls
+    choices: tuple[Choice, ...] = ()  # of a layer's fields

@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 
 from planner.arrays import Bools, Floats, Ints, unwrapped
 from planner.errors import InputError
+from planner.model.choices import Choice
 from planner.model.records import Note, Roads
 from planner.network.islands import find_islands, points_along
 from planner.network.routing import Router, make_router
@@ -38,6 +39,7 @@ class Network:
     name: Ints
     names: tuple[str, ...]
     notes: tuple[Note, ...] = ()
+    choices: tuple[Choice, ...] = ()
 
     @cached_property
     def graph(self) -> csr_array:
@@ -151,7 +153,7 @@ def build_network(roads: Roads) -> Network:
             "If a bridge is missing, add it to the roads."
         )
         notes.append(Note("warning" if offshore > 0.05 * metres[kept].sum() else "assumed", text))
-    return replace(_split(whole, core, kept, metres), notes=(*roads.notes, *notes))
+    return replace(_split(whole, core, kept, metres), notes=(*roads.notes, *notes), choices=roads.choices)
 
 
 def _split(whole: Network, core: Bools, kept: Bools, metres: Floats) -> Network:

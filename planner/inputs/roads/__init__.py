@@ -15,9 +15,10 @@ from planner.inputs.roads.download import downloaded, place_note
 from planner.inputs.roads.graphml import read_graphml
 from planner.inputs.roads.lines import FORMATS, Lines
 from planner.inputs.roads.osm import read_osm
+from planner.model.choices import Choice
 from planner.model.records import Note, Roads
 
-__all__ = ["read_lines", "read_roads", "road_file"]
+__all__ = ["field_choices", "read_lines", "read_roads", "road_file"]
 
 CENTRELINE_KEYS = ("layer", "crs", "class_field", "oneway_field", "speed_field", "speed_unit")
 
@@ -29,7 +30,7 @@ def road_file(settings: RoadSettings) -> Path:
 
 def read_roads(settings: RoadSettings) -> Roads:
     """The segments that an ambulance may drive, with notes of what was read, skipped and assumed."""
-    return assemble(read_lines(settings), settings.speeds_kph, road_file(settings))
+    return assemble(read_lines(settings), settings, road_file(settings))
 
 
 def read_lines(settings: RoadSettings) -> Lines:
@@ -40,7 +41,15 @@ def read_lines(settings: RoadSettings) -> Lines:
             lines = _read_members(members, path, settings)
         except InputError as error:  # it may name an unpacked copy
             raise InputError(error.cause, error.remedy, file=path, where=error.where) from None
+    lines = replace(lines, choices=tuple(replace(choice, file=path.name) for choice in lines.choices))
     return replace(lines, notes=(place_note(settings.place, path), *lines.notes)) if settings.place else lines
+
+
+def field_choices(settings: RoadSettings) -> tuple[Choice, ...]:
+    """The choices of a layer's fields. Other formats have none, and are not read."""
+    with unpacked(road_file(settings)) as members:
+        has_layers = any(_kind(member) == "layers" or ".gdb/" in name.lower() for name, member in members.items())
+    return read_lines(settings).choices if has_layers else ()
 
 
 def _read_members(members: dict[str, Path], path: Path, settings: RoadSettings) -> Lines:
@@ -76,4 +85,4 @@ def _kind(path: Path) -> str:
         return root[1] if root else ""
     is_shapefile = head.startswith(b"\0\0\x27\x0a") and path.suffix.lower() != ".shx"
     is_json = text.startswith("{") and re.search(r'"(features|FeatureCollection|geometry|geometryType)"', text)
-    return "layers" if is_shapefile or is_json or head.startswith((b"SQLite format 3\0", b"fgb\3")) else ""
+    return "layers" if is_shapefile or is_json or head.startswith((b"SQLite format 3\0", b"fgb\3", b"PAR1")) else ""

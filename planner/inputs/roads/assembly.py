@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from planner.arrays import Bools, Floats, Ints
+from planner.config.roads import RoadSettings
 from planner.errors import InputError, suggest
 from planner.inputs.roads.classes import KINDS
 from planner.inputs.roads.junctions import join_near_misses
@@ -15,18 +16,20 @@ from planner.inputs.roads.lines import Lines, counted, each_distinct, listed
 from planner.model.records import Note, Roads
 
 
-def assemble(lines: Lines, speeds_kph: Mapping[str, float], path: Path) -> Roads:
-    speed, back_speed, notes = _speeds(lines, speeds_kph)
+def assemble(lines: Lines, settings: RoadSettings, path: Path) -> Roads:
+    speed, back_speed, notes = _speeds(lines, settings.speeds_kph)
     allowed = lines.forward | lines.backward
     notes += counted("read", (~allowed & (speed > 0)).sum(), "{} lines are marked as closed to ambulances.")
     retired = allowed & (speed > 0) & lines.retired
     notes += counted("read", retired.sum(), "{} lines are retired or not yet open, and are left out.")
+    in_service = allowed & (speed > 0) & ~retired
+    thawed, winter_notes = _closed_winter_roads(lines, in_service, settings)
+    notes += winter_notes
     starts = lines.starts
-    starts = starts[
-        (allowed & (speed > 0) & ~retired)[lines.line[starts]] & (lines.node[starts] != lines.node[starts + 1])
-    ]
+    starts = starts[(in_service & ~thawed)[lines.line[starts]] & (lines.node[starts] != lines.node[starts + 1])]
     if not len(starts):
         remedy = "Check that it holds roads, and that [roads.speeds_kph] does not close them all."
+        remedy += " Winter roads need [roads] winter_roads = true." if thawed.any() else ""
         raise InputError("has no road that an ambulance may drive", remedy, file=path)
     ends = np.r_[starts, starts + 1]
     node, _ = pd.factorize(_cut_at_barriers(lines, ends))
@@ -52,13 +55,27 @@ def assemble(lines: Lines, speeds_kph: Mapping[str, float], path: Path) -> Roads
     source = source[kept]
     line = line[source]
     name, names = pd.factorize(np.r_[np.array([""], object), lines.name])
-    ferry = each_distinct(lines.label, lambda label: "ferry" in label.casefold(), bool)
+    ferry = each_distinct(lines.label, lambda label: "ferry" in label.casefold(), bool) | (lines.kind == "ferry")
     landings = np.flatnonzero(np.isin(lines.node[vertex], lines.node[ferry[lines.line]]))
     text = f"{path.name}: {len(line):,} open road segments, of which {(forward != backward).sum():,} are one-way."
     return Roads(
         lon, lat, tail[source], head[source], kph[kept], forward, backward, rank[line] == 0, bridge[source],
         rank[line], name[1:][line].astype(np.int32), tuple(names), (Note("read", text), *lines.notes, *notes), landings,
+        lines.choices,
     )  # fmt: skip
+
+
+def _closed_winter_roads(lines: Lines, in_service: Bools, settings: RoadSettings) -> tuple[Bools, list[Note]]:
+    """A plan must hold all year. A speed for a class of winter roads keeps it, as it would a class of paths."""
+    winter = in_service & (lines.winter | (lines.kind == "winter"))
+    if settings.winter_roads:
+        text = "{} lines of winter or ice road are open all year, by [roads] winter_roads."
+        return np.zeros_like(winter), counted("assumed", winter.sum(), text)
+    given = {key.strip().casefold() for key in settings.speeds_kph}
+    has_speed = each_distinct(lines.label, lambda label: label.casefold() in given, bool)
+    closed = winter & ~(has_speed & (lines.kind == "winter"))
+    text = "{} lines of winter or ice road are closed. To plan for the winter, set [roads] winter_roads = true."
+    return closed, counted("warning", closed.sum(), text)
 
 
 def _by_direction(lines: Lines, line: Ints, speed: Floats, back_speed: Floats) -> tuple[Ints, Floats, Bools, Bools]:

@@ -1,4 +1,4 @@
-"""Read a city's, a county's or the Census's road centrelines."""
+"""Read a layer of road centrelines: a city's, a nation's, OpenStreetMap's or Overture's."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -7,156 +7,189 @@ from pathlib import Path
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Texts
+from planner.arrays import Bools, Texts
 from planner.config.roads import RoadSettings
 from planner.inputs.lifespans import day_of, life_columns, out_of_service
-from planner.inputs.roads.classes import are_street_types, kinds_by_name, kinds_of
-from planner.inputs.roads.fields import NAMES, fields_for, house_numbers, named_field, street_names, zones
-from planner.inputs.roads.junctions import flat_metres, shared_vertices
+from planner.inputs.roads.class_fields import read_classes
+from planner.inputs.roads.classes import kinds_by_name
+from planner.inputs.roads.directions import may_be_direction, read_directions
+from planner.inputs.roads.fields import NAMES, fields_for, house_numbers, named_field, options_for, street_names, zones
+from planner.inputs.roads.junctions import shared_vertices
 from planner.inputs.roads.layers import Features, read_features
 from planner.inputs.roads.levels import with_levels
-from planner.inputs.roads.lines import Lines, each_distinct, listed
-from planner.inputs.roads.oneway import read_costs, read_oneway
+from planner.inputs.roads.lines import Lines, counted, each_distinct, listed
+from planner.inputs.roads.overture import is_overture, overture_fields, read_segments
+from planner.inputs.roads.schemas import NO_SCHEMA, SCHEMAS, Schema, schema_of
+from planner.inputs.roads.seasons import season_fields, winter_roads
 from planner.inputs.roads.simplified import read_edge
-from planner.inputs.roads.speeds import read_limits
+from planner.inputs.roads.speeds import read_speed_fields
 from planner.inputs.roads.tagged_layers import has_own_directions, layer_tags, tag_fields
 from planner.inputs.roads.tags import ON_THE_GROUND, make_lines, may_enter
+from planner.model.choices import Choice
 from planner.model.records import Note
 
 STRUCTURES = r"(?i)bridge|tunnel|viaduct|overpass|elevated|flyover"
+SETTINGS = ("class_field", "oneway_field", "speed_field")
 
 
 def read_centrelines(sources: Sequence[Path | str], settings: RoadSettings) -> Lines:
-    given = {"class": settings.class_field, "oneway": settings.oneway_field, "speed": settings.speed_field}
-
-    def options(role: str, fields: Sequence[str]) -> list[str]:
-        if (name := given.get(role)) is None:
-            return fields_for(role, fields)
-        return [named_field(name, fields, f"{role}_field")] if name else []
-
-    def wanted(fields: Sequence[str]) -> list[str]:
-        known = [field for role in NAMES for field in fields_for(role, fields)]
-        known += [*tag_fields(fields), *(field for _, field in life_columns(fields))]
-        return list({*known, *(field for role in given for field in options(role, fields))}) if fields else []
-
-    features = read_features(sources, settings, wanted)
-    fields, count = features.fields, features.count
-    classes, oneways, speeds = (
-        [field for field in options(role, list(fields)) if given[role] or (fields[field] != "").any()] for role in given
-    )
-    tags = layer_tags(fields, count) if (settings.class_field or "highway").casefold() == "highway" else None
-    if tags is None or settings.class_field == "":
-        lines = _by_fields(features, classes, oneways, speeds, settings)
+    features = read_features(sources, settings, lambda sample: _wanted(sample, settings))
+    schema = NO_SCHEMA
+    if is_overture(features.fields):
+        features, lines = _by_rules(features, settings)
+    elif tags := _tags(features, settings):
+        lines = _by_tags(features, tags, settings)
     else:
-        lines = _by_tags(features, tags, oneways, speeds, settings)
-    day = day_of(settings.as_of)
-    retired, telling = out_of_service(life_columns(fields), fields, count, day)
+        schema = schema_of(features.fields)
+        lines = _by_fields(features, schema, settings)
+    fields, count, day = features.fields, features.count, day_of(settings.as_of)
+    seasons = schema.fields_for("season", fields)
+    dated = life_columns(field for field in fields if field not in seasons)
+    retired, telling = out_of_service(dated, fields, count, day)
     if telling:
         note = Note("read", f"{listed(telling)} tell which roads are in service on {day}; [roads] as_of sets the day.")
         lines = replace(lines, retired=lines.retired | retired, notes=(*lines.notes, note))
-    lines = replace(lines, numbers=house_numbers(fields), zone=zones(fields, count), drawn=True)
+    lines = replace(lines, numbers=house_numbers(fields), zone=zones(fields, count))
     levels = [found[0] for role in ("level_from", "level_to") if (found := fields_for(role, fields))]
     return with_levels(lines, fields[levels[0]], fields[levels[1]], listed(levels)) if len(levels) == 2 else lines
 
 
-def _by_fields(
-    features: Features, classes: list[str], oneways: list[str], speeds: list[str], settings: RoadSettings
-) -> Lines:
-    fields, names = features.fields, street_names(features.fields, features.count)
-    label, kind, note = _classes(features, classes, settings)
-    forward, backward, oneway_notes = _directions(features, oneways, settings)
-    along, against, limit_notes = _limits(features, speeds, settings)
-    allowed, structure = _allowed(fields, features.count), _structures(fields, features.count)
+def _wanted(sample: Mapping[str, Texts], settings: RoadSettings) -> list[str]:
+    """The fields that are worth loading, from their names and their first values."""
+    wanted = {field for role in NAMES for field in fields_for(role, sample)}
+    wanted |= {field for schema in SCHEMAS for role in schema.fields for field in schema.fields_for(role, sample)}
+    wanted |= {*tag_fields(sample), *overture_fields(sample).values(), *season_fields(sample)}
+    wanted |= {field for _, field in life_columns(sample)}
+    wanted |= {field for field, values in sample.items() if may_be_direction(field, values)}
+    wanted |= {named_field(name, sample, key) for key in SETTINGS if (name := getattr(settings, key))}
+    return [field for field in sample if field in wanted]
+
+
+def _tags(features: Features, settings: RoadSettings) -> list[dict[str, str]] | None:
+    if settings.class_field is not None and settings.class_field.casefold() != "highway":
+        return None
+    return layer_tags(features.fields, features.count)
+
+
+def _by_fields(features: Features, schema: Schema, settings: RoadSettings) -> Lines:
+    fields, count = features.fields, features.count
+    names = schema.without_unknowns(street_names(fields, count))
+    limits = read_speed_fields(features, schema, settings)
+    classes = read_classes(features, schema, settings, has_limit=np.isfinite(limits.along))
+    directions = read_directions(features, schema, settings)
+    allowed = _allowed(fields, count) & (schema.read("access", fields, count) != "closed")
+    structure = _structures(fields, count) | (schema.read("structure", fields, count) == "off the ground")
     named_so = each_distinct(names, lambda name: bool(re.search(r"(?i) (bridge|brg|tunnel|tunl|viaduct)$", name)), bool)
     return Lines(
-        features.lon, features.lat, features.line, shared_vertices(features.lon, features.lat), label,
-        kinds_by_name(kind, names), along, against, forward & allowed, backward & allowed, structure | named_so,
-        np.zeros(features.count, bool), names, (*features.notes, note, *oneway_notes, *limit_notes),
+        lon=features.lon,
+        lat=features.lat,
+        line=features.line,
+        node=shared_vertices(features.lon, features.lat),
+        label=classes.label,
+        kind=kinds_by_name(classes.kind, names),
+        limit_kph=limits.along,
+        back_limit_kph=limits.against,
+        forward=directions.forward & allowed,
+        backward=directions.backward & allowed,
+        bridge=structure | named_so,
+        retired=schema.read("state", fields, count) == "not in service",
+        winter=winter_roads(fields, count) | (schema.read("season", fields, count) == "winter only"),
+        name=names,
+        notes=(*features.notes, *_schema_notes(features, schema), classes.note, *directions.notes, *limits.notes),
+        choices=(classes.choice, directions.choice, limits.choice),
         on_structure=structure,
-    )  # fmt: skip
+        drawn=True,
+    )
 
 
-def _by_tags(
-    features: Features, tags: list[dict[str, str]], oneways: list[str], speeds: list[str], settings: RoadSettings
-) -> Lines:
+def _schema_notes(features: Features, schema: Schema) -> list[Note]:
+    if schema is NO_SCHEMA:
+        return []
+    snowed_in = schema.read("season", features.fields, features.count) == "closed in winter"
+    fictitious = schema.read("fictitious", features.fields, features.count) == "yes"
+    return [
+        Note("read", f"The fields are read as those of {schema.title}."),
+        *counted("assumed", snowed_in.sum(), "{} lines that close in winter are taken as open all year."),
+        *counted("read", fictitious.sum(), "{} fictitious lines are kept, since they join the real ones."),
+    ]
+
+
+def _by_tags(features: Features, tags: list[dict[str, str]], settings: RoadSettings) -> Lines:
     """As OpenStreetMap's own files are read, except where the layer or the settings have fields of their own."""
     fields, day, keys = features.fields, day_of(settings.as_of), tag_fields(features.fields)
+    oneways = options_for("oneway", fields, NO_SCHEMA, settings.oneway_field)
+    speeds = options_for("speed", fields, NO_SCHEMA, settings.speed_field)
     recoded = bool(oneways) and (oneways[0] not in keys or has_own_directions(fields[oneways[0]]))
+    untagged = not any(key.startswith("oneway") for each in tags for key in each)
+    has_rival = untagged and any(may_be_direction(name, fields[name]) for name in fields if name not in keys)
     own_directions = recoded or settings.oneway_field == "" or bool(fields_for("cost_against", fields))
     names = street_names(fields, features.count)
     for each, name in zip(tags, names, strict=True):
         each.update({"name": name} if name else {})
         each.update({"oneway": "no"} if own_directions else {})
         each.setdefault("highway", "ferry" if each.get("route") == "ferry" else "not a road")
-    notes = [*features.notes, Note("read", "The fields are read as OpenStreetMap's tags.")]
+    note = Note("read", "The fields are read as OpenStreetMap's tags.")
     node = shared_vertices(features.lon, features.lat)
     ways = [read_edge(each, day) for each in tags]
-    lines = make_lines(ways, features.lon, features.lat, features.line, node, np.empty(0, np.int64), notes)
-    if own_directions:
-        forward, backward, more = _directions(features, oneways, settings)
-        lines = replace(
-            lines, forward=lines.forward & forward, backward=lines.backward & backward, notes=(*lines.notes, *more)
-        )
+    no_barriers = np.empty(0, np.int64)
+    lines = make_lines(ways, features.lon, features.lat, features.line, node, no_barriers, [*features.notes, note])
+    by_key = {key: field for field, key in keys.items()}
+    choices = _by_standard([by_key.get(key, "") for key in ("highway", "oneway", "maxspeed")], note, settings)
+    lines = replace(lines, choices=choices, on_structure=lines.bridge, drawn=True)
+    if own_directions or has_rival:
+        lines = _with_own_directions(lines, features, settings)
     if settings.speed_field is not None or settings.speed_unit or (speeds and speeds[0] not in keys):
-        along, against, more = _limits(features, speeds, settings)
-        lines = replace(lines, limit_kph=along, back_limit_kph=against, notes=(*lines.notes, *more))
-    return replace(lines, on_structure=lines.bridge)
+        lines = _with_own_limits(lines, features, settings)
+    return lines
 
 
-def _directions(features: Features, oneways: list[str], settings: RoadSettings) -> tuple[Bools, Bools, list[Note]]:
-    fields, count, notes = features.fields, features.count, list[Note]()
-    forward = backward = np.ones(count, bool)
-    if oneways:
-        xy = flat_metres(features.lon, features.lat)
-        first, last = (np.searchsorted(features.line, np.arange(count), side) for side in ("left", "right"))
-        forward, backward, notes = read_oneway(fields[oneways[0]], oneways[0], xy[last - 1] - xy[first])
-    if settings.oneway_field is None and (against := fields_for("cost_against", fields)[:1]):
-        along = fields_for("cost_along", fields)[:1]
-        there, back = read_costs(fields[along[0]] if along else np.full(count, "", object), fields[against[0]])
-        if oneways:  # the costs are the router's own word, and may be the only one
-            there, back = (
-                np.where(there & back, said, costed) for said, costed in ((forward, there), (backward, back))
-            )
-        forward, backward = there, back
-        notes.append(Note("read", f"A negative or prohibitive {listed(along + against)} closes that direction."))
-    return (
-        forward,
-        backward,
-        notes or [Note("assumed", "The roads have no one-way field, so all are driven both ways.")],
+def _by_rules(features: Features, settings: RoadSettings) -> tuple[Features, Lines]:
+    """As Overture specifies, except where the settings name other fields. The features are cut as the lines are."""
+    features, lines = read_segments(features)
+    by_key = overture_fields(features.fields)
+    own = [by_key.get(key, "") for key in ("class", "access_restrictions", "speed_limits")]
+    lines = replace(lines, choices=_by_standard(own, Note("read", "The layer has Overture's fields."), settings))
+
+    def is_replaced(key: str) -> bool:
+        given, field = getattr(settings, key), own[SETTINGS.index(key)]
+        return not field or given == "" or (given is not None and named_field(given, features.fields, key) != field)
+
+    if is_replaced("class_field"):
+        classes = read_classes(features, NO_SCHEMA, settings, has_limit=np.isfinite(lines.limit_kph))
+        is_road = lines.kind != "path"
+        label, kind = np.where(is_road, classes.label, lines.label), np.where(is_road, classes.kind, lines.kind)
+        lines = _chosen(replace(lines, label=label, kind=kind), classes.choice, [classes.note])
+    if is_replaced("oneway_field"):
+        is_open = lines.forward | lines.backward
+        lines = _with_own_directions(replace(lines, forward=is_open, backward=is_open), features, settings)
+    if is_replaced("speed_field"):
+        lines = _with_own_limits(lines, features, settings)
+    return features, lines
+
+
+def _by_standard(fields: Sequence[str], why: Note, settings: RoadSettings) -> tuple[Choice, ...]:
+    """The fields for `SETTINGS`, where a standard leaves no other that could be meant."""
+    return tuple(
+        Choice("roads", key, "", field, "name" if getattr(settings, key) is None else "given", (why.text,))
+        for key, field in zip(SETTINGS, fields, strict=True)
     )
 
 
-def _limits(features: Features, speeds: list[str], settings: RoadSettings) -> tuple[Floats, Floats, list[Note]]:
-    """The limit in each direction: its own field's, or else the one for both."""
-    both, notes = np.full(features.count, np.nan), list[Note]()
-    if speeds:
-        both, notes = read_limits(features, speeds[0], settings.speed_unit)
-    sides = [fields_for(role, features.fields) for role in ("speed_along", "speed_against")]
-    if settings.speed_field is not None or not all(sides):
-        return both, both, notes
-    (along, first), (against, second) = (read_limits(features, side[0], settings.speed_unit) for side in sides)
-    return np.where(np.isnan(along), both, along), np.where(np.isnan(against), both, against), notes + first + second
+def _with_own_directions(lines: Lines, features: Features, settings: RoadSettings) -> Lines:
+    own = read_directions(features, NO_SCHEMA, settings)
+    lines = replace(lines, forward=lines.forward & own.forward, backward=lines.backward & own.backward)
+    return _chosen(lines, own.choice, own.notes)
 
 
-def _classes(features: Features, options: list[str], settings: RoadSettings) -> tuple[Texts, Texts, Note]:
-    """Each line's class and kind. Where the classes are a city's own codes, another field may give the kind."""
-    fields, blank = features.fields, np.full(features.count, "", object)
-    described_by = [name for name in fields_for("class", fields) if not are_street_types(fields[name])]
-    options = options if settings.class_field else [name for name in options if name in described_by]
-    if not options:
-        return blank, blank, Note("assumed", "The roads have no class field; [roads] class_field names one.")
-    keys = {key.strip().casefold() for key in settings.speeds_kph}
-    field = max(options, key=lambda name: len(keys & {label.casefold() for label in set(fields[name])}))
-    kind, text = kinds_of(fields[field], field), f"Road classes come from {field!r}"
-    if (kind == "").mean() > 0.5:
-        for other in described_by:
-            if ((described := kinds_of(fields[other], other)) != "").mean() > 0.5:
-                # One kind for nearly all says only that they are roads, so their speed is still not known.
-                if (described == "street").mean() > 0.9:
-                    described[described == "street"] = ""
-                kind, text = np.where(kind == "", described, kind), f"{text}, and their kinds from {other!r}"
-                break
-    return fields[field], kind, Note("read", f"{text}.")
+def _with_own_limits(lines: Lines, features: Features, settings: RoadSettings) -> Lines:
+    own = read_speed_fields(features, NO_SCHEMA, settings)
+    return _chosen(replace(lines, limit_kph=own.along, back_limit_kph=own.against), own.choice, own.notes)
+
+
+def _chosen(lines: Lines, choice: Choice, notes: Sequence[Note]) -> Lines:
+    """With that choice in place of the standard's."""
+    choices = tuple(choice if other.key == choice.key else other for other in lines.choices)
+    return replace(lines, choices=choices, notes=(*lines.notes, *notes))
 
 
 def _allowed(fields: Mapping[str, Texts], count: int) -> Bools:

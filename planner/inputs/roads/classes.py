@@ -26,7 +26,9 @@ KINDS = {
     "": Kind(40, 2),
     "service": Kind(20, 3),
     "track": Kind(15, 3),
+    "winter": Kind(30, 3),  # over ice or snow; closed unless the settings keep it
     "path": Kind(0, 3),
+    "ferry": Kind(0, 3),
 }
 CODES = {
     "motorway": "motorway s1100",
@@ -39,12 +41,15 @@ CODES = {
     "street": "residential unclassified road busway s1400 s1640",
     "service": "service living_street s1730 s1740 s1780",
     "track": "track s1500 s1750",
+    "winter": "ice_road winter_road",
     "path": "footway path cycleway bridleway steps pedestrian corridor platform elevator construction "
     "proposed abandoned raceway bus_guideway ferry s1710 s1720 s1810 s1820 s1830",
 }
 KIND_OF_CODE = {code: kind for kind, codes in CODES.items() for code in codes.split()}
 # The first that is found in a class's words decides.
 WORDS = {
+    "winter": r"^(winter|ice|hiver)$|\b(winter|ice) (access )?(road|crossing)|route d hiver|(route|pont) de glace"
+    r"|^(vinter|is)v[aäe]g$|^(talvi|jää)tie$|зимник",
     "track": r"vehicular trail|4wd|\btrack|unimproved|\bdirt|forest|logging|fire (road|lane)",
     "path": r"pedestri|walk|stair|\bsteps|bike|bicycle|cycle|bridle|\bfoot|\bpath|\btrails?\b|\bpaper|proposed"
     r"|planned|unbuilt|vacated|abandoned|\brail|ferry|\bwater|^[bchlpr]\d{4}$",  # the last: TIGER's non-roads

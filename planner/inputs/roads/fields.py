@@ -9,6 +9,7 @@ from planner.arrays import Floats, Texts
 from planner.errors import InputError, suggest
 from planner.inputs.columns import candidates
 from planner.inputs.roads.lines import each_distinct
+from planner.inputs.roads.schemas import SCHEMAS, Schema
 from planner.inputs.tables.table import plain
 
 FROM, TO, ADD = "(from|frm|fr|f|low|lo|min|begin|beg)", "(to|t|high|hi|max|end)", "(add|addr|address|hn|num|ad)"
@@ -79,7 +80,17 @@ NAMES = {
 
 
 def fields_for(role: str, fields: Collection[str]) -> list[str]:
-    return candidates(fields, NAMES[role])
+    """The national files' names for streets and addresses are like no others, so they hold in any layer."""
+    national = [schema.fields_for(role, fields) for schema in SCHEMAS if role in STREET_NAMES or role in RANGES]
+    return candidates(fields, NAMES[role]) + [field for found in national for field in found]
+
+
+def options_for(role: str, fields: Mapping[str, Texts], schema: Schema, given: str | None) -> list[str]:
+    """The field that the configuration gives for a role; or else the filled ones with a known name, likeliest first."""
+    if given is not None:
+        return [named_field(given, fields, f"{role}_field")] if given else []
+    known = dict.fromkeys([*schema.fields_for(role, fields), *fields_for(role, fields)])
+    return [field for field in known if (fields[field] != "").any()]
 
 
 def named_field(name: str, fields: Collection[str], key: str) -> str:

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from planner.arrays import Bools, Floats, Ints, Texts
 from planner.errors import InputError
+from planner.model.choices import Choice
 from planner.model.records import Note
 
 FORMATS = (
-    "Give OpenStreetMap data (.pbf or XML), osmnx GraphML, or centrelines as a shapefile, GeoPackage "
-    "or GeoJSON; any may be zipped."
+    "Give OpenStreetMap data (.pbf or XML), osmnx GraphML, or centrelines as a shapefile, GeoPackage, "
+    "GeoJSON or GeoParquet; any may be zipped."
 )
 
 
@@ -34,8 +35,10 @@ class Lines:
     backward: Bools
     bridge: Bools  # or tunnel
     retired: Bools  # or not yet open
+    winter: Bools  # over ice or snow, so absent for most of the year
     name: Texts
     notes: tuple[Note, ...]
+    choices: tuple[Choice, ...] = ()  # of a layer's fields
     barriers: Ints | None = None  # nodes that cannot be passed
     stretch: Floats | None = None  # true length over drawn length
     numbers: Floats | None = None  # house numbers: left from, left to, right from, right to

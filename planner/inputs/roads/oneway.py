@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ import pandas as pd
 from planner.arrays import Bools, Floats, Texts
 from planner.errors import InputError
 from planner.inputs.roads.lines import each_distinct, listed
+from planner.inputs.roads.schemas import SCHEMAS
+from planner.inputs.tables.table import plain
 from planner.model.records import Note
 
 WORDS = {
@@ -19,16 +22,30 @@ WORDS = {
     "closed": "closed nv neither notravel reversible",
 }
 MEANINGS = {"": "two-way"} | {word: meaning for meaning, words in WORDS.items() for word in words.split()}
+# A national file's words hold in any layer, but its numbers only in its own.
+MEANINGS |= {
+    word: meaning for schema in SCHEMAS for word, meaning in schema.meanings("oneway").items() if word.isalpha()
+}
 COMPASS = {"north": (0, 1), "south": (0, -1), "east": (1, 0), "west": (-1, 0)}
 MOST_UNKNOWN = 0.02
 PROHIBITIVE = 1e6
 
 
-def read_oneway(values: Texts, field: str, heading: Floats) -> tuple[Bools, Bools, list[Note]]:
-    """Whether each line may be driven as drawn, and against that. `heading` is its end less its start."""
-    words = each_distinct(values, lambda value: re.sub(r"(?<=\w)[\W_]+", "", value.casefold()))
+def oneway_word(value: str) -> str:
+    """Without case, accents or punctuation, but for a leading sign."""
+    return re.split(r"\w", value, maxsplit=1)[0] + plain(value)
+
+
+def read_oneway(
+    values: Texts, field: str, heading: Floats, codes: Mapping[str, str] | None = None
+) -> tuple[Bools, Bools, list[Note]]:
+    """Whether each line may be driven as drawn, and against that.
+
+    `heading` is each line's end less its start. `codes` are the meanings that the layer's specification gives.
+    """
+    words = each_distinct(values, oneway_word)
     counts = Counter(words)
-    meanings, doubtful = _meanings(counts)
+    meanings, doubtful = ({**MEANINGS, **codes}, False) if codes else _meanings(counts)
     unknown = [word for word in counts if word not in meanings]
     odd = sum(counts[word] for word in unknown)
     if odd > MOST_UNKNOWN * len(words):
@@ -42,7 +59,10 @@ def read_oneway(values: Texts, field: str, heading: Floats) -> tuple[Bools, Bool
     for point, towards in COMPASS.items():
         bound, along = meaning == point, heading @ towards
         forward[bound], backward[bound] = along[bound] >= 0, along[bound] <= 0
-    read = ", ".join(f"{word.upper() or 'empty'} {meanings[word]}" for word in sorted(counts) if word in meanings)
+    written = {oneway_word(value): value for value in sorted(set(values))}
+    read = ", ".join(
+        f"{written[word].upper() or 'empty'} {meanings[word]}" for word in sorted(counts) if word in meanings
+    )
     notes = [Note("warning" if doubtful else "read", f"One-way streets come from {field!r}, read as: {read}.")]
     if odd:
         notes.append(Note("warning", f"{odd:,} lines with {field!r} of {listed(unknown)} are taken as two-way."))

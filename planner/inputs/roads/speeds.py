@@ -1,14 +1,19 @@
 """Speed limits, in either unit."""
 
 import re
+from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
 from planner.arrays import Floats, Texts
+from planner.config.roads import RoadSettings
+from planner.inputs.roads.fields import fields_for, options_for
 from planner.inputs.roads.implicit_limits import MPH, implicit_kph
 from planner.inputs.roads.layers import Features
 from planner.inputs.roads.lines import counted, each_distinct
+from planner.inputs.roads.schemas import Schema
+from planner.model.choices import Basis, Choice, RunnerUp
 from planner.model.records import Note
 
 KPH = {"kph": 1.0, "mph": MPH}
@@ -24,6 +29,14 @@ MILES = (
 )
 
 
+@dataclass(frozen=True, eq=False)
+class Limits:
+    along: Floats  # in km/h; NaN where a line has none
+    against: Floats
+    notes: tuple[Note, ...]
+    choice: Choice
+
+
 def limit_kph(text: str, unit: str = "kph") -> float:
     """A limit such as "30", "25 mph", "DE:rural" or "30;50". Several count as equal parts of the road. NaN if none."""
     unit, speeds = _written_unit(text) or unit, []
@@ -37,8 +50,39 @@ def limit_kph(text: str, unit: str = "kph") -> float:
     return len(speeds) / sum(1 / speed for speed in speeds) if speeds else np.nan
 
 
-def read_limits(features: Features, field: str, stated_unit: str | None) -> tuple[Floats, list[Note]]:
+def read_speed_fields(features: Features, schema: Schema, settings: RoadSettings) -> Limits:
+    """The limit in each direction: its own field's, or else the one for both."""
+    options = options_for("speed", features.fields, schema, settings.speed_field)
+    read = {field: _read_limits(features, field, schema, settings.speed_unit) for field in options}
+    both, notes = read[options[0]] if options else (np.full(features.count, np.nan), [])
+    choice = _choice({field: kph for field, (kph, _) in read.items()}, settings)
+    sides = [fields_for(role, features.fields) for role in ("speed_along", "speed_against")]
+    if settings.speed_field is not None or not all(sides):
+        return Limits(both, both, tuple(notes), choice)
+    (along, first), (against, second) = (_read_limits(features, side[0], schema, settings.speed_unit) for side in sides)
+    along, against = (np.where(np.isnan(own), both, own) for own in (along, against))
+    return Limits(along, against, (*notes, *first, *second), choice)
+
+
+def _choice(limits: dict[str, Floats], settings: RoadSettings) -> Choice:
+    """`limits` are those of each field that may be meant, the chosen one first."""
+    basis: Basis = "name" if settings.speed_field is None else "given"
+    if not limits:
+        return Choice("roads", "speed_field", "", "", basis, ("No field gives one limit for both directions.",))
+    evidence = {
+        field: (f"It gives {np.isfinite(kph).mean():.0%} of the lines a speed.",) for field, kph in limits.items()
+    }
+    field, *rivals = limits
+    stake = float((~np.isclose(limits[field], limits[rivals[0]], rtol=0.05, equal_nan=True)).mean()) if rivals else 0.0
+    if_wrong = f"About {stake:.0%} of the lines would have another speed." if stake else ""
+    runners_up = tuple(RunnerUp(rival, evidence[rival]) for rival in rivals)
+    return Choice("roads", "speed_field", "", field, basis, evidence[field], runners_up, "", stake, if_wrong)
+
+
+def _read_limits(features: Features, field: str, schema: Schema, stated_unit: str | None) -> tuple[Floats, list[Note]]:
     values = features.fields[field]
+    if schema.fields_for("speed", [field]):
+        values, stated_unit = schema.without_unknowns(values), stated_unit or schema.speed_unit
     unit = stated_unit or _written_unit(field) or ("kph" if field.casefold() == "maxspeed" else None)
     bare = values[each_distinct(values, lambda text: not _written_unit(text) and implicit_kph(text) is None, bool)]
     if unit is None and (guess := _guess_unit(bare, features)):

@@ -11,6 +11,7 @@ from planner.arrays import Floats, Ints
 from planner.inputs.lifespans import rules_out
 from planner.inputs.roads.classes import KIND_OF_CODE, kind_of
 from planner.inputs.roads.lines import Lines, counted
+from planner.inputs.roads.seasons import SIGNS, is_winter_road
 from planner.inputs.roads.speeds import limit_kph
 from planner.model.records import Note
 
@@ -24,7 +25,7 @@ DATE_KEYS = {"opening_date": "opened", "start_date": "opened", "end_date": "clos
 UNUSED_KEYS = ("disused", "abandoned", "construction", "proposed")
 WAY_KEYS = (
     "highway", "route", "junction", "bridge", "tunnel", "location", "area", "service", "smoothness", "impassable",
-    "emergency", "psv", "bus", *ACCESS_KEYS, *ONEWAY_KEYS, *LIMIT_KEYS, *DATE_KEYS, *UNUSED_KEYS,
+    "emergency", "psv", "bus", *ACCESS_KEYS, *ONEWAY_KEYS, *LIMIT_KEYS, *DATE_KEYS, *UNUSED_KEYS, *SIGNS,
     *(f"{key}:{side}" for key in ("maxspeed", "emergency", *ACCESS_KEYS) for side in SIDES),
 )  # fmt: skip
 YES = frozenset(("yes", "designated", "official", "permissive", "destination", "private", "delivery", "permit"))
@@ -62,6 +63,7 @@ class Way(NamedTuple):
     backward: bool
     bridge: bool
     retired: bool
+    winter: bool
     name: str
 
     def turned(self) -> "Way":
@@ -101,7 +103,7 @@ def _read_rules(rules: tuple[tuple[str, str], ...], day: date) -> Way:
     aloft |= tags.get("location") in ("underground", "underwater", "overhead")
     retired = any(tags.get(key) == "yes" for key in UNUSED_KEYS)
     retired |= any(rules_out(role, tags[key], day) for key, role in DATE_KEYS.items() if key in tags)
-    return Way(label, kind, along, against, forward, backward, aloft, retired, "")
+    return Way(label, kind, along, against, forward, backward, aloft, retired, is_winter_road(tags), "")
 
 
 def _on_side(tags: Tags, side: str) -> Tags:
@@ -166,12 +168,13 @@ def _directions(tags: Tags) -> tuple[bool, bool]:
 def make_lines(
     ways: Sequence[Way], lon: Floats, lat: Floats, line: Ints, node: Ints, barriers: Ints, notes: list[Note]
 ) -> Lines:
-    label, kind, limit, back, forward, backward, bridge, retired, name = (
+    label, kind, limit, back, forward, backward, bridge, retired, winter, name = (
         np.array(ways, object).reshape(-1, len(Way._fields)).T
     )
     on_roads, retired = np.isin(barriers, node[(kind != "path")[line]]).sum(), retired.astype(bool)
     notes = [*notes, *counted("read", on_roads, "{} bollards and other barriers cut a road.")]
     return Lines(
         lon, lat, line, node, label, kind, limit.astype(float), back.astype(float), forward.astype(bool),
-        backward.astype(bool), bridge.astype(bool), retired, name, tuple(notes), barriers=barriers,
+        backward.astype(bool), bridge.astype(bool), retired, winter.astype(bool), name, tuple(notes),
+        barriers=barriers,
     )  # fmt: skip

@@ -89,3 +89,17 @@ def minutes(km, kph):
 
 def said(read, kind=None):
     return " ".join(note.text for note in read.notes if kind in (None, note.kind))
+
+
+def direct_road(path, **settings):
+    """The `block`'s direct road: its km/h from A to B and back, with None for a direction that is closed."""
+    roads = roads_in(path, **settings)
+    east, north = np.array([metres(*position) for position in zip(roads.lon, roads.lat, strict=True)]).T
+    on_it = (np.abs(north[roads.tail]) < 1) & (np.abs(north[roads.head]) < 1)
+    eastward, length = east[roads.head] > east[roads.tail], np.abs(east[roads.head] - east[roads.tail])
+    speeds = []
+    for along in (eastward, ~eastward):
+        driven = on_it & np.where(along, roads.forward, roads.backward)
+        is_whole = abs(length[driven].sum() - 1000) < 1
+        speeds.append(round(1000 / (length / roads.speed_kph)[driven].sum()) if is_whole else None)
+    return tuple(speeds)
