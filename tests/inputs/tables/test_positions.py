@@ -89,7 +89,7 @@ def test_degrees_are_preferred_to_projected_columns(load, rows, clean):
     [
         (lambda x, y: y, lambda x, y: x, "wrong way round"),
         (lambda x, y: -x, lambda x, y: y, "minus sign"),
-        (lambda x, y: round(-x * 1e6), lambda x, y: round(y * 1e6), "millionths"),
+        (lambda x, y: round(-x * 1e6), lambda x, y: round(y * 1e6), "decimal point"),
     ],
 )
 def test_slips_that_the_roads_reveal_are_repaired_aloud(load, rows, clean, lon, lat, slip):
