@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 from pathlib import Path
 
 MARKS = (
@@ -17,6 +18,15 @@ EAST_ASIAN = (932, 936, 949, 950)
 NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\W\d][³¹¿¾£¥¯¤¢¡‚„†‡ˆ‰‹›˜][^\W\d]|\ufffd")
 # Western text has these now and then; East Asian text that is read as Western is full of them.
 RARE = re.compile(r"[‚ƒ„†‡ˆ‰‹›˜™ŒŽŸ¤¦¨¬¯¸¶¹¼¾×÷ÞþÐðÝý]|[^\x00-\x7f]{3}|[‘’“”•–—¡-¿][À-ÿ¡-¿]|[‘“•][@-~](?![A-Za-z]{2})")
+# What browsers take these labels to mean: Windows's larger sets.
+WIDER = {
+    "ascii": "cp1252",
+    "iso8859-1": "cp1252",
+    "shift_jis": "cp932",
+    "gb2312": "gb18030",
+    "big5": "cp950",
+    "euc_kr": "cp949",
+}
 LENIENT = "planner-western"  # an error handler: a stray byte in UTF-8 is a Western letter
 
 
@@ -39,6 +49,18 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
+def declared_encoding(head: bytes, label: str | None = None) -> str | None:
+    """The encoding that `label` names, or else the one that the start of HTML or XML declares, if it can be right."""
+    found = re.search(rb"""(?i)(?:<\?xml[^>]*encoding|<meta[^>]*charset)\s*=\s*["']?([\w.:-]+)""", head)
+    label = label or (found[1].decode() if found else "")
+    try:
+        name = codecs.lookup(re.sub(r"(?i)^windows-(?=874|9)", "cp", label)).name
+        # The declaration itself was readable as ASCII, which rules out UTF-16.
+        return WIDER.get(name, name) if b"<a>".decode(name) == "<a>" else None
+    except (LookupError, ValueError):
+        return None
+
+
 def guess_encoding(path: Path) -> str:
     """UTF-8 where the file is that; otherwise the likeliest Windows code page."""
     sample = _sample(path)
@@ -46,6 +68,8 @@ def guess_encoding(path: Path) -> str:
     broken = text.count("\ufffd") - sample.count("\ufffd".encode())
     if 2 * broken <= len(text) - len(text.encode("ascii", "ignore")):
         return "utf-8"
+    if page := _page_of_times(sample):
+        return page
     if _is_japanese(sample):
         return "cp932"
     if not NOT_WESTERN.search(sample.decode("cp1252", "replace")):
@@ -67,6 +91,25 @@ def is_doubtful(path: Path, guess: str) -> bool:
         return True
     lines = set(_sample(path).decode(guess, "replace").split("\n"))
     return 5 * sum(bool(RARE.search(line) or NOT_WESTERN.search(line)) for line in lines) > len(lines)
+
+
+def _page_of_times(sample: bytes) -> str | None:
+    """A log may have no other foreign words than its AM and PM, which are too few for a guess by letters."""
+    from planner.inputs.times.vocabulary import HALVES  # here, because reading times needs the tables
+
+    spellings = {marker for pair in HALVES.values() for half in pair for marker in half.split("|")}
+    markers = {form for s in spellings if not re.search("[a-z]", s) for form in (s, s.replace(".", ""))}
+    beside_clocks = re.findall(rb"(?<![^\s\d,;\"])([^\s\d,;:\"]+) ?\d\d?:\d\d|:\d\d ?([^\s\d,;:\"]+)", sample)
+    written = Counter(before or after for before, after in beside_clocks)
+    after_years = Counter(re.findall(rb"\d{4}([\x80-\xff].)\d", sample))
+    for page in (
+        f"cp{number}" for number in (1254, *ALPHABETS, *EAST_ASIAN)
+    ):  # Turkish's markers are Western letters too
+        found = sum(count for word, count in written.items() if word.decode(page, "replace") in markers)
+        found += sum(count for sign, count in after_years.items() if sign.decode(page, "replace") in ("年", "년"))
+        if 2 * found > sample.count(b"\n"):
+            return page
+    return None
 
 
 def _is_japanese(sample: bytes) -> bool:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from planner.inputs.columns import candidates, find_column
 from planner.inputs.tables.table import Cells, Table, matches
-from planner.inputs.times.patterns import MONTHS
+from planner.inputs.times.translation import MONTHS
 from planner.inputs.values import as_labels, filled_sample
 
 JOIN = " + "

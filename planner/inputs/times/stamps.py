@@ -14,6 +14,8 @@ from planner.inputs.values import is_blank, parse_numbers
 DAY = 86_400
 FIRST_YEAR, LAST_YEAR = 1980, 2099  # other years are a database's way to write "none"
 FIRST_DAY, LAST_DAY = 3652, 47_481  # the same, in days since 1970
+# Years as Taiwan and Thailand count them, and what to add.
+OTHER_ERAS = ((range(100, 150), 1911), (range(2540, 2600), -543))
 EXCEL_1970 = 25_569
 EXCEL_1904 = 1_462
 
@@ -47,6 +49,8 @@ class Stamps:
 def scan(cells: Cells) -> Stamps:
     fields = split_fields(cells)
     year, first, second = fields["year"], fields["first"], fields["second"]
+    for years, difference in OTHER_ERAS:
+        year[(year >= years.start) & (year < years.stop)] += difference
     short = (year >= 0) & (year < 100) & (fields["day"] != 0)
     turned = short & (first >= 0)
     if turned.any() and _year_comes_first(first[turned], second[turned], year[turned]):
