@@ -2,40 +2,62 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from planner.arrays import Bools
+from planner.inputs.calls.tallies import quote, tally
+from planner.inputs.calls.work import (
+    Work,
+    is_ambulance_service,
+    names_fire,
+    work_of_call,
+    work_of_call_sign,
+    work_of_unit,
+)
 from planner.inputs.columns import words
-from planner.inputs.tables.table import Cells, Table, distinct, matches
-from planner.inputs.values import as_labels
+from planner.inputs.tables.table import Cells, Table, distinct
 
 MAX_LISTED = 80
-AMBULANCE = r"medic|ambul|\b(amb|als|bls|ems|micu|cct|private|transport|rtw|ktw)\b"
-FIRE_UNIT = (
-    r"engine|truck|ladder|pumper|quint|tower|tanker|tender|brush|aerial|chief|battalion|captain|supervisor"
-    r"|command|investigat|hazmat|heavy rescue|^squad$|boat|police|patrol|^fire$|suppression|\b(eng|trk|lad)\b"
-)
-FIRE_CALL = (
-    r"fire|^alarms?$|smoke|hazmat|hazard|gas leak|odou?r|spill|wires? down|false (alarm|call)|good intent"
-    r"|service call|elevator|^(police|law|pd|fd)(:|$)|^traffic ?(:|-|$)|traffic (stop|control|complaint)"
-    r"|incendi|\bbrand\b|feuer|disabled vehicle|road obstruction|parking"
-)
-MEDICAL_CALL = r"medic|\bems\b|ambul|injur|burn|inhal|patient|firearm|stand ?by|poison"
+MAX_VALUES = 2000  # the rarest of more values than this are not read, and count as unsure
 # In a column of an unknown name, these are a station's or a department's name, and say nothing of the call.
-FIRE_BODY = r"fire ?(station|stn|dep|dist|house|hall|zone|box|co\b|company|protection|(and|&|/|-)? ?rescue)"
+FIRE_BODY = r"(?i)fire ?(station|stn|dep|dist|house|hall|zone|box|co\b|company|protection|(and|&|/|-)? ?rescue)"
 NOT_OF_THE_CALL = r"dispo|outcome|action|station|district|zone|area|propert|premise|source|dest|hosp|city|town"
-FIRE_CALL_SIGN = rf"{FIRE_UNIT}|^(e|en|eng|l|lad|t|tk|trk|bc|bat|q)[ -]?\d"
-AMBULANCE_CALL_SIGN = rf"{AMBULANCE}|^(m|a|am|amb|med)[ -]?\d"
-# The column, the values that are not ours, those that are, and the share of rows that is worth a warning.
-SIGNS = (
-    ("unit type", FIRE_UNIT, AMBULANCE, 0.0),
-    ("agency", FIRE_CALL, MEDICAL_CALL, 0.05),
-    ("call type", FIRE_CALL, MEDICAL_CALL, 0.05),
-    ("unit", FIRE_CALL_SIGN, AMBULANCE_CALL_SIGN, 0.1),
-)
+
+
+@dataclass(frozen=True)
+class Reader:
+    """One way to understand a column."""
+
+    work_of: Callable[[str], Work]
+    of_units: bool
+    least_share: float  # of the rows that must be another service's, for a warning
+
+
+def _work_under_any_header(value: str) -> Work:
+    return "unsure" if re.search(FIRE_BODY, value) else work_of_call(value)
+
+
+NAMED = {
+    "unit type": Reader(work_of_unit, True, 0.0),
+    "agency": Reader(work_of_call, False, 0.05),
+    "call type": Reader(work_of_call, False, 0.05),
+    "unit": Reader(work_of_call_sign, True, 0.1),
+}
+UNNAMED = (Reader(_work_under_any_header, False, 0.05), Reader(work_of_unit, True, 0.1))
+
+
+@dataclass(frozen=True)
+class Split:
+    """A column's values by whose work they are, the commonest first."""
+
+    key: str  # the table's name for the column
+    reader: Reader
+    counts: dict[str, int]
+    values: dict[Work, list[str]]
+
+    def rows(self, work: Work) -> int:
+        return sum(self.counts[value] for value in self.values[work])
 
 
 @dataclass(frozen=True)
@@ -43,64 +65,89 @@ class Mixture:
     """What does not look like ambulance work, and the [calls.keep] line that would leave it out."""
 
     finding: str
-    keep: str  # empty where there are too many values to list
+    keep: str  # empty where there are too many values to list, or none that is sure
 
     @property
     def warning(self) -> str:
         remedy = f"add under [calls.keep]: {self.keep}" if self.keep else "list the values to keep under [calls.keep]."
-        return f"{self.finding} They count as ambulance work; to leave them out, {remedy}"
+        return f"{self.finding} Every row counts as ambulance work; to keep only that, {remedy}"
 
 
 def shows_other_service(cells: Cells) -> bool:
-    return bool(matches(cells, f"{FIRE_CALL}|{FIRE_UNIT}").any())
+    return any("other" in (work_of_call(value), work_of_unit(value)) for value in distinct(cells)[0][:MAX_VALUES])
 
 
 def find_mixture(table: Table, headers: Mapping[str, str], in_use: Bools) -> Mixture | None:
-    """`headers` has the file's name for each of the table's columns that may tell; the named ones are asked first."""
-    named = [sign[0] for sign in SIGNS]
-    unnamed = [
-        sign
-        for key, header in headers.items()
-        if key not in named and not re.search(NOT_OF_THE_CALL, words(header))
-        for sign in ((key, rf"^(?!.*{FIRE_BODY}).*({FIRE_CALL})", MEDICAL_CALL, 0.05), (key, FIRE_UNIT, AMBULANCE, 0.1))
-    ]
-    for role, foreign, own, least in (*SIGNS, *unnamed):
-        if role not in headers:
-            continue
-        values, index = distinct(as_labels(table.cells[role]))
-        rows = np.bincount(index[in_use], minlength=len(values))
-        counts = {values[i]: int(rows[i]) for i in np.argsort(-rows, kind="stable") if rows[i] and values[i]}
-        ours = {value for value in counts if re.search(own, value, re.IGNORECASE)}
-        others = [value for value in counts if re.search(foreign, value, re.IGNORECASE)]
-        of_units = own != MEDICAL_CALL
-        if not of_units:  # but a "Medic Engine" is still an engine
-            others = [value for value in others if value not in ours]
-        ours -= set(others)
-        if of_units and role not in named and not ours:
-            continue
-        total = sum(counts[value] for value in others)
-        if total > least * in_use.sum() and len(others) < len(counts):
-            header = headers[role]
-            kept = [value for value in counts if (value in ours if of_units and ours else value not in others)]
-            finding = (
-                f"The log mixes ambulance work with fire {'units' if of_units else 'or traffic calls'}: {total:,} of "
-                f"{in_use.sum():,} rows have a {header!r} such as {', '.join(others[:4])}."
-            )
-            kept = _by_prefix(kept, others)
-            line = f"{toml_value(header)} = {toml_value(kept)}"
-            return Mixture(finding, line if len(kept) <= MAX_LISTED else "")
-        if role == "unit type" and ours:
+    """`headers` has the file's name for each of the table's columns that may tell."""
+    rows = int(in_use.sum())
+    mixed = []
+    for split in _splits(table, headers, in_use):
+        if _shows_mixture(split, rows):
+            mixed.append(split)
+            if split.key == "unit type":
+                break  # it tells of each row's own unit, where the rest tell of the call
+        elif _shows_only_ambulances(split, rows):
             return None  # an ambulance sent to a fire is as busy as any other
-    return None
+    if not mixed:
+        return None
+    cleanest = max(mixed, key=lambda split: split.rows("ambulance") + split.rows("other"))
+    return _describe(cleanest, headers[cleanest.key], rows)
 
 
-def _by_prefix(kept: list[str], others: list[str]) -> list[str]:
-    """Put "EMS:*" for all of "EMS: FALL", "EMS: STROKE" and so on, where that leaves the others out."""
-    if not all(":" in value for value in (*kept, *others)):
-        return kept
-    foreign = {value.partition(":")[0] for value in others}
-    own = [prefix for value in kept if (prefix := value.partition(":")[0]) not in foreign]
-    return [f"{prefix}:*" for prefix in dict.fromkeys(own)] or kept
+def _splits(table: Table, headers: Mapping[str, str], in_use: Bools) -> Iterator[Split]:
+    """The named columns come first."""
+    readers = {key: (reader,) for key, reader in NAMED.items() if key in headers}
+    unnamed = [key for key, header in headers.items() if not re.search(NOT_OF_THE_CALL, words(header))]
+    for key in dict.fromkeys([*readers, *unnamed]):
+        counts = tally(table.cells[key], in_use)
+        for reader in readers.get(key, UNNAMED):
+            values: dict[Work, list[str]] = {"ambulance": [], "other": [], "unsure": []}
+            for rank, value in enumerate(counts):
+                values[reader.work_of(value) if rank < MAX_VALUES else "unsure"].append(value)
+            yield Split(key, reader, counts, values)
+
+
+def _shows_mixture(split: Split, rows: int) -> bool:
+    is_named = split.key in (*NAMED, "code")
+    if not (is_named or split.values["ambulance"] or any(map(names_fire, split.values["other"]))):
+        return False  # a "Tower" or a "Gas station" alone may be anything
+    return split.rows("other") > split.reader.least_share * rows and len(split.values["other"]) < len(split.counts)
+
+
+def _shows_only_ambulances(split: Split, rows: int) -> bool:
+    if split.key == "unit type":
+        return bool(split.values["ambulance"])
+    return split.rows("ambulance") == rows and (split.key == "agency" or all(map(is_ambulance_service, split.counts)))
+
+
+def _describe(split: Split, header: str, rows: int) -> Mixture:
+    ours, others, unsure = (split.values[work] for work in ("ambulance", "other", "unsure"))
+    finding = (
+        f"The log mixes ambulance work with fire {'units' if split.reader.of_units else 'or traffic calls'}: "
+        f"{split.rows('other'):,} of {rows:,} rows have a {header!r} such as {quote(others, split.counts)}."
+    )
+    kept = _by_prefix(ours, [*others, *unsure])
+    if not 0 < len(kept) <= MAX_LISTED:
+        return Mixture(finding, "")
+    doubts = [quote(unsure, split.counts)] if unsure else []
+    if blank := rows - sum(split.counts.values()):
+        doubts.append(f"a blank ({blank:,})")
+    if doubts:
+        finding += (
+            f" The proposed list is not sure of {', or of '.join(doubts)}, and leaves them out;"
+            " add the values that are ambulance work."
+        )
+    return Mixture(finding, f"{toml_value(header)} = {toml_value(kept)}")
+
+
+def _by_prefix(kept: list[str], left_out: list[str]) -> list[str]:
+    """Put "EMS:*" for all of "EMS: FALL", "EMS: STROKE" and so on, where that takes in nothing else."""
+    shared = {value.partition(":")[0].casefold() for value in left_out}
+    listed = []
+    for value in kept:
+        prefix, colon, _ = value.partition(":")
+        listed.append(f"{prefix}:*" if colon and prefix.casefold() not in shared else value)
+    return list(dict.fromkeys(listed))
 
 
 def toml_value(value: str | list[str]) -> str:
