@@ -14,6 +14,10 @@ MAX_PACKING_RATIO = 250  # tables and road files pack 5 to 30 times
 SMALL_BYTES = 64 * 2**20  # up to this size, any ratio will do
 MAX_ARCHIVE_FILES = 10_000
 MAX_JSON_BYTES = 2**30  # JSON is parsed whole
+MAX_MARKUP_BYTES = 256 * 2**20  # so are HTML and XML
+MAX_TABLES = 10_000  # in one such file
+MAX_XML_DEPTH = 50
+MAX_MERGED_BYTES = 512 * 2**20  # what a sheet's merged cells give to the rows below them
 MAX_CONFIG_BYTES = 2**20
 
 
@@ -21,6 +25,17 @@ def check_rows(rows: int, file: str | PathLike[str]) -> None:
     if rows > MAX_ROWS:
         cause = f"takes the table past the limit of {MAX_ROWS:,} rows"
         raise InputError(cause, "Export a shorter period; a year or two is enough.", file=file)
+
+
+def check_columns(columns: int, file: str | PathLike[str]) -> None:
+    if columns > MAX_COLUMNS:
+        cause = f"has more than the limit of {MAX_COLUMNS:,} columns"
+        raise InputError(cause, "Export only the columns you need.", file=file)
+
+
+def check_tables(tables: int, file: str | PathLike[str]) -> None:
+    if tables > MAX_TABLES:
+        raise InputError(f"holds more than the limit of {MAX_TABLES:,} tables", "Export it as CSV.", file=file)
 
 
 def check_unpacked(size: int, packed_size: int, file: str | PathLike[str]) -> None:

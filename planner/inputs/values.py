@@ -85,6 +85,9 @@ def read_numbers(
         if table.decimal_comma and not matches(cells, ",").any():
             numbers, unsure = other, np.zeros_like(unsure)
         refuse(table, header, unsure, "could be a fraction or thousands", "Leave out the thousands mark.")
+    if whole and (shared := table.shared_counts.get(header, np.zeros(0, bool))).any():
+        cause = f"{header} is merged with another cell, so its number could be for each or for all together"
+        raise table.error(cause, "Unmerge the cells, and write a number in each.", index=int(np.argmax(shared)))
     _refuse_unread(table, header, numbers, "a number", "Write it in digits.", required)
     if whole:
         refuse(table, header, numbers % 1 > 0, "is not a whole number", "Correct it.")

@@ -1,5 +1,6 @@
 """Whatever text a parser is given, it answers with a value in range or with a clear error."""
 
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
@@ -8,11 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from planner.errors import InputError
+from planner.inputs.calls.dispositions import means_transport
 from planner.inputs.lifespans import rules_out
 from planner.inputs.positions import read_positions
 from planner.inputs.roads.classes import KINDS
 from planner.inputs.roads.simplified import EDGE_KEYS, read_edge
 from planner.inputs.roads.tags import WAY_KEYS, blocks
+from planner.inputs.tables import read_table
 from planner.inputs.tables.table import make_table, tidy
 from planner.inputs.times import read_times
 from planner.inputs.values import parse_numbers, read_numbers, read_shares
@@ -49,7 +52,30 @@ def answer(parse):
 
 
 @seeded
-@given(column_of("2024-03-01", "3/4/24", " 12:30", "-", "/", ":", ".", " ", "T", "Z", "+", " PM", "Mar", "45372.5"))
+@given(
+    column_of(
+        "2024-03-01",
+        "3/4/24",
+        " 12:30",
+        "-",
+        "/",
+        ":",
+        ".",
+        " ",
+        "T",
+        "Z",
+        "+",
+        " PM",
+        "Mar",
+        "45372.5",
+        "下午",
+        "年",
+        "時",
+        "م",
+        " de ",
+        "März",
+    )
+)
 def test_times(cells):
     times = answer(lambda: read_times(table_of(time=cells), "time", timezone="America/New_York"))
     if times is not None:
@@ -79,6 +105,53 @@ def test_positions(x, y, in_one, crs):
     if found is not None:
         placed = (abs(found.lon) <= 180) & (abs(found.lat) <= 90)
         assert (placed + sum(mask.astype(int) for mask in found.faults.values()) == 1).all()
+
+
+DIGITS = column_of("368", "-761", "36.812.345", "-76.123.456", ".", "0", "e-", "e")
+
+
+@settings(seeded, max_examples=40)
+@given(DIGITS, DIGITS)
+def test_a_repaired_position_lies_near_the_roads(x, y):
+    table, roads = table_of(x=x, y=y), np.array([[-76.1, 36.8]])
+    found = answer(
+        lambda: read_positions(table, {"lon": "x", "lat": "y"}, crs=None, section="[calls]", roads_lonlat=roads)
+    )
+    if found is not None:
+        near = (abs(found.lon + 76.1) < 0.3) & (abs(found.lat - 36.8) < 0.3)
+        assert (near + sum(mask.astype(int) for mask in found.faults.values()) == 1).all()
+
+
+TAGS = [
+    "<table>",
+    "</table>",
+    "<tr>",
+    "</tr>",
+    "<td>",
+    "<th colspan=0>",
+    "<td rowspan=99999999999>",
+    "<tbody>",
+    "<![",
+    "&#",
+]
+
+
+@settings(seeded, max_examples=60)
+@given(st.lists(st.sampled_from([*TAGS, "<td colspan=3 rowspan=2>", "a", "b", "7"]), max_size=25))
+def test_tags_in_any_order(tmp_path_factory, tags):
+    path = tmp_path_factory.getbasetemp() / "random.xls"
+    path.write_text("<html><table><tr><td>id<td>name" + "".join(tags))
+    with suppress(InputError):
+        table = read_table(path, allow_overlong=True)
+        assert len(table) <= len(tags)
+        assert all(len(cells) == len(table) for cells in table.cells.values())
+
+
+@seeded
+@given(text_of("no ", "transport", " by ", ",", "refused", "4212033"))
+def test_dispositions(text):
+    assert means_transport(text) in (True, False, None)
+    assert means_transport(f"4212033 {text}") is True
 
 
 VALUES = text_of("yes", "no", "residential", "DE:", "GB:", "rural", "zone", " mph", ";", "-", "[", "]", "'", ",", "nan")

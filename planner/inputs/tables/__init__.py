@@ -9,8 +9,8 @@ import numpy as np
 
 from planner.errors import InputError, suggest
 from planner.inputs import limits
-from planner.inputs.tables.formats import SAVE_AS, Parts, read_parts
-from planner.inputs.tables.table import GEOMETRY, Cells, Table, Wanted, plain, stack
+from planner.inputs.tables.formats import SAVE_AS, read_parts
+from planner.inputs.tables.table import GEOMETRY, Cells, Parts, Table, Wanted, plain, stack
 from planner.model.records import Note
 
 __all__ = ["Table", "read_table"]
@@ -77,6 +77,11 @@ def _choose(parts: Parts, path: Path, sheet: str | None, wanted: Callable[[str],
     if len(parts) == 1:
         return table
     left = [name for name in parts if name not in used]
-    text = f"{path.name}: read {', '.join(used)}" + (f"; left out {', '.join(left)}." if left else ".")
+    text = f"{path.name}: read {_some(used)}" + (f"; left out {_some(left)}." if left else ".")
     doubt = len(groups) > 1 or any(error.where for error in errors)
     return replace(table, notes=(Note("warning" if doubt else "read", text), *table.notes))
+
+
+def _some(names: list[str]) -> str:
+    """A paged report may have hundreds of tables."""
+    return ", ".join(names[:30]) + (f" and {len(names) - 30:,} more" if len(names) > 30 else "")

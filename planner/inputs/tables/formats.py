@@ -1,23 +1,24 @@
 """Tell a file's format from its content, and read the tables in it."""
 
 import re
-from dataclasses import replace
 from pathlib import Path, PurePath
 
 from planner.errors import InputError
 from planner.inputs.archives import ZIP_MARKS, first_bytes, unpacked
-from planner.inputs.encodings import guess_encoding, is_doubtful, marked_encoding
+from planner.inputs.encodings import declared_encoding, guess_encoding, is_doubtful, marked_encoding
 from planner.inputs.tables.delimited import read_delimited
 from planner.inputs.tables.geojson import read_json
 from planner.inputs.tables.layers import read_layers, read_parquet
+from planner.inputs.tables.markup import is_markup, is_web_archive, read_markup, read_web_archive
 from planner.inputs.tables.other_workbooks import is_other_workbook, read_other_workbook
-from planner.inputs.tables.table import Table, Wanted
+from planner.inputs.tables.table import Parts, Wanted, with_note
 from planner.inputs.tables.workbook import read_workbook
 from planner.model.records import Note
 
 ENDINGS = re.compile(r"(\.(csv|[tp]sv|tab|txt|dat|xls[xmb]?|ods|parquet|pq|(geo)?json|gpkg|shp|gz|zip))?")
+# In an archive these count only where there is nothing else: beside data they are its description.
+MARKUP_ENDINGS = (".xml", ".html", ".htm", ".mht", ".mhtml")
 SAVE_AS = "Save it as CSV, xlsx, Parquet, GeoJSON, GeoPackage or a shapefile."
-Parts = dict[str, Table | InputError]  # by the name of the sheet, layer or zipped file
 
 
 def read_parts(path: Path, file: str, wanted: Wanted, encoding: str | None, *, depth: int = 0) -> Parts:
@@ -28,16 +29,18 @@ def read_parts(path: Path, file: str, wanted: Wanted, encoding: str | None, *, d
             return _read_file(path, file, wanted, encoding)
         if depth == 2:
             raise InputError("holds archives within archives", "Unpack it yourself.", file=file)
+        endings = {name: PurePath(name).suffix.lower() for name in members}
+        has_data = any(ENDINGS.fullmatch(ending) for ending in endings.values() if ending not in ("", ".txt"))
         for name, member in members.items():
-            ending = PurePath(name).suffix.lower()
-            if not ENDINGS.fullmatch(ending):
+            ending = endings[name]
+            if not ENDINGS.fullmatch(ending) and (has_data or ending not in MARKUP_ENDINGS):
                 continue
             label = f"{file}/{name}" if name else file
             try:
                 inner = read_parts(member, label, wanted, encoding, depth=depth + 1)
             except InputError as error:
                 error = InputError(error.cause, error.remedy, file=label, where=error.where)
-                if name and ending in (".txt", ".json", ""):  # may be a read-me, or metadata
+                if name and ending in (".txt", ".json", ".html", ".htm", ""):  # may be a read-me, or metadata
                     inner = {"": error}
                 else:
                     raise error from None
@@ -56,7 +59,7 @@ def _read_file(path: Path, file: str, wanted: Wanted, encoding: str | None) -> P
             return {"": read_parquet(path, file, wanted)}
         if head.startswith((b"SQLite format 3\0", b"\0\0\x27\x0a")):
             return read_layers(path, file, wanted)
-        return {"": _read_text(path, file, wanted, head, encoding)}
+        return _read_text(path, file, wanted, head, encoding)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # each format's library has its own family of errors for a damaged file
@@ -64,19 +67,25 @@ def _read_file(path: Path, file: str, wanted: Wanted, encoding: str | None) -> P
         raise InputError(cause, f"Export it again. {SAVE_AS}", file=file) from error
 
 
-def _read_text(path: Path, file: str, wanted: Wanted, head: bytes, encoding: str | None) -> Table:
+def _read_text(path: Path, file: str, wanted: Wanted, head: bytes, encoding: str | None) -> Parts:
     marked = marked_encoding(head)
     start = head.decode(marked or "latin-1", "ignore").strip().strip("\0")
     if len(re.findall(r"[\x00-\x08\x0e-\x19]", start)) > len(start) / 20 or start.startswith("%PDF"):
         raise InputError("is not a table", SAVE_AS, file=file)
-    if re.match(r"<[?!a-z]", start, re.IGNORECASE):
-        raise InputError("is a web page or XML, not a table", SAVE_AS, file=file)
+    if is_web_archive(start):
+        return read_web_archive(path, file, wanted, encoding)
     stated = marked or encoding
     encoding = stated or guess_encoding(path)
-    read = read_json if re.match(r'\{\s*["}]|\[\s*[{\]]', start) else read_delimited
-    table = read(path, file, wanted, encoding)
+    if is_markup(start):
+        # Report writers declare a character set by habit, and what is valid UTF-8 is seldom anything else.
+        if not stated and encoding != "utf-8" and (declared := declared_encoding(head)) not in (None, "utf-8"):
+            stated = encoding = str(declared)
+        parts = read_markup(path, file, wanted, encoding)
+    else:
+        read = read_json if re.match(r'\{\s*["}]|\[\s*[{\]]', start) else read_delimited
+        parts = {"": read(path, file, wanted, encoding)}
     if stated or encoding == "utf-8":
-        return table
+        return parts
     name, remedy = PurePath(file).name, 'set encoding beside its path, as in encoding = "cp1250", or save it as UTF-8.'
     if is_doubtful(path, encoding):
         note = Note(
@@ -84,4 +93,4 @@ def _read_text(path: Path, file: str, wanted: Wanted, head: bytes, encoding: str
         )
     else:
         note = Note("assumed", f"{name} is taken as {encoding.upper()}. If accents look wrong, {remedy}")
-    return replace(table, notes=(note, *table.notes))
+    return with_note(parts, note)

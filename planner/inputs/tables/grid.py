@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from planner.errors import InputError
 from planner.inputs import limits
+from planner.inputs.tables.merged import Merges, Span
 from planner.inputs.tables.table import (
     SAMPLE_ROWS,
     Cells,
@@ -55,7 +56,10 @@ def find_header(rows: Sequence[Sequence[str]]) -> int | None:
     return next((index for index, score in scores.items() if score >= max(3, scores[best] - 1)), best)
 
 
-def from_rows(rows: Iterator[list[str]], file: str, wanted: Wanted) -> Table:
+def from_rows(rows: Iterator[list[str]], file: str, wanted: Wanted, spans: Sequence[Span] = ()) -> Table:
+    """`spans` are the merged cells."""
+    merges = Merges(spans, file)
+    rows = merges.fill(rows) if spans else rows
     head = list(islice(rows, HEAD_ROWS))
     top = find_header(head)
     if top is None:
@@ -63,10 +67,9 @@ def from_rows(rows: Iterator[list[str]], file: str, wanted: Wanted) -> Table:
     if any(CALL_VALUE.search(cell) and VALUE.fullmatch(cell.strip()) for cell in head[top]):
         raise InputError("has no header row", "Add a first row that names the columns.", file=file)
     width = max(index for index, cell in enumerate(head[top], 1) if cell.strip())
-    if width > limits.MAX_COLUMNS:
-        cause = f"has more than the limit of {limits.MAX_COLUMNS:,} columns"
-        raise InputError(cause, "Export only the columns you need.", file=file)
+    limits.check_columns(width, file)
     head += islice(rows, SAMPLE_ROWS)
+    merges.clear_headers(head, top)
     body = _Body(head[top][: max(width, min(len(head[top]), limits.MAX_COLUMNS))], wanted, head[top + 1 :])
     under = [cell for row in head[top + 1 : top + 2] for cell in map(str.strip, row) if cell]
     if under and all(map(UNIT.fullmatch, under)):
@@ -78,7 +81,9 @@ def from_rows(rows: Iterator[list[str]], file: str, wanted: Wanted) -> Table:
         number += len(batch)
         limits.check_rows(number - top - 2, file)
     titles = [index + 1 for index in range(top) if any(map(str.strip, head[index]))]
-    return body.table(file, titles)
+    table = body.table(file, titles)
+    shared = {body.names[i]: np.isin(table.rows, rows) for i, rows in merges.shared_counts.items() if i in body.columns}
+    return replace(table, shared_counts=shared)
 
 
 class _Body:

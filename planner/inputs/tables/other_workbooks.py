@@ -10,6 +10,7 @@ from typing import Any
 from planner.errors import InputError
 from planner.inputs import limits
 from planner.inputs.tables.grid import from_rows
+from planner.inputs.tables.merged import Span
 from planner.inputs.tables.table import Table, Wanted
 from planner.inputs.tables.workbook import cell_text
 
@@ -45,7 +46,10 @@ def read_other_workbook(path: Path, file: str, wanted: Wanted) -> dict[str, Tabl
         label = f"{file} [{name}]" if len(found) > 1 else file
         try:
             limits.check_rows(sheet.height, label)
-            sheets[name] = replace(from_rows(_rows(sheet), label, wanted), from_1904=from_1904)
+            spans = [
+                Span(*first, *last) for first, last in sheet.merged_cell_ranges or ()
+            ]  # calamine tells them only for xls
+            sheets[name] = replace(from_rows(_rows(sheet), label, wanted, spans), from_1904=from_1904)
         except InputError as error:
             sheets[name] = error
     return sheets

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -45,6 +45,8 @@ class Table:
     decimal_comma: bool = False  # the separator suggests that 1,234 is a little over one
     notes: tuple[Note, ...] = ()
     from_1904: bool = False  # a workbook that counts its days from then, and not from 1900
+    # By header, the rows whose whole number comes from a merged cell above or beside them.
+    shared_counts: Mapping[str, Bools] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -61,6 +63,7 @@ class Table:
             file_index=self.file_index[index],
             rows=self.rows[index],
             overlong=self.overlong[index],
+            shared_counts={header: rows[index] for header, rows in self.shared_counts.items()},
         )
 
     def error(self, cause: str, remedy: str = "", *, index: int | None = None) -> InputError:
@@ -70,6 +73,13 @@ class Table:
             return InputError(cause, remedy, file=self.files[0] + more)
         file = self.files[self.file_index[index]]
         return InputError(cause, remedy, file=file, where=f"row {self.rows[index]}")
+
+
+Parts: TypeAlias = dict[str, Table | InputError]  # a file's tables, by the name of the sheet, layer or zipped file
+
+
+def with_note(parts: Parts, note: Note) -> Parts:
+    return {name: replace(t, notes=(note, *t.notes)) if isinstance(t, Table) else t for name, t in parts.items()}
 
 
 def make_table(
@@ -103,6 +113,13 @@ def stack(tables: Sequence[Table]) -> Table:
             for table, columns in zip(tables, renamed, strict=True)
         ]
         cells[header] = pa.chunked_array([chunk for part in parts for chunk in part], pa.string())
+    shared = [
+        {spelling.get(plain(header), header): rows for header, rows in table.shared_counts.items()} for table in tables
+    ]
+    shared_counts = {
+        header: np.concatenate([own.get(header, np.zeros(len(t), bool)) for t, own in zip(tables, shared, strict=True)])
+        for header in set().union(*shared)
+    }
     starts = np.cumsum([0, *(len(table.files) for table in tables)])
     return Table(
         cells,
@@ -114,6 +131,7 @@ def stack(tables: Sequence[Table]) -> Table:
         all(table.decimal_comma for table in tables),
         tuple(dict.fromkeys(note for table in tables for note in table.notes)),
         all(table.from_1904 for table in tables),
+        shared_counts,
     )
 
 

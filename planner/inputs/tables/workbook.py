@@ -11,7 +11,10 @@ from typing import Any
 
 from planner.errors import InputError
 from planner.inputs.tables.grid import from_rows
+from planner.inputs.tables.merged import Span
 from planner.inputs.tables.table import Table, Wanted
+
+MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,8}):([A-Z]{1,3})(\d{1,8})["']""")
 
 
 def read_workbook(path: Path, file: str, wanted: Wanted) -> dict[str, Table | InputError]:
@@ -27,7 +30,7 @@ def read_workbook(path: Path, file: str, wanted: Wanted) -> dict[str, Table | In
                 label = f"{file} [{sheet.title}]" if len(visible) > 1 else file
                 try:
                     sheets[sheet.title] = replace(
-                        from_rows(_rows(sheet), label, wanted), from_1904=book.epoch.year == 1904
+                        from_rows(_rows(sheet), label, wanted, _spans(sheet)), from_1904=book.epoch.year == 1904
                     )
                 except InputError as error:
                     sheets[sheet.title] = error
@@ -38,6 +41,20 @@ def _rows(sheet: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # report writers often declare the wrong size
     for row in sheet.iter_rows():
         yield [_formatted(cell) for cell in row]
+
+
+def _spans(sheet: Any) -> list[Span]:
+    """The merged cells are listed after all the rows, and openpyxl does not give them while it streams a sheet."""
+    from openpyxl.utils import column_index_from_string
+
+    spans, rest = [], b""
+    with sheet._get_source() as source:
+        while block := source.read(2**20):
+            whole, _, rest = (rest[-200:] + block).rpartition(b">")
+            for first, top, last, bottom in MERGED.findall(whole) if b"mergeCell" in whole else ():
+                left, right = (column_index_from_string(letters.decode()) - 1 for letters in (first, last))
+                spans.append(Span(int(top) - 1, left, int(bottom) - 1, right))
+    return spans
 
 
 def _formatted(cell: Any) -> str:

@@ -21,6 +21,7 @@ from planner.inputs.config_file import read_config, validate
 from planner.inputs.deployment import read_deployment
 from planner.inputs.posts import read_posts
 from tests.inputs.tables.logs import ROADS, clean_rows, posts_in, read, with_times, write_csv
+from tests.inputs.tables.markup import archived, as_grid, html_of, spreadsheet_of
 
 quick = settings(derandomize=True, database=None, deadline=None, max_examples=100)
 POSTS = [{"id": name, "lon": -76.1, "lat": 36.8, "max_units": 2, "response_rate": 0.9} for name in "ABC"]
@@ -88,6 +89,10 @@ def folder(tmp_path_factory):
     (folder / "calls.json").write_text(json.dumps(with_times(str)))
     frame = pd.DataFrame(clean_rows())
     frame.to_excel(folder / "calls.xlsx")
+    (folder / "calls.html").write_text(html_of(as_grid(clean_rows())), "utf-8")
+    (folder / "calls.mht").write_bytes(archived(html_of(as_grid(clean_rows()))))
+    (folder / "calls.xls").write_text(spreadsheet_of(as_grid(clean_rows())), "utf-8")
+    frame.to_xml(folder / "calls.xml", parser="etree")
     frame.to_parquet(folder / "calls.parquet")
     frame.to_csv(folder / "calls.zip")
     layer = gpd.GeoDataFrame(frame, geometry=gpd.points_from_xy(frame.lon, frame.lat), crs=4326)
@@ -112,7 +117,9 @@ def test_damaged_cells_in_a_log(folder, changes, form, timezone, roads):
         assert not (abs(calls.lat) > 90).any()
 
 
-@pytest.mark.parametrize("ending", ["csv", "txt", "gz", "zip", "xlsx", "parquet", "json", "geojson", "gpkg"])
+@pytest.mark.parametrize(
+    "ending", ["csv", "txt", "gz", "zip", "xlsx", "parquet", "json", "geojson", "gpkg", "html", "mht", "xls", "xml"]
+)
 @settings(quick, max_examples=25)
 @given(changes=splices)
 def test_damaged_bytes_in_a_log(folder, ending, changes):

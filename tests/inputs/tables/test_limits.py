@@ -59,6 +59,36 @@ def test_the_unpacked_size_is_bounded(tmp_path, monkeypatch):
         read_table(zipped(tmp_path / "calls.zip", {"a.csv": "id,name\n", "b.csv": "id,name\n"}))
 
 
+SPREADSHEET = "<Workbook><Worksheet><Table><Row><Cell><Data>id</Data></Cell></Row>{}</Table></Worksheet></Workbook>"
+
+
+@pytest.mark.parametrize(
+    ("content", "limit"),
+    [
+        ("<table><tr><td>id<tr><td colspan=999999999>a<td>b</table>", "2,000 columns"),
+        (SPREADSHEET.format('<Row><Cell Index="999999999"><Data>a</Data></Cell></Row>'), "2,000 columns"),
+        (SPREADSHEET.format('<Row Index="999999999"><Cell><Data>a</Data></Cell></Row>'), "20,000,000 rows"),
+        ("<a>" + "".join(f"<f{number}>1</f{number}>" for number in range(2001)) + "</a>", "2,000 columns"),
+        ("<a>" * 5000 + "</a>" * 5000, "50"),
+        ("<html>" + "<table>" * 10_001, "10,000 tables"),
+        ("<html>" + " " * 2**17, "0.125 MB"),
+        (f"<table><tr><td>id<td>name<tr><td rowspan=0>{'a' * 2000}<td>b" + "<tr><td>b" * 99, "0.125 MB"),
+    ],
+    ids=["colspan", "cell index", "row index", "fields", "depth", "tables", "size", "merged text"],
+)
+def test_markup_is_bounded(path, monkeypatch, content, limit):
+    monkeypatch.setattr(limits, "MAX_MARKUP_BYTES", 2**17)
+    monkeypatch.setattr(limits, "MAX_MERGED_BYTES", 2**17)
+    path.write_text(content)
+    with pytest.raises(InputError, match=f"limit of {limit}"):
+        read_table(path)
+
+
+def test_a_huge_span_makes_no_rows(path):
+    path.write_text("<table><tr><td colspan=999999999>Title<tr><td>a<td>b<tr><td rowspan=999999999>1<td>2<tr><td>3")
+    assert read_table(path).text("a").tolist() == ["1", "1"]
+
+
 def test_an_endless_line_is_refused(path):
     path.write_text("a," * 2**20)
     with pytest.raises(InputError, match="line longer"):
