@@ -1,5 +1,8 @@
 """`planner check`."""
 
+import textwrap
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +19,7 @@ from planner.cli.common import (
     showing_progress,
 )
 from planner.cli.tables import print_notes
+from planner.model.choices import Choice, worth_checking
 
 
 def check(
@@ -46,6 +50,7 @@ def check(
             "posts": len(study.posts),
             "road_nodes": len(study.network.xy),
             "notes": [vars(note) for note in study.notes],
+            "choices": [asdict(choice) for choice in study.choices],
         }
         print_json(report)
         return
@@ -59,3 +64,16 @@ def check(
             if out
             else "\nAdd --out DIR for the rows and reasons."
         )
+    _print_choices(study.choices)
+
+
+def _print_choices(choices: Sequence[Choice]) -> None:
+    if not (weighty := worth_checking(choices)):
+        say("\nNo column has a rival that would change the result.")
+        return
+    say("\nCheck these choices. If wrong, they would change the result most:")
+    for number, choice in enumerate(weighty, 1):
+        taken = f"is {choice.column!r}" if choice.column else "has no column"
+        doubt = [choice.question] if choice.question else choice.evidence[:1]
+        text = " ".join([f"[{choice.section}] {choice.key} {taken}.", *doubt, choice.if_wrong])
+        say(textwrap.fill(text, 100, initial_indent=f"{number}. ", subsequent_indent="   "))

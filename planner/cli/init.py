@@ -1,5 +1,6 @@
 """`planner init`."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -33,7 +34,8 @@ def init(
     assumed = [note.text for note in draft.notes if note.kind == "assumed"]
     if as_json:
         warnings = [note.text for note in draft.notes if note.kind == "warning"]
-        print_json({"config": str(out), "columns": columns, "warnings": warnings, "assumed": assumed})
+        report = {"config": str(out), "columns": columns, "warnings": warnings, "assumed": assumed}
+        print_json({**report, "choices": [asdict(choice) for choice in draft.choices]})
         return
     for title, found in columns.items():
         say(title.title())

@@ -1,7 +1,7 @@
 """The [calls], [posts] and [hospitals] sections."""
 
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -36,6 +36,7 @@ Day = Annotated[str, BeforeValidator(_day)]
 Encoding = Annotated[str, AfterValidator(_text_encoding)]
 Crs = Annotated[str, BeforeValidator(_epsg_number)]
 Listing = dict[str, Annotated[tuple[Label, ...], BeforeValidator(_as_cells)]]  # values, by their column
+TimeUnit = Literal["milliseconds", "seconds", "minutes", "hours", "days"]
 LonLat = tuple[Annotated[float, Field(ge=-180, le=180)], Annotated[float, Field(ge=-90, le=90)]]
 
 
@@ -51,6 +52,12 @@ class CallColumns(Section):
     left_scene: str | None = None
     at_hospital: str | None = None
     cleared: str | None = None
+    handling_time: str | None = None
+    turnout_time: str | None = None
+    travel_time: str | None = None
+    attendance_time: str | None = None
+    response_time: str | None = None
+    task_time: str | None = None
     lon: str | None = None
     lat: str | None = None
     location: str | None = None
@@ -64,6 +71,17 @@ class CallColumns(Section):
     destination: str | None = None
 
 
+class DurationUnits(Section):
+    """By default the header and the size of the values tell."""
+
+    handling_time: TimeUnit | None = None
+    turnout_time: TimeUnit | None = None
+    travel_time: TimeUnit | None = None
+    attendance_time: TimeUnit | None = None
+    response_time: TimeUnit | None = None
+    task_time: TimeUnit | None = None
+
+
 class CallSettings(Section):
     path: Files
     sheet: Label | None = None
@@ -75,6 +93,7 @@ class CallSettings(Section):
     address_points: File | None = None
     ignore_points: tuple[LonLat, ...] = ()
     columns: CallColumns = CallColumns()
+    measured_in: DurationUnits = DurationUnits()
     keep: Listing = Field(default_factory=dict)
     not_emergency: Listing | None = None  # by default these two are recognised
     no_demand: Listing | None = None

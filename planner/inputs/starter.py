@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.resources import files
@@ -14,6 +14,7 @@ from planner.config.tables import CallColumns, PlaceColumns, PostColumns
 from planner.errors import InputError
 from planner.inputs.archives import first_bytes
 from planner.inputs.calls import clean_calls
+from planner.inputs.calls.durations import STEPS
 from planner.inputs.calls.log_table import LogTable, read_log_table
 from planner.inputs.calls.purposes import find_no_demand
 from planner.inputs.calls.services import Mixture, find_mixture, toml_value
@@ -87,7 +88,7 @@ def draft_config(
         posts=toml_value(_relative(posts, folder)),
         priorities=_priorities(log),
         call_columns=_columns(
-            CallColumns.model_fields, call_columns, fixed=bool(log and log.uniform), guessed=log.guessed if log else ()
+            CallColumns.model_fields, call_columns, fixed=bool(log and log.uniform), choices=log.choices if log else ()
         ),
         post_columns=_columns(PostColumns.model_fields, post_columns, fixed=True),
         keep=_keep(mixture),
@@ -116,15 +117,22 @@ def _relative(path: Path, folder: Path) -> str:
 
 
 def _columns(
-    roles: Mapping[str, object], found: Mapping[str, str], *, fixed: bool, guessed: Collection[str] = ()
+    roles: Mapping[str, object], found: Mapping[str, str], *, fixed: bool, choices: Sequence[Choice] = ()
 ) -> str:
-    """Where several files name a column differently, it is left to be recognised in each."""
-    lines = [
-        f"{'' if fixed else '# '}{role} = {toml_value(found[role])}{'  # guessed' * (role in guessed)}"
-        for role in roles
-        if role in found
-    ]
-    if missing := [role for role in roles if role not in found and role not in LIFE_NAMES]:
+    """A column that is in question stays a comment, so that every run asks until the analyst has answered.
+
+    Where several files name a column differently, it is left to be recognised in each.
+    """
+    doubted = {choice.key for choice in choices if choice.question}
+    guessed = {choice.key for choice in choices if choice.basis in ("words", "values")}
+    lines = []
+    for role in (role for role in roles if role in found):
+        setting = f"{role} = {toml_value(found[role])}"
+        if role in doubted:
+            lines.append(f"# {setting}  # not sure: check it, and remove the first #")
+        else:
+            lines.append(f"{'' if fixed else '# '}{setting}{'  # guessed' if role in guessed else ''}")
+    if missing := [role for role in roles if role not in (*found, *LIFE_NAMES, *STEPS)]:
         lines.append(f"# Not found: {', '.join(missing)}")
     return "\n".join(lines)
 

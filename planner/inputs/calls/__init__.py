@@ -14,14 +14,14 @@ from planner.inputs.calls.log_table import LogTable, read_log_table
 from planner.inputs.calls.merging import Groups, group_rows, label_codes, share_received
 from planner.inputs.calls.messages import ledger_notes, nothing_left
 from planner.inputs.calls.names import STAGE_NAMES
-from planner.inputs.calls.ordering import put_in_order
+from planner.inputs.calls.ordering import blank_late_times, put_in_order
 from planner.inputs.calls.placeholders import without_placeholders
 from planner.inputs.calls.purposes import find_no_demand, find_other_work
 from planner.inputs.calls.selection import cancelled_unsent, kept_rows
 from planner.inputs.calls.services import find_mixture
 from planner.inputs.calls.spare_positions import fill_from_spares
 from planner.inputs.calls.stamping import stamped_at_once
-from planner.inputs.calls.timeline import Timeline, read_timeline, stand_in_for_received
+from planner.inputs.calls.timeline import Timeline, add_stages_from_steps, read_timeline, stand_in_for_received
 from planner.inputs.calls.transports import find_transports
 from planner.inputs.positions import read_positions
 from planner.model.records import CallLog, Calls, Note
@@ -40,7 +40,7 @@ def read_calls(
     addresses to (n, 2) longitudes and latitudes, NaN where unsure. `other_columns` are returned in
     `Calls.other` if the log has them.
     """
-    log = read_log_table(config.calls, other_columns)
+    log = read_log_table(config.calls, other_columns, standard_minutes=config.standard.minutes)
     return clean_calls(log, config, roads_lonlat=roads_lonlat, geocode=geocode)
 
 
@@ -54,6 +54,7 @@ def clean_calls(
     table, id_notes = without_placeholders(log.table, timeline.stages["received"])
     stages, ids = timeline.stages, label_codes(table, "id")
     share_received(ids, stages["received"], timeline.local)
+    add_stages_from_steps(timeline)
     stood_in = stand_in_for_received(timeline)
     untimed = np.isnan(stages["received"])
     ledger.set_aside_where("no_time", untimed & ~timeline.bad_received)
@@ -62,6 +63,7 @@ def clean_calls(
     if not ledger.in_use.any():
         raise nothing_left(ledger, located=False)
     disordered = put_in_order(stages)
+    too_late = blank_late_times(stages)
 
     positions = read_positions(table, log.positions, crs=settings.crs, section="[calls]", roads_lonlat=roads_lonlat)
     positions = fill_from_spares(table, positions, log.spares, roads_lonlat)
@@ -69,6 +71,7 @@ def clean_calls(
     ledger.set_aside("duplicate", groups.duplicates)
     ledger.flag("time_unreadable", np.flatnonzero(timeline.unreadable & ledger.in_use))
     ledger.flag("time_out_of_order", np.flatnonzero(disordered & ledger.in_use))
+    ledger.flag("time_too_late", np.flatnonzero(too_late & ledger.in_use))
     ledger.flag("time_repaired", np.flatnonzero(timeline.repaired & ledger.in_use))
     unmeasured = _unmeasured(log, timeline, groups, stood_in, ledger)
     transported, transport_notes = find_transports(table, stages, log.columns, ledger.in_use)
@@ -103,7 +106,7 @@ def clean_calls(
     ]
     unused = set(STAGE_NAMES) - set(stages)
     columns = {role: header for role, header in log.settings.items() if role not in unused}
-    return CallLog(calls, counts, columns, tuple(notes), *ledger.flagged())
+    return CallLog(calls, counts, columns, tuple(notes), *ledger.flagged(), log.choices)
 
 
 def _select(log: LogTable, settings: CallSettings, ledger: Ledger) -> list[Note]:
@@ -134,9 +137,16 @@ def _assumptions(columns: dict[str, str], groups: Groups, calls: Calls, prioriti
     if columns["received"] == columns.get("dispatched"):
         text = "The log has no time at which calls were received, so the time of dispatch stands in for it."
         notes.append(Note("warning", text))
-    if "id" not in columns:
+    if "id" not in columns and not groups.joined_by_nearness:
         text = "The log has no call id, so only rows with the same time and place can be one call."
         notes.append(Note("assumed", text))
+    if groups.joined_by_nearness:
+        text = (
+            f"{groups.joined_by_nearness:,} rows without an id follow another at the same place within 10 minutes, far "
+            "more than chance would give. They count as further units of that call. If the log has a call number, "
+            "name it under [calls.columns], as id."
+        )
+        notes.append(Note("warning", text))
     if groups.reused_ids:
         text = f"{groups.reused_ids:,} calls reuse an id, hours later or elsewhere, and count on their own."
         notes.append(Note("assumed", text))

@@ -9,7 +9,7 @@ from planner.inputs.calls.merging import Groups
 from planner.inputs.calls.timeline import Timeline
 from planner.inputs.tables.table import Table, matches, texts
 from planner.inputs.times.zones import as_times
-from planner.inputs.values import as_labels, parse_labels
+from planner.inputs.values import as_labels, is_blank, parse_labels
 from planner.model.records import Calls
 
 
@@ -39,7 +39,8 @@ def assemble(
     # A further row is a further ambulance, unless the log has dispatch times and shows none for it.
     sent = np.fmin(np.fmin(dispatched, en_route), on_scene)
     extra = np.delete(np.arange(len(groups.rows)), groups.starts)
-    extra = extra[np.isfinite(sent[groups.rows[extra]]) | ("dispatched" not in stages)]
+    was_sent = np.isfinite(sent) if "dispatched" in stages else ~_is_heading(table, stages)
+    extra = extra[was_sent[groups.rows[extra]]]
     extra_rows, extra_call = groups.rows[extra], groups.call[extra]
     start = sent if "dispatched" in stages else stages["received"]
 
@@ -83,3 +84,11 @@ def assemble(
         whole_minutes=timeline.whole_minutes,
         other={role.removeprefix("other "): label(role) for role in table.cells if role.startswith("other ")},
     )
+
+
+def _is_heading(table: Table, stages: Mapping[str, Floats]) -> Bools:
+    """A report may give the call a row of its own, which names no unit and has no later time."""
+    signs = [np.isfinite(times) for role, times in stages.items() if role != "received"]
+    if "unit" in table.cells:
+        signs.append(~is_blank(table.cells["unit"]))
+    return ~np.logical_or.reduce(signs) if signs else np.zeros(len(table), bool)

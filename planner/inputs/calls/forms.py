@@ -1,23 +1,25 @@
 """What a column holds, by the form of its values."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
-import pandas as pd
 
 from planner.inputs.columns import words
-from planner.inputs.tables.table import Cells, Table, distinct, matches, texts
+from planner.inputs.tables.table import Cells, distinct, matches
 from planner.inputs.times.stamps import scan
-from planner.inputs.values import as_labels, filled_sample
+from planner.inputs.values import filled_sample, is_blank, parse_yes_no
 
 DETERMINANT = r"^0?[0-4]?\d[ .-]?[A-EOΩ][ .-]?\d\d?(-?[A-Z])?([ :(-]|$)"
-IDENTIFIER = r"^[A-Z]{0,8}[-_ /#]?\d[\w/-]{2,38}$|^\{?[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}\}?$"
+IDENTIFIER = re.compile(r"(?:[^\W\d]|[/#{-]){0,12} ?\d[\w/#}-]{0,38}|[^\W\d]+[\d.]+|\d+(\.\d+){2,}")
+DATE = r"^\d+[/.-]\d\d?[/.-]\d+$"
 PERSONAL = (
     r"patient| pt |phone| tel |caller|mrn|ssn|nhs|medical record|addr|street|location|zip|post ?code"
     r"|narrat|note|comment|remark"
 )
 PLACE = r" (lat|lon|lng|x|y)\b|itude|easting|northing|coord"
 LEAST_ROWS = 5
+MOST_PRIORITIES = 30
 
 
 def holds_dates(cells: Cells) -> bool:
@@ -55,22 +57,31 @@ def may_be_ids(header: str, cells: Cells) -> bool:
     sample = filled_sample(cells)
     if len(sample) < max(LEAST_ROWS, 0.9 * min(len(cells), 300)) or re.search(f"{PERSONAL}|{PLACE}", words(header)):
         return False
-    if matches(sample, IDENTIFIER).mean() < 0.9 or matches(sample, r"^\d+[/-]\d\d?[/-]\d+$").mean() > 0.5:
+    numbered = np.mean([bool(IDENTIFIER.fullmatch(value)) for value in sample.to_pylist()])
+    if numbered < 0.9 or matches(sample, DATE).mean() > 0.5:
         return False
     return 5 * len(distinct(sample)[0]) > len(sample)
 
 
-def identifies_calls(table: Table, header: str, facts: list[str]) -> bool:
-    """Whether each value goes with one time and place, and each of those with one value.
+def has_values(cells: Cells) -> bool:
+    return not (is_blank(cells[:100]).all() and is_blank(cells).all())
 
-    A number for each row would keep a call's units apart.
-    """
-    first = slice(0, 20_000)
-    ids = pd.factorize(texts(as_labels(table.cells[header][first])))[0]
-    frame = pd.DataFrame({fact: texts(table.cells[fact][first]) for fact in facts})
-    call = frame.groupby(list(frame), sort=False).ngroup().to_numpy()
-    pairs = len(np.unique(ids * len(ids) + call))
-    return bool(min(ids.max(), call.max()) + 1 >= 0.95 * pairs)
+
+def is_label(role: str, header: str, cells: Cells) -> bool:
+    """Words can mislead, as in "Number of Call Takers" or "Priority Changed At", so the values must agree."""
+    sample = filled_sample(cells)
+    if not len(sample) or np.isfinite(parse_yes_no(sample)).all() or matches(sample, r"\d:\d\d").mean() > 0.5:
+        return False
+    different = len(distinct(sample)[0])
+    if role == "id":
+        return 5 * different > len(sample) and " number of " not in words(header)
+    return role != "priority" or different <= MOST_PRIORITIES
+
+
+def place_roles(columns: Collection[str]) -> list[str]:
+    """Those that say where a call is."""
+    positions = [role for role in ("lon", "lat", "location") if role in columns]
+    return positions or [role for role in ("address",) if role in columns]
 
 
 def is_category(header: str, cells: Cells) -> bool:

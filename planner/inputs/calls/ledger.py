@@ -20,6 +20,7 @@ UNLOCATED = (
 REMARKS = (
     "time_unreadable",
     "time_out_of_order",
+    "time_too_late",
     "time_repaired",
     "received_from_dispatch",
     "stamped_at_once",

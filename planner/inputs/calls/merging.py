@@ -17,6 +17,8 @@ SAME_CALL_SECONDS = 6 * 3600
 SAME_CALL_KM = 2
 DOUBTED_SECONDS = 600
 DOUBTED_KM = 0.05
+SAME_SCENE_SECONDS = 600  # a further vehicle is mostly sent within this time
+YEARS_APART = 1e10  # seconds; keeps the places apart on one axis
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class Groups:
     starts: Ints  # where each call begins among them
     duplicates: Ints
     reused_ids: int
+    joined_by_nearness: int  # rows without an id that follow another at its place within minutes
 
     @property
     def leading(self) -> Ints:
@@ -69,9 +72,7 @@ def share_received(ids: Ints, *columns: Floats) -> None:
 
 def group_rows(table: Table, rows: Ints, ids: Ints, stages: Mapping[str, Floats], positions: Positions) -> Groups:
     received, units = stages["received"], label_codes(table, "unit")
-    key = ids.copy()
-    nameless = rows[ids[rows] < 0]
-    key[nameless] = ids.max() + 1 + _without_ids(table, nameless, units, stages, positions)
+    key, joined_by_nearness = _call_keys(table, rows, ids, units, stages, positions)
 
     rows = rows[np.lexsort((received[rows], key[rows]))]
     same, gap = np.diff(key[rows]) == 0, np.diff(received[rows])
@@ -91,23 +92,71 @@ def group_rows(table: Table, rows: Ints, ids: Ints, stages: Mapping[str, Floats]
     repeated = _repeated(rows, call, units, stages)
     kept = call[~repeated]
     starts = np.flatnonzero(np.diff(kept, prepend=-1))
-    return Groups(rows[~repeated], kept, starts, rows[repeated], int(reused.sum()))
+    return Groups(rows[~repeated], kept, starts, rows[repeated], int(reused.sum()), joined_by_nearness)
 
 
-def _without_ids(table: Table, rows: Ints, units: Ints, stages: Mapping[str, Floats], positions: Positions) -> Ints:
-    """Rows without an id are one call if they share time and place, and more than chance would give them."""
-    if not len(rows):
-        return rows
-    address = label_codes(table, "address")[rows]
-    later = [times[rows] for role, times in stages.items() if role != "received"]
-    has_unit = units[rows] >= 0
-    placed = np.isfinite(positions.lon[rows]) | (address >= 0)
-    telling = np.logical_or.reduce([has_unit, stages["received"][rows] % 60 > 0, *map(np.isfinite, later)])
-    facts = [stages["received"][rows], positions.lon[rows], positions.lat[rows], address]
-    facts += [np.where(has_unit, np.nan, times) for times in later]
-    facts.append(np.where(telling & placed, -1, rows))
-    frame = pd.DataFrame(dict(enumerate(facts)))
-    return frame.groupby(list(frame), dropna=False, sort=False).ngroup().to_numpy()
+def _call_keys(
+    table: Table, rows: Ints, ids: Ints, units: Ints, stages: Mapping[str, Floats], positions: Positions
+) -> tuple[Ints, int]:
+    """A number for each row's call, and how many rows were joined for being minutes apart."""
+    key, nameless = ids.copy(), rows[ids[rows] < 0]
+    if not len(nameless):
+        return key, 0
+    place = _places(table, positions)
+    received = stages["received"]
+    # Some reports leave the id blank on a call's further rows.
+    moment = pd.DataFrame({"time": received[rows], "place": place[rows], "id": ids[rows]})
+    shared_id = moment.groupby(["time", "place"])["id"].transform("max").to_numpy()
+    key[rows] = np.where((ids[rows] < 0) & (place[rows] >= 0), shared_id, ids[rows])
+
+    nameless = rows[key[rows] < 0]
+    nameless = nameless[np.lexsort((received[nameless], place[nameless]))]
+    before, after = nameless[:-1], nameless[1:]
+    same_place = (place[before] == place[after]) & (place[after] >= 0)
+    gap = received[after] - received[before]
+    # In whole minutes, two callers may share a time and place; their rows then need some other sign of being one call.
+    to_the_second = bool((received[rows] % 60 > 0).any())
+    telling = (units[after] >= 0) | _same_later_times(stages, before, after) | to_the_second
+    joined = same_place & (gap == 0) & telling
+    near = np.zeros(len(joined), bool)
+    if bunch_beyond_chance(place[nameless], received[nameless], int(joined.sum())):
+        near = same_place & (gap <= SAME_SCENE_SECONDS) & ~joined
+    key[nameless] = ids.max() + np.cumsum(np.r_[True, ~(joined | near)])[: len(nameless)]
+    return key, int(near.sum())
+
+
+def _places(table: Table, positions: Positions) -> Ints:
+    """A number for each position and address; -1 where a row has neither."""
+    address = label_codes(table, "address")
+    frame = pd.DataFrame({"lon": positions.lon, "lat": positions.lat, "address": address})
+    place = frame.groupby(list(frame), dropna=False, sort=False).ngroup().to_numpy()
+    return np.where(np.isfinite(positions.lon) | (address >= 0), place, -1)
+
+
+def _same_later_times(stages: Mapping[str, Floats], first: Ints, second: Ints) -> Bools:
+    some, all_alike = np.zeros(len(first), bool), np.ones(len(first), bool)
+    for role, times in stages.items():
+        if role != "received":
+            some |= np.isfinite(times[first])
+            all_alike &= (times[first] == times[second]) | (np.isnan(times[first]) & np.isnan(times[second]))
+    return some & all_alike
+
+
+def bunch_beyond_chance(place: Ints, received: Floats, explained: int = 0) -> bool:
+    """Whether far more rows follow another at its place within minutes than in as long a while an hour later.
+
+    The log then has a record for each vehicle. `explained` rows are known to be such already.
+    """
+    moments = np.sort((place * YEARS_APART + received)[(place >= 0) & np.isfinite(received)])
+
+    def pairs(least: float, most: float) -> int:
+        later = np.searchsorted(moments, moments + most, "right") - np.searchsorted(moments, moments + least, "right")
+        return int(later.sum())
+
+    close = int((np.diff(moments) <= SAME_SCENE_SECONDS).sum()) - explained
+    by_chance = pairs(3600, 3600 + 6 * SAME_SCENE_SECONDS) / 6
+    # A call has a few vehicles; a long run of rows at one place is a run of calls.
+    return max(3, 0.05 * len(place), 5 * by_chance) <= close <= 0.8 * len(place)
 
 
 def _repeated(rows: Ints, call: Ints, units: Ints, stages: Mapping[str, Floats]) -> Bools:

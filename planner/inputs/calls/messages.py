@@ -22,6 +22,7 @@ CALLS = {
 TIMES = {
     "time_unreadable": "a time that cannot be read is left blank",
     "time_out_of_order": "a time that is out of order is left blank",
+    "time_too_late": "a dispatch or an arrival is too long after the call to be true, and is left blank",
     "time_repaired": "a time after midnight had kept the call's date, and is moved to the next day",
     "received_from_dispatch": "the time received is missing, so a later one stands in and no response is measured",
     "stamped_at_once": "times that were stamped all at once measure no response, and are left blank",

@@ -64,10 +64,11 @@ DATE_NAMES = (
     "(incident|inc|event|alarm|alm|service)?date(of(incident|service))?",
     "day",
 )
+# The other names of an id are as often a row's.
+SURE_ID_NAMES = (f"(ems|cad)?call{NUMBER}", f"eresponse03|(master|cad|ems)?(incident|inc|inci|event|cfs){NUMBER}")
 LABEL_NAMES = {
     "id": (
-        f"(ems|cad)?call{NUMBER}",
-        f"eresponse03|(master|cad|ems)?(incident|inc|inci|event|cfs){NUMBER}",
+        *SURE_ID_NAMES,
         f"(cad|run|case|job|alarm|dispatch){NUMBER}",
         "id|incident|call|event|number",
         f"(response|report){NUMBER}",
@@ -91,7 +92,8 @@ LABEL_NAMES = {
         "(mpds|ampds|emd|proqa)?determinant(code)?|(mpds|ampds|emd|proqa)(code|cardnumber)?|edispatch03",
         "(dispatch|call|problem|nature|event|type|incident)?code",
         "problem|nature(ofcall)?|(chief)?complaint|edispatch01|dispatchreason|complaintreportedbydispatch",
-        "(initial)?(call|incident|event)type",
+        "(initial)?(call|incident|event)type(id|code)?",
+        "(initial)?(call|incident|event)type(desc(ription)?|name|text)",
     ),
     "address": (
         "(incident|scene|call|event|full|block|street)?(street)?(address|addr)(1|line1|x)?|escene15",

@@ -5,15 +5,32 @@ from itertools import combinations
 import numpy as np
 
 from planner.arrays import Bools, Floats
+from planner.inputs.times.stamps import DAY
 
 WITNESSES = ("left_scene", "at_hospital")  # only help to tell which other time is out of order
 LONG_SECONDS = 4 * 3600
+TIMES_SLOW = 24  # a slip is so many times as long as the slowest quarter of the responses
 
 
 def cannot_be_a_stage(elapsed: Floats) -> bool:
     """Whatever its name, such a column holds durations or some other event."""
     elapsed = elapsed[np.isfinite(elapsed)]
     return len(elapsed) >= 5 and bool(((elapsed < 0) | (elapsed > 2 * LONG_SECONDS)).mean() > 0.5)
+
+
+def blank_late_times(stages: dict[str, Floats]) -> Bools:
+    """Blank what is too late to be part of a response, and say which rows lost a time.
+
+    Some services do keep calls waiting for hours, so the limit follows the log's own slow responses.
+    """
+    late = np.zeros(len(stages["received"]), bool)
+    for role in (role for role in ("dispatched", "en_route", "on_scene") if role in stages):
+        elapsed = stages[role] - stages["received"]
+        slow = np.nanquantile(elapsed, 0.75, method="lower") if np.isfinite(elapsed).any() else 0
+        slips = elapsed > np.clip(TIMES_SLOW * slow, 2 * LONG_SECONDS, DAY)
+        stages[role][slips] = np.nan
+        late |= slips
+    return late
 
 
 def put_in_order(stages: dict[str, Floats]) -> Bools:

@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.arrays import Bools, Floats
 from planner.config.tables import CallSettings
+from planner.inputs.calls.durations import STEPS, add_steps
 from planner.inputs.calls.names import STAGE_NAMES
 from planner.inputs.calls.ordering import LONG_SECONDS, WITNESSES, cannot_be_a_stage
 from planner.inputs.calls.rhythm import clock_notes
@@ -16,6 +17,7 @@ from planner.inputs.tables.table import Table
 from planner.inputs.times.order import decide_day_first
 from planner.inputs.times.stamps import DAY, Stamps, scan
 from planner.inputs.times.zones import to_utc, utc_offset
+from planner.inputs.values import is_blank, parse_numbers
 from planner.model.records import Note
 
 
@@ -30,6 +32,7 @@ class Timeline:
     repaired: Bools  # a later time was moved past midnight
     stand_in: Floats  # the first of dispatch and en route, in true time
     stand_in_local: Floats
+    steps: dict[str, Floats]  # in seconds, those that the log gives as durations
     whole_minutes: bool
     notes: tuple[Note, ...]
 
@@ -53,9 +56,11 @@ def read_timeline(table: Table, columns: Mapping[str, str], settings: CallSettin
         )
         notes.append(Note("warning", text))
         del stages[role]
+    steps = {role: parse_numbers(table.cells[role]) for role in STEPS if role in columns}
     later = [unread[role] for role in stages if role not in ("received", *WITNESSES)]
+    later += [np.isnan(seconds) & ~is_blank(table.cells[role]) for role, seconds in steps.items()]
     unreadable = np.logical_or.reduce([np.zeros(len(table), bool), *later])
-    whole_minutes = not any((written[role] % 60 > 0).any() for role in stages)
+    whole_minutes = not any((seconds % 60 > 0).any() for seconds in (*(written[r] for r in stages), *steps.values()))
     stand_in, stand_in_local = np.full((2, len(table)), np.nan)
     for role in (role for role in ("dispatched", "en_route") if role in stages):
         rows = np.isnan(local) & np.isnan(stand_in)
@@ -64,8 +69,25 @@ def read_timeline(table: Table, columns: Mapping[str, str], settings: CallSettin
             _local(written[role][rows], offsets[role][rows], timezone),
         )
     return Timeline(
-        local, stages, unread["received"], unreadable, repaired, stand_in, stand_in_local, whole_minutes, tuple(notes)
+        local=local,
+        stages=stages,
+        bad_received=unread["received"],
+        unreadable=unreadable,
+        repaired=repaired,
+        stand_in=stand_in,
+        stand_in_local=stand_in_local,
+        steps=steps,
+        whole_minutes=whole_minutes,
+        notes=tuple(notes),
     )
+
+
+def add_stages_from_steps(timeline: Timeline) -> None:
+    stages = timeline.stages
+    add_steps(stages, timeline.steps)
+    for role in STAGE_NAMES:  # back into the order of a call
+        if role in stages:
+            stages[role] = stages.pop(role)
 
 
 def stand_in_for_received(timeline: Timeline) -> Bools:

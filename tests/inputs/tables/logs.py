@@ -88,6 +88,10 @@ def said(log, kind="warning"):
     return " ".join(note.text for note in log.notes if note.kind == kind)
 
 
+def choice(log, key):
+    return next(choice for choice in log.choices if choice.key == key)
+
+
 def many_rows(count=60):
     """A log long enough for its values to show what they are; its steps vary as real ones do."""
     random, rows = np.random.default_rng(0), []
@@ -103,3 +107,18 @@ def many_rows(count=60):
 
 def renamed(rows, **headers):
     return [{headers.get(key, key): value for key, value in row.items()} for row in rows]
+
+
+DURATION_FORMS = {
+    "seconds": str,
+    "minutes": lambda seconds: f"{seconds / 60:.3f}",
+    "minutes with a comma": lambda seconds: f"{seconds / 60:.2f}".replace(".", ","),
+    "milliseconds": lambda seconds: f"{seconds}000",
+    "a spreadsheet's days": lambda seconds: f"{seconds / 86400:.9f}",
+    "mm:ss": lambda seconds: f"{seconds // 60:02}:{seconds % 60:02}",
+    "mm:ss taken for hours": lambda seconds: f"{seconds // 60:02}:{seconds % 60:02}:00",
+    "h:mm:ss": lambda seconds: str(timedelta(seconds=seconds)),
+    "pandas": lambda seconds: f"0 days 0{timedelta(seconds=seconds)}",
+    "words": lambda seconds: f"{seconds // 60} min {seconds % 60} s",
+    "ISO 8601": lambda seconds: f"PT{seconds // 60}M{seconds % 60}S",
+}

@@ -27,7 +27,7 @@ def test_stages_by_their_words_or_their_order(load, many, headers):
 def test_times_of_day_by_their_order_across_midnight(load, many, form):
     rows = with_times(form, [row | {"Datum": f"{row['received']:%d.%m.%Y}"} for row in many])
     assert_same(log := load(renamed(rows, **dict(zip(STAGES, "EDCBA", strict=True)))), load(many))
-    assert "order of the times in each row: received = 'E', cleared = 'A'" in said(log, "assumed")
+    assert "order of the times in each row: received = 'E', dispatched = 'D', en_route = 'C'" in said(log, "assumed")
 
 
 def test_times_that_cannot_be_told_apart_are_asked_about(load, many):
