@@ -27,6 +27,7 @@ RESTING_ON = {
     "priority": (0.02, "The order of waiting calls, and requirements by priority, rest on it."),
     "station": (0.02, "The fitted travel times take it for the start of each drive."),
 }
+NEAR_MINUTES = 5
 SOME_MINUTES = 0.1  # times that differ by less give the same figures
 
 
@@ -72,7 +73,7 @@ def _add_rival_times(picks: Picks) -> None:
         nearest = min(apart, key=lambda role: np.nan_to_num(apart[role], nan=np.inf))
         if (worded := stage_of(header)) in stages:
             picks.pass_over(str(worded), header, "The words in its header fit too.")
-        elif worded is None:
+        elif worded is None and apart[nearest] <= NEAR_MINUTES:
             picks.pass_over(nearest, header, "It is the nearest in time.")
         elif clocks.precedes(header, received):
             picks.pass_over("received", header, "It is earlier, but its header names some other event.")

@@ -21,6 +21,7 @@ from planner.inputs.values import filled_sample
 
 *CALL_NAMES, BARE_TIME = STAGE_NAMES["received"]
 LONGEST_LEAD_MINUTES = 15  # a time that is usually earlier still may be the onset, or a booking
+BEFORE_ARRIVAL = ("dispatched", "en_route")
 MOSTLY = 0.5
 NEARLY_ALL = 0.95
 
@@ -191,15 +192,18 @@ def _by_order(picks: Picks) -> None:
     order = guess_stages(picks.clocks, _known(picks), free, _open(picks))
     for role, header in order.columns.items():
         _take_first(picks, role, [header], BY_ORDER)
-    shown = ", ".join(f"{header!r} ({minutes:.1f})" for header, minutes in order.unsure.items())
-    question = (
-        f"Which of these columns is {' or '.join(order.open_roles)}? In order, with their usual minutes after the "
-        f'call: {shown}. Name each under {SECTION}, or write "" where the log has none.'
-    )
-    for role, headers in order.open_roles.items():
-        picks.questions[role] = question
-        for header in headers:
-            picks.pass_over(role, header, "It fits the order of the times, and so do others.")
+    # A known arrival parts the question in two.
+    early = [role for role in order.open_roles if role in BEFORE_ARRIVAL or "on_scene" not in picks.columns]
+    for roles in (early, [role for role in order.open_roles if role not in early]):
+        headers = [header for header in order.unsure if any(header in order.open_roles[role] for role in roles)]
+        shown = ", ".join(f"{header!r} ({order.unsure[header]:.1f})" for header in headers)
+        for role in roles:
+            picks.questions[role] = (
+                f"Which of these columns is {' or '.join(roles)}? In order, with their usual minutes after the "
+                f'call: {shown}. Name each under {SECTION}, or write "" where the log has none.'
+            )
+            for header in order.open_roles[role]:
+                picks.pass_over(role, header, "It fits the order of the times, and so do others.")
 
 
 def _last_resorts(picks: Picks) -> None:
