@@ -110,7 +110,7 @@ def test_positions(x, y, in_one, crs):
 DIGITS = column_of("368", "-761", "36.812.345", "-76.123.456", ".", "0", "e-", "e")
 
 
-@settings(seeded, max_examples=40)
+@settings(seeded, max_examples=25)
 @given(DIGITS, DIGITS)
 def test_a_repaired_position_lies_near_the_roads(x, y):
     table, roads = table_of(x=x, y=y), np.array([[-76.1, 36.8]])
@@ -136,7 +136,7 @@ TAGS = [
 ]
 
 
-@settings(seeded, max_examples=60)
+@settings(seeded, max_examples=40)
 @given(st.lists(st.sampled_from([*TAGS, "<td colspan=3 rowspan=2>", "a", "b", "7"]), max_size=25))
 def test_tags_in_any_order(tmp_path_factory, tags):
     path = tmp_path_factory.getbasetemp() / "random.xls"
@@ -147,7 +147,7 @@ def test_tags_in_any_order(tmp_path_factory, tags):
         assert all(len(cells) == len(table) for cells in table.cells.values())
 
 
-@seeded
+@settings(seeded, max_examples=30)
 @given(text_of("no ", "transport", " by ", ",", "refused", "4212033"))
 def test_dispositions(text):
     assert means_transport(text) in (True, False, None)

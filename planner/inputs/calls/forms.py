@@ -30,9 +30,9 @@ def holds_dates(cells: Cells) -> bool:
 def holds_clocks(header: str, cells: Cells) -> bool:
     """Times of day, with or without dates, that could hardly be anything else."""
     sample = filled_sample(cells)
-    if not len(sample) or matches(sample, r"^\W*[a-z]{0,9}\W*\d").mean() < 0.5:
+    if not len(sample) or matches(sample, r"^\PN{0,16}\pN").mean() < 0.5:
         return False
-    stamps, colons = scan(sample), matches(sample, r"\d[:h]\d\d|\d\.\d\d\.\d\d$").mean() > 0.5
+    stamps, colons = scan(sample), matches(sample, r"\pN[:h]\pN\pN|\pN[時时시] ?\pN|\d\.\d\d\.\d\d$").mean() > 0.5
     # A grid reference may look like a serial, and degrees and minutes like a time.
     if re.search(PLACE, words(header)) and not (colons and (stamps.has_dates or len(header) == 1)):
         return False

@@ -20,6 +20,7 @@ from planner.inputs.calls import read_calls
 from planner.inputs.config_file import read_config, validate
 from planner.inputs.deployment import read_deployment
 from planner.inputs.posts import read_posts
+from planner.inputs.tables import read_table
 from tests.inputs.tables.logs import ROADS, clean_rows, posts_in, read, with_times, write_csv
 from tests.inputs.tables.markup import archived, as_grid, html_of, spreadsheet_of
 
@@ -117,9 +118,7 @@ def test_damaged_cells_in_a_log(folder, changes, form, timezone, roads):
         assert not (abs(calls.lat) > 90).any()
 
 
-@pytest.mark.parametrize(
-    "ending", ["csv", "txt", "gz", "zip", "xlsx", "parquet", "json", "geojson", "gpkg", "html", "mht", "xls", "xml"]
-)
+@pytest.mark.parametrize("ending", ["csv", "txt", "gz", "zip", "xlsx", "parquet", "json", "geojson", "gpkg"])
 @settings(quick, max_examples=25)
 @given(changes=splices)
 def test_damaged_bytes_in_a_log(folder, ending, changes):
@@ -127,6 +126,17 @@ def test_damaged_bytes_in_a_log(folder, ending, changes):
     path.write_bytes(spliced((folder / f"calls.{ending}").read_bytes(), changes))
     with suppress(InputError):
         assert read(path).counts["located"] > 0
+
+
+@pytest.mark.parametrize("ending", ["html", "mht", "xls", "xml"])
+@settings(quick, max_examples=20)
+@given(changes=splices)
+def test_damaged_markup(folder, ending, changes):
+    path = folder / f"x.{ending}"
+    path.write_bytes(spliced((folder / f"calls.{ending}").read_bytes(), changes))
+    with suppress(InputError):
+        table = read_table(path)
+        assert all(len(cells) == len(table) for cells in table.cells.values())
 
 
 @quick

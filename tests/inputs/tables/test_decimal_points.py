@@ -82,8 +82,10 @@ def test_without_roads_both_causes_are_named(load, many):
     assert "10 of the calls' rows have numbers too large for degrees, and are not located yet" in said(log)
 
 
-@pytest.mark.parametrize("write", [str, lost, grouped])
-@pytest.mark.parametrize("headers", [("Geogr. Länge", "Geogr. Breite"), ("事故經度", "事故緯度"), ("F7", "F8")])
+@pytest.mark.parametrize(
+    ("headers", "write"),
+    [(("Geogr. Länge", "Geogr. Breite"), grouped), (("事故經度", "事故緯度"), str), (("F7", "F8"), lost)],
+)
 def test_the_columns_are_found_under_any_header(load, many, headers, write):
     rows = rewritten(many, lambda x, y: write(x), lambda x, y: write(y))
     assert_placed(load(renamed(rows, lon=headers[0], lat=headers[1])), many)

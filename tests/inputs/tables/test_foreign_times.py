@@ -4,10 +4,11 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
+from planner.inputs.tables import read_table
 from planner.inputs.tables.table import make_table, tidy
 from planner.inputs.times import read_times
 from planner.inputs.times.stamps import scan
-from tests.inputs.tables.logs import assert_same, read, with_times, without, write_csv
+from tests.inputs.tables.logs import assert_same, renamed, with_times, write_csv
 
 WRITTEN = {
     "2024-03-13T15:05:07": [
@@ -72,10 +73,14 @@ def test_what_is_not_understood_is_not_read():
         (("ص", "م"), "%d/%m/%Y %I:%M:%S {}", "cp1256"),
     ],
 )
-def test_a_log_in_a_code_page_that_only_its_markers_show(path, rows, load, halves, form, encoding):
-    rows = without(rows, "station")
-    expected = load(rows)
+def test_a_code_page_that_only_the_markers_show(path, rows, halves, form, encoding):
+    times = [{"id": row["id"], "time": row["received"]} for row in rows]
     write_csv(
-        path, with_times(lambda time: time.strftime(form).format(halves[time.hour >= 12]), rows), encoding=encoding
+        path, with_times(lambda time: time.strftime(form).format(halves[time.hour >= 12]), times), encoding=encoding
     )
-    assert_same(read(path), expected)
+    assert read_times(read_table(path), "time").tolist() == [row["received"] for row in rows]
+
+
+def test_such_times_are_found_under_an_unknown_header(load, rows, clean):
+    rows = with_times(lambda time: time.strftime("miércoles, %d/%m/%Y %H:%M:%S"), rows)
+    assert_same(load(renamed(rows, received="F1")), clean)

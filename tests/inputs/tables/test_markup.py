@@ -6,7 +6,7 @@ import pytest
 
 from planner.errors import InputError
 from planner.inputs.tables import read_table
-from tests.inputs.tables.logs import assert_same, read, said
+from tests.inputs.tables.logs import read, said
 from tests.inputs.tables.markup import archived, as_grid, html_of, spreadsheet_of, table_of
 
 
@@ -38,9 +38,13 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_the_content_decides(load, rows, clean, form):
-    assert_same(log := load(FORMS[form](rows)), clean)
-    assert said(log) == ""
+def test_the_content_decides(path, rows, form):
+    path.write_text(FORMS[form](rows), "utf-8")
+    table = read_table(path, wanted=rows[0].__contains__)
+    assert {header: table.text(header).tolist() for header in table.cells} == {
+        header: [str(row[header]) for row in rows] for header in rows[0]
+    }
+    assert not [note for note in table.notes if note.kind == "warning"]
 
 
 @pytest.mark.parametrize(
