@@ -97,6 +97,7 @@ class CallSettings(Section):
     keep: Listing = Field(default_factory=dict)
     not_emergency: Listing | None = None  # by default these two are recognised
     no_demand: Listing | None = None
+    transported: Listing | None = None  # by default the disposition's words tell
 
 
 class PlaceColumns(Section):

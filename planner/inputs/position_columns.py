@@ -93,7 +93,17 @@ def position_columns(
         for columns in position_sources(table) or _by_values(table)
         if not any(given.get(role) == "" or re.search(elsewhere, words(header)) for role, header in columns.items())
     ]
-    return others[0] if others else {}
+    if not others:
+        return {}
+    # A log may give each row its station's position too, and calls come from far more places.
+    in_degrees = [columns for columns in others if "lon" in columns and _holds_degrees(table.cells[columns["lon"]])]
+    richest = max(in_degrees, key=lambda columns: _places(table, columns), default=others[0])
+    is_richer = others[0] in in_degrees and _places(table, richest) >= 2 * _places(table, others[0])
+    return richest if is_richer else others[0]
+
+
+def _places(table: Table, columns: Mapping[str, str]) -> int:
+    return len(np.unique(_numbers(table.cells[columns["lon"]])))
 
 
 def position_choices(

@@ -21,6 +21,7 @@ from planner.inputs.calls.services import Mixture, find_mixture, toml_value
 from planner.inputs.hospitals import HOSPITAL, read_hospitals
 from planner.inputs.lifespans import LIFE_NAMES
 from planner.inputs.places import read_place_table
+from planner.inputs.positions import UnsettledPositions
 from planner.inputs.posts import POST, read_posts
 from planner.inputs.tables import read_table
 from planner.inputs.values import parse_labels
@@ -104,6 +105,8 @@ def draft_config(
 def _mendable(notes: list[Note]) -> Iterator[None]:
     try:
         yield
+    except UnsettledPositions as doubt:  # the roads may settle it, with no help
+        notes.append(Note("warning", str(doubt)))
     except InputError as error:
         if not re.search(r"\[(calls|posts|hospitals)[.\]]|Set sheet", error.remedy):
             raise

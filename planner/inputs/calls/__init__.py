@@ -74,7 +74,7 @@ def clean_calls(
     ledger.flag("time_too_late", np.flatnonzero(too_late & ledger.in_use))
     ledger.flag("time_repaired", np.flatnonzero(timeline.repaired & ledger.in_use))
     unmeasured = _unmeasured(log, timeline, groups, stood_in, ledger)
-    transported, transport_notes = find_transports(table, stages, log.columns, ledger.in_use)
+    transported, transport_notes = find_transports(table, stages, log.columns, ledger.in_use, settings.transported)
     ledger.set_aside("merged", np.delete(groups.rows, groups.starts))
     opens = np.zeros(len(table), bool)
     opens[groups.earliest(stages["received"])] = True

@@ -88,7 +88,7 @@ def read_log_table(
 
 def _listed(settings: CallSettings) -> dict[str, str]:
     """The headers whose values the configuration lists, and the section that does."""
-    keys = ("keep", "not_emergency", "no_demand")
+    keys = ("keep", "not_emergency", "no_demand", "transported")
     return {name: f"[calls.{key}]" for key in keys for name in getattr(settings, key) or ()}
 
 

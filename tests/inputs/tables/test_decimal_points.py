@@ -5,6 +5,7 @@ import pytest
 
 from planner.errors import InputError
 from planner.inputs.position_columns import position_choices
+from planner.inputs.starter import draft_config
 from planner.inputs.tables import read_table
 from tests.inputs.tables.logs import ROADS, posts_in, renamed, said, write_csv
 
@@ -100,3 +101,11 @@ def test_a_choice_has_its_evidence_and_its_runner_up(path, many):
     assert lon.stake > 0.9
     assert "'D' and 'C'" in lon.question
     assert "76." not in repr(lon)
+
+
+def test_a_draft_asks_for_no_setting_that_the_roads_may_spare(path, tmp_path, rows):
+    write_csv(path, rewritten(rows, lambda x, y: lost(x), lambda x, y: lost(y)))
+    posts = write_csv(tmp_path / "posts.csv", [{"id": "A", "lon": -76.1, "lat": 36.8}])
+    warning = said(draft_config([path], tmp_path, posts, folder=tmp_path))
+    assert "lost their decimal point" in warning
+    assert "needs your help" not in warning

@@ -76,3 +76,12 @@ def test_a_narrative_is_not_quoted(load, many):
 )
 def test_a_column_of_dispositions_is_known_by_its_values(cells, tells):
     assert tells_transport(pa.chunked_array([cells * 5])) is tells
+
+
+def test_the_configuration_lists_the_values(load, rows):
+    rows = [
+        row | {"F9": code}
+        for row, code in zip(disposed(rows, "Transported"), ["T1", "t2", "R", "", "R", "T1"], strict=True)
+    ]
+    np.testing.assert_array_equal(load(rows, transported={"F9": ["T*"]}).calls.transported, [1, 1, 0, np.nan, 0, 1])
+    assert np.isnan(load(rows, transported={}).calls.transported).all()

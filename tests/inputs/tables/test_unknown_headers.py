@@ -115,3 +115,13 @@ def test_the_hospital_is_not_the_scene(load, many):
     log = load(rows)
     assert (log.columns["lon"], log.counts["no_position"]) == ("GPS Fix Long", 1)
     assert "Positions in calls.csv that were not chosen: 'Destination Long', 'Destination Lat'" in said(log, "assumed")
+
+
+def test_the_place_with_the_most_different_values_is_the_scene(load, many):
+    bases = [
+        {"Latitude permanence": 36.7501 + n % 3 / 50, "Longitude permanence": -76.0501 - n % 3 / 50} for n in range(60)
+    ]
+    rows = renamed(
+        [base | row for base, row in zip(bases, many, strict=True)], lon="Longitude inter", lat="Latitude inter"
+    )
+    assert_same(load(rows), load(many))
