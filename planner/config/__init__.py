@@ -18,14 +18,14 @@ from planner.config.planning import (
 )
 from planner.config.policy import AttendanceSettings, TriageSettings
 from planner.config.roads import RoadSettings
-from planner.config.tables import CallSettings, PlaceSettings, PostSettings
+from planner.config.tables import CallSettings, HospitalSettings, PostSettings
 
 
 class Config(Section):
     calls: CallSettings
     roads: RoadSettings
     posts: PostSettings
-    hospitals: PlaceSettings | None = None
+    hospitals: HospitalSettings | None = None
     study: StudySettings = Field(default_factory=StudySettings)
     standard: StandardSettings = Field(default_factory=StandardSettings)
     service: ServiceSettings = Field(default_factory=ServiceSettings)

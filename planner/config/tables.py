@@ -21,6 +21,12 @@ def _as_cells(values: Any) -> Any:
     return [str(v).lower().removesuffix(".0") if isinstance(v, bool | float) else v for v in as_list(values)]
 
 
+def _all_or_some(value: Any) -> Any:
+    if not isinstance(value, bool) and any(type(each) not in (str, int) for each in as_list(value)):
+        raise ValueError(f'{value!r} names no hospitals. Write it like ["Mercy"], or true for all')
+    return value if isinstance(value, bool) else as_list(value)
+
+
 def _epsg_number(value: Any) -> Any:
     return f"EPSG:{value}" if type(value) is int else value
 
@@ -118,6 +124,11 @@ class PostColumns(PlaceColumns):
     turnout_minutes: str | None = None
 
 
+class HospitalColumns(PlaceColumns):
+    type: str | None = None
+    emergency: str | None = None
+
+
 class PlaceSettings(Section):
     path: File
     sheet: Label | None = None
@@ -132,3 +143,10 @@ class PostSettings(PlaceSettings):
     exclude_corners: Annotated[tuple[Label, ...], BeforeValidator(as_list)] = ()
     deployment: File | None = None
     columns: PostColumns = PostColumns()
+
+
+class HospitalSettings(PlaceSettings):
+    keep: Annotated[bool | tuple[Label, ...], BeforeValidator(_all_or_some)] = (
+        False  # though they have no emergency room
+    )
+    columns: HospitalColumns = HospitalColumns()

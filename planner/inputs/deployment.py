@@ -1,27 +1,41 @@
 """An agency's own deployment: a row for each shift and post, or a grid of posts by shifts."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from difflib import get_close_matches
 from os import PathLike
+from pathlib import Path
 from typing import get_args
 
 import numpy as np
 
-from planner.errors import suggest
+from planner.errors import InputError, suggest
 from planner.inputs import limits
 from planner.inputs.columns import candidates, how_to_name, match_columns, refuse_twin
+from planner.inputs.mentions import counts_rows, is_row_number, loosely
+from planner.inputs.places.kinds import OTHER_NUMBER, OTHER_STATION
+from planner.inputs.plan_file import read_plan
 from planner.inputs.tables import read_table
 from planner.inputs.tables.table import Table
 from planner.inputs.values import is_blank, parse_numbers, read_numbers
+from planner.model.choices import Basis, Choice, RunnerUp
 from planner.model.plan import Staffing, StaffingWithPolicy
 from planner.model.policy import Policy
 
 NAMES = {
-    "shift": ("shift name", "period", "watch|tour"),
-    "post_id": ("(post|station|base|squad)(id|number|no|code)?", "id|number", "(post|station|base|squad)?name"),
-    "units": ("(number of|num|n|total)?(units|ambulances|vehicles|crews)", "unit count|count|staffing"),
+    "shift": ("shift name", "period", "watch|tour", "schicht|turno|quart|ploeg"),
+    "post_id": (
+        "(post|station|base|squad)(id|number|no|code)?",
+        "id|number",
+        "(post|station|base|squad)?name",
+        f"{OTHER_STATION}({OTHER_NUMBER})?",
+    ),
+    "units": (
+        "(number of|num|n|total)?(units|ambulances|vehicles|crews)",
+        "unit count|count|staffing",
+        "fahrzeuge|anzahl|vehicules|unites|unidades|ambulancias|ambulanze|voertuigen",
+    ),
 }
 POLICY_HEADER = "move ?ups?( ?policy)?"
 # Columns of numbers that a grid may have beside its shifts or posts.
@@ -29,7 +43,7 @@ BESIDE_A_GRID = (
     ".*(total|sum|hours).*",
     "(min|max).*",
     "lon(g|gitude)?|lat(itude)?|x|y",
-    "(object|f)?id|column1|unnamed0",
+    "(object|f)?id|index|column1|unnamed0",
     *NAMES["units"],
 )
 
@@ -53,7 +67,7 @@ class _Names:
         self.tiers: list[dict[str, set[str]]] = [{}, {}]
         for tier, pairs in zip(self.tiers, ([(name, name) for name in self.known], self.others), strict=True):
             for spelling, name in pairs:
-                tier.setdefault(_loosely(spelling), set()).add(name)
+                tier.setdefault(loosely(spelling), set()).add(name)
 
     def meant(self, cell: str) -> list[str]:
         # A leading apostrophe is how our own files keep a name from being a formula.
@@ -68,7 +82,7 @@ class _Names:
         return self._spelt_like(bare)
 
     def _spelt_like(self, text: str) -> list[str]:
-        found = (tier.get(_loosely(text)) for tier in self.tiers)
+        found = (tier.get(loosely(text)) for tier in self.tiers)
         return sorted(next(filter(None, found), ()))
 
     def one(self, table: Table, cell: str, index: int | None = None) -> str:
@@ -90,6 +104,19 @@ class _Names:
         return next((header for header in worded if all(map(self.meant, set(table.text(header))))), None)
 
 
+@dataclass(frozen=True)
+class _Layout:
+    shift: str | None  # the header of each role that has a column
+    post: str | None
+    units: str | None
+    across: list[str]  # the headers that are shifts
+    rest: list[str]
+
+    @property
+    def is_grid(self) -> bool:
+        return bool(self.post and self.across and not self.shift) or bool(self.shift and not self.post)
+
+
 def read_deployment(
     path: str | PathLike[str],
     *,
@@ -106,15 +133,9 @@ def read_deployment(
     table = read_table(path)
     if not len(table):
         raise table.error("has no rows under its header", "Add a row for each staffed post.")
-    spellings = [
-        (spelling, post)
-        for post, name in zip(post_ids, post_names, strict=False)
-        for spelling in (name, f"{post} {name}", f"{name} {post}")
-    ]
-    shift_names = _Names("shift", shifts, [(f"{name}s", name) for name in shifts])
     every = [name for name, meaning in shifts.items() if list(meaning) == [name]]
     listed: dict[str, dict[str, int]] = {}
-    for index, name, post, count in _entries(table, shift_names, _Names("post", post_ids, spellings, is_corner)):
+    for index, name, post, count in _entries(table, _shifts(shifts), _posts(post_ids, post_names, is_corner)):
         for shift in every if name is None else shifts[name]:
             if post in listed.setdefault(shift, {}):
                 cause = f"post {post!r} is listed twice" + (f" for shift {shift!r}" if name else "")
@@ -126,18 +147,87 @@ def read_deployment(
     return staffing if policy is None else StaffingWithPolicy(staffing, policy=policy)
 
 
+def posts_named_in(path: Path, shifts: Mapping[str, Sequence[str]]) -> list[str]:
+    """What a deployment calls its posts, before those are known. A fault is left for the reading proper to report."""
+    try:
+        if path.suffix.lower() == ".json":
+            return [post for units in read_plan(path).deployment.values() for post in units]
+        table = read_table(path)
+        layout = _layout(table, _shifts(shifts), None)
+    except InputError:
+        return []
+    if layout.post:
+        return list(table.text(layout.post))
+    return layout.rest if layout.shift and not layout.units else []
+
+
+def deployment_choices(
+    path: Path, shifts: Mapping[str, Sequence[str]], post_ids: Sequence[str], post_names: Sequence[str]
+) -> list[Choice]:
+    """No key of the configuration names these columns, so the choices have no section: a header settles each."""
+    if path.suffix.lower() == ".json":
+        return []
+    table, posts = read_table(path), _posts(post_ids, post_names, None)
+    layout = _layout(table, _shifts(shifts), posts)
+    columns = {"shift": layout.shift, "post_id": layout.post, "units": None if layout.is_grid else layout.units}
+    meanings = {"shift": _shifts(shifts).meant, "post_id": posts.meant, "units": lambda cell: [loosely(cell)]}
+    choices = []
+    for role, header in columns.items():
+        if header:
+            known = candidates(table.cells, [role, *NAMES[role]])
+            rivals = [other for other in known if other not in (*columns.values(), *layout.across)]
+            basis: Basis = "name" if known[:1] == [header] else "values"
+            choices.append(_choice(table, role, header, basis, rivals, meanings[role]))
+    return choices
+
+
+def _choice(
+    table: Table, role: str, header: str, basis: Basis, rivals: Sequence[str], meant: Callable[[str], list[str]]
+) -> Choice:
+    ours = [meant(cell) for cell in table.text(header)]
+    differs = {}
+    for rival in rivals:
+        theirs = [meant(cell) for cell in table.text(rival)]
+        if all(theirs):  # or else the table could not be read by it
+            differs[rival] = float(np.mean([one != other for one, other in zip(ours, theirs, strict=True)]))
+    stake, question, if_wrong = next(iter(differs.values()), 0.0), "", ""
+    if stake:
+        question = f"Is the {role} in {header!r}, or in {next(iter(differs))!r}? Head the right one {role!r}."
+        if_wrong = f"About {stake:.0%} of today's deployment would be otherwise."
+    runners_up = [RunnerUp(rival, (f"It differs in {share:.0%} of the rows.",)) for rival, share in differs.items()]
+    runners_up += [RunnerUp(rival, ("Some of its values are unknown.",)) for rival in rivals if rival not in differs]
+    evidence = ("Its header is a known name." if basis == "name" else "Its values fit, and no likelier column's do.",)
+    question = "" if header == role else question
+    return Choice(
+        "", role, Path(table.files[0]).name, header, basis, evidence, tuple(runners_up), question, stake, if_wrong
+    )
+
+
+def _shifts(shifts: Mapping[str, Sequence[str]]) -> _Names:
+    return _Names("shift", shifts, [(f"{name}s", name) for name in shifts])
+
+
+def _posts(ids: Sequence[str], names: Sequence[str], is_corner: Callable[[str], bool] | None) -> _Names:
+    spellings = [
+        (spelling, post)
+        for post, name in zip(ids, names, strict=False)
+        for spelling in (name, f"{post} {name}", f"{name} {post}")
+    ]
+    return _Names("post", ids, spellings, is_corner)
+
+
 def _policy(table: Table) -> Policy | None:
     """Of move-ups. It is one for the whole table, so a single cell will do."""
-    header = next((header for header in table.cells if re.fullmatch(POLICY_HEADER, _loosely(header))), None)
+    header = next((header for header in table.cells if re.fullmatch(POLICY_HEADER, loosely(header))), None)
     if header is None or _holds_counts(table, header):  # those would be of moves
         return None
     refuse_twin(table, header)
-    policies: dict[str, Policy] = {_loosely(name): name for name in get_args(Policy)}
+    policies: dict[str, Policy] = {loosely(name): name for name in get_args(Policy)}
     policy = None
     for index, cell in enumerate(table.text(header)):
-        if not _loosely(cell):
+        if not loosely(cell):
             continue
-        if (named := policies.get(_loosely(cell))) is None:
+        if (named := policies.get(loosely(cell))) is None:
             raise table.error(f"there is no move-up policy {cell[:60]!r}", suggest(cell, get_args(Policy)), index=index)
         if policy not in (None, named):
             cause = f"the move-up policy is {named!r} here, and {policy!r} above"
@@ -146,14 +236,42 @@ def _policy(table: Table) -> Policy | None:
     return policy
 
 
-def _entries(table: Table, shifts: _Names, posts: _Names) -> Iterator[tuple[int, str | None, str, int]]:
-    """The row, shift, post and units of each entry, in any of the layouts."""
+def _layout(table: Table, shifts: _Names, posts: _Names | None) -> _Layout:
+    """`posts` is None while they are not yet known."""
     across = [header for header in table.cells if shifts.meant(header)]
     columns = {role: header for role, header in match_columns(table, NAMES).items() if header not in across}
     rest = [header for header in table.cells if header not in (*across, *columns.values())]
-    shift_column = columns.get("shift") or shifts.find_column(table, [*rest, *across])
-    post_column = columns.get("post_id") or posts.find_column(table, rest)
-    rest = [header for header in rest if header not in (shift_column, post_column)]
+    shift = columns.get("shift") or shifts.find_column(table, [*rest, *across])
+    rest = [header for header in rest if header != shift]
+    post = columns.get("post_id")
+    if post and candidates([post], ["id|number"]) and counts_rows(list(table.text(post))):
+        # It may be the table's own numbering, so a column that plainly has the posts beats it.
+        named = candidates(rest, NAMES["post_id"])
+        fitting = [header for header in named if posts is None or all(map(posts.meant, table.text(header)))]
+        post = fitting[0] if fitting else post
+    if not post and posts:
+        post = posts.find_column(table, rest)
+    has_posts_across = shift and (any(map(posts.meant, rest)) if posts else "units" not in columns)
+    if not post and not has_posts_across:
+        post = _only_one_left(table, rest, posts)
+    return _Layout(shift, post, columns.get("units"), across, [header for header in rest if header != post])
+
+
+def _only_one_left(table: Table, rest: Sequence[str], posts: _Names | None) -> str | None:
+    """Bare numbers under an unknown header are the posts, if no other column could be."""
+    left = [header for header in rest if not candidates([header], BESIDE_A_GRID)]
+    left = [header for header in left if not re.fullmatch(POLICY_HEADER, loosely(header))]
+    if len(left) > 1:
+        left = [header for header in left if not is_row_number(header, list(table.text(header)))]
+    if posts is None:
+        return left[0] if left else None
+    return left[0] if len(left) == 1 and all(map(posts.meant, table.text(left[0]))) else None
+
+
+def _entries(table: Table, shifts: _Names, posts: _Names) -> Iterator[tuple[int, str | None, str, int]]:
+    """The row, shift, post and units of each entry, in any of the layouts."""
+    layout = _layout(table, shifts, posts)
+    shift_column, post_column, across, rest = layout.shift, layout.post, layout.across, layout.rest
     if post_column and across and not shift_column:
         for header, shift in _grid(table, across, rest, shifts).items():
             counts = zip(posts.column(table, post_column), _units(table, header), strict=True)
@@ -164,14 +282,14 @@ def _entries(table: Table, shifts: _Names, posts: _Names) -> Iterator[tuple[int,
             yield from ((index, shift, post, count) for index, (shift, count) in enumerate(counts))
     elif not post_column:
         raise table.error("has no column for post_id", how_to_name(table, "post_id"))
-    elif "units" not in columns:
+    elif not layout.units:
         grid = "" if shift_column else f" Or head a column with each shift: {', '.join(shifts.known[:20])}."
         raise table.error("has no column for units", how_to_name(table, "units") + grid)
     else:
         if not shift_column:  # a total beside misspelt shifts must not pass for every shift's units
             _grid(table, [], [header for header in rest if get_close_matches(header.lower(), shifts.known)], shifts)
         names = shifts.column(table, shift_column) if shift_column else [None] * len(table)
-        units = _units(table, columns["units"], required=True)
+        units = _units(table, layout.units, required=True)
         yield from zip(range(len(table)), names, posts.column(table, post_column), units, strict=True)
 
 
@@ -194,9 +312,3 @@ def _holds_counts(table: Table, header: str) -> bool:
 def _units(table: Table, header: str, *, required: bool = False) -> list[int]:
     units = read_numbers(table, header, whole=True, minimum=0, maximum=limits.MAX_UNITS, required=required)
     return np.nan_to_num(units).astype(np.int64).tolist()
-
-
-def _loosely(name: str) -> str:
-    name = unicodedata.normalize("NFKC", name).casefold().removeprefix("'")
-    name = re.sub(r"[\s_\-–—·:()]+", " ", name).strip().rstrip(".")
-    return re.sub(r"^0*(\d+)([.,]0+)?$", r"\1", name)

@@ -8,15 +8,20 @@ from planner.arrays import Floats
 from planner.config import Config
 from planner.errors import suggest
 from planner.inputs import limits
-from planner.inputs.places import PlaceKind, read_places
+from planner.inputs.deployment import deployment_choices, posts_named_in
+from planner.inputs.mentions import mentions_in
+from planner.inputs.places import PlaceTable, locate, read_place_table
+from planner.inputs.places.kinds import OTHER_STATION, STATION, PlaceKind
 from planner.inputs.tables.table import Table, plain
 from planner.inputs.values import read_numbers, read_shares, refuse
-from planner.model.records import Note, Post
+from planner.model.choices import Choice
+from planner.model.records import Calls, Note, Post
 
 LONGEST_TURNOUT_MINUTES = 30
 POST = PlaceKind(
     "post",
-    "(fire|ems|rescue|ambulance)?(post|station|stn|sta|squad|base|site|facility|fac|depot)",
+    STATION,
+    OTHER_STATION,
     {
         "min_units": ("min(imum)?(units|ambulances|vehicles|staffing)?|units min(imum)?",),
         "max_units": ("max(imum)?(units|ambulances|vehicles|staffing)?|units max(imum)?", "unit capacity"),
@@ -27,10 +32,31 @@ POST = PlaceKind(
 )
 
 
-def read_posts(config: Config, *, roads_lonlat: Floats | None = None) -> tuple[tuple[Post, ...], tuple[Note, ...]]:
-    """Read the file that [posts] names. `roads_lonlat` is an (n, 2) sample of road nodes."""
-    places = read_places(config.posts, POST, roads_lonlat)
-    table, columns = places.table, places.columns
+def list_posts(config: Config, calls: Calls | None = None) -> PlaceTable:
+    """The file that [posts] names. Today's deployment and the log's stations say which of its columns is the id."""
+    mentions = []
+    if (deployment := config.posts.deployment) is not None:
+        labels = posts_named_in(deployment, config.shifts.meanings)
+        mentions += mentions_in("today's deployment", labels, binding=True)
+    if calls is not None:
+        mentions += mentions_in("the log's station column", calls.station, binding=False)
+    return read_place_table(config.posts, POST, mentions)
+
+
+def today_choices(config: Config, listed: PlaceTable) -> list[Choice]:
+    """The choices of columns in today's deployment, if it is given."""
+    if config.posts.deployment is None:
+        return []
+    return deployment_choices(config.posts.deployment, config.shifts.meanings, list(listed.ids), list(listed.names))
+
+
+def read_posts(
+    config: Config, listed: PlaceTable | None = None, *, roads_lonlat: Floats | None = None
+) -> tuple[tuple[Post, ...], tuple[Note, ...]]:
+    """`listed` is from `list_posts`. `roads_lonlat` is an (n, 2) sample of road nodes."""
+    listed = listed or list_posts(config)
+    places = locate(listed, config.posts, POST, roads_lonlat)
+    table, columns = listed.table, listed.columns
     least, most = (
         read_numbers(table, columns[role], whole=True, minimum=0, maximum=limits.MAX_UNITS)
         if role in columns
@@ -52,8 +78,8 @@ def read_posts(config: Config, *, roads_lonlat: Floats | None = None) -> tuple[t
         turnout = read_numbers(table, columns["turnout_minutes"], minimum=0, maximum=LONGEST_TURNOUT_MINUTES)
     posts = tuple(
         Post(
-            id=places.ids[i],
-            name=places.names[i],
+            id=listed.ids[i],
+            name=listed.names[i],
             lon=float(places.lon[i]),
             lat=float(places.lat[i]),
             min_units=int(np.nan_to_num(least[i])),
@@ -64,7 +90,7 @@ def read_posts(config: Config, *, roads_lonlat: Floats | None = None) -> tuple[t
         )
         for i in range(len(table))
     )
-    return posts, places.notes
+    return posts, (*listed.notes, *places.notes)
 
 
 def _rate_columns(table: Table, columns: Mapping[str, str], config: Config) -> list[tuple[str, str]]:

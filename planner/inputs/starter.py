@@ -10,7 +10,7 @@ from pathlib import Path
 from string import Template
 
 from planner.config import Config
-from planner.config.tables import CallColumns, PlaceColumns, PostColumns
+from planner.config.tables import CallColumns, HospitalColumns, PostColumns
 from planner.errors import InputError
 from planner.inputs.archives import first_bytes
 from planner.inputs.calls import clean_calls
@@ -18,11 +18,11 @@ from planner.inputs.calls.durations import STEPS
 from planner.inputs.calls.log_table import LogTable, read_log_table
 from planner.inputs.calls.purposes import find_no_demand
 from planner.inputs.calls.services import Mixture, find_mixture, toml_value
-from planner.inputs.hospitals import HOSPITAL, read_hospitals
+from planner.inputs.hospitals import list_hospitals, read_hospitals
 from planner.inputs.lifespans import LIFE_NAMES
-from planner.inputs.places import read_place_table
 from planner.inputs.positions import UnsettledPositions
-from planner.inputs.posts import POST, read_posts
+from planner.inputs.posts import list_posts, read_posts, today_choices
+from planner.inputs.roads import field_choices
 from planner.inputs.tables import read_table
 from planner.inputs.values import parse_labels
 from planner.model.choices import Choice
@@ -56,10 +56,11 @@ def draft_config(
     if deployment:
         read_table(deployment)  # its shifts can be checked only once the configuration has them
     paths = {"calls": calls, "roads": roads, "posts": posts, "hospitals": hospitals}
-    config = Config.model_validate({section: {"path": path} for section, path in paths.items() if path})
+    sections = {section: {"path": path} for section, path in paths.items() if path}
+    config = Config.model_validate(sections | {"posts": {"path": posts, "deployment": deployment}})
     notes: list[Note] = []
     choices: list[Choice] = []
-    log, mixture = None, None
+    log, mixture, logged = None, None, None
     post_columns: dict[str, str] = {}
     with _mendable(notes):
         log = read_log_table(config.calls)
@@ -69,17 +70,26 @@ def draft_config(
         if mixture := find_mixture(log.table, log.service_columns, in_use):
             notes.append(Note("warning", mixture.warning))
         cleaned = clean_calls(log, config)
+        logged = cleaned.calls
         choices += cleaned.choices
         # Without the roads, nothing can be said yet of calls that have only an address.
         notes += [note for note in cleaned.notes if log.positions or "located" not in note.text]
     with _mendable(notes):
-        post_columns = read_place_table(config.posts, POST)[1]
-        notes += read_posts(config)[1]
+        listed = list_posts(config, logged)
+        post_columns = listed.columns
+        choices += [*listed.choices, *today_choices(config, listed)]
+        notes += read_posts(config, listed)[1]
     hospital_columns: dict[str, str] = {}
     if config.hospitals:
         with _mendable(notes):
-            hospital_columns = read_place_table(config.hospitals, HOSPITAL)[1]
-            notes += read_hospitals(config)[1]
+            listed = list_hospitals(config.hospitals, logged)
+            hospital_columns = listed.columns
+            choices += listed.choices
+            notes += read_hospitals(config, listed)[1]
+    try:
+        choices += field_choices(config.roads)
+    except InputError as error:
+        notes.append(Note("warning", f"The roads need your help before they can be planned on. {error}"))
 
     logs = [_relative(path, folder) for path in calls]
     call_columns = log.settings if log else {}
@@ -91,12 +101,12 @@ def draft_config(
         call_columns=_columns(
             CallColumns.model_fields, call_columns, fixed=bool(log and log.uniform), choices=log.choices if log else ()
         ),
-        post_columns=_columns(PostColumns.model_fields, post_columns, fixed=True),
+        post_columns=_columns(PostColumns.model_fields, post_columns, fixed=True, choices=_of("posts", choices)),
         keep=_keep(mixture),
         deployment=f"deployment = {toml_value(_relative(deployment, folder))}"
         if deployment
         else '# deployment = "today.csv"',
-        hospitals=_hospitals(_relative(hospitals, folder) if hospitals else None, hospital_columns),
+        hospitals=_hospitals(_relative(hospitals, folder) if hospitals else None, hospital_columns, choices),
     )
     return Draft(text, call_columns, post_columns, tuple(dict.fromkeys(notes)), hospital_columns, tuple(choices))
 
@@ -140,11 +150,16 @@ def _columns(
     return "\n".join(lines)
 
 
-def _hospitals(path: str | None, found: Mapping[str, str]) -> str:
+def _of(section: str, choices: Sequence[Choice]) -> list[Choice]:
+    return [choice for choice in choices if choice.section == f"{section}.columns"]
+
+
+def _hospitals(path: str | None, found: Mapping[str, str], choices: Sequence[Choice]) -> str:
     if path is None:
         return '# [hospitals]  # where units that transport a patient come free\n# path = "hospitals.csv"'
-    columns = _columns(PlaceColumns.model_fields, found, fixed=True)
-    return f"[hospitals]\npath = {toml_value(path)}\n\n[hospitals.columns]\n{columns}"
+    columns = _columns(HospitalColumns.model_fields, found, fixed=True, choices=_of("hospitals", choices))
+    keep = "# keep = true  # also use those that seem to have no emergency room"
+    return f"[hospitals]\npath = {toml_value(path)}\n{keep}\n\n[hospitals.columns]\n{columns}"
 
 
 def _priorities(log: LogTable | None) -> str:

@@ -20,17 +20,19 @@ from planner.inputs.calls import read_calls
 from planner.inputs.config_file import read_config
 from planner.inputs.deployment import read_deployment
 from planner.inputs.geocoding import geocode
-from planner.inputs.hospitals import read_hospitals
+from planner.inputs.hospitals import list_hospitals, read_hospitals
 from planner.inputs.plan_file import read_plan
 from planner.inputs.policy import priority_inputs, read_local_models, read_priority_table
-from planner.inputs.posts import read_posts
+from planner.inputs.posts import list_posts, read_posts, today_choices
 from planner.inputs.roads import road_file
 from planner.inputs.zones import read_zones
 from planner.loading.roads import load_network, load_road_minutes, network_key
 from planner.loading.rules import rule_notes
+from planner.model.choices import Choice
 from planner.model.plan import Staffing, StaffingWithPolicy
 from planner.model.records import CallLog, Note, Post
 from planner.model.shifts import make_shifts
+from planner.model.zones import Zone
 from planner.network.graph import Network
 from planner.placement.corners import corner_posts
 from planner.policy.triage.assign import assign_priorities
@@ -49,12 +51,16 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
     progress("Reading the roads")
     key = network_key(settings.roads, checksums["roads"])
     network = load_network(settings.roads, key)
-    posts, post_notes = read_posts(settings, roads_lonlat=_sample(network))
-    hospitals, hospital_notes = read_hospitals(settings, roads_lonlat=_sample(network))
-    zones, zone_notes = read_zones(settings.zones, roads_lonlat=_sample(network)) if settings.zones else ((), ())
-    given = _given_deployment(settings, posts)
     progress("Reading the calls")
     log, demand = _read_demand(settings, network)
+    post_list = list_posts(settings, log.calls)
+    posts, post_notes = read_posts(settings, post_list, roads_lonlat=_sample(network))
+    given = _given_deployment(settings, posts)
+    choices = [*log.choices, *post_list.choices, *today_choices(settings, post_list)]
+    hospital_list = list_hospitals(settings.hospitals, log.calls) if settings.hospitals else None
+    hospitals, hospital_notes = read_hospitals(settings, hospital_list, roads_lonlat=_sample(network))
+    choices += hospital_list.choices if hospital_list else ()
+    zones, zone_notes, zone_choices = _read_zones(settings, network)
     progress(f"Routing from {len(posts)} posts")
     nodes, metres = network.snap(*np.array([(post.lon, post.lat) for post in posts]).T)
     road_minutes = load_road_minutes(network, key, nodes)
@@ -79,7 +85,14 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
         progress("Choosing street corners")
         corners, corner_notes = corner_posts(study)
         study, notes = study.with_posts(corners), (*notes, *corner_notes)
-    return replace(study, notes=notes, choices=log.choices)
+    return replace(study, notes=notes, choices=(*choices, *zone_choices, *network.choices))
+
+
+def _read_zones(config: Config, network: Network) -> tuple[tuple[Zone, ...], tuple[Note, ...], list[Choice]]:
+    if config.zones is None:
+        return (), (), []
+    zones, notes, choice = read_zones(config.zones, config.requirements, roads_lonlat=_sample(network))
+    return zones, notes, [choice]
 
 
 def _given_deployment(config: Config, posts: Sequence[Post]) -> Staffing | None:

@@ -17,7 +17,7 @@ def frame(shapes=(WEST, EAST), **fields):
 
 
 def read(path, **settings):
-    return read_zones(ZoneSettings(path=path, **settings))
+    return read_zones(ZoneSettings(path=path, **settings))[:2]
 
 
 def saved(folder, table):
