@@ -259,13 +259,15 @@ def _layout(table: Table, shifts: _Names, posts: _Names | None) -> _Layout:
 
 def _only_one_left(table: Table, rest: Sequence[str], posts: _Names | None) -> str | None:
     """Bare numbers under an unknown header are the posts, if no other column could be."""
-    left = [header for header in rest if not candidates([header], BESIDE_A_GRID)]
-    left = [header for header in left if not re.fullmatch(POLICY_HEADER, loosely(header))]
+    left = [
+        header
+        for header in rest
+        if not (candidates([header], BESIDE_A_GRID) or re.fullmatch(POLICY_HEADER, loosely(header)))
+        and all(map(posts.meant if posts else bool, table.text(header)))
+    ]
     if len(left) > 1:
         left = [header for header in left if not is_row_number(header, list(table.text(header)))]
-    if posts is None:
-        return left[0] if left else None
-    return left[0] if len(left) == 1 and all(map(posts.meant, table.text(left[0]))) else None
+    return left[0] if len(left) == 1 or (left and posts is None) else None
 
 
 def _entries(table: Table, shifts: _Names, posts: _Names) -> Iterator[tuple[int, str | None, str, int]]:

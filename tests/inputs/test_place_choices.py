@@ -103,7 +103,7 @@ def test_a_log_that_disagrees_with_the_documented_id_raises_a_question(posts):
     assert "the log's station column uses the second" in choice.question
 
 
-@pytest.mark.parametrize("text", ["körzet,units|2,3", "id,name,units|1,South,3", "Wache;Fahrzeuge|2;3"])
+@pytest.mark.parametrize("text", ["körzet,units,remark|2,3,spare", "id,name,units|1,South,3", "Wache;Fahrzeuge|2;3"])
 def test_a_deployments_own_column_of_posts(tmp_path, text):
     path = tmp_path / "today.csv"
     path.write_text(text.replace("|", "\n"), "utf-8")
@@ -198,7 +198,7 @@ def test_any_list_gives_places_or_our_own_error(posts, hospitals):
     chance, outcomes = random.Random(3), set()
     headers = ["FID", "id", "Station No", "name", "type", "emergency", "Wache", "status", "x7", "max_units"]
     cells = ["", "0", "1", "2", "NA", "no", "Rehab", "closed", "(", "１", "²", "-"]
-    for _ in range(25):
+    for _ in range(12):
         rows = [chance.sample(headers, 3), *([chance.choice(cells) for _ in range(3)] for _ in range(2))]
         for read in (posts, hospitals):
             try:

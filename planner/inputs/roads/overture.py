@@ -158,7 +158,7 @@ def _primary_name(text: str) -> str:
     if not text.startswith("{"):
         return text
     with suppress(ValueError, AttributeError):
-        return str(nested(text).get("primary") or "")
+        return " ".join(str(nested(text).get("primary") or "").split())
     return ""
 
 

@@ -162,10 +162,12 @@ def _fits(schema: Schema, fields: Mapping[str, Texts]) -> bool:
             if (values != "").any():
                 filled[role] = values[values != ""]
     meant = {role: schema.translate(role, values) for role, values in filled.items()}
-    if not meant or any((meanings != "").mean() < FITTING_SHARE for meanings in meant.values()):
+    known = {role: (meanings != "").mean() >= FITTING_SHARE for role, meanings in meant.items()}
+    if known.get("class") and not all(street.isdigit() for street in filled["class"][meant["class"] == "street"]):
+        return True  # its words for a street are like no other file's
+    if not known or not all(known.values()):
         return False
-    streets = filled["class"][meant["class"] == "street"] if "class" in meant else []
-    if schema.fields_for("id", fields) or not all(street.isdigit() for street in streets):
+    if schema.fields_for("id", fields):
         return True
     # A city's 1 and 2 more often count the directions, so that 2 is the commoner.
     return len(meant) == 2 and (meant["oneway"] == "two-way").mean() >= 0.5

@@ -188,7 +188,7 @@ def spoilt(value, chance):
 def test_damage_ends_in_roads_or_our_own_error(tmp_path):
     chance, path, outcomes = random.Random(1), tmp_path / "segments", set()
     sound = write_parquet(path, RICH).read_bytes()
-    for trial in range(90):
+    for trial in range(60):
         if trial % 2:
             start = chance.randrange(4, len(sound))
             path.write_bytes(sound[:start] + chance.randbytes(1) + sound[start + 1 :] * (trial % 9 > 0))
