@@ -75,5 +75,6 @@ def _print_choices(choices: Sequence[Choice]) -> None:
     for number, choice in enumerate(weighty, 1):
         taken = f"is {choice.column!r}" if choice.column else "has no column"
         doubt = [choice.question] if choice.question else choice.evidence[:1]
-        text = " ".join([f"[{choice.section}] {choice.key} {taken}.", *doubt, choice.if_wrong])
+        setting = f"[{choice.section}] {choice.key}" if choice.section else f"In {choice.file}, {choice.key}"
+        text = " ".join([f"{setting} {taken}.", *doubt, choice.if_wrong])
         say(textwrap.fill(text, 100, initial_indent=f"{number}. ", subsequent_indent="   "))

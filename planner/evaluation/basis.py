@@ -58,7 +58,11 @@ def _records_its_basis(plan: Plan) -> bool:
 def _has_same_log(study: Study, plan: Plan) -> bool:
     """The same file, read in the same way."""
     checksum = study.checksums.get("replayed_calls", study.checksums.get("calls"))
-    return plan.checksums.get("calls") == checksum and dict(plan.calls) == dict(study.log.counts)
+    # A later release may count further reasons, which are 0 in the same log.
+    saved, now = (
+        {reason: rows for reason, rows in counts.items() if rows} for counts in (plan.calls, study.log.counts)
+    )
+    return plan.checksums.get("calls") == checksum and saved == now
 
 
 def _thin_source(study: Study) -> Source:

@@ -167,7 +167,7 @@ def _options(table: Table, whole: Table, kind: PlaceKind, names: Texts | None, t
 def _standing(header: str, ids: Texts, all_ids: list[str], kind: PlaceKind, names: Texts | None) -> Standing:
     """`all_ids` are those of the rows that are left out too, without which a count has gaps."""
     are_codes = all(re.fullmatch(CODE, id_) for id_ in ids if id_)
-    if candidates([header], kind.id_names[:1]):
+    if header in DOCUMENTED or candidates([header], kind.id_names[:1]):
         return Standing.ID
     if candidates([header], ("id", NUMBER)) and counts_rows(all_ids):
         return Standing.COUNTING_ID

@@ -1,5 +1,6 @@
 import json
 import re
+from datetime import timedelta
 
 import pytest
 
@@ -136,3 +137,14 @@ def test_guesses_are_marked_and_work_from_the_configuration(init, tmp_path, many
     assert "received = 'TOC', cleared = 'MAV'" in out
     assert 'received = "TOC"  # guessed' in (tmp_path / "config.toml").read_text("utf-8")
     assert read_calls(read_config(tmp_path / "config.toml")).calls.received.tolist() == [r["received"] for r in many]
+
+
+def test_a_column_in_question_stays_a_comment_until_it_is_answered(init, tmp_path, many):
+    rows = [row | {"T0": row["received"] - timedelta(minutes=2)} for row in many]
+    _, out, _ = init(renamed(rows, received="Created"), "--json")
+    (received,) = (choice for choice in json.loads(out)["choices"] if choice["key"] == "received")
+    assert (received["column"], received["runners_up"][0]["column"]) == ("T0", "Created")
+    path = tmp_path / "config.toml"
+    assert "Which column is the time of the call?" in said(read_calls(read_config(path)))
+    path.write_text(path.read_text("utf-8").replace('# received = "T0"', 'received = "T0"'), "utf-8")
+    assert said(read_calls(read_config(path))) == ""
