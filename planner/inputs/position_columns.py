@@ -52,6 +52,7 @@ GRID_WORDS = {
 }
 ADDRESS_WORDS = r"add?r|street|location|block|intersection| e scene 15 "
 NOWHERE = "$^"
+DAY_FRACTION = 0.1
 REGION_DEGREES = 3  # the most that the bulk of one service's positions spread
 LIKE_SPREAD = 10  # a region is at most so many times as long as it is wide
 SAME_PLACE_KM = 0.25
@@ -214,6 +215,10 @@ def _named(table: Table, role: str) -> list[str]:
 def _by_values(table: Table) -> list[dict[str, str]]:
     """Pairs of columns whose headers say nothing, the likeliest first."""
     degrees = [header for header, cells in table.cells.items() if _holds_degrees(cells)]
+    # A spreadsheet's durations are small fractions of a day. Only near Greenwich or the equator are degrees such.
+    larger = [header for header in degrees if not 0 < np.median(_numbers(table.cells[header])) < DAY_FRACTION]
+    if len(larger) >= 2:
+        degrees = larger
     if len(degrees) == 2:
         return [_as_axes(table, *degrees)]
     if any(re.search(ADDRESS_WORDS, words(header)) for header in table.headers):

@@ -176,3 +176,11 @@ def test_bad_usage_exits_with_2_and_writes_nothing(run, town, command, message):
 def test_help_loads_no_heavy_library():
     script = "import sys, planner.cli.app; print({'numpy', 'pandas', 'numba', 'shapely'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_check_ends_with_the_choice_that_matters_most(run, ask):
+    calls = pd.read_csv("calls.csv", parse_dates=["received"])
+    calls.assign(T0=calls["received"] - pd.Timedelta(minutes=2)).to_csv("calls.csv", index=False)
+    last = " ".join(run("check")[1].partition("Check these choices")[2].split())
+    assert "1. [calls.columns] received is 'T0'. Which column is the time of the call?" in last
+    assert {choice["section"] for choice in ask("check")["choices"]} >= {"calls.columns", "posts.columns"}

@@ -53,9 +53,9 @@ def holds_determinants(cells: Cells) -> bool:
     return len(sample) >= LEAST_ROWS and bool(codes.mean() > 0.5 and len(distinct(sample.filter(codes))[0]) > 2)
 
 
-def may_be_ids(header: str, cells: Cells) -> bool:
+def may_be_ids(header: str, cells: Cells, filled: float = 0.9) -> bool:
     sample = filled_sample(cells)
-    if len(sample) < max(LEAST_ROWS, 0.9 * min(len(cells), 300)) or re.search(f"{PERSONAL}|{PLACE}", words(header)):
+    if len(sample) < max(LEAST_ROWS, filled * min(len(cells), 300)) or re.search(f"{PERSONAL}|{PLACE}", words(header)):
         return False
     numbered = np.mean([bool(IDENTIFIER.fullmatch(value)) for value in sample.to_pylist()])
     if numbered < 0.9 or matches(sample, DATE).mean() > 0.5:

@@ -159,9 +159,10 @@ def _is_telling(header: str, cells: Cells) -> bool:
     """Whether a column of an unknown name is worth its memory."""
     if label_of(header) or is_service(header) or forms.holds_clocks(header, cells) or forms.holds_dates(cells):
         return True
-    if may_hold_positions(header, cells) or forms.holds_determinants(cells) or forms.may_be_ids(header, cells):
+    if may_hold_positions(header, cells) or forms.holds_determinants(cells):
         return True
-    if may_hold_durations(header, cells):
+    # In grouped rows, only each call's first has the id.
+    if forms.may_be_ids(header, cells, filled=0.2) or may_hold_durations(header, cells):
         return True
     return forms.is_category(header, cells) and (
         may_be_kinds(header) or shows_purpose(cells) or shows_other_service(cells) or tells_transport(cells)

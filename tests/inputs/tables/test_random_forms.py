@@ -7,7 +7,7 @@ from tests.inputs.tables.logs import read, said
 from tests.inputs.tables.random_forms import CALLS, MEDIAN_MINUTES, write_random_form
 
 FORMS = 200
-IN_EVERY_RUN = 25
+IN_EVERY_RUN = 20
 ANSWERS = {"received": "received", "on_scene": "on_scene", "response_time": "response", "id": "id"}
 
 
@@ -16,7 +16,9 @@ def is_right(log):
     return log.counts["calls"] == log.counts["located"] == CALLS and abs(median - MEDIAN_MINUTES) < 0.01
 
 
-@pytest.mark.parametrize("seeds", [range(IN_EVERY_RUN), pytest.param(range(FORMS), marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "seeds", [[*range(IN_EVERY_RUN), 242, 371], pytest.param(range(FORMS), marks=pytest.mark.slow)]
+)
 def test_one_log_in_random_forms(path, seeds):
     unedited = 0
     for seed in seeds:
