@@ -43,6 +43,7 @@ def step(function: Function) -> Function:
     """A small function that is compiled into its callers.
 
     It must allocate nothing, so that it can do without Numba's reference counting, which would cost more than its work.
+    For the same reason, one that returns arrays may be called only by another step: a kernel would free them.
     """
     compiled: Any = njit(**_STEP_OPTIONS)(function)
     return compiled

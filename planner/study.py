@@ -13,10 +13,12 @@ from planner.config import Config
 from planner.demand.measure import Demand
 from planner.demand.zoning import Zoning
 from planner.errors import InputError, suggest
-from planner.estimation.estimate import Estimate
+from planner.estimation.estimate import Estimate, Today
+from planner.estimation.kinds import KindEstimates
 from planner.model.choices import Choice
+from planner.model.kinds import stands_of
 from planner.model.plan import Plan, Staffing, StaffingWithPolicy
-from planner.model.records import CallLog, Hospital, Note, Post
+from planner.model.records import CallLog, Hospital, Note, Post, stand_id
 from planner.model.zones import Zone
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas
@@ -39,7 +41,9 @@ class Study(ServiceModel):
     """A service's calls, roads and posts, ready to plan. `load_study` makes one."""
 
     log: CallLog
-    estimate: Estimate  # from the log that the study was loaded with
+    estimate: Estimate  # from the log that the study was loaded with; with kinds, from its ambulances
+    kind_estimates: KindEstimates | None = None  # with kinds; and so is the next
+    ambulances: "Study | None" = None  # a study of one kind, of the rows that can transport
     zones: tuple[Zone, ...] = ()
     closed: Closed = field(default_factory=dict)  # by a deployment or a scenario; such posts keep their index
     notes: tuple[Note, ...] = ()
@@ -73,6 +77,35 @@ class Study(ServiceModel):
             raise InputError(f"there is no post {post_id!r}", remedy)
         return self._post_index[post_id]
 
+    def split_id(self, key: str) -> tuple[str, str]:
+        """ "14:engine" is the post "14" and the kind "engine". Any other key is a post, and no kind."""
+        post_id, _, kind = key.rpartition(":")
+        return (post_id, kind) if post_id and kind and kind in self.kinds.names else (key, "")
+
+    def stand_id(self, key: str) -> str:
+        """Where one unit waits. A post alone will do if only one kind is planned."""
+        if self.split_id(key)[1] or not self.kinds.are_named:
+            return key
+        self._refuse_unknown_kind(key)
+        planned = [name for name, is_planned in zip(self.kinds.names, self.kinds.planned, strict=True) if is_planned]
+        if len(planned) > 1:
+            remedy = f"Write it like {stand_id(key, planned[0])!r}, or give the table a column unit_kind."
+            raise InputError(f"{key!r} does not say which kind of unit", remedy)
+        return stand_id(key, planned[0])
+
+    def stand_ids(self, key: str) -> tuple[str, ...]:
+        """What a closure means: one stand, or all those of a post."""
+        self._refuse_unknown_kind(key)
+        index = self.post_index(key)
+        if self.holds_units[index]:
+            return (key,)
+        return self.ids_of(np.flatnonzero((self.site_of_post == index) & self.holds_units))
+
+    def _refuse_unknown_kind(self, key: str) -> None:
+        post_id, _, kind = key.rpartition(":")
+        if self.kinds.are_named and key not in self._post_index and post_id in self._post_index:
+            raise InputError(f"there is no kind {kind!r}", suggest(kind, self.kinds.names))
+
     @cached_property
     def _post_index(self) -> dict[str, int]:
         return {post.id: index for index, post in enumerate(self.posts)}
@@ -96,16 +129,25 @@ class Study(ServiceModel):
     def calls_per_hour(self, shift: int) -> float:
         return float(self.demand.rates.by_shift[shift] * self.conditions.demand_factor)
 
-    def reach(self, shift: int, minutes: float | None = None, node: Ints | None = None) -> Floats:
-        """For those nodes or for all, the road minutes within which each is in reach; by default for the standard."""
+    def reach(
+        self, shift: int, minutes: float | None = None, node: Ints | None = None, kind: int | None = None
+    ) -> Floats:
+        """For those nodes or for all, the road minutes within which each is in reach.
+
+        By default that is for the standard, and for an ambulance.
+        """
         minutes = self.config.standard.minutes if minutes is None else minutes
-        limit = self.timing.reach(minutes, shift, slice(None) if node is None else node)
+        timing = self.timing if kind is None else self.timing.of(kind)
+        limit = timing.reach(minutes, shift, slice(None) if node is None else node)
         return np.broadcast_to(limit, len(self.network.xy if node is None else node))
 
     def covers(self, shift: int, node: Ints, off_road: Floats, minutes: float | None = None) -> Bools:
         """Nodes by posts: whether the node is in reach of the post. Closed posts reach nothing."""
-        limit = self.reach(shift, minutes, node) - off_road + TOLERANCE
-        return (self.reach_minutes(node) <= limit[:, None]) & self.open_in(shift)
+        limit = np.column_stack(
+            [self.reach(shift, minutes, node, kind) - off_road + TOLERANCE for kind in self.kinds.every]
+        )
+        limit = limit[:, self.kind_of_post] if self.kinds.are_named else limit
+        return (self.reach_minutes(node) <= limit) & self.open_in(shift)
 
     def timed(self, timing: Timing) -> "Study":
         """The study with its timing, and with surfaces that keep the log's distances from the stations.
@@ -153,6 +195,10 @@ class Study(ServiceModel):
             return super().open_posts
         return np.logical_or.reduce([self.open_in(shift) for shift in range(len(self.shifts))])
 
+    def could_staff(self, shift: int) -> Bools:
+        """By post: whether a plan may have units there. Those of a given kind are only where they are given."""
+        return self.open_in(shift) & (self.is_planned | (self.given_units(shift) > 0))
+
     def with_closed(self, closed: Closed) -> "Study":
         return self._keeping_arrays(closed=closed)
 
@@ -167,22 +213,29 @@ class Study(ServiceModel):
         return other
 
     def with_posts(self, posts: Sequence[Post]) -> "Study":
-        """The study with further posts after its own. One whose id it has takes that post's place."""
+        """The study with further posts after its own. One whose id it has takes that post's place.
+
+        With kinds, each is given its stands.
+        """
         if not posts:
             return self
+        if self.kinds.are_named:
+            posts = [*posts, *stands_of(posts, self.kinds.names)]
         by_id = {post.id: post for post in (*self.posts, *posts)}
         column = {post_id: index for index, post_id in enumerate(by_id)}
         road = np.pad(self.road_minutes, ((0, 0), (0, len(by_id) - len(self.posts))))
-        road[:, [column[post.id] for post in posts]] = self.network.minutes_from(_nodes_of(self.network, posts))
+        nodes, node_of_post = np.unique(nodes_of(self.network, posts), return_inverse=True)
+        road[:, [column[post.id] for post in posts]] = self.network.minutes_from(nodes)[:, node_of_post]
         return replace(self, posts=tuple(by_id.values()), road_minutes=road)
 
     def with_saved_posts(self, posts: Iterable[Post]) -> "Study":
         """Corners and added posts stand where they were saved. Stations are as the posts' file has them."""
         stations = {post.id for post in self.posts if post.kind == "station"}
-        saved = [post for post in posts if post.kind != "station" and post.id not in stations]
+        sites = {post.site_id: replace(post, id=post.site_id, unit_kind="") for post in posts}
+        saved = [post for post in sites.values() if post.kind != "station" and post.id not in stations]
         # A corner that the study has under another id takes the saved one. Closing it would otherwise leave its twin.
         renamed = {(p.lon, p.lat): p for p in saved if p.kind == "corner" and p.id not in self._post_index}
-        ours = tuple(renamed.get((p.lon, p.lat), p) if p.kind == "corner" else p for p in self.posts)
+        ours = tuple(_in_place_of(p, renamed.get((p.lon, p.lat))) if p.kind == "corner" else p for p in self.posts)
         study = self if ours == self.posts else replace(self, posts=ours)
         in_place = {(post.id, post.lon, post.lat) for post in ours}
         return study.with_posts([post for post in saved if (post.id, post.lon, post.lat) not in in_place])
@@ -216,9 +269,21 @@ class Study(ServiceModel):
         return tuple(self.posts[post].id for post in order)
 
     @property
+    def todays_units(self) -> Today | None:
+        """Its units are by the posts that the study was loaded with."""
+        return self.estimate.today if self.kind_estimates is None else self.kind_estimates.today
+
+    @property
+    def knows_today(self) -> bool:
+        """Whether today's deployment is given or counted, and no guess."""
+        if self.kind_estimates is None:
+            return self.estimate.known_today is not None
+        return self.kind_estimates.today is not None and self.kind_estimates.today.source != "fitted"
+
+    @property
     def today(self) -> StaffingWithPolicy | None:
         """None where it is not given and the log cannot tell."""
-        if (today := self.estimate.today) is None:
+        if (today := self.todays_units) is None:
             return None
         orders = {shift: np.repeat(np.arange(len(units)), units) for shift, units in enumerate(today.units)}
         return StaffingWithPolicy(self.staffing_of(orders), policy=self.config.move_ups.today)
@@ -243,9 +308,39 @@ class Study(ServiceModel):
             staffing[self.shifts[shift].name] = dict(zip(self.ids_of(posts), units.tolist(), strict=True))
         return staffing
 
+    @cached_property
+    def is_planned(self) -> Bools:
+        """By post: it holds units of a kind that is not given."""
+        return self.kinds.planned[self.kind_of_post] & self.holds_units
+
+    def given_units(self, shift: int) -> Ints:
+        """By post."""
+        return self.units_by_shift({self.shifts[shift].name: self.given.get(self.shifts[shift].name, {})})[shift]
+
+    def fleet(self, order: Ints) -> int:
+        """Its units, those of a given kind aside."""
+        return int(self.is_planned[order].sum())
+
+    def hours_by_kind(self, orders: Orders) -> Floats:
+        """Unit-hours a week."""
+        hours = np.zeros(len(self.kinds))
+        for shift, order in orders.items():
+            hours += np.bincount(self.kind_of_post[order], minlength=len(hours)) * self.shifts[shift].hours_per_week
+        return hours
+
     def unit_hours(self, orders: Orders) -> float:
-        """In a week."""
-        return float(sum(len(order) * self.shifts[shift].hours_per_week for shift, order in orders.items()))
+        """In a week, those of a given kind aside."""
+        return float(self.hours_by_kind(orders)[self.kinds.planned].sum())
+
+    def cost(self, orders: Orders) -> float:
+        """Of a week. Without kinds it is the unit-hours."""
+        return round(float(self.hours_by_kind(orders) @ self.kinds.cost), 9)
+
+
+def _in_place_of(post: Post, saved: Post | None) -> Post:
+    if saved is None:
+        return post
+    return stands_of([saved], [post.unit_kind])[0] if post.unit_kind else saved
 
 
 def policy_note(policy: MoveUpPolicy) -> Note:
@@ -270,7 +365,7 @@ def make_study(
         "posts": posts,
         "road_minutes": road_minutes,
         "hospitals": hospitals,
-        "atlas": Atlas(network, _nodes_of(network, posts), _nodes_of(network, hospitals)),
+        "atlas": Atlas(network, nodes_of(network, posts), nodes_of(network, hospitals)),
         "demand": demand,
         "timing": fixed_timing(0, len(demand.shifts)),
         "policy": policy_named(config.move_ups.policy, config.move_ups.slack),
@@ -280,7 +375,7 @@ def make_study(
     return Study(**parts, habits=estimate.fitted.habits, log=log, estimate=estimate).timed(estimate.fitted.timing)
 
 
-def _nodes_of(network: Network, places: Sequence[Post] | Sequence[Hospital]) -> Ints:
+def nodes_of(network: Network, places: Sequence[Post] | Sequence[Hospital]) -> Ints:
     if not places:
         return np.empty(0, np.int64)
     return network.snap(*np.array([(place.lon, place.lat) for place in places]).T)[0]

@@ -12,11 +12,12 @@ from pyproj import Transformer
 from planner.config import Config
 from planner.demand.measure import measure_demand
 from planner.inputs.config_file import validate
-from planner.model.records import CallLog, Calls, Hospital, Post, Roads
+from planner.model.records import CallLog, Calls, Hospital, Post, Roads, UnitRows
 from planner.model.shifts import MONDAY, WEEK_MINUTES, make_shifts
 from planner.model.zones import Zone
 from planner.network.graph import build_network
 from planner.study import make_study as assemble
+from planner.tiers import make_tiered_study
 
 START = 1200 * WEEK_MINUTES  # Monday 1 January 2024
 ALWAYS = {"hours": {"all": "00:00-24:00"}}
@@ -81,13 +82,35 @@ def poisson_calls(per_hour, days, *, places=None, weights=None, mean_busy=30.0, 
     return calls_at(np.sort(random.uniform(0, days * 1440, count)), km, busy)
 
 
-def make_study(calls=None, posts=None, streets=None, hospitals=(), today=None, zones=(), requirements=(), **settings):
-    """By default: 10 by 2 km, three posts, two shifts, and 3 minutes' drive within the standard."""
+def of_kinds(calls, kind=""):
+    """The calls as a study with [kinds] reads them. `kind` is by job; "" is an ambulance of an unknown kind."""
+    further = np.full(len(calls.extra_call), np.nan)
+    kind = np.broadcast_to(np.array(kind, object), len(calls) + len(further))
+    times = (np.r_[after, further] for after in (calls.dispatched_after, calls.en_route_after, calls.on_scene_after))
+    return replace(calls, rows=UnitRows(kind, *times, np.full(len(kind), "", object)))
+
+
+def make_study(
+    calls=None,
+    posts=None,
+    streets=None,
+    hospitals=(),
+    today=None,
+    zones=(),
+    requirements=(),
+    responses=(),
+    priority_order=(),
+    **settings,
+):
+    """By default: 10 by 2 km, three posts, two shifts, and 3 minutes' drive within the standard.
+
+    With `kinds`, `today` is by kind, and must have those that name a deployment.
+    """
     calls = poisson_calls(2, 120) if calls is None else calls
     posts = tuple(posts or (post("W", 1.5), post("M", 5), post("E", 8.5)))
     defaults = {
         "study": {"name": "Synthetic grid"},
-        "calls": {"path": "calls.csv"},
+        "calls": {"path": "calls.csv", "priority_order": priority_order},
         "roads": {"path": "roads.zip", "calibrate": False},
         "posts": {"path": "posts.csv"},
         "standard": {"minutes": 4.01, "delay_minutes": 1},
@@ -97,7 +120,10 @@ def make_study(calls=None, posts=None, streets=None, hospitals=(), today=None, z
     merged = {name: defaults.get(name, {}) | settings.get(name, {}) for name in defaults | settings}
     merged = {name: {k: v for k, v in table.items() if v is not None} for name, table in merged.items()}
     merged |= {"zones": {"path": "zones.gpkg"}} if zones else {}
-    config = validate(Config, merged | {"requirements": list(requirements)}, Path("config.toml"))
+    config = validate(
+        Config, merged | {"requirements": list(requirements), "responses": list(responses)}, Path("config.toml")
+    )
+    calls = of_kinds(calls) if config.kinds and calls.rows is None else calls
     network, shifts = (
         build_network(streets or grid_roads()),
         make_shifts(config.shifts.hours, config.shifts.days),
@@ -107,7 +133,11 @@ def make_study(calls=None, posts=None, streets=None, hospitals=(), today=None, z
     nodes = network.snap(*np.array([(each.lon, each.lat) for each in posts]).T)[0]
     demand = measure_demand(calls, network, shifts, config)
     road_minutes = network.minutes_from(nodes)
-    study = assemble(config, log, network, demand, posts, road_minutes, hospitals=tuple(hospitals), deployment=today)
+    inputs = config, log, network, demand, posts, road_minutes
+    if config.kinds:
+        study = make_tiered_study(*inputs, hospitals=tuple(hospitals), stated=today or {})
+    else:
+        study = assemble(*inputs, hospitals=tuple(hospitals), deployment=today)
     return replace(study, zones=tuple(zones), notes=(*demand.notes, *study.timing.notes))
 
 
@@ -127,9 +157,9 @@ def write_town(folder, posts, calls=None, /, *, streets=None, hospitals=(), toda
     _write_roads(folder / "roads.geojson", streets or grid_roads())
     after = {"received": 0, "dispatched": 0, "en_route": 60, "on_scene": 240, "cleared": 240 + calls.busy_minutes * 60}
     times = {name: calls.received + np.array(seconds).astype("timedelta64[s]") for name, seconds in after.items()}
-    pd.DataFrame({"id": calls.id, **times, "lon": calls.lon, "lat": calls.lat}).to_csv(
-        folder / "calls.csv", index=False
-    )
+    log = {"id": calls.id, **times, "lon": calls.lon, "lat": calls.lat}
+    log |= {name: labels for name in ("priority", "code") if (labels := getattr(calls, name)).any()}
+    pd.DataFrame(log).to_csv(folder / "calls.csv", index=False)
     columns = ["id", "lon", "lat", "min_units", "max_units", "response_rate", "turnout_minutes"]
     pd.DataFrame(map(vars, posts))[columns].to_csv(folder / "posts.csv", index=False)
     sections = {
@@ -146,7 +176,9 @@ def write_town(folder, posts, calls=None, /, *, streets=None, hospitals=(), toda
     if today:
         write_table(folder / "today.csv", today)
         sections["posts"]["deployment"] = "today.csv"
-    lines = [
+    lists = {name: settings.pop(name) for name in ("responses", "requirements") if name in settings}
+    lines = [f"{name} = [{', '.join(map(_toml, tables))}]\n" for name, tables in lists.items()]
+    lines += [
         f"{name}.{key} = {_toml(value)}\n"
         for name in sections | settings
         for key, value in (sections.get(name, {}) | settings.get(name, {})).items()
@@ -158,7 +190,10 @@ def write_town(folder, posts, calls=None, /, *, streets=None, hospitals=(), toda
 def write_table(path, staffing, **columns):
     """A deployment, as `--plan` takes it."""
     rows = [(shift, *entry) for shift, units in staffing.items() for entry in units.items()]
-    pd.DataFrame(rows, columns=["shift", "post_id", "units"]).assign(**columns).to_csv(path, index=False)
+    table = pd.DataFrame(rows, columns=["shift", "post_id", "units"]).assign(**columns)
+    if table["post_id"].str.fullmatch(r"\w+:\w+").all():
+        table[["post_id", "unit_kind"]] = table["post_id"].str.split(":", expand=True)
+    table.to_csv(path, index=False)
     return path
 
 

@@ -37,8 +37,14 @@ def plan(
     ] = None,
     shift: Annotated[list[str] | None, typer.Option(metavar="NAME", help="Plan only this shift.")] = None,
     budget: Annotated[
-        str | None, typer.Option(metavar="UNIT_HOURS|today", help="Make the best use of so many unit-hours a week.")
+        str | None,
+        typer.Option(
+            metavar="UNIT_HOURS|today", help="Make the best use of so many unit-hours a week, or with kinds their cost."
+        ),
     ] = None,
+    objective: Annotated[
+        str, typer.Option(metavar="on_time|survivors", help="What to spend the budget on.")
+    ] = "on_time",
     compare_policies: Annotated[
         bool | None, typer.Option(help="Also plan under the other move-up policies. Default: if the study has one.")
     ] = None,
@@ -50,7 +56,9 @@ def plan(
     if method not in METHODS:
         raise InputError(f"there is no method {method!r}", suggest(method, METHODS), where="--method")
     options = {"method": method, "shifts": shift or (), "budget": _budget(budget), "compare_policies": compare_policies}
-    run_plan(config, out, as_json, _fleets(units or []), workers=workers, **options)
+    run_plan(
+        config, out, as_json, _fleets(units or []), workers=workers, objective=objective.replace("-", "_"), **options
+    )
 
 
 def _budget(option: str | None) -> float | str | None:

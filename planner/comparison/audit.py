@@ -227,7 +227,7 @@ def _notes(study: Study, since: Study, sides: Sides, later: TimedCalls) -> tuple
             f"The other log has only {later.days} days with times of arrival. It shows one season, and a change "
             f"that may still be settling in; audit again with {Audits.SHORT_LOG_DAYS} days or more."
         )
-    if study.estimate.known_today is not None and not has_todays_units(study, sides.before.side.deployment):
+    if study.knows_today and not has_todays_units(study, sides.before.side.deployment):
         texts.append(
             "The audit takes the study's log to have been made under the deployment before, but that is not today's "
             "deployment as the study has it. If it is the wrong one, prediction and outcome are of different changes."

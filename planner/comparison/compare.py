@@ -65,6 +65,6 @@ def _of_kind(entries: Mapping[Group, Entry], kind: str) -> tuple[Entry, ...]:
 def _study_notes(study: Study) -> list[Note]:
     """Without the one on its move-up policy, which neither side need follow."""
     notes = [note for note in study.notes if note != policy_note(study.policy)]
-    if (today := study.estimate.today) is not None:
+    if (today := study.todays_units) is not None:
         notes.append(today.note)
     return notes

@@ -2,16 +2,14 @@
 
 import re
 from datetime import time
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationError, field_validator, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
-from planner.config.base import File, Label, Section, as_list
-from planner.errors import suggest
+from planner.config.base import File, Label, Labels, Section, as_list, first_fault
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES
 
 EVERY_HOUR = tuple(f"{hour:02}:00" for hour in range(24))
-Labels = Annotated[tuple[Label, ...], BeforeValidator(as_list)]
 
 
 class ZoneSettings(Section):
@@ -27,6 +25,7 @@ class Requirement(Section):
     name: Label = ""  # made from the other keys where none is given
     zones: tuple[str, ...] | Literal["each"] = ()  # judged together; none means all calls
     priorities: Labels = ()  # none means all
+    by: Labels = ()  # the first unit of these kinds stops the clock; none means those that transport
     minutes: float | None = None
     share: float | None = None
     mean_minutes: float | None = None
@@ -94,7 +93,7 @@ def checked_requirements(tables: Any) -> tuple[Requirement, ...]:
         try:
             requirement = Requirement.model_validate(table)
         except ValidationError as error:
-            raise ValueError(f"{which}, {_fault(error)}") from None
+            raise ValueError(f"{which}, {first_fault(error, Requirement)}") from None
         name = requirement.name.strip() or _default_name(requirement)
         if name.casefold() in found:
             raise ValueError(f"{which}, the name {name!r} is taken. Give each requirement its own")
@@ -102,18 +101,11 @@ def checked_requirements(tables: Any) -> tuple[Requirement, ...]:
     return tuple(found.values())
 
 
-def _fault(error: ValidationError) -> str:
-    fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-    key = str(fault["loc"][0]) if fault["loc"] else ""
-    if fault["type"] == "extra_forbidden":
-        return f"{key} is an unknown key. {suggest(key, Requirement.model_fields)}"
-    return (f"{key}: " if key else "") + fault["msg"].removeprefix("Value error, ")
-
-
 def _default_name(requirement: Requirement) -> str:
     zones = "each zone" if requirement.zones == "each" else " and ".join(requirement.zones)
     priorities = f"priority {' and '.join(requirement.priorities)}" if requirement.priorities else ""
-    parts = requirement.goal, zones, priorities, "each month" if requirement.each_month else ""
+    kinds = f"by {' or '.join(requirement.by)}" if requirement.by else ""
+    parts = requirement.goal, zones, priorities, kinds, "each month" if requirement.each_month else ""
     name = ", ".join(filter(None, parts))
     return name[0].upper() + name[1:]
 

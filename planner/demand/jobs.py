@@ -48,6 +48,8 @@ def measure_jobs(calls: Calls, minute: Floats, default_minutes: float) -> Jobs:
     logged_minutes = np.r_[calls.busy_minutes, calls.extra_busy_minutes]
     dispatched_after = np.maximum(np.nan_to_num(np.r_[calls.dispatched_after, calls.extra_after]), 0)
     on_scene_after = np.r_[calls.on_scene_after, np.full(further_jobs, np.nan)]
+    if calls.rows is not None:
+        on_scene_after = calls.rows.on_scene_after
     start = minute[call] + dispatched_after
 
     usual = (logged_minutes >= 0) & (logged_minutes <= JobTimes.USUAL_MINUTES)

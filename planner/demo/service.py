@@ -11,7 +11,7 @@ from planner.replay.habits import Habits
 from planner.simulation import engine
 from planner.simulation.policies import OwnPost
 from planner.simulation.roster import make_calendar, make_roster
-from planner.simulation.state import CALL, SERVED, Arrivals, Attendance, Rules, Starts, new_fleet
+from planner.simulation.state import ANY_UNIT, CALL, SERVED, Arrivals, Attendance, Rules, Starts
 
 DAY_HOURS = (7, 19)
 ROUTINE_FACTOR = 1.5
@@ -53,9 +53,9 @@ class Service:
         calls["takes_unit"] = calls["own_drive"] = True
         posts, served = len(layout.STATIONS), np.empty(len(calls), SERVED)
         units = np.array([(station.night_units, station.day_units) for station in layout.STATIONS]).T
-        roster = make_roster([np.repeat(np.arange(posts), own) for own in units], posts)
-        nobody_near = np.zeros((len(calls), 0), np.uint16), np.zeros((len(calls), 0), np.float32)
-        engine.replay(Arrivals(calls, *nobody_near), self._rules(), roster, new_fleet(roster, len(calls), 1), served)
+        roster = make_roster([np.repeat(np.arange(posts), own) for own in units], np.zeros(posts, np.int64))
+        nobody_near = np.zeros((1, len(calls), 0), np.uint16), np.zeros((1, len(calls), 0), np.float32)
+        engine.replay(Arrivals(calls[None], *nobody_near), self._rules(), roster, served, priorities=1)
         # Each crew at a station takes the first vehicle there that no other still has.
         last = dict(
             zip(
@@ -83,7 +83,9 @@ class Service:
             road=self._road,
             routes=self.atlas.routes(self.atlas.stations),
             calendar=make_calendar(np.isin(hour, range(*DAY_HOURS)).astype(np.int64)),
-            policy=OwnPost.code,
+            kind_of_post=np.zeros(posts, np.int64),
+            needs=ANY_UNIT,
+            policy=np.array([OwnPost.code]),
             slack=0,
             drives=True,
             routine_factor=ROUTINE_FACTOR,

@@ -16,7 +16,7 @@ from planner.replay.sample import Sample
 from planner.replay.service import Orders, ServiceModel
 from planner.simulation import engine
 from planner.simulation.roster import depths, make_roster
-from planner.simulation.state import Records, new_fleet
+from planner.simulation.state import Records, new_fleets
 from planner.tuning.demand import JobTimes
 from planner.tuning.estimation import HomeStations
 
@@ -153,7 +153,7 @@ def _retraced(log: LogReplay, pairs: JobPairs, station: Ints, free_for: Floats) 
     entry_of_job = np.empty(len(log.model.demand.jobs.call), np.int64)
     entry_of_job[sample.stream.job] = np.arange(len(sample.stream.job))
     previous, calls = sample.calls[entry_of_job[pairs.earlier]], sample.calls[entry_of_job[pairs.later]]
-    one_unit = new_fleet(make_roster([np.zeros(1, np.int64)], len(log.model.posts)), calls=1, queues=1)
+    one_unit = new_fleets(make_roster([np.zeros(1, np.int64)], log.model.kind_of_post))
     road = np.empty(len(calls))
     engine.retrace(log.model.rules, one_unit, previous, calls, station, free_for, road)
     return road

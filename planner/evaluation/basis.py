@@ -6,6 +6,7 @@ from typing import Literal
 
 from planner.evaluation.sampler import Source
 from planner.model.plan import Plan, Staffing
+from planner.replay.kinds import Clock
 from planner.study import Study
 from planner.tuning.evaluation import Sources
 
@@ -19,9 +20,9 @@ class Basis:
     optimism: Mapping[int, float] = field(default_factory=dict)  # what comes off the share on time
 
 
-def scored_calls(study: Study, shift: int) -> int:
+def scored_calls(study: Study, shift: int, clock: Clock | None = None) -> int:
     """The shift's logged calls that count in a figure: its located emergencies."""
-    return int((study.demand.scored & (study.demand.shift == shift)).sum())
+    return int((study.timed_calls(clock) & (study.demand.shift == shift)).sum())
 
 
 def given_basis(study: Study, shifts: Collection[int], source: Literal["logged", "drawn"] | None = None) -> Basis:

@@ -26,12 +26,23 @@ def busy_hours(sample: Sample, run: Dispatches, shift: int) -> Floats:
     return np.bincount(served["post"][answered], minutes, len(sample.model.posts)) / 60
 
 
+def runs(sample: Sample, run: Dispatches, shift: int) -> Floats:
+    """By post: the units that it sent to the shift's calls."""
+    post = run.served["post"][(sample.shift == shift) & sample.calls["takes_unit"]]
+    return np.bincount(post[post != NOBODY], minlength=len(sample.model.posts)).astype(float)
+
+
 def away_share(sample: Sample, run: Dispatches, orders: Orders) -> float:
     """Of the unit-hours. The units are counted at each call, which stands for the time since the one before."""
-    fleet = np.array([len(orders.get(shift, ())) for shift in range(len(sample.model.shifts) + 1)])  # -1 is no shift
-    minutes = np.minimum(np.diff(sample.stream.minute, prepend=sample.stream.minute[0]), WARM_UP_MINUTES)
-    minutes *= fleet[sample.shift] > 0
-    return float((minutes * run.served["away"]).sum() / max((minutes * fleet[sample.shift]).sum(), 1e-9))
+    model, kind = sample.model, sample.clock[0]  # with kinds, those of the first that transports
+    is_counted = model.kind_of_post == kind
+    shifts = range(len(model.shifts) + 1)  # -1 is no shift
+    fleet = np.array([is_counted[orders[shift]].sum() if shift in orders else 0 for shift in shifts])
+    own = model.asks.first_kind[sample.stream.ask] == kind
+    minute, shift, away = sample.stream.minute[own], sample.shift[own], run.served["away"][own]
+    minutes = np.minimum(np.diff(minute, prepend=minute[:1]), WARM_UP_MINUTES)
+    minutes *= fleet[shift] > 0
+    return float((minutes * away).sum() / max((minutes * fleet[shift]).sum(), 1e-9))
 
 
 def _shift_minutes_until(minute: Floats, in_shift: Bools) -> Floats:

@@ -47,7 +47,10 @@ def calibrate(study: Study, *, against: Study | None = None) -> Calibration:
     """The fit, and its error on the days left out or on the calls of `against`.
 
     Travel is fitted wherever the log allows, even if the study plans with fixed speeds.
+    With kinds of unit, it is that of the ambulances together.
     """
+    if study.ambulances is not None:
+        return calibrate(study.ambulances, against=against and against.ambulances)
     trips = int(np.isfinite(study.estimate.trips.travel).sum())
     timing = study.timing
     if not timing.calibrated and trips >= SampleSizes.FEWEST:

@@ -8,6 +8,8 @@ from planner.arrays import Bools, Floats, Ints
 from planner.config.contract import Requirement
 from planner.errors import InputError, suggest
 from planner.model.records import Note
+from planner.replay.asks import check_priorities
+from planner.replay.kinds import Clock
 from planner.simulation.state import TOLERANCE
 from planner.study import Study
 from planner.tuning.evaluation import Cautions
@@ -20,6 +22,7 @@ class Clause:
     requirement: Requirement
     zone: str  # as it is shown; "" for all calls
     zones: tuple[int, ...]  # indices into the study's; none for all calls
+    clock: Clock
 
     @property
     def by_mean(self) -> bool:
@@ -32,6 +35,8 @@ class Clause:
         wanted = [name.casefold() for name in self.requirement.priorities]
         is_wanted = np.array([not wanted or name.casefold() in wanted for name in names])
         has_priority: Bools = is_wanted[priority_of_call[source]]
+        if study.kinds.are_named:
+            has_priority &= study.timed_calls(self.clock)[source]
         if not self.zones:
             return has_priority
         return has_priority & study.zoning.holds(list(self.zones), source, node)
@@ -58,23 +63,14 @@ def clauses_of(study: Study) -> list[Clause]:
         if requirement.zones and not zone_names:
             remedy = "Give their file under [zones] path."
             raise InputError("it names zones, and the study has none", remedy, where=where)
-        _check_priorities(study, requirement, where)
+        check_priorities(requirement.priorities, study.demand.priorities.names, where)
+        clock = study.kinds.clock(requirement.by)
         if requirement.zones == "each":
-            clauses += [Clause(requirement, name, (zone,)) for zone, name in enumerate(zone_names)]
+            clauses += [Clause(requirement, name, (zone,), clock) for zone, name in enumerate(zone_names)]
         else:
             zones = tuple(_zone_index(name, zone_names, where) for name in requirement.zones)
-            clauses.append(Clause(requirement, " + ".join(zone_names[zone] for zone in zones), zones))
+            clauses.append(Clause(requirement, " + ".join(zone_names[zone] for zone in zones), zones, clock))
     return clauses
-
-
-def _check_priorities(study: Study, requirement: Requirement, where: str) -> None:
-    names, _ = study.demand.priorities
-    logged = [name for name in names.tolist() if name]
-    known = {name.casefold() for name in logged}
-    for name in requirement.priorities:
-        if name.casefold() not in known:
-            remedy = suggest(name, logged) or "Name the log's column in [calls.columns] priority."
-            raise InputError(f"no call has the priority {name!r}", remedy, where=where)
 
 
 def _zone_index(name: str, zone_names: list[str], where: str) -> int:

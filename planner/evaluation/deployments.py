@@ -47,6 +47,7 @@ def deploy(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy | None = No
 
 def deployment_of(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy | None = None) -> Deployment:
     """A shift keeps its saved posting order, and gets one if it has none. A plan that does not fit is refused."""
+    plan = with_kinds(study, plan)
     study = fitted_to(study, plan)
     saved_orders = {shift.name: shift.posting_order for shift in plan.shifts} if isinstance(plan, Plan) else {}
     orders = {}
@@ -67,6 +68,7 @@ def deployment_of(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy | No
 
 def fitted_to(study: Study, plan: Plan | Staffing) -> Study:
     """The study with every post of the plan. Raises `InputError` if the plan cannot be one of this study."""
+    plan = with_kinds(study, plan)
     if isinstance(plan, Plan):
         study = study.including(plan)
         for shift in plan.shifts:
@@ -81,6 +83,24 @@ def fitted_to(study: Study, plan: Plan | Staffing) -> Study:
     return study
 
 
+def with_kinds(study: Study, plan: Plan | Staffing) -> Plan | Staffing:
+    """A mapping by stand, with the units of any given kind that it leaves out. A plan must have the study's kinds."""
+    if isinstance(plan, Plan):
+        saved = {post.unit_kind or "" for shift in plan.shifts for post in shift.posts}
+        if unknown := sorted(saved - set(study.kinds.names)):
+            cause = f"the plan has units of the kind {unknown[0]!r}" if unknown[0] else "the plan has no kinds of unit"
+            remedy = "Use the configuration that it was made with, or plan again."
+            raise InputError(f"{cause}, unlike the study's [kinds]", remedy)
+        return plan
+    if not study.kinds.are_named:
+        return plan
+    staffing = {shift: {study.stand_id(key): count for key, count in units.items()} for shift, units in plan.items()}
+    mentioned = {study.split_id(key)[1] for units in staffing.values() for key in units}
+    for shift, units in staffing.items():
+        units |= {key: n for key, n in study.given.get(shift, {}).items() if study.split_id(key)[1] not in mentioned}
+    return StaffingWithPolicy(staffing, policy=plan.policy) if isinstance(plan, StaffingWithPolicy) else staffing
+
+
 def corners_named(study: Study, ids: list[str]) -> list[Post]:
     """The junctions with those ids that are not among the study's posts: another log chooses other corners."""
     if not study.config.posts.street_corners:
@@ -88,7 +108,7 @@ def corners_named(study: Study, ids: list[str]) -> list[Post]:
     known = {post.id for post in study.posts}
     corners = (
         corner_with_id(study.network, post_id, study.posts) or _corner_by_number(study, post_id)
-        for post_id in dict.fromkeys(ids)
+        for post_id in dict.fromkeys(study.split_id(key)[0] for key in ids)
         if post_id not in known
     )
     return [corner for corner in corners if corner is not None]
@@ -112,7 +132,8 @@ def has_todays_units(study: Study, staffing: Staffing) -> bool:
     """In every shift that it lists."""
     if (today := study.today) is None:
         return False
-    staffed = {shift: {post: n for post, n in units.items() if n} for shift, units in staffing.items()}
+    by_stand = staffing_in(with_kinds(study, staffing))
+    staffed = {shift: {post: n for post, n in units.items() if n} for shift, units in by_stand.items()}
     return all(units == today[shift] for shift, units in staffed.items())
 
 
@@ -174,10 +195,9 @@ def _moved_stations(study: Study, deployment: Deployment) -> list[Note]:
         now = study.posts[study.post_index(saved.id)]
         was_at, is_at = study.network.to_xy(np.array([saved.lon, now.lon]), np.array([saved.lat, now.lat]))
         if (metres := float(np.hypot(*(is_at - was_at)))) > MOVED_METRES:
-            moved.append(f"{saved.id} ({metres:,.0f} m)")
+            moved.append(f"{saved.site_id} ({metres:,.0f} m)")
     if not moved:
         return []
-    text = (
-        f"These stations have moved since the plan was made, and are replayed where they are now: {', '.join(moved)}."
-    )
+    listed = ", ".join(dict.fromkeys(moved))
+    text = f"These stations have moved since the plan was made, and are replayed where they are now: {listed}."
     return [Note("warning", text)]

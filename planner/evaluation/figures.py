@@ -17,10 +17,12 @@ from planner.evaluation.disclosure import (
 )
 from planner.evaluation.history import history
 from planner.evaluation.judge import ShiftReplay, all_responses
+from planner.evaluation.kind_figures import plan_kinds, shift_kinds
 from planner.evaluation.notes import scoring_notes, unplanned_notes
 from planner.evaluation.requirements import busy_fraction, judge_requirements
 from planner.evaluation.responses import Responses
 from planner.evaluation.summary import summary
+from planner.evaluation.survival import survivors_per_year
 from planner.evaluation.workload import Workload, all_busy_chance, workload
 from planner.model.plan import Method, Plan, PostPlan, Service, ShiftPlan
 from planner.model.verdict import RequirementResult, Verdict, verdict_of, worst
@@ -57,7 +59,7 @@ def whole_verdict(
 
 
 def requirements_of(study: Study, orders: Orders, replays: Mapping[int, ShiftReplay]) -> tuple[RequirementResult, ...]:
-    return judge_requirements(study, replays, {shift: len(order) for shift, order in orders.items()})
+    return judge_requirements(study, replays, {shift: study.fleet(order) for shift, order in orders.items()})
 
 
 def driving(study: Study, orders: Orders, replays: Mapping[int, ShiftReplay]) -> Driving:
@@ -86,15 +88,26 @@ def describe(
     unit_hours = study.unit_hours(orders)
     ceiling = responses.ceiling
     margin = _margin(week)
+    survivors = survivors_per_year(study, replays)
     scoring = scoring_notes(study, basis, optimism=responses.mean(responses.optimism), margin=margin)
     return Plan(
         **vars(week),
         study=study.config.study.name,
         method=method,
         summary=summary(
-            study, week, shifts, requirements, unit_hours=unit_hours, ceiling=ceiling, worst_part=worst_part
+            study,
+            week,
+            shifts,
+            requirements,
+            orders=orders,
+            survivors=survivors,
+            ceiling=ceiling,
+            worst_part=worst_part,
         ),
         unit_hours_per_week=unit_hours,
+        cost_per_week=study.cost(orders),
+        kinds=plan_kinds(study, orders, replays),
+        survivors_per_year=survivors,
         calls_per_hour=_calls_per_hour(shifts),
         in_reach=responses.share(responses.in_reach),
         ceiling=ceiling,
@@ -148,8 +161,8 @@ def _shift_plan(
         **vars(shift),
         hours_per_week=shift.hours_per_week,
         calls_per_hour=study.calls_per_hour(index),
-        turnaround_minutes=work.turnaround_minutes,
-        units=len(order),
+        turnaround_minutes=float(study.turnaround_minutes(index)),
+        units=study.fleet(order),
         in_reach=responses.share(responses.in_reach),
         reachable=responses.share(responses.reachable),
         ceiling=responses.ceiling,
@@ -158,10 +171,11 @@ def _shift_plan(
         on_time_fitted=responses.share(responses.on_time) if basis.fitted else None,
         optimism=basis.optimism.get(index, 0.0),
         scored_on="logged" if replay.source == "logged" else "drawn",
-        busy_fraction=busy_fraction(replay, len(order)),
+        busy_fraction=busy_fraction(study, replay, study.fleet(order)),
         moves_per_12_unit_hours=driving(study, {index: order}, {index: replay}).moves,
         posts=_post_plans(study, units, work, replay, _districts(study, index, replay, withheld)),
         posting_order=study.ids_of(order),
+        kinds=shift_kinds(study, order, replay),
     )
 
 
@@ -171,11 +185,13 @@ def _post_plans(
     """Of the staffed posts. `units` is by post."""
     all_busy = all_busy_chance(work.load, units)
     busy = _busy_fractions(study, units, replay)
+    is_ambulance = study.stands(study.kinds.ambulances)
     plans = []
     for index in np.flatnonzero(units).tolist():
         post = study.posts[index]
         plan = PostPlan(
-            post_id=post.id,
+            post_id=post.site_id,
+            unit_kind=post.unit_kind or None,
             name=post.name,
             lon=post.lon,
             lat=post.lat,
@@ -186,7 +202,7 @@ def _post_plans(
             load=float(work.load[index]),
             all_busy_chance=float(all_busy[index]),
             busy_fraction=min(float(busy[index]), 1.0),
-            district=districts.get(index),
+            district=districts.get(int(study.site_of_post[index])) if is_ambulance[index] else None,
         )
         plans.append(plan)
     return tuple(plans)
@@ -194,18 +210,22 @@ def _post_plans(
 
 def _busy_fractions(study: Study, units: Ints, replay: ShiftReplay) -> Floats:
     """By post. Units that move up have no post of their own, and share the work."""
+    own = replay.busy_hours / np.maximum(units * replay.hours, 1e-9)
     if study.policy.keeps_posts:
-        return replay.busy_hours / np.maximum(units * replay.hours, 1e-9)
-    return np.full(len(units), busy_fraction(replay, int(units.sum())))
+        return own
+    kind = study.kind_of_post
+    shared = np.bincount(kind, replay.busy_hours) / np.maximum(np.bincount(kind, units) * replay.hours, 1e-9)
+    return np.where(study.is_planned, shared[kind], own)
 
 
 def _districts(study: Study, shift: int, replay: ShiftReplay, withheld: Withholding) -> dict[int, Service]:
-    """By post, for those whose first-due district has calls."""
+    """By post, for those whose first-due district has calls. A post's ambulances of all kinds share one."""
     districts = {}
     for post in np.flatnonzero(replay.staffed).tolist():
         in_district = replay.responses.district == post
         if in_district.any():
-            districts[post] = _service(study, replay.responses[in_district], withheld, Group("district", (shift, post)))
+            group = Group("district", (shift, post))
+            districts[int(study.site_of_post[post])] = _service(study, replay.responses[in_district], withheld, group)
     return districts
 
 

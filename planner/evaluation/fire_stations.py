@@ -112,7 +112,7 @@ def _fire_responses(study: Study, stations: Sequence[Post], calls: Ints, delay: 
     timing = study.timing
     node = study.call_node[calls]
     shift = study.demand.shift[calls]
-    group = study.urgency.group[calls]
+    group = study.urgency.group[0, calls]
     on_roads = timing.median_travel(road.min(axis=1)[node], group, timing.factor(shift, node))
     travel = on_roads + study.demand.off_road_minutes[calls]
     delays = np.median(timing.delay, axis=2)[shift, group] if delay is None else delay

@@ -5,16 +5,38 @@ import numpy as np
 from planner.arrays import Bools, Floats
 from planner.estimation.trips import TRAVEL_SEQUENCE, clock_start, logged_minutes, spread
 from planner.evaluation.disclosure import ALL_CALLS, Group, shown_observed, withheld_in_log
+from planner.model.kinds import calls_with
 from planner.model.plan import REPORTED_MINUTES, History, Observed
+from planner.replay.kinds import Clock
 from planner.simulation.state import TOLERANCE
 from planner.study import Study
 from planner.tuning.evaluation import Cautions
 
 
-def exact_minutes(study: Study) -> Floats:
-    """Each scored call's logged response, with whole minutes spread over their minute; NaN where there is none."""
-    minutes = logged_minutes(study.calls, study.config.standard.clock) + spread(study.calls, TRAVEL_SEQUENCE)
+def exact_minutes(study: Study, clock: Clock | None = None) -> Floats:
+    """Each scored call's logged response, with whole minutes spread over their minute; NaN where there is none.
+
+    It is that of the first ambulance, or of the first unit that the log shows to be of one of those kinds.
+    """
+    minutes = logged_minutes(study.calls, study.config.standard.clock)
+    if study.calls.rows is not None and clock not in (None, study.kinds.ambulances):
+        names = [study.kinds.names[kind] for kind in clock or ()]
+        names += [""] if set(study.kinds.ambulances) <= set(clock or ()) else []
+        some = calls_with(study.calls, np.isin(study.calls.rows.kind, names))
+        minutes = np.full(len(study.calls), np.nan)
+        minutes[some.numbers] = logged_minutes(some.calls, study.config.standard.clock)
+        if not _shows_every_kind(study, clock or ()):
+            minutes[:] = np.nan
+    minutes = minutes + spread(study.calls, TRAVEL_SEQUENCE)
     return np.where(study.demand.scored, np.maximum(minutes, 0), np.nan)
+
+
+def _shows_every_kind(study: Study, clock: Clock) -> bool:
+    """A log of ambulances alone cannot say when the first of an ambulance and an engine came."""
+    logged = set() if study.calls.rows is None else set(study.calls.rows.kind)
+    has_all_ambulances = "" in logged and set(study.kinds.ambulances) <= set(clock)
+    unseen = [kind for kind in clock if study.kinds.names[kind] not in logged]
+    return all(has_all_ambulances and study.kinds.transports[kind] for kind in unseen)
 
 
 def share_within(minutes: Floats, limit: Floats | float) -> float:
@@ -74,7 +96,7 @@ def _caveats(study: Study, timed: Bools) -> tuple[str, ...]:
             )
     if not study.timing.calibrated:
         caveats.append("The plan's drive times come from assumed speeds; the observed ones are real trips.")
-    if untimed := int(study.demand.scored.sum() - timed.sum()):
+    if untimed := int((study.timed_calls() & ~timed).sum()):
         caveats.append(f"{untimed:,} located calls have no arrival time, and are not in the observed figures.")
     return tuple(caveats)
 

@@ -8,15 +8,16 @@ import numpy as np
 
 from planner.arrays import Bools, Floats
 from planner.evaluation.basis import Basis
-from planner.evaluation.busy import busy_hours
+from planner.evaluation.busy import busy_hours, runs
 from planner.evaluation.intervals import SHARE_DIGITS
 from planner.evaluation.observation import observe
 from planner.evaluation.responses import Responses, together
 from planner.evaluation.sampler import Sampler, Source
 from planner.replay.deployment import Closed
+from planner.replay.kinds import Clock
 from planner.replay.sample import Dispatches, Sample
 from planner.replay.service import Orders
-from planner.simulation.roster import Roster
+from planner.simulation.roster import Rosters
 from planner.simulation.state import TOLERANCE, Rules
 from planner.study import Study
 
@@ -32,10 +33,19 @@ class ShiftReplay:
     busy_hours: Floats  # in that time, by the post that each unit left
     moves: int  # in that time, of units that were already free
     km: float  # driven to posts
+    runs: Floats  # in that time, by the post that each unit left
+    by_clock: Mapping[Clock, Responses]  # for each that a figure needs; `responses` is by the ambulances'
 
 
-def all_responses(replays: Mapping[int, ShiftReplay]) -> Responses:
-    return together(replay.responses for replay in replays.values())
+def all_responses(replays: Mapping[int, ShiftReplay], clock: Clock | None = None) -> Responses:
+    """By default, of the first ambulance."""
+    return together(replay.by_clock[clock] if clock else replay.responses for replay in replays.values())
+
+
+def clocks_of(study: Study) -> list[Clock]:
+    """The ambulances', each requirement's, and that of any unit."""
+    required = (study.kinds.clock(requirement.by) for requirement in study.config.requirements)
+    return list(dict.fromkeys([study.kinds.ambulances, *required, study.kinds.every]))
 
 
 class _Run(NamedTuple):
@@ -71,7 +81,7 @@ class Judge:
     def optimism(self, shift: int) -> float:
         return self.basis.optimism.get(shift, 0.0)
 
-    def figure(self, shift: int, roster: Roster) -> float:
+    def figure(self, shift: int, roster: Rosters) -> float:
         """The shift's share on time, quickly: it replays only the shift and the hours before it."""
         return self.sample(shift).score(roster) - self.optimism(shift)
 
@@ -79,7 +89,7 @@ class Judge:
         """Each shift's share on time, exactly as `replay` gives it."""
         figures = {}
         for shift, sample, dispatches in self._runs(orders, orders, self.study.roster(orders)):
-            on_time = dispatches.served["on_time"][sample.scored & (sample.shift == shift)]
+            on_time = sample.outcomes(dispatches, np.flatnonzero(sample.scored & (sample.shift == shift)))["on_time"]
             figures[shift] = round(float(on_time.mean()) - self.optimism(shift), SHARE_DIGITS)
         return figures
 
@@ -95,7 +105,7 @@ class Judge:
         return self.sampler.once(("ceiling", self.basis.sources[shift], shift, among.tobytes()), measure)
 
     def replay(
-        self, orders: Orders, only: Collection[int] | None = None, *, worked: tuple[Roster, Rules] | None = None
+        self, orders: Orders, only: Collection[int] | None = None, *, worked: tuple[Rosters, Rules] | None = None
     ) -> dict[int, ShiftReplay]:
         """By shift: all that have an order, or `only` some.
 
@@ -104,14 +114,14 @@ class Judge:
         planned = self.study.roster(orders)
         shifts = orders if only is None else only
         if worked is None:
-            runs = self._runs(orders, shifts, planned)
+            replayed = self._runs(orders, shifts, planned)
         else:
             on_duty, rules = worked
-            runs = self._runs(orders, shifts, on_duty, rules)
-        return {run.shift: self._shift_replay(run, staffed=planned.units[run.shift] > 0) for run in runs}
+            replayed = self._runs(orders, shifts, on_duty, rules)
+        return {run.shift: self._shift_replay(run, staffed=planned.units[run.shift] > 0) for run in replayed}
 
     def _runs(
-        self, orders: Orders, shifts: Iterable[int], roster: Roster, rules: Rules | None = None
+        self, orders: Orders, shifts: Iterable[int], roster: Rosters, rules: Rules | None = None
     ) -> Iterator[_Run]:
         """The shifts that the log judges share one replay of it, in which each inherits the last one's busy units."""
         log_dispatches = None
@@ -128,12 +138,18 @@ class Judge:
     def _shift_replay(self, run: _Run, staffed: Bools) -> ShiftReplay:
         shift, sample, dispatches = run
         source = self.basis.sources[shift]
+        by_clock = {
+            clock: observe(self.study, self.basis, shift, sample.timed_by(clock), dispatches, staffed)
+            for clock in clocks_of(self.study)
+        }
         return ShiftReplay(
-            responses=observe(self.study, self.basis, shift, sample, dispatches, staffed),
+            responses=by_clock[sample.clock],
             source=source,
             staffed=staffed,
             hours=self.sampler.hours(source, shift),
             busy_hours=busy_hours(sample, dispatches, shift),
             moves=int(dispatches.moves[shift]),
             km=float(dispatches.km[shift]),
+            runs=runs(sample, dispatches, shift),
+            by_clock=by_clock,
         )

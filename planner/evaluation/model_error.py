@@ -18,7 +18,7 @@ def model_error(study: Study, who_came: WhoCame | None) -> ModelError | None:
     if who_came is not None and who_came.pooled is not None and len(who_came.areas) >= ModelErrors.FEWEST_AREAS:
         measured = _misses(who_came.areas, who_came.pooled)
     errors = np.array(ModelErrors.ASSUMED) if measured is None else np.hypot(measured, ModelErrors.LEAST)
-    if study.estimate.known_today is None:
+    if not study.knows_today:
         errors *= ModelErrors.GUESSED_DEPLOYMENT
     common, by_area, answered_share = errors.tolist()
     return ModelError(

@@ -22,23 +22,34 @@ def observe(study: Study, basis: Basis, shift: int, sample: Sample, run: Dispatc
     entries = np.flatnonzero(sample.scored & (sample.shift == shift))
     count = len(entries)
     stream = sample.stream
-    served = run.served[entries]
+    served = sample.outcomes(run, entries)
     node = stream.node[entries]
     limit = sample.calls["limit"][entries].astype(float) + TOLERANCE
-    reach = study.reach(shift, node=node) - stream.off_road_minutes[entries] + TOLERANCE
 
     open_posts = study.open_in(shift)
+    if study.kinds.are_named:  # a what-if may put a unit of a given kind anywhere
+        open_posts = study.could_staff(shift) | (staffed & open_posts)
     nodes, node_of_call = np.unique(node, return_inverse=True)  # many calls share one
-    first_due = study.first_due(nodes, staffed)
-    district = first_due.post[node_of_call]
-    delay = sample.delay(entries, district)
-    travel = sample.travel(first_due.road[node_of_call], entries, district)
+    first_due = sample.first_choice(entries, staffed, on_our_map=True)
+    district = first_due.post
+    if study.kinds.are_named:  # districts are drawn on a map, so they cannot depend on what a call asks for
+        district = study.first_due(nodes, staffed & study.stands(sample.clock)).post[node_of_call]
+    delay = sample.delay(entries, first_due.post)
+    travel = sample.travel(first_due.road, entries, first_due.post)
     best_minutes = sample.best_minutes(entries, open_posts)
+
+    def in_reach_of(posts: Bools) -> Bools:
+        in_reach = np.zeros(count, bool)
+        for kind in sample.clock:
+            reach = study.reach(shift, node=node, kind=kind) - stream.off_road_minutes[entries] + TOLERANCE
+            road = study.least_reach_minutes(nodes, posts & study.stands([kind]))[node_of_call]
+            in_reach |= (road <= reach) & study.admitted[kind, sample.source[entries]]
+        return in_reach
 
     # Counted from the shift's start, so that one night is one day.
     day = (stream.minute[entries] - study.shifts[shift].start_minute) // DAY_MINUTES
     return Responses(
-        weight=np.full(count, max(scored_calls(study, shift), NO_CALLS) / count),
+        weight=np.full(count, max(scored_calls(study, shift, sample.clock), NO_CALLS) / max(count, 1)),
         day=day.astype(np.int32),
         source=sample.source[entries],
         node=node,
@@ -47,12 +58,12 @@ def observe(study: Study, basis: Basis, shift: int, sample: Sample, run: Dispatc
         district=district,
         minutes=served["minutes"].copy(),
         best_minutes=best_minutes.astype(np.float32),
-        load=(served["load"] - served["load"].mean()).astype(np.float32),
+        load=(served["load"] - served["load"].sum() / max(count, 1)).astype(np.float32),
         optimism=np.full(count, basis.optimism.get(shift, 0.0)),
         rate_doubt=np.full(count, _rate_doubt(study, basis, shift), np.float32),
         on_time=served["on_time"].copy(),
-        in_reach=study.least_reach_minutes(nodes, staffed)[node_of_call] <= reach,
-        reachable=study.least_reach_minutes(nodes, open_posts)[node_of_call] <= reach,
+        in_reach=in_reach_of(staffed),
+        reachable=in_reach_of(open_posts),
         best_case=best_minutes <= limit,
         from_district=delay + travel <= limit,
         with_good_delay=np.minimum(delay, Lateness.GOOD_DELAY_MINUTES) + travel <= limit,

@@ -8,9 +8,13 @@ from planner.tuning.evaluation import Posting
 
 
 def posting_order(study: Study, shift: int, units: Ints) -> Ints:
-    """A post for each unit: with k units free, hold the first k. `units` is by post.
+    """A post for each unit, one kind after another: with k of a kind free, hold its first k. `units` is by post."""
+    orders = [_order_of_kind(study, shift, units * study.stands([kind])) for kind in study.kinds.every]
+    return np.concatenate(orders)
 
-    It is built down from the full plan, giving up the least useful unit each time, because a fleet
+
+def _order_of_kind(study: Study, shift: int, units: Ints) -> Ints:
+    """It is built down from the full plan, giving up the least useful unit each time, because a fleet
     spends most of its time near the top. Each level is the one below plus a post, so one move suffices.
     The units that posts must keep come first.
 

@@ -42,12 +42,12 @@ def _judge_clauses(study: Study, replays: Mapping[int, ShiftReplay]) -> list[Req
     clauses = clauses_of(study)
     if not clauses:
         return []
-    responses = all_responses(replays)
+    by_clock = {clock: all_responses(replays, clock) for clock in {clause.clock for clause in clauses}}
     in_replay = withheld_in_replay(study, replays) if any(clause.by_mean for clause in clauses) else {}
     in_log = withheld_in_log(study)
     results = []
     for clause in clauses:
-        if result := judge_clause(study, clause, responses):
+        if result := judge_clause(study, clause, by_clock[clause.clock]):
             shown = shown_requirement(result, clause, in_replay.get(Group.of_clause(clause)))
             results.append(_with_log(study, clause, shown, in_log))
     return results
@@ -115,7 +115,7 @@ def _ceiling(clause: Clause, responses: Responses, figure: float | None) -> floa
 
 def _with_log(study: Study, clause: Clause, result: RequirementResult, withheld: Withholding) -> RequirementResult:
     """With the log's own figures, but for those withheld."""
-    minutes = exact_minutes(study)
+    minutes = exact_minutes(study, clause.clock)
     calls = clause.logged(study)
     calls = calls[np.isfinite(minutes[calls])]
     if not len(calls):
@@ -132,9 +132,9 @@ def _with_log(study: Study, clause: Clause, result: RequirementResult, withheld:
     return replace(result, logged=logged, logged_withheld=reason, logged_months=tuple(months))
 
 
-def busy_fraction(replay: ShiftReplay, units: float) -> float:
-    """Of the shift's unit-hours."""
-    return min(float(replay.busy_hours.sum() / max(units * replay.hours, 1e-9)), 1.0)
+def busy_fraction(study: Study, replay: ShiftReplay, units: float) -> float:
+    """Of the shift's unit-hours. Both leave out the kinds that are given."""
+    return min(float(replay.busy_hours[study.is_planned].sum() / max(units * replay.hours, 1e-9)), 1.0)
 
 
 def _judge_workload(
@@ -144,7 +144,7 @@ def _judge_workload(
 
     The work of n Poisson jobs of length t has the relative variance E[t^2] / E[t]^2 / n, to which the rate's is added.
     """
-    busy = {shift: busy_fraction(replay, sizes[shift]) for shift, replay in replays.items()}
+    busy = {shift: busy_fraction(study, replay, sizes[shift]) for shift, replay in replays.items()}
     busiest = max(busy, key=lambda shift: busy[shift])
     figure = busy[busiest]
     responses = replays[busiest].responses

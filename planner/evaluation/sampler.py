@@ -16,7 +16,7 @@ from planner.demand.measure import Demand
 from planner.estimation.origins import LOGGED
 from planner.model.shifts import WEEK_MINUTES, shift_of, week_table
 from planner.replay import streams
-from planner.replay.sample import Sample
+from planner.replay.sample import Sample, sample_of
 from planner.replay.streams import Random, Stream
 from planner.study import Study
 from planner.tuning.evaluation import Drawing
@@ -133,8 +133,11 @@ class Sampler:
         """The sample that scores the stream's located emergencies in these shifts."""
         if self.study.conditions.demand_factor > 1:
             stream = stream.merged(self._growth(stream, shifts, is_log=is_log))
-        in_shifts = np.isin(shift_of(stream.minute, self.study.shifts), list(shifts))
-        return Sample(self.study, stream, stream.first & in_shifts, luck)
+
+        def in_shifts(entries: Stream) -> Bools:
+            return np.isin(shift_of(entries.minute, self.study.shifts), list(shifts))
+
+        return sample_of(self.study, stream, in_shifts, luck)
 
     def _growth(self, stream: Stream, shifts: Collection[int], *, is_log: bool) -> Stream:
         """The further calls of a scenario with more demand. They are not scored, so it scores the baseline's calls."""

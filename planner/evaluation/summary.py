@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from planner.config.planning import StandardSettings
 from planner.model.plan import Service, ShiftPlan
 from planner.model.verdict import VERDICT_WORDS, RequirementResult, Verdict, shown_share
+from planner.replay.service import Orders
 from planner.study import Study
 from planner.tuning.evaluation import Naming
 
@@ -23,18 +24,35 @@ def summary(
     shifts: Sequence[ShiftPlan],
     requirements: Sequence[RequirementResult],
     *,
-    unit_hours: float,
+    orders: Orders,
+    survivors: float | None,
     ceiling: float,
     worst_part: str,
 ) -> str:
     """`worst_part` names the shift or requirement with the worst verdict."""
-    sentences = [_service_sentence(study.config.standard, week, shifts, unit_hours)]
+    sentences = [_service_sentence(study.config.standard, week, shifts, study.unit_hours(orders))]
+    if study.kinds.are_named:
+        sentences.append(_kinds_sentence(study, orders))
     if study.config.judges_shifts:
         sentences.append(_target_sentence(study, shifts, ceiling, worst_part))
     if requirements:
         verdicts = {result.label: result.verdict for result in requirements}
         sentences.append(f"The contract is {_outcome(verdicts, 'on', 'requirement', worst_part)}.")
+    if survivors is not None:
+        sentences.append(f"About {survivors:.1f} people a year would survive a cardiac arrest, by one published curve.")
     return " ".join(sentences)
+
+
+def _kinds_sentence(study: Study, orders: Orders) -> str:
+    kinds = study.kinds
+    mean_units = study.hours_by_kind(orders) / sum(study.shifts[shift].hours_per_week for shift in orders)
+    counts = [f"{round(units, 1):g} {name}" for units, name in zip(mean_units, kinds.names, strict=True)]
+    planned, given = (
+        [count for count, is_planned in zip(counts, kinds.planned, strict=True) if is_planned == wanted]
+        for wanted in (True, False)
+    )
+    beside = f", beside {' and '.join(given)} as given" if given else ""
+    return f"On average that is {' and '.join(planned)}{beside}, at a cost of {study.cost(orders):,.0f} a week."
 
 
 def _service_sentence(standard: StandardSettings, week: Service, shifts: Sequence[ShiftPlan], unit_hours: float) -> str:

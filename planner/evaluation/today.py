@@ -9,17 +9,18 @@ from planner.evaluation.deployments import deploy
 from planner.evaluation.disclosure import withheld_areas
 from planner.evaluation.judge import Judge, ShiftReplay, all_responses
 from planner.evaluation.responses import Responses
+from planner.evaluation.survival import survivors_per_year
 from planner.model.plan import AreaChange, TodaysService
+from planner.model.shifts import WEEKS_A_YEAR
 from planner.model.validation import ModelError
 from planner.study import Study
-
-WEEKS_A_YEAR = 365.25 / 7
 
 
 def calls_a_year(study: Study, shifts: Sequence[int]) -> float:
     """Of emergencies, located or not."""
     weekly = sum(study.calls_per_hour(shift) * study.shifts[shift].hours_per_week for shift in shifts)
-    return float(weekly * WEEKS_A_YEAR * study.calls.emergency.mean())
+    with_an_ambulance = study.timed_calls().sum() / study.demand.scored.sum()
+    return float(weekly * WEEKS_A_YEAR * study.calls.emergency.mean() * with_an_ambulance)
 
 
 def todays_service(
@@ -27,7 +28,7 @@ def todays_service(
 ) -> TodaysService | None:
     """None where today's deployment is not known. `basis` has the plan's calls, without the optimism of a fit."""
     deployment = judge.study.today
-    estimated = judge.study.estimate.today
+    estimated = judge.study.todays_units
     if deployment is None or estimated is None:
         return None
     study, all_orders, _ = deploy(judge.study, deployment)
@@ -49,11 +50,13 @@ def todays_service(
         on_time_by_shift={study.shifts[shift].name: replay.responses.figure for shift, replay in replays.items()},
         change_interval=change.interval,
         more_late_calls_per_year=-change.gain * yearly_calls,
-        areas=_area_changes(study, today, plan, yearly_calls, withheld_areas(study, replays), error),
+        areas=area_changes(study, today, plan, yearly_calls, withheld_areas(study, replays), error),
+        cost_per_week=study.cost(orders),
+        survivors_per_year=survivors_per_year(study, replays),
     )
 
 
-def _area_changes(
+def area_changes(
     study: Study,
     today: Responses,
     plan: Responses,

@@ -13,21 +13,23 @@ from planner.tuning.evaluation import Districts
 @dataclass(frozen=True, eq=False)
 class Workload:
     calls_per_hour: Floats  # by post
-    turnaround_minutes: float  # for which one call keeps units busy, on average
-
-    @property
-    def load(self) -> Floats:
-        """By post, in Erlangs: the mean number of units that its district keeps busy."""
-        return self.calls_per_hour * self.turnaround_minutes / 60
+    load: Floats  # by post, in Erlangs: the mean number of units that its district keeps busy
 
 
 def workload(study: Study, shift: int, staffed: Bools) -> Workload:
-    """`staffed` is by post. The districts share the shift's calls as the density surface does."""
+    """`staffed` is by post. Each kind's districts share its calls as the density surface does."""
     node, weight, _ = study.demand.surface.points(shift, Districts.POINTS)
-    district = study.first_due(node, staffed).post
-    served = district >= 0
-    share = np.bincount(district[served], weight[served], len(staffed))
-    return Workload(share * study.calls_per_hour(shift), float(study.turnaround_minutes(shift)))
+    share = np.zeros(len(staffed))
+    for kind in study.kinds.every:
+        district = study.first_due(node, staffed & study.stands([kind])).post
+        served = district >= 0
+        share += np.bincount(district[served], weight[served], len(staffed))
+    calls_per_hour = share * study.calls_per_hour(shift)
+    if not study.kinds.are_named:
+        return Workload(calls_per_hour, calls_per_hour * study.turnaround_minutes(shift) / 60)
+    asking = study.asks.calls_by_first_kind(len(study.calls))[:, study.demand.like(shift)].mean(axis=1)
+    minutes = study.minutes_by_kind(shift)
+    return Workload(calls_per_hour * asking[study.kind_of_post], calls_per_hour * minutes[study.kind_of_post] / 60)
 
 
 def all_busy_chance(load: Floats, units: Ints) -> Floats:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from os import PathLike
 from pathlib import Path
@@ -22,6 +22,7 @@ from planner.inputs.values import is_blank, parse_numbers, read_numbers
 from planner.model.choices import Basis, Choice, RunnerUp
 from planner.model.plan import Staffing, StaffingWithPolicy
 from planner.model.policy import Policy
+from planner.model.records import stand_id
 
 NAMES = {
     "shift": ("shift name", "period", "watch|tour", "schicht|turno|quart|ploeg"),
@@ -37,6 +38,7 @@ NAMES = {
         "fahrzeuge|anzahl|vehicules|unites|unidades|ambulancias|ambulanze|voertuigen",
     ),
 }
+KIND_HEADER = "unit kind|kind of unit"
 POLICY_HEADER = "move ?ups?( ?policy)?"
 # Columns of numbers that a grid may have beside its shifts or posts.
 BESIDE_A_GRID = (
@@ -124,18 +126,22 @@ def read_deployment(
     post_ids: Sequence[str],
     post_names: Sequence[str] = (),
     is_corner: Callable[[str], bool] | None = None,
+    kinds: Sequence[str] = (),
 ) -> Staffing:
     """The units at each staffed post, for the shifts that the table names, or for all if it names none.
 
     `shifts` says what each name means. `post_names` are in the order of `post_ids`. `is_corner` knows the ids of
-    junctions that are not among those. A column `move_ups` gives the units a policy of their own.
+    junctions that are not among those. A column `move_ups` gives the units a policy of their own. A column
+    `unit_kind` says which of the `kinds` a row's units are, and its ids are then like "14:engine".
     """
     table = read_table(path)
     if not len(table):
         raise table.error("has no rows under its header", "Add a row for each staffed post.")
     every = [name for name, meaning in shifts.items() if list(meaning) == [name]]
     listed: dict[str, dict[str, int]] = {}
-    for index, name, post, count in _entries(table, _shifts(shifts), _posts(post_ids, post_names, is_corner)):
+    table, kind_of_row = _without_kinds(table, kinds)
+    for index, name, site, count in _entries(table, _shifts(shifts), _posts(post_ids, post_names, is_corner)):
+        post = stand_id(site, kind_of_row[index])
         for shift in every if name is None else shifts[name]:
             if post in listed.setdefault(shift, {}):
                 cause = f"post {post!r} is listed twice" + (f" for shift {shift!r}" if name else "")
@@ -147,11 +153,27 @@ def read_deployment(
     return staffing if policy is None else StaffingWithPolicy(staffing, policy=policy)
 
 
+def _without_kinds(table: Table, kinds: Sequence[str]) -> tuple[Table, list[str]]:
+    """The table's other columns, and each row's kind of unit; "" where it names none."""
+    names = _Names("kind", kinds, [])
+    headers = candidates(table.cells, [KIND_HEADER])
+    if kinds and not headers:  # under another header, the values must all be kinds
+        headers = [h for h in table.cells if all(map(names.meant, table.text(h))) and not _holds_counts(table, h)]
+    if not headers or is_blank(table.cells[headers[0]]).all():
+        return table, [""] * len(table)
+    cells = table.text(headers[0])
+    if not kinds and len(set(cells)) > 1:
+        raise table.error("has several kinds of unit, and the study has no [kinds]", "Declare them, or keep one.")
+    kind_of_row = [names.one(table, cell, row) if cell and kinds else "" for row, cell in enumerate(cells)]
+    others = {header: column for header, column in table.cells.items() if header != headers[0]}
+    return replace(table, cells=others), kind_of_row
+
+
 def posts_named_in(path: Path, shifts: Mapping[str, Sequence[str]]) -> list[str]:
     """What a deployment calls its posts, before those are known. A fault is left for the reading proper to report."""
     try:
         if path.suffix.lower() == ".json":
-            return [post for units in read_plan(path).deployment.values() for post in units]
+            return [post.post_id for shift in read_plan(path).shifts for post in shift.posts]
         table = read_table(path)
         layout = _layout(table, _shifts(shifts), None)
     except InputError:
@@ -262,7 +284,7 @@ def _only_one_left(table: Table, rest: Sequence[str], posts: _Names | None) -> s
     left = [
         header
         for header in rest
-        if not (candidates([header], BESIDE_A_GRID) or re.fullmatch(POLICY_HEADER, loosely(header)))
+        if not (candidates([header], BESIDE_A_GRID) or re.fullmatch(f"{POLICY_HEADER}|{KIND_HEADER}", loosely(header)))
         and all(map(posts.meant if posts else bool, table.text(header)))
     ]
     if len(left) > 1:

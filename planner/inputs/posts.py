@@ -28,7 +28,7 @@ POST = PlaceKind(
         "response_rate": ("(response|answer)rate(pct|percent)?",),
         "turnout_minutes": ("(turnout|chute|mobili[sz]ation)(time)?(min|mins|minutes)?",),
     },
-    ("response rate.+",),
+    ("response rate.+", "max units.+"),
 )
 
 
@@ -73,6 +73,10 @@ def read_posts(
         )
     rates = read_shares(table, columns["response_rate"]) if "response_rate" in columns else np.ones(len(table))
     by_shift = [(shift, read_shares(table, header)) for shift, header in _rate_columns(table, columns, config)]
+    by_kind = {
+        kind: read_numbers(table, header, whole=True, minimum=0, maximum=limits.MAX_UNITS)
+        for kind, header in _kind_columns(table, columns, config).items()
+    }
     turnout = np.full(len(table), np.nan)
     if "turnout_minutes" in columns:
         turnout = read_numbers(table, columns["turnout_minutes"], minimum=0, maximum=LONGEST_TURNOUT_MINUTES)
@@ -86,11 +90,26 @@ def read_posts(
             max_units=None if np.isnan(most[i]) else int(most[i]),
             response_rate=float(np.nan_to_num(rates[i], nan=1)),
             response_rate_by_shift={s: float(rate[i]) for s, rate in by_shift if np.isfinite(rate[i])},
+            max_units_by_kind={kind: int(units[i]) for kind, units in by_kind.items() if np.isfinite(units[i])},
             turnout_minutes=None if np.isnan(turnout[i]) else float(turnout[i]),
         )
         for i in range(len(table))
     )
     return posts, (*listed.notes, *places.notes)
+
+
+def _kind_columns(table: Table, columns: Mapping[str, str], config: Config) -> dict[str, str]:
+    """The header max_units_<kind> of each kind that has one."""
+    kinds, found = {plain(kind): kind for kind in config.kinds}, {}
+    for header in table.cells if kinds else ():
+        name = plain(header).removeprefix("maxunits")
+        if name in ("", plain(header)) or header in columns.values():
+            continue
+        if name not in kinds:
+            remedy = suggest(header, (f"max_units_{kind}" for kind in config.kinds))
+            raise table.error(f"column {header!r} names no kind of unit", remedy)
+        found[kinds[name]] = header
+    return found
 
 
 def _rate_columns(table: Table, columns: Mapping[str, str], config: Config) -> list[tuple[str, str]]:

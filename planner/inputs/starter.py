@@ -63,7 +63,7 @@ def draft_config(
     log, mixture, logged = None, None, None
     post_columns: dict[str, str] = {}
     with _mendable(notes):
-        log = read_log_table(config.calls)
+        log = read_log_table(config)
         notes += log.table.notes
         in_use = ~log.table.overlong
         in_use &= ~find_no_demand(log.table, log.kinds, config.calls, in_use).rows

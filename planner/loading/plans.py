@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 from planner.errors import InputError
-from planner.evaluation.deployments import corners_named, deploy, fitted_to
+from planner.evaluation.deployments import corners_named, deploy, fitted_to, with_kinds
 from planner.evaluation.simulate import simulate
 from planner.inputs.deployment import read_deployment
 from planner.inputs.plan_file import read_plan
@@ -26,6 +26,8 @@ def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Staffi
     if os.fspath(path) == TODAY:
         if (today := study.today) is None:
             cause = "today's deployment is not known: the log has neither units at stations nor times of arrival"
+            if study.kinds.are_named:
+                cause = "today's deployment is not known: the log does not show it for every kind of unit"
             raise InputError(cause, "Give it under [posts] deployment.", where=TODAY)
         return today
     path = Path(path)
@@ -33,16 +35,16 @@ def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Staffi
     if path.suffix.lower() == ".json":
         plan = read_plan(path)
     else:
-        ids, names = [post.id for post in study.posts], [post.name for post in study.posts]
+        posts = [post for post in study.posts if not post.unit_kind]
+        ids, names = [post.id for post in posts], [post.name for post in posts]
         is_corner = cache(lambda name: bool(corners_named(study, [name])))
-        plan = read_deployment(
-            path, shifts=study.config.shifts.meanings, post_ids=ids, post_names=names, is_corner=is_corner
-        )
+        shifts, kinds = study.config.shifts.meanings, list(study.config.kinds)
+        plan = read_deployment(path, shifts=shifts, post_ids=ids, post_names=names, is_corner=is_corner, kinds=kinds)
     try:
         fitted_to(study, plan)
     except InputError as error:
         raise InputError(f"does not fit this study: {error.cause}", error.remedy, file=path) from None
-    return plan
+    return with_kinds(study, plan)
 
 
 def changes_since(study: Study, plan: Plan | Staffing) -> tuple[Note, ...]:

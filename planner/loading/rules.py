@@ -41,7 +41,7 @@ def rule_notes(study: Study) -> list[Note]:
     if (study.response_rate < 1).any():
         text = f"Some posts may not answer: each failure costs {config.attendance.acknowledge_minutes:g} min, "
         notes.append(Note("assumed", text + f"under the {config.attendance.procedure} procedure."))
-    if own := [post.id for post in study.posts if post.turnout_minutes is not None]:
+    if own := [post.id for post in study.posts if post.turnout_minutes is not None and not post.unit_kind]:
         usual = study.timing.typical_turnout(-1)
         text = f"{len(own)} posts have a turnout of their own, in place of the service's {usual:.1f} min."
         notes.append(Note("assumed", text))
@@ -57,10 +57,8 @@ def _transport_notes(study: Study) -> list[Note]:
             f"{calls.transported[known].mean():.0%} of calls end in a transport, and their units clear at the hospital."
         )
         notes.append(Note("measured", text))
-    if not known.all():
-        text = (
-            f"Of the {(~known).sum():,} calls where the log cannot tell, {study.transport_share:.0%} are taken to end "
-        )
+    if (untold := ~known & study.admitted[list(study.kinds.ambulances)].any(axis=0)).any():
+        text = f"Of the {untold.sum():,} calls where the log cannot tell, {study.transport_share:.0%} are taken to end "
         notes.append(Note("assumed", text + "at the nearest hospital; see [service] transport_share."))
     if unknown := int(((calls.destination != "") & (calls.transported == 1) & ~study.destination.known).sum()):
         text = f"{unknown:,} transports name a destination that is no id or name in the hospitals' file, "

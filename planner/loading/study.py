@@ -12,24 +12,22 @@ import numpy as np
 from planner.arrays import Floats, Texts
 from planner.config import Config
 from planner.demand.measure import Demand, measure_demand
-from planner.errors import InputError
 from planner.evaluation.clauses import contract_notes
+from planner.evaluation.survival import survival_notes
 from planner.inputs.addresses import read_address_index
 from planner.inputs.cache import checksum
 from planner.inputs.calls import read_calls
 from planner.inputs.config_file import read_config
-from planner.inputs.deployment import read_deployment
 from planner.inputs.geocoding import geocode
 from planner.inputs.hospitals import list_hospitals, read_hospitals
-from planner.inputs.plan_file import read_plan
 from planner.inputs.policy import priority_inputs, read_local_models, read_priority_table
 from planner.inputs.posts import list_posts, read_posts, today_choices
 from planner.inputs.roads import road_file
 from planner.inputs.zones import read_zones
 from planner.loading.roads import load_network, load_road_minutes, network_key
 from planner.loading.rules import rule_notes
+from planner.loading.today import by_kind, given_deployment, policy_notes
 from planner.model.choices import Choice
-from planner.model.plan import Staffing, StaffingWithPolicy
 from planner.model.records import CallLog, Note, Post
 from planner.model.shifts import make_shifts
 from planner.model.zones import Zone
@@ -39,6 +37,7 @@ from planner.policy.triage.assign import assign_priorities
 from planner.policy.triage.life_threat import INTERVIEW_COLUMNS
 from planner.progress import Progress, silent
 from planner.study import Study, make_study
+from planner.tiers import kind_notes, make_tiered_study, with_ambulances_of_its_log
 
 FAR_POST_METRES = 300
 
@@ -55,7 +54,7 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
     log, demand = _read_demand(settings, network)
     post_list = list_posts(settings, log.calls)
     posts, post_notes = read_posts(settings, post_list, roads_lonlat=_sample(network))
-    given = _given_deployment(settings, posts)
+    given = given_deployment(settings, posts)
     choices = [*log.choices, *post_list.choices, *today_choices(settings, post_list)]
     hospital_list = list_hospitals(settings.hospitals, log.calls) if settings.hospitals else None
     hospitals, hospital_notes = read_hospitals(settings, hospital_list, roads_lonlat=_sample(network))
@@ -65,20 +64,26 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
     nodes, metres = network.snap(*np.array([(post.lon, post.lat) for post in posts]).T)
     road_minutes = load_road_minutes(network, key, nodes)
     progress("Measuring delays and travel times")
-    study = make_study(settings, log, network, demand, posts, road_minutes, hospitals=hospitals, deployment=given)
+    inputs = settings, log, network, demand, posts, road_minutes
+    if settings.kinds:
+        study = make_tiered_study(*inputs, hospitals=hospitals, stated=by_kind(settings, posts, given))
+    else:
+        study = make_study(*inputs, hospitals=hospitals, deployment=given)
     study = replace(study, zones=zones, checksums=checksums, settings=_recorded(settings, path.parent))
     notes = (
         *log.notes,
         *demand.notes,
         *post_notes,
-        *_policy_notes(settings, given),
+        *policy_notes(settings, given),
         *_snap_notes(posts, metres),
         *hospital_notes,
         *zone_notes,
         *network.notes,
         *study.timing.notes,
         *study.habits.notes,
+        *kind_notes(study),
         *rule_notes(study),
+        *survival_notes(study),
         *contract_notes(study),
     )
     if settings.posts.street_corners:
@@ -95,35 +100,6 @@ def _read_zones(config: Config, network: Network) -> tuple[tuple[Zone, ...], tup
     return zones, notes, [choice]
 
 
-def _given_deployment(config: Config, posts: Sequence[Post]) -> Staffing | None:
-    if (path := config.posts.deployment) is None:
-        return None
-    if path.suffix.lower() == ".json":
-        given = read_plan(path).deployment
-    else:
-        ids, names = [post.id for post in posts], [post.name for post in posts]
-        given = read_deployment(path, shifts=config.shifts.meanings, post_ids=ids, post_names=names)
-    if unknown := {post for units in given.values() for post in units} - {post.id for post in posts}:
-        raise InputError(f"there is no post {min(unknown)!r}", "Add it to the posts' file.", file=path)
-    if absent := [s.name for s in make_shifts(config.shifts.hours, config.shifts.days) if s.name not in given]:
-        remedy = "Today's deployment needs every shift; for one without units, give a post 0."
-        raise InputError(f"leaves out the shift {absent[0]!r}", remedy, file=path)
-    if not any(given.values()):
-        raise InputError("has no units", "Give a post at least one.", file=path)
-    return given
-
-
-def _policy_notes(config: Config, given: Staffing | None) -> list[Note]:
-    today = config.move_ups.today
-    if not isinstance(given, StaffingWithPolicy) or given.policy == today:
-        return []
-    text = (
-        f"The table under [posts] deployment has the move-up policy '{given.policy}', but today's units follow "
-        f"[move_ups] today, which is '{today}'. Make the two agree."
-    )
-    return [Note("warning", text)]
-
-
 def with_calls(study: Study, *files: str | os.PathLike[str]) -> Study:
     """The study with another log, in the same columns. Delays and travel times stay as they were fitted."""
     paths = tuple(map(Path, files))
@@ -134,7 +110,8 @@ def with_calls(study: Study, *files: str | os.PathLike[str]) -> Study:
     demand = replace(demand, band=study.demand.band)
     notes = (*log.notes, *demand.notes, *kept)
     choices = (*log.choices, *study.choices[len(study.log.choices) :])
-    return replace(study, log=log, demand=demand, notes=notes, choices=choices, checksums=checksums)
+    study = replace(study, log=log, demand=demand, notes=notes, choices=choices, checksums=checksums)
+    return with_ambulances_of_its_log(study)
 
 
 def _sample(network: Network) -> Floats:
@@ -168,6 +145,7 @@ def _checksums(config: Config) -> dict[str, str]:
         "hospitals": [config.hospitals.path] if config.hospitals else [],
         "zones": [config.zones.path] if config.zones else [],
         "deployment": [config.posts.deployment],
+        "kinds": [kind.deployment for kind in config.kinds.values()],
         "roads": [road_file(config.roads)],
         "boundary": [config.study.boundary],
         "address_points": [config.calls.address_points],

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from planner.model.policy import Policy
-from planner.model.records import Note
+from planner.model.records import Note, stand_id
 from planner.model.shifts import Shift
 from planner.model.validation import Agreement
 from planner.model.verdict import RequirementResult, Verdict
@@ -14,7 +14,8 @@ from planner.model.withheld import ONLY_IF_SET, Withheld
 FORMAT = 1
 REPORTED_MINUTES = range(31)
 Method: TypeAlias = Literal["expected", "classic"]
-Staffing: TypeAlias = Mapping[str, Mapping[str, int]]  # shift, post id, units
+Objective: TypeAlias = Literal["on_time", "survivors"]
+Staffing: TypeAlias = Mapping[str, Mapping[str, int]]  # shift, post id, units. With [kinds] the id is like "14:engine".
 
 
 class StaffingWithPolicy(dict[str, Mapping[str, int]]):
@@ -58,6 +59,7 @@ class PostPlan:
     lon: float
     lat: float
     kind: Literal["station", "corner", "added"]
+    unit_kind: str | None = field(default=None, metadata=ONLY_IF_SET)  # with [kinds], each has an entry of its own
     units: int
     backups: int  # the units beyond the first
     calls_per_hour: float  # in its first-due district
@@ -65,6 +67,34 @@ class PostPlan:
     all_busy_chance: float  # P(Poisson(load) >= units)
     busy_fraction: float  # of each unit's time, in the replay
     district: Service | None  # None where no scored call fell in it
+
+    @property
+    def key(self) -> str:
+        """In a deployment and a posting order: "14", or with kinds "14:engine"."""
+        return stand_id(self.post_id, self.unit_kind or "")
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShiftKind:
+    """One kind of unit in one shift."""
+
+    name: str
+    units: int
+    busy_fraction: float | None  # of its unit-hours; None without units
+    posting_order: tuple[str, ...]  # post ids: with k of this kind free, hold the first k
+
+
+@dataclass(frozen=True, kw_only=True)
+class KindPlan:
+    """One kind of unit over the week."""
+
+    name: str
+    transports: bool
+    given: bool  # so it is neither planned nor costed
+    unit_hours_per_week: float
+    cost_per_week: float
+    runs_per_year: float
+    busy_fraction: float | None  # of its unit-hours; None without units
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,7 +140,7 @@ class ShiftPlan(Service):
     hours_per_week: float
     calls_per_hour: float  # unlocated calls included
     turnaround_minutes: float
-    units: int
+    units: int  # those of a given kind aside
     in_reach: float
     reachable: float  # in reach with every post staffed
     ceiling: float  # on time with unlimited units at every post
@@ -122,7 +152,8 @@ class ShiftPlan(Service):
     busy_fraction: float | None = None  # of its unit-hours
     moves_per_12_unit_hours: float = 0.0
     posts: tuple[PostPlan, ...]
-    posting_order: tuple[str, ...]  # with k units free, hold the first k
+    posting_order: tuple[str, ...]  # with k units free, hold the first k. With [kinds], see `PostPlan.key`.
+    kinds: tuple[ShiftKind, ...] = ()
     fleet_curve: tuple[FleetPoint, ...] = ()
     solve: Solve | None = None
     unreached: tuple[Unreached, ...] = ()
@@ -222,6 +253,17 @@ class TodaysService:
     change_interval: tuple[float, float]  # of the plan's share on time, less today's
     more_late_calls_per_year: float  # under the plan
     areas: tuple[AreaChange, ...]  # the greatest loss first
+    cost_per_week: float | None = None
+    survivors_per_year: float | None = field(default=None, metadata=ONLY_IF_SET)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurvivorsTrade:
+    """What planning for survivors gains, and who pays for it, against the default plan of the same budget."""
+
+    default_survivors_per_year: float
+    default_on_time: float
+    areas: tuple[AreaChange, ...]  # `on_time_today` is under the default plan; the greatest loss first
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -232,7 +274,10 @@ class Plan(Service):
     study: str
     method: Method | Literal["given"]
     summary: str  # the answer in two sentences
-    unit_hours_per_week: float
+    unit_hours_per_week: float  # those of a given kind aside
+    cost_per_week: float | None = None  # the unit-hours, each at its kind's cost; None in plans of earlier releases
+    kinds: tuple[KindPlan, ...] = ()
+    survivors_per_year: float | None = field(default=None, metadata=ONLY_IF_SET)  # with [survival]
     calls_per_hour: float
     in_reach: float
     ceiling: float
@@ -254,7 +299,9 @@ class Plan(Service):
     policies: tuple[PolicyCost, ...] = ()
     requirements: tuple[RequirementResult, ...] = ()
     margin: float | None = None  # the [standard] margin that would cover the interval
-    budget: float | None = None  # the unit-hours a week that it was held to
+    budget: float | None = None  # the cost a week that it was held to
+    objective: Objective = "on_time"  # what the budget was spent on
+    trade: SurvivorsTrade | None = field(default=None, metadata=ONLY_IF_SET)
     budget_curve: tuple[BudgetPoint, ...] = ()
     today: TodaysService | None = None
     agreement: Agreement | None = None
@@ -266,4 +313,4 @@ class Plan(Service):
 
     @property
     def deployment(self) -> Staffing:
-        return {shift.name: {post.post_id: post.units for post in shift.posts} for shift in self.shifts}
+        return {shift.name: {post.key: post.units for post in shift.posts} for shift in self.shifts}

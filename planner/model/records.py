@@ -19,11 +19,23 @@ class Note:
 
 
 @dataclass(frozen=True, eq=False)
+class UnitRows:
+    """What a log with kinds of unit says of each job: every call's first, and then the further ones."""
+
+    kind: Texts  # "" for an ambulance whose kind the log does not tell
+    dispatched_after: Floats
+    en_route_after: Floats
+    on_scene_after: Floats
+    station: Texts
+
+
+@dataclass(frozen=True, eq=False)
 class Calls:
     """One entry a call, in order of `received`.
 
     The `*_after` arrays are true elapsed minutes since `received`, and NaN where the log has none.
-    They, `busy_minutes`, `station`, `unit` and the transport describe the first ambulance to arrive.
+    They, `busy_minutes`, `station`, `unit` and the transport describe the first ambulance to arrive. A call that got
+    only other kinds of unit has the job of the first of those, and no time en route or of arrival.
     An array that is left empty is filled with "the log does not say".
     """
 
@@ -50,6 +62,7 @@ class Calls:
     emergency: Bools = field(default_factory=lambda: np.empty(0, bool))  # others keep a unit busy, and are not scored
     whole_minutes: bool = False  # the log's times have no seconds
     other: Mapping[str, Texts] = field(default_factory=dict)  # further columns that were asked for
+    rows: UnitRows | None = None  # only where the study has kinds
 
     def __post_init__(self) -> None:
         unknown = {"unit": "", "transported": np.nan, "destination": "", "emergency": True}
@@ -81,6 +94,11 @@ class CallLog:
     choices: tuple[Choice, ...] = ()
 
 
+def stand_id(post_id: str, unit_kind: str) -> str:
+    """As users write it too: "14:engine"."""
+    return f"{post_id}:{unit_kind}" if unit_kind else post_id
+
+
 @dataclass(frozen=True)
 class Post:
     """A station or a street corner where units may wait."""
@@ -95,6 +113,14 @@ class Post:
     response_rate_by_shift: Mapping[str, float] = field(default_factory=dict)
     kind: Literal["station", "corner", "added"] = "station"
     turnout_minutes: float | None = None  # from dispatch until wheels roll; by default the service's own
+
+    unit_kind: str = ""  # of a stand; see `kinds.py`
+    max_units_by_kind: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def site_id(self) -> str:
+        """The id that users know: of a stand, its post's."""
+        return self.id.removesuffix(stand_id("", self.unit_kind))
 
     def response_rate_in(self, shift: str) -> float:
         return self.response_rate_by_shift.get(shift, self.response_rate)

@@ -10,6 +10,7 @@ from planner.arrays import Floats, Ints, Times
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 DAY_MINUTES = 1440
+WEEKS_A_YEAR = 365.25 / 7
 WEEK_MINUTES = 7 * DAY_MINUTES
 MONDAY = np.datetime64("2001-01-01T00:00:00")
 

@@ -55,6 +55,17 @@ class WhenAway:
 
 
 @dataclass(frozen=True, kw_only=True)
+class CameFirst:
+    """The share of calls at which a kind of unit arrived first, of those at which the log shows several."""
+
+    name: str
+    calls: int
+    logged: float
+    modelled: float
+    agrees: bool
+
+
+@dataclass(frozen=True, kw_only=True)
 class ModelError:
     """How far the model may be off in a change. Each is a standard deviation; see docs/changes.md."""
 
@@ -100,6 +111,8 @@ class Validation:
     shifts: tuple[Comparison, ...]
     districts: tuple[Comparison, ...]  # by the nearest staffed station
     by_load: tuple[Comparison, ...]  # by how many other calls were in progress
+    kinds: tuple[Comparison, ...] = ()  # the first unit of each kind that the log shows
+    came_first: tuple[CameFirst, ...] = ()
     first_due: FirstDue | None = None  # None where the log names no origin; the next two are then empty too
     when_away: tuple[WhenAway, ...] = ()  # by station
     when_away_overall: WhenAway | None = None

@@ -43,10 +43,11 @@ def advise(judge: Judge, orders: Orders, plan: Plan, workers: int | None, *, rem
 def unreached(study: Study, shift: int) -> tuple[Unreached, ...]:
     """Where the calls beyond every post lie, by the first-due post and the direction from it; the most first."""
     demand = study.demand
-    calls = np.flatnonzero((demand.shift == shift) & demand.scored)
+    calls = np.flatnonzero((demand.shift == shift) & study.timed_calls())
     node = demand.node[calls]
-    post = study.first_due(node, study.open_in(shift)).post
-    needs = study.least_reach_minutes(node, study.open_in(shift)) + demand.off_road_minutes[calls]
+    ambulance_posts = study.could_staff(shift) & study.stands(study.kinds.ambulances)
+    post = study.first_due(node, ambulance_posts).post
+    needs = study.least_reach_minutes(node, ambulance_posts) + demand.off_road_minutes[calls]
     is_beyond = (needs > study.reach(shift)[node]) & (post >= 0)
     beyond, post = calls[is_beyond], post[is_beyond]
 
@@ -59,7 +60,9 @@ def unreached(study: Study, shift: int) -> tuple[Unreached, ...]:
         if study.places.are_a_crowd(beyond[area_of_call == area]):
             its_post, its_direction = divmod(area, len(COMPASS))
             share = float(counts[area] / len(calls))
-            areas.append(Unreached(post_id=study.posts[its_post].id, direction=COMPASS[its_direction], share=share))
+            areas.append(
+                Unreached(post_id=study.posts[its_post].site_id, direction=COMPASS[its_direction], share=share)
+            )
     return tuple(areas)
 
 
@@ -71,6 +74,7 @@ def _remedies(
     node, weight, off_road = study.demand.surface.points(ALL_WEEK, Advice.POINTS)
     sites = helpful_corners(study, node, weight, study.reach(ALL_WEEK)[node] - off_road, Advice.NEW_SITES)
     with_sites = study.with_posts(sites)
+    new_posts = [post for post in range(len(study.posts), len(with_sites.posts)) if with_sites.is_planned[post]]
 
     def remedies_of(shift: int) -> tuple[Remedy, ...]:
         sample = judge.sampler.search_sample(shift)
@@ -78,7 +82,7 @@ def _remedies(
         tried = (
             _shorter_delay(study, sample, shift, orders, as_planned),
             _one_more_unit(judge, shift, orders, as_planned),
-            _new_post(with_sites, range(len(study.posts), len(with_sites.posts)), sample, shift, orders, as_planned),
+            _new_post(with_sites, new_posts, sample, shift, orders, as_planned),
         )
         helpful = [remedy for remedy in tried if remedy and remedy.gain >= Advice.WORTH_SAYING]
         return tuple(sorted(helpful, key=lambda remedy: -remedy.gain))
@@ -101,11 +105,11 @@ def _one_more_unit(judge: Judge, shift: int, orders: Orders, as_planned: float) 
         return None
     post = study.posts[np.argmax(study.units(more) - study.units(orders[shift]))]
     gain = judge.sampler.search_sample(shift).score({**orders, shift: more}) - as_planned
-    return Remedy(kind="unit", text=f"one more unit at {post.name}", gain=gain)
+    return Remedy(kind="unit", text=f"one more {post.unit_kind or 'unit'} at {post.name}", gain=gain)
 
 
 def _new_post(
-    with_sites: Study, sites: range, sample: Sample, shift: int, orders: Orders, as_planned: float
+    with_sites: Study, sites: list[int], sample: Sample, shift: int, orders: Orders, as_planned: float
 ) -> Remedy | None:
     """Its unit goes into the middle of the posting order."""
     if not sites:
@@ -115,5 +119,5 @@ def _new_post(
     scores = {site: wider.score({**orders, shift: np.insert(order, len(order) // 2, site)}) for site in sites}
     best = max(scores, key=scores.__getitem__)
     post = with_sites.posts[best]
-    text = f"a new post, with one unit, at {post.name}"
+    text = f"a new post, with one {post.unit_kind or 'unit'}, at {post.name}"
     return Remedy(kind="post", text=text, gain=scores[best] - as_planned, lon=post.lon, lat=post.lat)

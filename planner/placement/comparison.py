@@ -20,7 +20,7 @@ def method_summary(study: Study, method: Method, orders: Orders, replays: Mappin
         unit_hours_per_week=study.unit_hours(orders),
         in_reach=responses.share(responses.in_reach),
         on_time=responses.figure,
-        units={study.shifts[shift].name: len(order) for shift, order in orders.items()},
+        units={study.shifts[shift].name: study.fleet(order) for shift, order in orders.items()},
         shifts_met=sum(shift_verdict(study, replay.responses) == "met" for replay in replays.values()),
     )
 

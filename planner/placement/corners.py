@@ -48,7 +48,7 @@ def _best_corners(study: Study) -> list[Post]:
         return []
     road = np.hstack([study.reach_minutes(node), study.network.router.minutes(candidates, node)])
     points = Points(*merge_points(road + off_road[:, None] <= study.reach(ALL_WEEK)[node, None], weight))
-    most_units = np.append(study.open_posts * Corners.UNITS_A_POST, np.ones(len(candidates), np.int64))
+    most_units = np.append(_one_stand_each(study) * Corners.UNITS_A_POST, np.ones(len(candidates), np.int64))
     bounds = Bounds(np.zeros_like(most_units), most_units)
 
     loads = [offered_load(study, shift) for shift in range(len(study.shifts))]
@@ -58,6 +58,11 @@ def _best_corners(study: Study) -> list[Post]:
     ]
     chosen = _used_by(tables, len(study.posts), bounds, np.random.default_rng(study.config.study.seed))
     return named_corners(study.network, candidates[chosen - len(study.posts)], study.posts)
+
+
+def _one_stand_each(study: Study) -> Bools:
+    """The open posts. With kinds, the first that is planned stands for all."""
+    return study.open_posts & study.stands([int(np.argmax(study.kinds.planned))])
 
 
 def _table(study: Study, points: Points, load: float, absent: float, bounds: Bounds) -> Table:

@@ -14,20 +14,23 @@ def fleet_curve(judge: Judge, shift: int, orders: Orders, *, far: bool = False) 
     """Service with fewer and more units than planned, placed by the quick model. `far` goes on towards the ceiling."""
     planned = orders[shift]
     search = search_for(judge, shift, post_bounds(judge.study, shift), orders)
-    stride = int(np.ceil(len(planned) / Curves.UNITS_A_STEP))
+    given = len(planned) - judge.study.fleet(planned)
+    stride = int(np.ceil((len(planned) - given) / Curves.UNITS_A_STEP))
     smaller = [len(planned) + step * stride for step in reversed(Curves.STEPS) if step < 0]
     larger = [len(planned) + step * stride for step in Curves.STEPS if step > 0]
     if far:
-        larger += [int(factor * len(planned)) for factor in Curves.FAR_FLEETS]
+        larger += [given + int(factor * (len(planned) - given)) for factor in Curves.FAR_FLEETS]
 
     by_size = {len(planned): planned}
     for sizes in (smaller, larger):  # outwards from the plan, each from the one before
         order = planned
         for size in sizes:
-            if size >= 1 and abs(size - len(planned)) > abs(len(order) - len(planned)):
+            if size > given and abs(size - len(planned)) > abs(len(order) - len(planned)):
                 order = search.sketch(order, size)
                 by_size.setdefault(len(order), order)
-    return tuple(FleetPoint(units=size, on_time=max(search.figure(by_size[size]), 0)) for size in sorted(by_size))
+    return tuple(
+        FleetPoint(units=size - given, on_time=max(search.figure(by_size[size]), 0)) for size in sorted(by_size)
+    )
 
 
 def budget_curve(plan: Plan) -> tuple[BudgetPoint, ...]:

@@ -28,7 +28,7 @@ def place_expected(
 
     def place_alone(shift: int) -> Ints:
         search = search_for(judge, shift, bounds[shift], starts)
-        return search.polish(starts[shift]) if shift in fixed else search.fewest(starts[shift])
+        return search.rebalanced(starts[shift]) if shift in fixed else search.fewest(starts[shift])
 
     orders = dict(starts)
     for done, (shift, order) in enumerate(on_threads(place_alone, list(starts), workers), 1):
@@ -97,8 +97,8 @@ def settle(
 def _overworked(judge: Judge, orders: Orders, shifts: Collection[int]) -> set[int]:
     if (most_busy := judge.study.config.service.max_busy_fraction) is None:
         return set()
-    replays = judge.replay(orders, shifts)
-    return {shift for shift, replay in replays.items() if busy_fraction(replay, len(orders[shift])) > most_busy}
+    study, replays = judge.study, judge.replay(orders, shifts)
+    return {shift for shift in replays if busy_fraction(study, replays[shift], study.fleet(orders[shift])) > most_busy}
 
 
 def _with_more_units(search: Search, order: Ints, *, is_overworked: bool) -> Ints | None:

@@ -19,8 +19,9 @@ def explain_plan(study: Study, plan: Plan, missed: Sequence[ShiftPlan]) -> str:
     """`missed` are its shifts that do not meet the target. Its requirements have their own explanations."""
     sentences = []
     if plan.budget is not None and not plan.met:
-        whose = "today's " if plan.today and plan.today.unit_hours_per_week == plan.budget else ""
-        sentences.append(f"The plan is the best use found of {whose}{plan.budget:,.0f} unit-hours a week.")
+        whose = "today's " if plan.today and plan.today.cost_per_week == plan.budget else ""
+        amount = f"{whose or 'a '}cost of {plan.budget:,.0f}" if plan.kinds else f"{whose}{plan.budget:,.0f} unit-hours"
+        sentences.append(f"The plan is the best use found of {amount} a week.")
     if missed:
         sentences.append(explain_shifts(study, missed))
     sentences += [result.explanation for result in plan.requirements if result.explanation]
@@ -107,7 +108,9 @@ def _best_new_post(study: Study, result: RequirementResult) -> str:
         return ""
 
     def in_reach(of: Study) -> float:
-        return float(np.average(of.least_reach_minutes(node, of.open_posts) <= reach, weights=count))
+        return float(
+            np.average(of.least_reach_minutes(node, of.open_posts & of.stands(clause.clock)) <= reach, weights=count)
+        )
 
     before, after = in_reach(study), in_reach(study.with_posts(posts))
     return (

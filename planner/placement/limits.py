@@ -10,13 +10,23 @@ from planner.study import Study
 from planner.tuning.placement import Searches, Settling
 
 
-def post_bounds(study: Study, shift: int) -> Bounds:
-    """Each post's min_units and max_units. One that is closed in the shift holds none."""
+def site_bounds(study: Study) -> Bounds:
+    """Each post's min_units and max_units. With kinds, they bound the planned units of all its stands together."""
     low = np.array([post.min_units for post in study.posts], np.int64)
     high = np.array([Searches.MOST_UNITS if p.max_units is None else p.max_units for p in study.posts], np.int64)
-    if not high.any():
+    if not high[study.site_of_post].any():
         raise InputError("every post has max_units 0", "Allow units at one.", file=study.config.posts.path)
-    return Bounds(low, high).only(study.open_in(shift))
+    return Bounds(low, high)
+
+
+def post_bounds(study: Study, shift: int) -> Bounds:
+    """For each post that holds units. One that is closed in the shift holds none, and a given kind stays as it is."""
+    bounds = site_bounds(study)
+    if study.kinds.are_named:
+        given = study.given_units(shift)
+        high = np.minimum(bounds.high, bounds.high[study.site_of_post])
+        bounds = Bounds(given, np.where(study.is_planned, high, given))
+    return bounds.only(study.open_in(shift))
 
 
 def fleet_bounds(study: Study, shift: int) -> Bounds:
@@ -25,7 +35,20 @@ def fleet_bounds(study: Study, shift: int) -> Bounds:
     if (most_busy := study.config.service.max_busy_fraction) is None:
         return bounds
     needed = int(np.ceil(Settling.WORKLOAD_SLACK * offered_load(study, shift) / most_busy))
+    needed += int(study.given_units(shift).sum())
     return replace(bounds, fewest=max(min(needed, most_units(bounds)), 1))
+
+
+def least_fleet(study: Study, shift: int) -> int:
+    """Of planned units: those that posts must keep, and one for each kind that some need cannot do without."""
+    kept = site_bounds(study).low[np.unique(study.site_of_post[study.open_in(shift)])].sum()
+    if not study.kinds.are_named:
+        return max(int(kept), 1)
+    needed = np.zeros(len(study.kinds), np.int64)
+    for need in sorted((study.asks.types[row] for row in np.unique(study.asks.need)), key=lambda need: len(need.kinds)):
+        if study.kinds.planned[list(need.kinds)].all() and all(needed[k] <= need.keep_free[k] for k in need.kinds):
+            needed[need.kinds[0]] = need.keep_free[need.kinds[0]] + 1
+    return max(int(kept), int(needed.sum()), 1)
 
 
 def most_units(bounds: Bounds) -> int:

@@ -114,6 +114,9 @@ def _gap(study: Study, log: Sample, halves: Sequence[Half], shift: int, start: I
 
     Both terms are on the same calls, so a half's own luck cancels.
     """
+    # With kinds, the busiest that is planned stands for all.
+    kind = int(np.argmax(np.bincount(study.kind_of_post[start], minlength=len(study.kinds)) * study.kinds.planned))
+    start = start[study.kind_of_post[start] == kind]
     availability = _availability(study, shift, len(start))
     first_posts, second_posts = (_chosen_on(study, half, shift, start, availability) for half in halves)
     first, second = (_calls_of(study, log, half, shift, availability) for half in halves)
@@ -130,7 +133,7 @@ def _availability(study: Study, shift: int, fleet: int) -> Availability:
 
 
 def _chosen_on(study: Study, half: Half, shift: int, start: Ints, availability: Availability) -> Ints:
-    bounds = post_bounds(study, shift)
+    bounds = post_bounds(study, shift).only(study.stands(study.kind_of_post[start[:1]]))
     node, weight, off_road = half.surface.points(shift, Optimism.POINTS)
     model = Cover.of(study.covers(shift, node, off_road), weight, *availability)
     if len(start) > Optimism.IMPROVED_UNITS:

@@ -14,15 +14,16 @@ from planner.evaluation.sampler import Sampler
 from planner.model.plan import Solve
 from planner.model.verdict import RequirementResult
 from planner.parallel import on_threads
-from planner.placement.brief import Brief, todays_hours
+from planner.placement.brief import Brief, todays_cost
 from planner.placement.classic import place_classic
 from planner.placement.expected import place_expected, settle
-from planner.placement.limits import fleet_bounds, shift_target
+from planner.placement.limits import fleet_bounds, least_fleet, shift_target
 from planner.placement.optimism import planning_bases
 from planner.placement.problems import search_for
 from planner.placement.search.base import Start
 from planner.placement.search.bounds import Bounds
-from planner.placement.week.first_shares import budget_fleets, least_fleet
+from planner.placement.survivors import for_survivors
+from planner.placement.week.first_shares import budget_fleets, too_small
 from planner.placement.week.trading import Week
 from planner.progress import Progress, silent
 from planner.replay.service import Orders
@@ -41,7 +42,8 @@ class Placed:
     orders: Orders
     solves: Mapping[int, Solve]  # how each shift's integer program ended
     budget: float | None = None
-    costs: Mapping[ClauseName, float] = field(default_factory=dict)  # in unit-hours a week
+    costs: Mapping[ClauseName, float] = field(default_factory=dict)  # in unit-hours a week, or with kinds in their cost
+    default: Orders | None = None  # where the budget went on survivors: what it would otherwise have bought
 
     def priced(self, result: RequirementResult) -> RequirementResult:
         if (cost := self.costs.get(ClauseName(result.name, result.zone))) is None:
@@ -83,14 +85,24 @@ class Placer:
         """`price` also finds what each requirement costs."""
         started = _placed(self.starts)
         if self.brief.budget is not None:
-            return replace(started, orders=self._within_budget(started.orders), budget=self.brief.budget)
+            return self._spent(started, self.brief.budget)
         if self.study.config.judges_shifts:
             orders = self._for_the_share(started.orders)
         else:
             orders = self._ready_to_trade(started.orders)
-        if self.study.config.requirements and self.brief.free_shifts:
+        # With kinds, the trading also finds the cheapest mix.
+        if (self.study.config.requirements or self.study.kinds.are_named) and self.brief.free_shifts:
             return self._for_the_contract(replace(started, orders=orders), price=price)
         return replace(started, orders=orders)
+
+    def _spent(self, started: Placed, budget: float) -> Placed:
+        orders = self._within_budget(started.orders)
+        if self.study.cost(orders) > budget + 1e-6 and self.study.kinds.are_named:
+            raise too_small(self.study, budget, self.study.cost(orders))
+        if self.brief.objective == "on_time":
+            return replace(started, orders=orders, budget=budget)
+        best = for_survivors(self.judge, orders, self._free_bounds(), budget, self.workers, self.progress)
+        return replace(started, orders=best, budget=budget, default=orders)
 
     def _for_the_share(self, starts: Orders) -> Orders:
         return place_expected(self.judge, starts, self.brief.fleets, self.workers, self.progress)
@@ -119,9 +131,9 @@ class Placer:
             return replace(placed, orders=self._for_the_share(placed.orders))
         costs = dict.fromkeys(week.rows.attainable_clauses, 0.0)
         met_by_the_shares_alone = self.study.config.judges_shifts and week.is_met()
-        if not met_by_the_shares_alone:
+        if not met_by_the_shares_alone or self.study.kinds.are_named:
             week.improve()
-            if price:
+            if price and costs:
                 self.progress("Finding what each requirement costs")
                 costs = _requirement_costs(week)
         orders = settle(self.judge, week.orders, bounds, dict.fromkeys(bounds, shift_target(self.study)), self.workers)
@@ -148,7 +160,7 @@ def prepare(study: Study, brief: Brief, workers: int | None, progress: Progress)
 def is_out_of_reach(judge: Judge, shifts: Sequence[int], workers: int | None) -> bool:
     """Whether the ceiling of those shifts together is under the standard's share."""
     study = judge.study
-    ceilings = dict(on_threads(lambda shift: judge.ceiling(shift, study.open_in(shift)), shifts, workers))
+    ceilings = dict(on_threads(lambda shift: judge.ceiling(shift, study.could_staff(shift)), shifts, workers))
     calls = [scored_calls(study, shift) + 1e-6 for shift in shifts]
     return bool(np.average([ceilings[shift] for shift in shifts], weights=calls) < study.config.standard.share)
 
@@ -157,10 +169,11 @@ def _budget_if_out_of_reach(judge: Judge, shifts: Sequence[int], workers: int | 
     """Where no fleet can give the week its share, today's unit-hours are put to their best use, if they are known."""
     study = judge.study
     least_hours = sum(least_fleet(study, shift) * study.shifts[shift].hours_per_week for shift in shifts)
+    least_cost = least_hours * study.kinds.cost.max()
     if study.config.requirements or not is_out_of_reach(judge, shifts, workers):
         return None
-    hours = todays_hours(study, shifts)
-    return hours if hours is not None and hours >= least_hours else None
+    hours = todays_cost(study, shifts)
+    return hours if hours is not None and hours >= least_cost else None
 
 
 def _starts(judge: Judge, brief: Brief, workers: int | None) -> dict[int, Start]:

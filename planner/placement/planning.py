@@ -7,7 +7,7 @@ from typing import Literal
 from planner.evaluation.figures import describe
 from planner.evaluation.today import todays_service
 from planner.evaluation.validation import agreement
-from planner.model.plan import Method, Plan
+from planner.model.plan import Method, Objective, Plan
 from planner.model.records import Note
 from planner.model.validation import Agreement
 from planner.parallel import meanwhile, on_threads
@@ -16,6 +16,7 @@ from planner.placement.brief import make_brief
 from planner.placement.comparison import method_summary, policy_costs
 from planner.placement.curves import budget_curve, fleet_curve
 from planner.placement.placer import Placed, Placer, is_out_of_reach, prepare
+from planner.placement.survivors import survivors_trade
 from planner.progress import Progress, silent
 from planner.study import Study
 
@@ -27,6 +28,7 @@ def make_plan(
     units: int | Mapping[str, int] | None = None,
     shifts: Sequence[str] = (),
     budget: float | Literal["today"] | None = None,
+    objective: Objective = "on_time",
     compare_policies: bool | None = None,
     workers: int | None = None,
     progress: Progress = silent,
@@ -34,17 +36,17 @@ def make_plan(
     """Plan the named shifts, or all of them. The other method runs too, for `Plan.methods`.
 
     `units` fixes the fleet of every planned shift, or of those it names. `budget` is the unit-hours a week to make
-    the best use of. `compare_policies` also plans under the other move-up policies; by default it does so where the
-    study has one. A target that cannot be met is no error: see `Plan.verdict` and `Plan.explanation`.
+    the best use of, or with kinds of unit their cost; `objective` is what it is spent on. `compare_policies` also
+    plans under the other move-up policies; by default it does so where the study has one. A target that cannot be met
+    is no error: see `Plan.verdict` and `Plan.explanation`.
     The result does not depend on `workers`.
     """
-    brief = make_brief(study, method, shifts, units, budget)
+    brief = make_brief(study, method, shifts, units, budget, objective)
     with meanwhile(lambda: agreement(study), workers) as wait_for_agreement:
         placer = prepare(study, brief, workers, progress)
-        placed: dict[Method, Placed] = {
-            "expected": placer.expected(),
-            "classic": placer.classic(yardstick=method != "classic"),
-        }
+        placed: dict[Method, Placed] = {"expected": placer.expected()}
+        if not study.kinds.are_named:
+            placed["classic"] = placer.classic(yardstick=method != "classic")
         progress("Replaying today's service")
         checked = wait_for_agreement()
 
@@ -72,6 +74,8 @@ def _judged(placer: Placer, placed: Mapping[Method, Placed], method: Method, che
         plan,
         requirements=tuple(map(chosen.priced, plan.requirements)),
         budget=chosen.budget,
+        objective=placer.brief.objective,
+        trade=survivors_trade(judge, chosen.default, replays, checked.model_error) if chosen.default else None,
         methods=tuple(summaries),
         today=todays_service(judge, placer.unfitted, replays, checked.model_error),
         agreement=checked,
@@ -103,6 +107,6 @@ def _notes(study: Study, plan: Plan, *, has_fixed_fleets: bool) -> list[Note]:
             notes.append(Note("warning", text))
         if plan.requirements:
             notes.append(Note("warning", "The classic method does not plan for requirements; they are only reported."))
-    if plan.today and study.estimate.today:
-        notes.append(study.estimate.today.note)
+    if plan.today and study.todays_units:
+        notes.append(study.todays_units.note)
     return notes

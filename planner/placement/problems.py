@@ -7,19 +7,22 @@ from functools import cached_property
 import numpy as np
 
 from planner.arrays import Bools, Floats, Ints
+from planner.evaluation.clauses import clauses_of
 from planner.evaluation.judge import Judge
 from planner.evaluation.posting_order import posting_order
 from planner.evaluation.workload import workload
 from planner.placement.aim import Aim
+from planner.placement.kind_problems import ShiftKinds, mix_of
 from planner.placement.limits import aimed_share, offered_load
 from planner.placement.search import new_search
 from planner.placement.search.base import Search
 from planner.placement.search.bounds import Bounds
+from planner.placement.search.mix import Mix
 from planner.placement.search.problem import Points, ShiftProblem
 from planner.placement.solver import merge_points
 from planner.replay.sample import Dispatches
 from planner.replay.service import Orders
-from planner.simulation.roster import Roster, with_order
+from planner.simulation.roster import Rosters, with_order
 from planner.study import Study
 from planner.tuning.placement import Erlang
 
@@ -33,6 +36,10 @@ def shift_problem(
     shift is taken to follow itself.
     """
     study = judge.study
+    replays = ShiftReplays(judge, shift, others or {}, aim)
+    kinds = None
+    if study.kinds.are_named:
+        kinds = ShiftKinds(shift_mix(judge, shift), replays, lambda kind: ShiftGeography(study, shift, kind))
     return ShiftProblem(
         bounds=bounds,
         policy=study.policy,
@@ -42,11 +49,16 @@ def shift_problem(
         target=aimed_share(study),
         min_gain=study.config.search.min_gain,
         aims_at_share=aim is None,
-        replays=ShiftReplays(judge, shift, others or {}, aim),
+        replays=replays,
         geography=ShiftGeography(study, shift),
         seed=(study.config.study.seed, shift),
         time_limit_seconds=study.config.search.time_limit_seconds,
+        kinds=kinds,
     )
+
+
+def shift_mix(judge: Judge, shift: int) -> Mix:
+    return judge.sampler.once(("mix", shift), lambda: mix_of(judge.study, shift))
 
 
 def search_for(
@@ -76,7 +88,7 @@ class ShiftReplays:
         self._own_rows = np.flatnonzero(judge.study.roster_rows.staffed_as(orders) == shift)
         self._scores: dict[bytes, float] = {}
         self._figures: dict[bytes, float] = {}
-        self._hints: dict[bytes, Floats] = {}
+        self._hints: dict[tuple[bytes, int], Floats] = {}
 
     def score(self, order: Ints) -> float:
         key = order.tobytes()
@@ -93,13 +105,19 @@ class ShiftReplays:
     def best_figure(self, posts: Bools) -> float:
         return self._judge.ceiling(self._shift, posts) - self._judge.optimism(self._shift)
 
-    def hints(self, order: Ints) -> Floats:
+    def beside(self, others: Ints) -> None:
+        raise NotImplementedError("its orders have every kind")
+
+    def hints(self, order: Ints, kind: int = 0) -> Floats:
         key = order.tobytes()
-        if key not in self._hints:
+        if (key, kind) not in self._hints:
             run = self._run(order)
-            self._hints[key] = self._aim.hints(run)
+            self._hints[key, kind] = self._aim.hints(run, kind)
             self._scores[key] = self._aim.value(run)
-        return self._hints[key]
+        return self._hints[key, kind]
+
+    def points_left_to(self, kind: int, order: Ints) -> Points:
+        return self._aim.points_left_to(kind, self._run(order))
 
     def busy_chances(self, bounds: Bounds, ample_order: Callable[[], Ints]) -> Floats:
         """They hardly depend on the order, so all searches of the shift with the same posts share the first answer."""
@@ -128,7 +146,7 @@ class ShiftReplays:
         sampler = self._judge.sampler
         return self._given_aim or sampler.once(("aim", self._shift), lambda: Aim(sampler.search_sample(self._shift)))
 
-    def _roster(self, order: Ints) -> Roster:
+    def _roster(self, order: Ints) -> Rosters:
         return with_order(self._other_rows, self._own_rows, order)
 
     def _run(self, order: Ints) -> Dispatches:
@@ -141,16 +159,35 @@ class ShiftGeography:
 
     study: Study
     shift: int
+    kind: int | None = None  # for the search of that kind alone
 
     def points(self) -> Points:
         node, weight, off_road = self.study.demand.surface.points(self.shift, Erlang.POINTS)
-        return Points(*merge_points(self.study.covers(self.shift, node, off_road), weight))
+        covers = self.study.covers(self.shift, node, off_road, self._minutes)
+        if self.kind is not None:
+            covers &= self.study.stands([self.kind])
+        return Points(*merge_points(covers, weight))
+
+    @property
+    def _minutes(self) -> float | None:
+        """Where only a contract counts, a kind is laid out for the requirement that rests most on it."""
+        study = self.study
+        if self.kind is None or study.config.judges_shifts:
+            return None
+        clauses = [clause for clause in clauses_of(study) if self.kind in clause.clock]
+        for clause in sorted(clauses, key=lambda clause: len(clause.clock)):
+            if study.admitted[self.kind, clause.logged(study)].any():
+                return clause.requirement.minutes or clause.requirement.mean_minutes
+        return None
 
     def district_loads(self, posts: Bools) -> Floats:
         return workload(self.study, self.shift, posts).load
 
     def neighbours(self, posts: Ints) -> Ints:
-        return np.argsort(self.study.road_minutes[self.study.post_node[posts]], axis=1, kind="stable")
+        road = self.study.road_minutes[self.study.post_node[posts]]
+        if self.kind is not None:
+            road = np.where(self.study.stands([self.kind]), road, np.inf)
+        return np.argsort(road, axis=1, kind="stable")
 
     def ranked(self, units: Ints) -> Ints:
         return posting_order(self.study, self.shift, units)

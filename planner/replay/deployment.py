@@ -33,7 +33,7 @@ def also_closed(closed: Closed, posts: Collection[str], shifts: Iterable[str]) -
 def saved_posts(plan: Plan) -> tuple[Post, ...]:
     """The posts that a plan staffs, where they were when it was made."""
     posts = {
-        post.post_id: Post(post.post_id, post.name, post.lon, post.lat, kind=post.kind)
+        post.key: Post(post.key, post.name, post.lon, post.lat, kind=post.kind, unit_kind=post.unit_kind or "")
         for shift in plan.shifts
         for post in shift.posts
     }

@@ -36,26 +36,34 @@ class Habits:
     map_scatter: float = 0.0  # the standard deviation of the logarithm of dispatch's drive times over ours
     favoured: Favoured | None = None
     notes: tuple[Note, ...] = ()
+    by_kind: "tuple[Habits, ...]" = ()  # with kinds of unit; the rest is then of all ambulances together
 
     def away_share(self, shift: int) -> float:
         """About the chance that a unit is away, when no call has it."""
         rate = 0.0 if self.spell_rate is None else float(self.spell_rate[shift])
         return rate if self.spells_are_owed else rate / (1 + rate)
 
+    def of(self, kind: int) -> "Habits":
+        return self.by_kind[kind] if self.by_kind else self
+
     def spells(self, shift_of_row: Ints) -> Spells:
         """For the replay, given the shift of each row of the roster."""
-        rate = np.zeros(len(shift_of_row)) if self.spell_rate is None else self.spell_rate[shift_of_row]
+        kinds = self.by_kind or (self,)
+        none = np.zeros(len(shift_of_row))
+        rate = np.array([none if kind.spell_rate is None else kind.spell_rate[shift_of_row] for kind in kinds])
         lengths = gammaincinv(Habit.SPELL_SHAPE, _SHARES)
         return Spells(
             chance=rate * TICK_MINUTES / Habit.SPELL_MINUTES,
             minutes=lengths * Habit.SPELL_MINUTES / lengths.mean(),
-            together=float(self.together),
-            are_owed=self.spells_are_owed,
+            together=np.array([kind.together for kind in kinds], float),
+            are_owed=np.array([kind.spells_are_owed for kind in kinds], bool),
         )
 
     def dispatch(self, allowance: Floats) -> Dispatch:
-        is_exact = self.map_scatter == 0 and self.favoured is None
-        return Dispatch(allowance=allowance, is_exact=bool(is_exact), errors=np.exp(self.map_scatter * ndtri(_SHARES)))
+        kinds = self.by_kind or (self,)
+        is_exact = all(kind.map_scatter == 0 and kind.favoured is None for kind in kinds)
+        scatter = np.array([kind.map_scatter for kind in kinds], float)
+        return Dispatch(allowance=allowance, is_exact=is_exact, errors=np.exp(scatter[:, None] * ndtri(_SHARES)))
 
 
 def stated_habits(unavailable_share: float | None, shifts: int) -> Habits:

@@ -1,6 +1,6 @@
 """A service as the replay sees it: calls, roads, posts, hospitals, timing and the move-up policy."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self, TypeAlias
@@ -10,19 +10,22 @@ import numpy as np
 from planner.arrays import Bools, Floats, Ints
 from planner.config import Config
 from planner.demand.measure import Demand
+from planner.model.plan import Staffing
 from planner.model.policy import Policy
 from planner.model.records import Calls, Hospital, Post
 from planner.model.shifts import DAY_MINUTES, Shift, minute_of_day
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas, no_routes
+from planner.replay.asks import Asks, make_asks
 from planner.replay.habits import Habits
+from planner.replay.kinds import Clock, Kinds, make_kinds
 from planner.replay.names import Matches, match_names
 from planner.replay.timing import Timing
 from planner.replay.transports import Transports
 from planner.replay.turnout import as_road_minutes, measured_slowness, stated_slowness
 from planner.replay.week import RosterRows
-from planner.simulation.policies import MoveUpPolicy, policy_named
-from planner.simulation.roster import Roster, make_calendar, make_roster
+from planner.simulation.policies import MoveUpPolicy, OwnPost, policy_named
+from planner.simulation.roster import Rosters, make_calendar, make_roster
 from planner.simulation.state import Attendance, Rules, Starts
 from planner.tuning.replay import Samples
 
@@ -33,7 +36,7 @@ NODES_A_BATCH = 20_000  # bounds the memory of a table of nodes by posts
 class Urgency(NamedTuple):
     """What each logged call's priority means."""
 
-    group: Ints  # of `Timing`
+    group: Ints  # kinds by calls: of that kind's `Timing`
     limit_minutes: Floats  # its standard
     rank: Ints  # 0 is served first from a queue
 
@@ -54,6 +57,7 @@ class Conditions:
     closed_hospitals: tuple[str, ...] = ()
     usual_roads: Atlas | None = None  # from before any were closed
     usual_lead_in_minutes: int | None = None  # the baseline's, so that the scenario draws the same calls
+    usual_ambulance_calls: Bools | None = None  # likewise, so that other responses score the same calls
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -69,6 +73,7 @@ class ServiceModel:
     policy: MoveUpPolicy  # the one in force. The configuration has the one that new plans get.
     habits: Habits = field(default_factory=Habits)
     conditions: Conditions = field(default_factory=Conditions)
+    given: Staffing = field(default_factory=dict)  # the units of the kinds that are not planned
 
     @property
     def shifts(self) -> tuple[Shift, ...]:
@@ -86,11 +91,58 @@ class ServiceModel:
 
     @property
     def open_posts(self) -> Bools:
-        return np.array([post.max_units != 0 for post in self.posts])
+        return np.array([post.max_units != 0 for post in self.posts]) & self.holds_units
 
     @cached_property
     def stations(self) -> Bools:
-        return np.array([post.kind == "station" for post in self.posts])
+        return np.array([post.kind == "station" and not post.unit_kind for post in self.posts])
+
+    # Kinds of unit. With them, units wait at stands: see `model/kinds.py`.
+
+    @cached_property
+    def kinds(self) -> Kinds:
+        return make_kinds(self.config)
+
+    @cached_property
+    def holds_units(self) -> Bools:
+        """By post: it is a stand, or there are no kinds."""
+        return np.array([post.unit_kind in self.kinds.names for post in self.posts])
+
+    @cached_property
+    def kind_of_post(self) -> Ints:
+        """0 for a post that holds no units."""
+        index = {name: kind for kind, name in enumerate(self.kinds.names)}
+        return np.array([index.get(post.unit_kind, 0) for post in self.posts], np.int64)
+
+    @cached_property
+    def site_of_post(self) -> Ints:
+        """For a stand, its post; for any other post, itself."""
+        index = {post.id: number for number, post in enumerate(self.posts)}
+        return np.array([index[post.site_id] for post in self.posts], np.int64)
+
+    def stands(self, kinds: Iterable[int]) -> Bools:
+        """By post: it holds units of one of those kinds."""
+        return np.isin(self.kind_of_post, list(kinds)) & self.holds_units
+
+    @cached_property
+    def asks(self) -> Asks:
+        return make_asks(self.demand, self.kinds, self.config.responses, self.config.study.seed)
+
+    @cached_property
+    def admitted(self) -> Bools:
+        """Kinds by logged calls: whether the call may get a unit of that kind."""
+        return self.asks.admitted(len(self.calls))
+
+    def timed_calls(self, clock: Clock | None = None) -> Bools:
+        """By logged call: it is scored, and asks for a unit that could stop the clock; by default, an ambulance."""
+        if not self.kinds.are_named:
+            return self.demand.scored
+        clock = clock or self.kinds.ambulances
+        if clock == self.kinds.ambulances and self.conditions.usual_ambulance_calls is not None:
+            return self.conditions.usual_ambulance_calls
+        return self.demand.scored & self.admitted[list(clock)].any(axis=0)
+
+    # A post's own speed
 
     @cached_property
     def response_rate(self) -> Floats:
@@ -104,15 +156,18 @@ class ServiceModel:
         return Starts(
             has_turnout=np.isfinite(turnout),
             turnout=np.nan_to_num(turnout),
-            slower_turnout=self._by_post(self.timing.slower_turnout),
-            slower_travel=self._by_post(self.timing.slower_travel),
+            slower_turnout=self._by_post([self.timing.of(kind).slower_turnout for kind in self.kinds.every]),
+            slower_travel=self._by_post([self.timing.of(kind).slower_travel for kind in self.kinds.every]),
             turnout_counts=self.config.standard.clock != "en_route",
         )
 
-    def _by_post(self, by_station: Floats | None) -> Floats:
-        """Corners and added posts follow the stations, and have the usual speed."""
-        by_station = np.zeros(0) if by_station is None else by_station
-        return np.pad(by_station, (0, len(self.posts) - len(by_station)))
+    def _by_post(self, by_kind: list[Floats | None]) -> Floats:
+        """From each kind's minutes by station. Corners and added posts follow those, and have the usual speed."""
+        minutes = np.zeros((len(by_kind), len(self.posts)))
+        for kind, by_station in enumerate(by_kind):
+            if by_station is not None:
+                minutes[kind, : len(by_station)] = by_station
+        return minutes[self.kind_of_post, self.site_of_post]
 
     # A unit's time to a call: as dispatch reckons it, and as it typically turns out
 
@@ -175,7 +230,8 @@ class ServiceModel:
         limit = np.array([limits.get(name.casefold(), standard.minutes) for name in names], float)
         order = [name.casefold() for name in self.config.calls.priority_order]
         rank = [order.index(name.casefold()) if name.casefold() in order else len(order) for name in names]
-        return Urgency(self.timing.group_of(names)[priority], limit[priority], np.array(rank, np.int32)[priority])
+        group = np.array([self.timing.of(kind).group_of(names)[priority] for kind in self.kinds.every])
+        return Urgency(group, limit[priority], np.array(rank, np.int32)[priority])
 
     @property
     def drives(self) -> bool:
@@ -188,8 +244,26 @@ class ServiceModel:
         return self.conditions.more_busy_minutes + (self.config.service.return_minutes or 0)
 
     def turnaround_minutes(self, shift: int) -> float:
-        """The mean time for which one of the shift's calls keeps units busy."""
+        """The mean time for which one of the shift's calls keeps units busy, those of a given kind aside."""
+        if self.kinds.are_named:
+            return float(self.minutes_by_kind(shift)[self.kinds.planned].sum())
         return max(self.demand.work_minutes[shift] + self.added_busy_minutes + self._diverted_minutes, 0)
+
+    def minutes_by_kind(self, shift: int) -> Floats:
+        """Likewise for each kind, if every need got the kind that it prefers."""
+        first_kind = [need.kinds[0] for need in self.asks.types]
+        return np.bincount(first_kind, self.minutes_by_need(shift), len(self.kinds)).astype(float)
+
+    def minutes_by_need(self, shift: int) -> Floats:
+        """Likewise for each of `Asks.types`."""
+        asks, calls = self.asks, self.demand.like(shift)
+        kind = asks.first_kind
+        logged = self.demand.jobs.busy_minutes[asks.job[kind, np.arange(len(kind))]]
+        stated = self.kinds.busy_minutes[kind]
+        minutes = np.where(np.isnan(stated), logged, stated) + (self.config.service.return_minutes or 0)
+        minutes += (asks.may_carry & self.kinds.transports[kind]) * self.conditions.more_busy_minutes
+        in_shift = np.isin(asks.call, calls)
+        return np.bincount(asks.need[in_shift], np.maximum(minutes[in_shift], 0), len(asks.types)) / len(calls)
 
     @cached_property
     def transport_share(self) -> float:
@@ -235,6 +309,7 @@ class ServiceModel:
     def lead_in_minutes(self) -> int:
         """How long before a shift a replay of it must start."""
         long_job = float(np.quantile(self.demand.jobs.busy_minutes, Samples.LEAD_IN_QUANTILE))
+        long_job = max(long_job, *np.nan_to_num(self.kinds.busy_minutes))
         minutes = max(Samples.LEAD_IN_MINUTES, long_job + self.added_busy_minutes)
         attendance = self.config.attendance
         if (self.response_rate < 1).any() and attendance.procedure == "attended":  # a station that failed stays out
@@ -259,10 +334,10 @@ class ServiceModel:
     def roster_rows(self) -> RosterRows:
         return RosterRows(self.shifts)
 
-    def roster(self, orders: Orders) -> Roster:
+    def roster(self, orders: Orders) -> Rosters:
         """For the whole week, however few shifts have an order."""
         staffed_as = self.roster_rows.staffed_as(orders)
-        return make_roster([orders[shift] for shift in staffed_as.tolist()], len(self.posts))
+        return make_roster([orders[shift] for shift in staffed_as.tolist()], self.kind_of_post)
 
     @cached_property
     def rules(self) -> Rules:
@@ -271,7 +346,9 @@ class ServiceModel:
             road=self.road_minutes,
             routes=self.atlas.routes(self.post_node) if drives_to_posts else no_routes(),
             calendar=make_calendar(self.roster_rows.of_minute),
-            policy=self.policy.code,
+            kind_of_post=self.kind_of_post,
+            needs=self.asks.needs(self.timing.pace),
+            policy=np.where(self.kinds.planned, self.policy.code, OwnPost.code),  # a given kind keeps its posts
             slack=self.policy.slack,
             drives=self.drives,
             routine_factor=max(float(self.config.service.routine_factor), self.timing.pace),

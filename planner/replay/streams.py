@@ -38,6 +38,8 @@ class Stream:
     node: Ints
     off_road_minutes: Floats
     job: Ints  # the logged job that gives it its priority, time on task and transport
+    ask: Ints  # its row in `Asks`; without kinds of unit, the same as `job`
+    family: Ints  # the `key` of its call's first entry
     first: Bools  # the first ambulance to a located emergency: the only kind that can be scored
     takes_unit: Bools  # or else it is a probe, which is timed and changes nothing
     draws: Ints  # entries by `DELAY_DRAW`, `LUCK_DRAW` and `EXTRA_DRAW`: random indices into `QUANTILES`
@@ -190,6 +192,8 @@ def _make_stream(
         node=node,
         off_road_minutes=off_road_minutes,
         job=source,  # a call's first job has the call's own index
+        ask=source,
+        family=key,
         first=calls.emergency[source],
         takes_unit=np.ones(count, bool),
         draws=draws,
@@ -217,6 +221,7 @@ def _further_ambulances(calls: Calls, first_ambulances: Stream, random: Random) 
         first_ambulances[parent],
         minute=first_ambulances.minute[parent] + minutes_later,
         job=len(calls) + extra,
+        ask=len(calls) + extra,
         first=np.zeros(len(parent), bool),
         key=random.integers(KEY_VALUES, size=len(parent)),
     )

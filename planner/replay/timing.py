@@ -47,6 +47,10 @@ class Timing:
     coupling: float = 0.0  # the correlation of delay and luck; late "en route" presses make it negative
     calibrated: bool = False  # travel is fitted to the log, and not at the roads' stated speeds
     notes: tuple[Note, ...] = ()
+    by_kind: "tuple[Timing, ...]" = ()  # with kinds of unit; the rest is then of all ambulances together
+
+    def of(self, kind: int) -> "Timing":
+        return self.by_kind[kind] if self.by_kind else self
 
     def group_of(self, priority: Texts) -> Ints:
         """The group of each of those priorities."""
@@ -111,7 +115,8 @@ class Timing:
         delay = np.maximum(self.delay + minutes, 0)
         shortened = delay < self.delay
         turnout = np.where(shortened, np.minimum(self.turnout, delay), self.turnout)
-        return replace(self, delay=delay, turnout=turnout)
+        by_kind = tuple(timing.delayed_by(minutes) for timing in self.by_kind)
+        return replace(self, delay=delay, turnout=turnout, by_kind=by_kind)
 
 
 def travel_minutes(road: Floats, curve: Floats) -> Floats:

@@ -56,7 +56,7 @@ class Baseline:
 def make_baseline(study: Study, plan: Plan | Staffing) -> Baseline:
     """With today's deployment beside it, unless that is only a guess."""
     baseline = _alone(study, plan)
-    if not study.estimate.known_today or _is_today(baseline.study, baseline.answer.deployment):
+    if not study.knows_today or _is_today(baseline.study, baseline.answer.deployment):
         return baseline
     whole_week: Staffing = study.today or {}
     in_its_shifts = {shift: whole_week[shift] for shift in baseline.answer.deployment}
@@ -89,7 +89,7 @@ def _is_today(deployed: Study, staffing: Staffing) -> bool:
 def _name(deployed: Study, plan: Plan | Staffing) -> str:
     if isinstance(plan, Plan):
         return "the given deployment" if plan.method == "given" else "the proposed plan"
-    if (today := deployed.estimate.today) is None or not _is_today(deployed, plan):
+    if (today := deployed.todays_units) is None or not _is_today(deployed, plan):
         return "the given deployment"
     return "today's deployment (fitted to the log)" if today.source == "fitted" else "today's deployment"
 

@@ -4,7 +4,7 @@
 |---|---|
 | `engine.py` | The loop over events. Start here. |
 | `state.py`, `roster.py` | What goes in, what changes, and what comes out |
-| `waiting.py` | The queue of calls |
+| `waiting.py`, `needs.py` | The queues of calls; which kind of unit goes |
 | `dispatch.py`, `tones.py` | Which unit goes, and a station that does not answer |
 | `driving.py`, `duty.py` | A free unit on the road; a unit that comes on or goes off duty |
 | `spells.py`, `chance.py` | Units away on work that no log shows; random numbers that every scenario shares |

@@ -37,22 +37,22 @@ def dispatch_minutes_on_road(rules: Rules, call: Record, post: int, road: float)
 
 @step
 def _map_error(rules: Rules, call: Record, post: int) -> float:
-    return drawn_from(rules.dispatch.errors, call.key, post, MAP_DRAW)
+    return drawn_from(rules.dispatch.errors[rules.kind_of_post[post]], call.key, post, MAP_DRAW)
 
 
 @step
 def _at_best(rules: Rules, post: int, road: float) -> float:
     """The least dispatch minutes that chance could give a post which is not favoured."""
     minutes = road + rules.dispatch.allowance[post]
-    return minutes if rules.dispatch.is_exact else minutes * rules.dispatch.errors[0]
+    return minutes if rules.dispatch.is_exact else minutes * rules.dispatch.errors[rules.kind_of_post[post], 0]
 
 
 @step
 def closest(
     rules: Rules, roster: Roster, fleet: Fleet, arrivals: Arrivals, index: int, now: float
-) -> tuple[int, float]:
-    """The unit for the call at that index, and its road minutes; `NOBODY` if no free one can get there."""
-    call = arrivals.calls[index]
+) -> tuple[int, float, float]:
+    """The unit for the call at that index, its road minutes and its dispatch minutes; `NOBODY` if none can go."""
+    call = arrivals.calls[fleet.counts[0].kind, index]
     best, best_road, soonest = _closest_standing(rules, roster, fleet, arrivals, index)
     for entry in range(fleet.counts[0].driving):
         unit = fleet.units[fleet.driving[entry]]
@@ -60,25 +60,25 @@ def closest(
         minutes = dispatch_minutes_on_road(rules, call, unit.post, road)
         if minutes < soonest:
             best, best_road, soonest = fleet.driving[entry], road, minutes
-    return best, best_road
+    return best, best_road, soonest
 
 
 @step
 def _closest_standing(
     rules: Rules, roster: Roster, fleet: Fleet, arrivals: Arrivals, index: int
 ) -> tuple[int, float, float]:
-    """The unit, its road minutes and its dispatch minutes. The call's near posts mostly settle it."""
-    call = arrivals.calls[index]
+    """The call's near posts mostly settle it."""
     counts = fleet.counts[0]
+    call = arrivals.calls[counts.kind, index]
     best, best_road, soonest = NOBODY, np.inf, np.inf
     if call.has_favoured and fleet.posts[call.favoured].first_standing != NOBODY:
         road = rules.road[call.node, call.favoured]
         minutes = dispatch_minutes(rules, call, call.favoured, road)
         if minutes < soonest:
             best, best_road, soonest = fleet.posts[call.favoured].first_standing, road, minutes
-    for choice in range(arrivals.near_post.shape[1]):
-        post = arrivals.near_post[index, choice]
-        road = arrivals.near_road[index, choice]
+    for choice in range(arrivals.near_post.shape[2]):
+        post = arrivals.near_post[counts.kind, index, choice]
+        road = arrivals.near_road[counts.kind, index, choice]
         if _at_best(rules, post, road) >= soonest:
             return best, best_road, soonest
         if fleet.posts[post].first_standing != NOBODY:
@@ -112,9 +112,9 @@ def first_choices(rules: Rules, calls: Records, posts: Ints, chosen: Ints) -> No
 
 
 @step
-def can_be_reached(rules: Rules, roster: Roster, call: Record) -> bool:
-    """Whether a road leads there from a post that any shift staffs."""
+def can_be_reached(rules: Rules, staffed: Ints, call: Record, kind: int) -> bool:
+    """Whether a road leads there from one of those posts that holds that kind."""
     reached = False
-    for post in roster.staffed:
-        reached |= rules.road[call.node, post] < np.inf
+    for post in staffed:
+        reached |= rules.kind_of_post[post] == kind and rules.road[call.node, post] < np.inf
     return reached

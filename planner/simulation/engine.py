@@ -1,5 +1,6 @@
 """The discrete-event loop: a call comes, a unit clears, the shift changes, or units are called away.
 
+Each kind of unit has a fleet and a roster of its own, and all share the queues. A "call" here is one unit asked for.
 Results go into the caller's arrays: Ctrl-C while Numba hands back a new one would end in a SystemError.
 """
 
@@ -8,66 +9,107 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.compiled import kernel, step
 from planner.model.shifts import WEEK_MINUTES
-from planner.simulation.dispatch import can_be_reached, closest
 from planner.simulation.driving import advance, free_at_post, place_of, road_to_call, set_out, withdraw
 from planner.simulation.duty import assign, go_off, make_busy
+from planner.simulation.needs import best_unit, can_be_met, oldest_need
 from planner.simulation.policies import after_event, post_on_clearing, start_shift
-from planner.simulation.roster import Roster
+from planner.simulation.roster import Roster, Rosters, roster_of
 from planner.simulation.spells import call_away, next_tick
-from planner.simulation.state import NOBODY, STANDING, TOLERANCE, Arrivals, Fleet, Record, Records, Rules
+from planner.simulation.state import (
+    NOBODY,
+    STANDING,
+    TOLERANCE,
+    Arrivals,
+    Fleet,
+    Fleets,
+    Queues,
+    Record,
+    Records,
+    Rules,
+    fleet_of,
+    new_fleets,
+    new_queues,
+)
 from planner.simulation.tones import tone_out
-from planner.simulation.waiting import join_queue, leave_queue
+from planner.simulation.waiting import join_queue, leave_queue, pass_over, start_looking
 
 GIVE_UP_MINUTES = 52 * WEEK_MINUTES  # after the last call, on those that no unit has come for
 
 
-@kernel
-def replay(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, served: Records) -> int:
-    """Fill in what became of each call, and return how many scored ones were on time. `fleet` is a `new_fleet`."""
+def replay(arrivals: Arrivals, rules: Rules, rosters: Rosters, served: Records, priorities: int) -> Fleets:
+    """Fill in what became of each call. The fleets that come back hold the replay's counts."""
+    fleets = new_fleets(rosters)
     if len(served):
-        _run(arrivals, rules, roster, fleet, served)
-    return fleet.counts[0].on_time
+        queues = new_queues(len(served), priorities, len(rules.needs.prefer))
+        _replay(arrivals, rules, rosters, fleets, queues, served)
+    return fleets
+
+
+@kernel
+def _replay(
+    arrivals: Arrivals, rules: Rules, rosters: Rosters, fleets: Fleets, queues: Queues, served: Records
+) -> None:
+    _run(arrivals, rules, rosters, fleets, queues, served)
 
 
 @step
-def _run(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, served: Records) -> None:
-    calls = arrivals.calls
-    counts = fleet.counts[0]
+def _run(arrivals: Arrivals, rules: Rules, rosters: Rosters, fleets: Fleets, queues: Queues, served: Records) -> None:
+    calls = arrivals.calls[0]
+    kinds = len(fleets.counts)
     calendar = rules.calendar
     arrived = 0
+    waiting = 0
     next_change = calls[0].minute  # the first shift comes on with the first call
     tick = next_tick(calls[0].minute, calls[0].minute) if _has_spells(rules) else np.inf
     give_up = calls[-1].minute + GIVE_UP_MINUTES
-    while arrived < len(calls) or (counts.waiting and (counts.busy or next_change < give_up)):
+    while True:
+        clearing, next_clear = _next_to_clear(fleets)
+        if arrived == len(calls) and not (waiting and (next_clear < np.inf or next_change < give_up)):
+            return
         next_call = calls[arrived].minute if arrived < len(calls) else np.inf
-        next_clear = fleet.clears[counts.busy - 1] if counts.busy else np.inf
         if next_call == np.inf:
             tick = np.inf  # so that the last calls are served at last
         now = min(next_change, next_clear, tick, next_call)
         if now == next_change:
-            _change_shift(rules, roster, fleet, now)
+            for kind in range(kinds):
+                _change_shift(rules, roster_of(rosters, kind), fleet_of(fleets, kind), now)
             next_change = float(int(now) + calendar.until_change[int(now) % WEEK_MINUTES])
-            if not counts.waiting:  # shifts without a call are skipped
+            if not waiting:  # shifts without a call are skipped
                 change_before_call = int(next_call) - calendar.since_change[int(next_call) % WEEK_MINUTES]
                 next_change = max(next_change, change_before_call)
         elif now == next_clear:
-            _clear(rules, roster, fleet, now)
+            _clear(rules, roster_of(rosters, clearing), fleet_of(fleets, clearing), now)
         elif now == tick:
-            call_away(rules, roster, fleet, arrivals.luck, now)
+            for kind in range(kinds):
+                call_away(rules, roster_of(rosters, kind), fleet_of(fleets, kind), arrivals.luck, now)
             tick = next_tick(now, next_call)
         else:
-            _arrive(fleet, calls[arrived], arrived, served[arrived])
+            _arrive(rules, fleets, queues, calls[arrived], arrived, served[arrived])
             arrived += 1
-        if counts.waiting and counts.free:
-            _serve_queues(arrivals, rules, roster, fleet, served, now)
-        after_event(rules, roster, fleet, now)
+            waiting += 1
+        if waiting:
+            waiting = _serve_queues(arrivals, rules, rosters, fleets, queues, served, now, waiting)
+        for kind in range(kinds):
+            after_event(rules, roster_of(rosters, kind), fleet_of(fleets, kind), now)
+
+
+@step
+def _next_to_clear(fleets: Fleets) -> tuple[int, float]:
+    """The kind, and the minute."""
+    next_kind, next_clear = 0, np.inf
+    for kind in range(len(fleets.counts)):
+        busy = fleets.counts[kind, 0].busy
+        if busy and fleets.clears[kind, busy - 1] < next_clear:
+            next_kind, next_clear = kind, fleets.clears[kind, busy - 1]
+    return next_kind, next_clear
 
 
 @step
 def _has_spells(rules: Rules) -> bool:
     found = False
-    for chance in rules.spells.chance:
-        found |= chance > 0
+    for kind in range(len(rules.spells.chance)):
+        for chance in rules.spells.chance[kind]:
+            found |= chance > 0
     return found
 
 
@@ -108,9 +150,14 @@ def _clear(rules: Rules, roster: Roster, fleet: Fleet, now: float) -> None:
 
 
 @step
-def _arrive(fleet: Fleet, call: Record, index: int, outcome: Record) -> None:
+def _counts_of_first_kind(rules: Rules, fleets: Fleets, need: int) -> Record:
+    return fleets.counts[rules.needs.kinds[need, 0], 0]
+
+
+@step
+def _arrive(rules: Rules, fleets: Fleets, queues: Queues, call: Record, index: int, outcome: Record) -> None:
     """The call joins its queue. Until a unit is sent, its outcome is that none ever came."""
-    counts = fleet.counts[0]
+    counts = _counts_of_first_kind(rules, fleets, call.need)
     outcome.load = counts.busy - counts.away + counts.waiting
     outcome.away = counts.away
     outcome.post = NOBODY
@@ -121,34 +168,65 @@ def _arrive(fleet: Fleet, call: Record, index: int, outcome: Record) -> None:
     outcome.minutes = np.inf
     outcome.on_time = False
     outcome.cleared = call.minute
-    join_queue(fleet, call.queue, index)
+    join_queue(queues, call, index)
+    counts.waiting += 1
 
 
 @step
-def _serve_queues(arrivals: Arrivals, rules: Rules, roster: Roster, fleet: Fleet, served: Records, now: float) -> None:
-    """The most urgent first, and then in turn. A call that no free unit can get to lets others pass."""
-    counts = fleet.counts[0]
-    advance(rules, fleet, now)
-    for queue in range(len(fleet.queues.first)):
-        index = fleet.queues.first[queue]
-        previous = NOBODY
-        while index != NOBODY and counts.free:
-            call = arrivals.calls[index]
-            number, road = closest(rules, roster, fleet, arrivals, index, now)
-            lost = 0.0  # minutes, on posts that did not answer
-            if number != NOBODY and rules.attendance.response_rate[counts.shift, fleet.units[number].post] < 1:
-                post, lost = tone_out(rules, roster, fleet, call, now)
-                if post == NOBODY:  # every free unit is at a post that never answers
-                    return
-                number = fleet.posts[post].offered_unit
-                road = fleet.posts[post].offered_road
+def _serve_queues(
+    arrivals: Arrivals,
+    rules: Rules,
+    rosters: Rosters,
+    fleets: Fleets,
+    queues: Queues,
+    served: Records,
+    now: float,
+    waiting: int,
+) -> int:
+    """The most urgent first, and then in turn. A call that no free unit may go to lets others pass.
+
+    Returns how many still wait.
+    """
+    for kind in range(len(fleets.counts)):
+        if fleets.counts[kind, 0].free:
+            advance(rules, fleet_of(fleets, kind), now)
+    silent = 0  # the kinds whose free units are all at posts that never answer
+    for priority in range(len(queues.first)):
+        start_looking(queues, priority)
+        while waiting:
+            need = oldest_need(rules, fleets, queues, silent)
+            if need == NOBODY:
+                break
+            index = queues.looked_at[need]
+            kind, number, road = best_unit(rules, rosters, fleets, arrivals, index, now, silent)
             if number != NOBODY:
-                _send(rules, fleet, number, call, served[index], now, lost, road)
-            if number == NOBODY and can_be_reached(rules, roster, call):
-                previous = index
-            else:
-                leave_queue(fleet, queue, index, previous)
-            index = fleet.queues.next_call[index]
+                roster, fleet, call = roster_of(rosters, kind), fleet_of(fleets, kind), arrivals.calls[kind, index]
+                if not _dispatch(rules, roster, fleet, number, road, call, served[index], now):
+                    silent |= 1 << kind
+                    continue
+            elif can_be_met(rules, rosters, arrivals, index):
+                pass_over(queues, need)
+                continue
+            leave_queue(queues, priority, need)
+            _counts_of_first_kind(rules, fleets, need).waiting -= 1
+            waiting -= 1
+    return waiting
+
+
+@step
+def _dispatch(
+    rules: Rules, roster: Roster, fleet: Fleet, number: int, road: float, call: Record, outcome: Record, now: float
+) -> bool:
+    """Send that unit, or another if its post does not answer. False if none ever would."""
+    lost = 0.0  # minutes, on posts that did not answer
+    if rules.attendance.response_rate[fleet.counts[0].shift, fleet.units[number].post] < 1:
+        post, lost = tone_out(rules, roster, fleet, call, now)
+        if post == NOBODY:
+            return False
+        number = fleet.posts[post].offered_unit
+        road = fleet.posts[post].offered_road
+    _send(rules, fleet, number, call, outcome, now, lost, road)
+    return True
 
 
 @step
@@ -194,12 +272,20 @@ def _slower_turnout(rules: Rules, post: int, call: Record) -> float:
 
 @kernel
 def retrace(
-    rules: Rules, fleet: Fleet, previous: Records, calls: Records, posts: Ints, since: Floats, road: Floats
+    rules: Rules, fleets: Fleets, previous: Records, calls: Records, posts: Ints, since: Floats, road: Floats
 ) -> None:
     """Fill in the road minutes to each call, of a unit that left the `previous` call for a post so long `since`.
 
     It is for estimation: the log names the unit, and the replay's own driving says where that unit had got to.
     """
+    _retrace(rules, fleets, previous, calls, posts, since, road)
+
+
+@step
+def _retrace(
+    rules: Rules, fleets: Fleets, previous: Records, calls: Records, posts: Ints, since: Floats, road: Floats
+) -> None:
+    fleet = fleet_of(fleets, 0)
     unit = fleet.units[0]
     for index in range(len(calls)):
         now = since[index]

@@ -1,16 +1,26 @@
 """A quick guess, from one replay, at where another unit would help."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from planner.arrays import Floats
+from planner.arrays import Floats, Ints
 from planner.compiled import kernel
-from planner.simulation.state import Arrivals, Records
+from planner.simulation.state import Records
 from planner.tuning.replay import SPARING_A_UNIT
+
+
+class Candidates(NamedTuple):
+    """The calls that a further unit of one kind might take."""
+
+    minute: Floats
+    near_post: Ints  # as in `Arrivals`
+    near_road: Floats
 
 
 @kernel
 def spare_unit_gains(
-    arrivals: Arrivals, handicap: Floats, served: Records, reach: Floats, weight: Floats, gains: Floats
+    calls: Candidates, handicap: Floats, served: Records, reach: Floats, weight: Floats, gains: Floats
 ) -> None:
     """Add to `gains`, by post, roughly the weight of the late calls that one more unit there would save.
 
@@ -24,10 +34,10 @@ def spare_unit_gains(
         took = outcome.road + outcome.wait
         if outcome.from_post:
             took += handicap[outcome.post]
-        for choice in range(arrivals.near_post.shape[1]):
-            post = arrivals.near_post[call, choice]
-            would_take = arrivals.near_road[call, choice] + handicap[post]
-            if would_take >= took or free_at[post] > arrivals.calls[call].minute:
+        for choice in range(calls.near_post.shape[1]):
+            post = calls.near_post[call, choice]
+            would_take = calls.near_road[call, choice] + handicap[post]
+            if would_take >= took or free_at[post] > calls.minute[call]:
                 continue
             free_at[post] = outcome.cleared - outcome.wait
             for goal in range(reach.shape[1]):

@@ -1,11 +1,12 @@
 """Which units are on duty when. Here a "shift" is a row of the roster: any hours with one posting order."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from planner.arrays import Ints
+from planner.compiled import step
 from planner.model.shifts import WEEK_MINUTES
 
 NEVER = 10**12  # minutes
@@ -20,13 +21,30 @@ class Calendar(NamedTuple):
 
 
 class Roster(NamedTuple):
-    """A posting order lists a post for each unit, the most important first. A place in it is a "rank"."""
+    """A posting order lists a post for each unit of one kind, the most important first. A place in it is a "rank"."""
 
     size: Ints  # by shift: its units
     order: Ints  # shifts by ranks: the post
     depth: Ints  # shifts by ranks: how many units the order has put at that post so far, this one included
+    # The kinds share these.
     units: Ints  # shifts by posts
     staffed: Ints  # the posts that any shift uses
+    kind_of_post: Ints
+
+
+Rosters: TypeAlias = Roster  # of every kind: the arrays that are not shared have a first axis for the kind
+
+
+@step
+def roster_of(rosters: Rosters, kind: int) -> Roster:
+    return Roster(
+        rosters.size[kind],
+        rosters.order[kind],
+        rosters.depth[kind],
+        rosters.units,
+        rosters.staffed,
+        rosters.kind_of_post,
+    )
 
 
 def make_calendar(shift: Ints) -> Calendar:
@@ -45,30 +63,37 @@ def make_calendar(shift: Ints) -> Calendar:
     )
 
 
-def make_roster(orders: Sequence[Ints], posts: int) -> Roster:
-    """From each shift's posting order, among so many posts."""
-    size = np.array([len(order) for order in orders], np.int64)
-    padded, depth = np.zeros((2, len(orders), max(size.max(), 1)), np.uint16)
+def make_roster(orders: Sequence[Ints], kind_of_post: Ints) -> Rosters:
+    """From each shift's posting order, in which the kinds may come in any sequence."""
+    kinds = int(kind_of_post.max()) + 1
+    ranks = max(*map(len, orders), 1)
+    size = np.zeros((kinds, len(orders)), np.int64)
+    padded, depth = np.zeros((2, kinds, len(orders), ranks), np.uint16)
+    units = np.zeros((len(orders), len(kind_of_post)), np.int32)
+    rosters = Roster(size, padded, depth, units, np.zeros(0, np.int64), kind_of_post)
     for shift, order in enumerate(orders):
-        padded[shift, : len(order)] = order
-        depth[shift, : len(order)] = depths(order)
-    units = np.array([np.bincount(order, minlength=posts) for order in orders], np.int32)
-    return Roster(size, padded, depth, units, staffed=np.flatnonzero(units.any(axis=0)))
+        _put_order(rosters, shift, order)
+    return rosters._replace(staffed=np.flatnonzero(units.any(axis=0)))
 
 
-def with_order(roster: Roster, shifts: Ints, order: Ints) -> Roster:
+def with_order(rosters: Rosters, shifts: Ints, order: Ints) -> Rosters:
     """The roster with another posting order in those shifts. A search does this for every order that it tries."""
-    ranks = roster.order.shape[1]
-    padded, depth = np.zeros((2, len(roster.size), max(ranks, len(order))), np.uint16)
-    padded[:, :ranks] = roster.order
-    padded[shifts, : len(order)] = order
-    depth[:, :ranks] = roster.depth
-    depth[shifts, : len(order)] = depths(order)
-    size = roster.size.copy()
-    size[shifts] = len(order)
-    units = roster.units.copy()
-    units[shifts] = np.bincount(order, minlength=units.shape[1])
-    return Roster(size, padded, depth, units, staffed=np.flatnonzero(units.any(axis=0)))
+    kinds, rows, ranks = rosters.order.shape
+    padded, depth = np.zeros((2, kinds, rows, max(ranks, len(order))), np.uint16)
+    padded[..., :ranks] = rosters.order
+    depth[..., :ranks] = rosters.depth
+    changed = rosters._replace(size=rosters.size.copy(), order=padded, depth=depth, units=rosters.units.copy())
+    _put_order(changed, shifts, order)
+    return changed._replace(staffed=np.flatnonzero(changed.units.any(axis=0)))
+
+
+def _put_order(rosters: Rosters, shifts: Ints | int, order: Ints) -> None:
+    rosters.units[shifts] = np.bincount(order, minlength=len(rosters.kind_of_post))
+    for kind in range(len(rosters.size)):
+        own = order[rosters.kind_of_post[order] == kind]
+        rosters.size[kind, shifts] = len(own)
+        rosters.order[kind, shifts, : len(own)] = own
+        rosters.depth[kind, shifts, : len(own)] = depths(own)
 
 
 def depths(order: Ints) -> Ints:

@@ -27,28 +27,28 @@ def next_tick(now: float, next_call: float) -> float:
 def call_away(rules: Rules, roster: Roster, fleet: Fleet, luck: int, now: float) -> None:
     """Start the spells of this tick. `luck` seeds them."""
     spells = rules.spells
-    shift = fleet.counts[0].shift
+    shift, kind = fleet.counts[0].shift, fleet.counts[0].kind
     key = (luck + int(now // TICK_MINUTES) * KEYS_A_TICK) * KEY_STRIDE
     advance(rules, fleet, now)
     for rank in range(roster.size[shift] - 1, -1, -1):
         index = roster.order[shift, rank]
         draw = roster.depth[shift, rank] % DRAWS_A_POST
         post = fleet.posts[index]
-        if uniform(key, index, draw) < spells.chance[shift]:
+        if uniform(key, index, draw) < spells.chance[kind, shift]:
             post.spells_due += 1
         if not post.spells_due:
             continue
         company = uniform(key + 2 * KEY_STRIDE, index, draw)
         is_last_of_several = post.held == 1 and post.crewed > 1
-        if is_last_of_several and company < -spells.together:
+        if is_last_of_several and company < -spells.together[kind]:
             post.spells_due = 0
         elif post.first_standing != NOBODY:
             post.spells_due -= 1
             until = now + drawn_from(spells.minutes, key + KEY_STRIDE, index, draw)
             _go_away(rules, fleet, post.first_standing, now, until)
-            if post.first_standing != NOBODY and company < spells.together:
+            if post.first_standing != NOBODY and company < spells.together[kind]:
                 _go_away(rules, fleet, post.first_standing, now, until)
-        elif not spells.are_owed:
+        elif not spells.are_owed[kind]:
             post.spells_due = 0
         elif post.crewed == 0 and rank > 0:  # its units have moved up the order, and what they are owed follows them
             due = post.spells_due

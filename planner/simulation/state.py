@@ -10,17 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.arrays import Bools, Floats, Ints
+from planner.compiled import step
 from planner.network.waypoints import Routes
-from planner.simulation.roster import Calendar, Roster
+from planner.simulation.roster import Calendar, Rosters
 
 Records: TypeAlias = NDArray[np.void]
 Record: TypeAlias = Any
 
 NOBODY = 2**31 - 1  # in place of a unit, a post or a call
+NO_KIND = -1
 OFF_DUTY, STANDING, DRIVING, BUSY = range(4)  # a unit that stands or drives is "free"
 TOLERANCE = 1e-5  # minutes; a response of exactly the standard is on time
 
-# An ambulance asked for. All its luck is drawn beforehand, so every deployment meets the same.
+# A unit asked for, as one kind would serve it. All its luck is drawn beforehand, so every deployment meets the same.
 CALL = np.dtype(
     [
         ("minute", "f8"),  # since a Monday midnight
@@ -41,6 +43,7 @@ CALL = np.dtype(
         ("favoured", "u4"),  # if `has_favoured`: a post that dispatch prefers to our nearest,
         ("favoured_road", "f4"),  # and the road minutes that it takes that post to be away
         ("queue", "u2"),  # which it waits in; 0 is served first
+        ("need", "u2"),  # its type: a row of `Needs`
         ("has_favoured", "?"),
         ("scored", "?"),
         ("takes_unit", "?"),  # or else it is a probe: it is timed, and leaves the fleet as it was
@@ -54,7 +57,7 @@ SERVED = np.dtype(
         ("cleared", "f8"),  # the minute at which its unit was free again
         ("post", "i4"),  # that the unit stood at or was heading for
         ("crew", "i4"),
-        ("load", "i4"),  # the other calls that had a unit, or awaited one, as it came
+        ("load", "i4"),  # the other calls that had a unit of its first kind, or awaited one, as it came
         ("away", "i4"),  # the units then on a spell
         ("wait", "f4"),  # for a unit that is free and answers
         ("road", "f4"),  # from where the unit was
@@ -96,6 +99,7 @@ POST = np.dtype(
 )
 COUNTS = np.dtype(
     [
+        ("kind", "i8"),
         ("shift", "i8"),  # the present one
         ("on_duty", "i8"),  # units
         ("free", "i8"),
@@ -104,7 +108,7 @@ COUNTS = np.dtype(
         ("away", "i8"),  # of the busy ones
         ("crews", "i8"),  # that have come on duty so far
         ("wanted_ranks", "i8"),
-        ("waiting", "i8"),  # calls
+        ("waiting", "i8"),  # the needs that would rather have this kind
         ("on_time", "i8"),  # scored calls
     ],
     align=True,
@@ -112,6 +116,8 @@ COUNTS = np.dtype(
 
 
 class Arrivals(NamedTuple):
+    """Each array has a first axis for the kind of unit that goes."""
+
     calls: Records  # `CALL`, in order of time
     near_post: Ints  # calls by a few posts: those that dispatch prefers, the first due first. It only saves time.
     near_road: Floats  # their road minutes
@@ -133,16 +139,16 @@ class Dispatch(NamedTuple):
 
     allowance: Floats  # by post, in road minutes
     is_exact: bool  # its map is ours, and no post is favoured
-    errors: Floats  # equally likely factors on a drive time, the least first
+    errors: Floats  # by kind: equally likely factors on a drive time, the least first
 
 
 class Spells(NamedTuple):
     """See `spells.py`."""
 
-    chance: Floats  # by shift: that one comes due for a rank at a tick
+    chance: Floats  # kinds by shifts: that one comes due for a rank at a tick
     minutes: Floats  # equally likely lengths
-    together: float  # see `Habits.together`
-    are_owed: bool  # one that finds no unit at the post is taken later; or else it lapses
+    together: Floats  # by kind; see `Habits.together`
+    are_owed: Bools  # by kind: one that finds no unit at the post is taken later; or else it lapses
 
 
 class Attendance(NamedTuple):
@@ -155,13 +161,26 @@ class Attendance(NamedTuple):
     back_after_minutes: float = 0.0  # or so long after it failed, if that is sooner
 
 
+class Needs(NamedTuple):
+    """A row for each type of need: one unit, of any of some kinds."""
+
+    kinds: Ints  # the preferred one first; `NO_KIND` fills the row
+    prefer: Floats  # the road minutes by which a later kind must be closer
+    keep_free: Ints  # by kind: it goes only while more than so many are free
+
+
+ANY_UNIT = Needs(np.zeros((1, 1), np.int64), np.zeros(1), np.zeros((1, 1), np.int64))
+
+
 class Rules(NamedTuple):
     """What stays the same for every deployment that is tried."""
 
     road: Floats  # nodes by posts: road minutes from the post
     routes: Routes
     calendar: Calendar
-    policy: int  # a `MoveUpPolicy.code`
+    kind_of_post: Ints
+    needs: Needs
+    policy: Ints  # by kind: a `MoveUpPolicy.code`
     slack: int
     drives: bool  # or else a unit is back at its post as it clears
     routine_factor: float  # minutes of a drive to a post, for each road minute
@@ -173,50 +192,78 @@ class Rules(NamedTuple):
 
 
 class Queues(NamedTuple):
-    """The calls that wait: a linked list for each priority."""
+    """The calls that wait: a linked list for each priority and type of need."""
 
-    first: Ints  # by queue
+    first: Ints  # priorities by needs
     last: Ints
     next_call: Ints  # by call
+    looked_at: Ints  # by need, while one priority is served: the next call,
+    passed: Ints  # and the one before it that still waits
 
 
 class Fleet(NamedTuple):
-    """What changes during a replay. Units are known by their number, which is their index in `units`."""
+    """What changes during a replay, for one kind. Units are known by their number, which is their index in `units`."""
 
     units: Records  # `UNIT`
-    posts: Records  # `POST`
     counts: Records  # one `COUNTS`
     driving: Ints  # the first `counts.driving` entries are those units
     busy: Ints  # likewise, with the next to clear last
     clears: Floats  # when each of `busy` does
     spare: Ints  # from entry `counts.on_duty` on, the numbers that are not in use
-    toned: Ints  # room to rank the posts for one call
-    queues: Queues
     moves: Ints  # by shift: of units that were already free
     km: Floats  # by shift: driven to posts
+    # The kinds share these, as each post holds one kind.
+    posts: Records  # `POST`
+    toned: Ints  # room to rank the posts for one call
 
 
-def new_fleet(roster: Roster, calls: int, queues: int) -> Fleet:
-    """With nobody on duty yet, and room for so many calls in so many queues."""
-    units = roster.order.shape[1]
-    shifts, posts = roster.units.shape
+Fleets: TypeAlias = Fleet  # of every kind: the arrays that are not shared have a first axis for the kind
+
+
+@step
+def fleet_of(fleets: Fleets, kind: int) -> Fleet:
+    return Fleet(
+        fleets.units[kind],
+        fleets.counts[kind],
+        fleets.driving[kind],
+        fleets.busy[kind],
+        fleets.clears[kind],
+        fleets.spare[kind],
+        fleets.moves[kind],
+        fleets.km[kind],
+        fleets.posts,
+        fleets.toned,
+    )
+
+
+def new_fleets(rosters: Rosters) -> Fleets:
+    """With nobody on duty yet."""
+    kinds, shifts, units = rosters.order.shape
+    posts = len(rosters.kind_of_post)
     by_post = np.zeros(posts, POST)
     by_post["first_standing"] = NOBODY
     by_post["unattended_until"] = -np.inf
+    counts = np.zeros((kinds, 1), COUNTS)
+    counts["kind"][:, 0] = np.arange(kinds)
     return Fleet(
-        units=np.zeros(units, UNIT),
+        units=np.zeros((kinds, units), UNIT),
+        counts=counts,
+        driving=np.zeros((kinds, units), np.uint32),
+        busy=np.zeros((kinds, units), np.uint32),
+        clears=np.zeros((kinds, units)),
+        spare=np.tile(np.arange(units, dtype=np.uint32), (kinds, 1)),
+        moves=np.zeros((kinds, shifts), np.int64),
+        km=np.zeros((kinds, shifts)),
         posts=by_post,
-        counts=np.zeros(1, COUNTS),
-        driving=np.zeros(units, np.uint32),
-        busy=np.zeros(units, np.uint32),
-        clears=np.zeros(units),
-        spare=np.arange(units, dtype=np.uint32),
         toned=np.zeros(posts, np.int32),
-        queues=Queues(
-            first=np.full(queues, NOBODY, np.int32),
-            last=np.full(queues, NOBODY, np.int32),
-            next_call=np.empty(calls, np.int32),
-        ),
-        moves=np.zeros(shifts, np.int64),
-        km=np.zeros(shifts),
+    )
+
+
+def new_queues(calls: int, priorities: int, needs: int) -> Queues:
+    return Queues(
+        first=np.full((priorities, needs), NOBODY, np.int32),
+        last=np.full((priorities, needs), NOBODY, np.int32),
+        next_call=np.empty(calls, np.int32),
+        looked_at=np.empty(needs, np.int32),
+        passed=np.empty(needs, np.int32),
     )

@@ -77,6 +77,7 @@ class Aims:
 
     POINTS = 12_000  # calls that stand for the sample in the quick models
     LONGEST_MINUTES = 60  # a response counts towards a mean up to this
+    DONE_BY_OTHERS = 0.1  # of its weight, that a call keeps for one kind's quick models if another kind was in time
     QUICK_LONGEST_MINUTES = 20  # and up to this in the quick models
 
 
@@ -103,12 +104,19 @@ class Trading:
     LATE_COST = 0.02  # likewise of late calls, where hours are minimised: it only breaks ties
     EVERY_CALL_WEIGHT = 0.05  # that all calls keep beside the prices, so that none is given up for nothing
     EVERY_CALL_WEIGHT_IN_BUDGET = 0.2
+    SURVIVAL_WEIGHT = 2.0  # likewise, of survivors where the budget is spent on them
     USUAL_RESPONSE_MINUTES = 8  # puts a goal on a mean on the scale of a goal on a share
     DRAWN_WORTH_CALLS = 4_000  # with so many logged calls in a shift, they and the drawn ones count the same
     AMPLE_LOG_CALLS = 40_000  # with so many, the drawn ones are not asked
     UNREACHED_MINUTES = 600  # in a mean, for a call that no unit ever reaches
     PRICED_REQUIREMENTS = 3  # whose cost gets a search of its own; the others' is read from the offers so far
     PRICING_ROUNDS = 3  # of such a search
+
+
+class Mixing:
+    """Several kinds of unit in one shift."""
+
+    FIRST_RESERVE = 1.3  # times the units that let each kind's queue clear; the trading sizes the fleet from there
 
 
 class FirstShares:

@@ -6,7 +6,6 @@ import numpy as np
 
 from planner.arrays import Bools, Floats
 from planner.config import Config
-from planner.config.tables import CallSettings
 from planner.inputs.calls.assembly import assemble
 from planner.inputs.calls.ledger import Ledger
 from planner.inputs.calls.locating import Geocode, locate
@@ -23,6 +22,7 @@ from planner.inputs.calls.spare_positions import fill_from_spares
 from planner.inputs.calls.stamping import stamped_at_once
 from planner.inputs.calls.timeline import Timeline, add_stages_from_steps, read_timeline, stand_in_for_received
 from planner.inputs.calls.transports import find_transports
+from planner.inputs.calls.unit_kinds import RowKinds, kinds_of_rows
 from planner.inputs.positions import read_positions
 from planner.model.records import CallLog, Calls, Note
 
@@ -40,7 +40,7 @@ def read_calls(
     addresses to (n, 2) longitudes and latitudes, NaN where unsure. `other_columns` are returned in
     `Calls.other` if the log has them.
     """
-    log = read_log_table(config.calls, other_columns, standard_minutes=config.standard.minutes)
+    log = read_log_table(config, other_columns)
     return clean_calls(log, config, roads_lonlat=roads_lonlat, geocode=geocode)
 
 
@@ -49,7 +49,7 @@ def clean_calls(
 ) -> CallLog:
     settings = config.calls
     ledger = Ledger(log.table)
-    keep_notes = _select(log, settings, ledger)
+    kinds, keep_notes = _select(log, config, ledger)
     timeline = read_timeline(log.table, log.columns, settings, config.study.timezone)
     table, id_notes = without_placeholders(log.table, timeline.stages["received"])
     stages, ids = timeline.stages, label_codes(table, "id")
@@ -67,14 +67,17 @@ def clean_calls(
 
     positions = read_positions(table, log.positions, crs=settings.crs, section="[calls]", roads_lonlat=roads_lonlat)
     positions = fill_from_spares(table, positions, log.spares, roads_lonlat)
-    groups = group_rows(table, np.flatnonzero(ledger.in_use), ids, stages, positions)
+    is_ambulance = kinds.carries if kinds else np.ones(len(table), bool)
+    groups = group_rows(table, np.flatnonzero(ledger.in_use), ids, stages, positions, is_ambulance)
     ledger.set_aside("duplicate", groups.duplicates)
     ledger.flag("time_unreadable", np.flatnonzero(timeline.unreadable & ledger.in_use))
     ledger.flag("time_out_of_order", np.flatnonzero(disordered & ledger.in_use))
     ledger.flag("time_too_late", np.flatnonzero(too_late & ledger.in_use))
     ledger.flag("time_repaired", np.flatnonzero(timeline.repaired & ledger.in_use))
     unmeasured = _unmeasured(log, timeline, groups, stood_in, ledger)
-    transported, transport_notes = find_transports(table, stages, log.columns, ledger.in_use, settings.transported)
+    transported, transport_notes = find_transports(
+        table, stages, log.columns, ledger.in_use & is_ambulance, settings.transported
+    )
     ledger.set_aside("merged", np.delete(groups.rows, groups.starts))
     opens = np.zeros(len(table), bool)
     opens[groups.earliest(stages["received"])] = True
@@ -93,6 +96,7 @@ def clean_calls(
         unmeasured=unmeasured,
         other_work=other_work.rows,
         transported=transported,
+        kinds=kinds,
     )
     if roads_lonlat is not None and not calls.located.any():
         raise nothing_left(ledger, located=True)
@@ -109,15 +113,21 @@ def clean_calls(
     return CallLog(calls, counts, columns, tuple(notes), *ledger.flagged(), log.choices)
 
 
-def _select(log: LogTable, settings: CallSettings, ledger: Ledger) -> list[Note]:
+def _select(log: LogTable, config: Config, ledger: Ledger) -> tuple[RowKinds | None, list[Note]]:
+    settings = config.calls
     kept, notes = kept_rows(log.table, settings.keep)
     ledger.set_aside_where("malformed", log.table.overlong)
     ledger.set_aside_where("filtered", ~kept)
     no_demand = find_no_demand(log.table, log.kinds, settings, ledger.in_use)
     ledger.set_aside_where("no_demand", no_demand.rows)
-    if mixture := find_mixture(log.table, log.service_columns, ledger.in_use):
+    kinds = kinds_of_rows(log.table, config.kinds, ledger.in_use) if config.kinds else None
+    if kinds:
+        ledger.set_aside_where("no_kind", kinds.unmatched)
+        notes += kinds.notes
+    is_sorted = any(kind.log for kind in config.kinds.values())
+    if not is_sorted and (mixture := find_mixture(log.table, log.service_columns, ledger.in_use)):
         notes.append(Note("warning", mixture.warning))
-    return [*notes, *no_demand.notes]
+    return kinds, [*notes, *no_demand.notes]
 
 
 def _unmeasured(log: LogTable, timeline: Timeline, groups: Groups, stood_in: Bools, ledger: Ledger) -> dict[str, Bools]:

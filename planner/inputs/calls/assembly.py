@@ -1,16 +1,18 @@
 """One entry a call, from the rows that belong to it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from planner.arrays import Bools, Floats, Texts
 from planner.inputs.calls.merging import Groups
 from planner.inputs.calls.timeline import Timeline
+from planner.inputs.calls.unit_kinds import RowKinds
 from planner.inputs.tables.table import Table, matches, texts
 from planner.inputs.times.zones import as_times
 from planner.inputs.values import as_labels, is_blank, parse_labels
-from planner.model.records import Calls
+from planner.model.records import Calls, UnitRows
 
 
 def assemble(
@@ -24,6 +26,7 @@ def assemble(
     unmeasured: Mapping[str, Bools],
     other_work: Bools,
     transported: Floats,
+    kinds: RowKinds | None,
 ) -> Calls:
     """`unmeasured` has the rows in which each stage tells nothing of how long it took."""
     stages, leading = timeline.stages, groups.leading
@@ -60,7 +63,7 @@ def assemble(
 
     units = table.cells.get("unit")
     unit = np.full(len(table), "", dtype=object) if units is None else parse_labels(units)
-    return Calls(
+    calls = Calls(
         id=label("id"),
         received=as_times(timeline.local[opening]),
         dispatched_after=after(dispatched, "dispatched"),
@@ -83,6 +86,25 @@ def assemble(
         emergency=~other_work[opening],
         whole_minutes=timeline.whole_minutes,
         other={role.removeprefix("other "): label(role) for role in table.cells if role.startswith("other ")},
+    )
+    if kinds is None:
+        return calls
+
+    jobs = np.r_[leading, extra_rows]
+    job_received = np.r_[received[order], received[extra_call]]
+    minutes = {
+        role: np.where(unmeasured[role][jobs], np.nan, times[jobs] - job_received) / 60
+        for role, times in (("dispatched", dispatched), ("en_route", en_route), ("on_scene", on_scene))
+    }
+    stations = table.cells.get("station")
+    station = np.full(len(jobs), "", object) if stations is None else parse_labels(stations.take(jobs))
+    carries = kinds.carries[leading]
+    return replace(
+        calls,
+        en_route_after=np.where(carries, calls.en_route_after, np.nan),
+        on_scene_after=np.where(carries, calls.on_scene_after, np.nan),
+        transported=np.where(carries, calls.transported, np.nan),
+        rows=UnitRows(kinds.kind[jobs], minutes["dispatched"], minutes["en_route"], minutes["on_scene"], station),
     )
 
 

@@ -6,7 +6,7 @@ from planner.arrays import Bools, Ints, Texts
 from planner.inputs.tables.table import Table
 
 # rows = calls + these
-SET_ASIDE = ("malformed", "filtered", "no_demand", "no_time", "bad_time", "cancelled", "duplicate", "merged")
+SET_ASIDE = ("malformed", "filtered", "no_kind", "no_demand", "no_time", "bad_time", "cancelled", "duplicate", "merged")
 # calls = located + these
 UNLOCATED = (
     "no_position",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pyarrow.compute as pc
 
-from planner.config.tables import CallSettings
+from planner.config import Config
 from planner.errors import InputError
 from planner.inputs import limits
 from planner.inputs.calls import forms
@@ -62,38 +62,39 @@ class LogTable:
         return {key_of(role): header for role, header in self.columns.items()}
 
 
-def read_log_table(
-    settings: CallSettings, other_columns: Sequence[str] = (), *, standard_minutes: float = 8
-) -> LogTable:
+def read_log_table(config: Config, other_columns: Sequence[str] = ()) -> LogTable:
     """Each file's columns are recognised on their own, since exports change from year to year."""
+    settings = config.calls
     given = settings.columns.model_dump()
     parts: list[LogTable] = []
     notes: list[Note] = []
     for path in settings.path:
-        table = _read_file(path, settings, other_columns)
+        table = _read_file(path, config, other_columns)
         notes += table.notes
         if not len(table):
             notes.append(Note("warning", f"{path.name} has no rows under its header."))
             continue
-        found = recognise(with_joined_columns(table, given.values()), settings, standard_minutes)
+        found = recognise(with_joined_columns(table, given.values()), settings, config.standard.minutes)
         used = {found.picks.columns.get(role) for role in POSITION_NAMES}
         spares = [source for source in position_sources(found.table) if not used & set(source.values())]
         notes += column_notes(path.name, found, spares, [part.columns for part in parts])
-        parts.append(_under_our_names(found, spares, settings, other_columns))
+        parts.append(_under_our_names(found, spares, config, other_columns))
         limits.check_rows(sum(len(part.table) for part in parts), path)
     if not parts:
         raise InputError("has no rows under its header", "Check the export.", file=settings.path[0])
     return _joined(parts, notes)
 
 
-def _listed(settings: CallSettings) -> dict[str, str]:
+def _listed(config: Config) -> dict[str, str]:
     """The headers whose values the configuration lists, and the section that does."""
     keys = ("keep", "not_emergency", "no_demand", "transported")
-    return {name: f"[calls.{key}]" for key in keys for name in getattr(settings, key) or ()}
+    listed = {name: f"[calls.{key}]" for key in keys for name in getattr(config.calls, key) or ()}
+    return listed | {name: f"[kinds.{kind}] log" for kind, settings in config.kinds.items() for name in settings.log}
 
 
-def _read_file(path: Path, settings: CallSettings, other_columns: Sequence[str]) -> Table:
-    asked = [name for name in (*settings.columns.model_dump().values(), *_listed(settings), *other_columns) if name]
+def _read_file(path: Path, config: Config, other_columns: Sequence[str]) -> Table:
+    settings = config.calls
+    asked = [name for name in (*settings.columns.model_dump().values(), *_listed(config), *other_columns) if name]
     named = {plain(part) for name in asked for part in (name, *name.split(JOIN))}
     named |= {twin for name in named for twin in twins(name)}
     return read_table(
@@ -107,14 +108,14 @@ def _read_file(path: Path, settings: CallSettings, other_columns: Sequence[str])
 
 
 def _under_our_names(
-    found: Recognition, spares: list[dict[str, str]], settings: CallSettings, other_columns: Sequence[str]
+    found: Recognition, spares: list[dict[str, str]], config: Config, other_columns: Sequence[str]
 ) -> LogTable:
     table, picks = found.table, found.picks
     columns = picks.columns
     hints = {role: headers[0] for role, names in HINT_NAMES.items() if (headers := candidates(table.cells, names))}
     kinds = _kinds(table, columns, hints)
     sources = hints | kinds | {_own_name(role, header): header for role, header in columns.items()}
-    sources |= {LISTED + name: require_column(table, name, section) for name, section in _listed(settings).items()}
+    sources |= {LISTED + name: require_column(table, name, section) for name, section in _listed(config).items()}
     sources |= {f"other {name}": header for name in other_columns if (header := find_column(table, name))}
     sources |= {SPARE + header: header for source in spares for header in source.values()}
     cells = {

@@ -23,7 +23,7 @@ YEARS_APART = 1e10  # seconds; keeps the places apart on one axis
 
 @dataclass(frozen=True, eq=False)
 class Groups:
-    """Rows sorted by call, and within a call by arrival. Calls are in order of time."""
+    """Rows sorted by call, and within a call the ambulances first, by arrival. Calls are in order of time."""
 
     rows: Ints
     call: Ints  # of each of those rows
@@ -70,7 +70,9 @@ def share_received(ids: Ints, *columns: Floats) -> None:
             column[missing] = column[source[missing].astype(np.int64)]
 
 
-def group_rows(table: Table, rows: Ints, ids: Ints, stages: Mapping[str, Floats], positions: Positions) -> Groups:
+def group_rows(
+    table: Table, rows: Ints, ids: Ints, stages: Mapping[str, Floats], positions: Positions, is_ambulance: Bools
+) -> Groups:
     received, units = stages["received"], label_codes(table, "unit")
     key, joined_by_nearness = _call_keys(table, rows, ids, units, stages, positions)
 
@@ -87,7 +89,7 @@ def group_rows(table: Table, rows: Ints, ids: Ints, stages: Mapping[str, Floats]
 
     unknown = np.full(len(table), np.nan)
     times = [stages.get(role, unknown)[rows] for role in ("cleared", "en_route", "dispatched", "on_scene")]
-    order = np.lexsort((rows, *times, call))  # NaN sorts last
+    order = np.lexsort((rows, *times, ~is_ambulance[rows], call))  # NaN sorts last
     rows, call = rows[order], call[order]
     repeated = _repeated(rows, call, units, stages)
     kept = call[~repeated]

@@ -7,6 +7,7 @@ from planner.model.records import Note
 
 ROWS = {
     "malformed": "more cells than the header, perhaps from a separator without quotes",
+    "no_kind": "a unit that no kind's log lists",
     "no_time": "no time received",
     "bad_time": "a time received that cannot be read",
     "duplicate": "the same call, unit and times as another row",

@@ -70,7 +70,7 @@ class Rota:
         attendance = study.rules.attendance._replace(response_rate=study.response_rate[self._shift[first_minute]])
         spells = study.habits.spells(self._shift[first_minute])
         rules = study.rules._replace(calendar=make_calendar(row), attendance=attendance, spells=spells)
-        return self.judge.replay(self.orders, worked=(make_roster(orders, len(study.posts)), rules))
+        return self.judge.replay(self.orders, worked=(make_roster(orders, study.kind_of_post), rules))
 
     def _order(self, shift: int, crews: int) -> Ints:
         """The shift's own posts, with the best added for spare crews or the least useful given up, one at a time."""

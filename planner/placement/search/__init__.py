@@ -6,6 +6,7 @@ An "order" is a posting order: an array with a post for each unit, the most impo
 from planner.arrays import Ints
 from planner.placement.search.base import Search
 from planner.placement.search.large import LargeSearch
+from planner.placement.search.mixed import MixedSearch
 from planner.placement.search.moving import MovingSearch
 from planner.placement.search.pinned import PinnedSearch
 from planner.placement.search.problem import ShiftProblem
@@ -15,6 +16,8 @@ from planner.tuning.placement import Large
 
 def new_search(problem: ShiftProblem, polished: Ints | None = None) -> Search:
     """The search that suits the fleet and its policy. `polished` is an order that no move is known to improve."""
+    if problem.kinds is not None:
+        return MixedSearch(problem, polished, new_search)
     search = _free_search(problem, polished)
     return search if problem.bounds.pinned is None else PinnedSearch(search, problem.bounds.pinned)
 

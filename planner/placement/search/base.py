@@ -1,6 +1,7 @@
 """How large a shift's fleet must be. Where its units go is left to each kind of search."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,23 @@ class Search(ABC):
     @abstractmethod
     def polish(self, order: Ints) -> Ints:
         """Move single units for as long as that helps."""
+
+    def rebalanced(self, order: Ints) -> Ints:
+        """The best order of the same size. With kinds of unit, their numbers may change."""
+        return self.polish(order)
+
+    def neighbours(self, order: Ints, steps: int) -> Iterator[Ints]:
+        """The best orders with up to so many units more, and fewer."""
+        for step in (self.add, self.drop):
+            following: Ints | None = order
+            for _ in range(steps):
+                if following is not None and (following := step(following)) is not None:
+                    yield following
+
+    def beside(self, others: Ints) -> None:
+        """For the search of one kind: the other kinds' units are now these, so any move may pay again."""
+        self.problem.replays.beside(others)
+        self._polished = None
 
     def resemble(self, order: Ints, other: Ints) -> Ints:
         """Move units to where another shift has them, as long as service stays equal."""

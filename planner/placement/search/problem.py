@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 from planner.arrays import Bools, Floats, Ints
 from planner.placement.search.bounds import Bounds
+from planner.placement.search.mix import Mix
 from planner.simulation.policies import MoveUpPolicy
 from planner.tuning.placement import Searches
 
@@ -28,6 +29,9 @@ class Replays(Protocol):
 
     def best_figure(self, posts: Bools) -> float:
         """The figure with a unit always free at each of those posts."""
+
+    def beside(self, others: Ints) -> None:
+        """From now on, orders of one kind are replayed with those units of the other kinds."""
 
     def hints(self, order: Ints) -> Floats:
         """By post: a guess at what one more unit would add to the score."""
@@ -63,6 +67,16 @@ class Geography(Protocol):
         """An order for so many units at each post, from the most useful to the least."""
 
 
+class Kinds(Protocol):
+    """Where there are several kinds of unit."""
+
+    @property
+    def mix(self) -> Mix: ...
+
+    def parts(self, kind: int, order: Ints) -> tuple[Replays, Geography]:
+        """For a search of that kind alone, beside the order's other units."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ShiftProblem:
     bounds: Bounds
@@ -77,6 +91,7 @@ class ShiftProblem:
     geography: Geography
     seed: tuple[int, ...]
     time_limit_seconds: float  # for an integer program
+    kinds: Kinds | None = None
 
     @property
     def trust(self) -> Floats:

@@ -5,24 +5,26 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from planner.errors import InputError
-from planner.placement.limits import offered_load, post_bounds
+from planner.placement.limits import least_fleet, offered_load, post_bounds
 from planner.study import Study
 from planner.tuning.placement import FirstShares
 
 
-def least_fleet(study: Study, shift: int) -> int:
-    return max(post_bounds(study, shift).fixed_ranks, 1)
-
-
 def budget_fleets(study: Study, shifts: Sequence[int], fixed: Mapping[int, int], budget: float) -> dict[int, int]:
-    """By the square-root rule: each unit goes to the shift with the least (units - load) / sqrt(load)."""
+    """By the square-root rule: each unit goes to the shift with the least (units - load) / sqrt(load).
+
+    With kinds, every unit is reckoned at the highest cost, so that the trading starts within the budget.
+    """
+    given = {shift: int(study.given_units(shift).sum()) for shift in shifts}
+    fixed = {shift: fleet - given[shift] for shift, fleet in fixed.items()}
+    cheapest, dearest = study.kinds.cost[study.kinds.planned].min(), study.kinds.cost.max()
     free = [shift for shift in shifts if shift not in fixed]
     fleets = {shift: least_fleet(study, shift) for shift in free} | dict(fixed)
     hours = {shift: study.shifts[shift].hours_per_week for shift in fleets}
-    unspent = budget - sum(fleets[shift] * hours[shift] for shift in fleets)
-    if unspent < 0:
-        cause = f"{budget:,g} unit-hours are too few: the least that the shifts can have is {budget - unspent:,g}"
-        raise InputError(cause, "Raise the budget.", where="--budget")
+    least_hours = sum(fleets[shift] * hours[shift] for shift in fleets)
+    if budget < cheapest * least_hours:
+        raise too_small(study, budget, cheapest * least_hours)
+    unspent = budget / dearest - least_hours
 
     load = {shift: offered_load(study, shift) for shift in free}
     most = {shift: _most_useful(study, shift, load[shift]) for shift in free}
@@ -34,7 +36,14 @@ def budget_fleets(study: Study, shifts: Sequence[int], fixed: Mapping[int, int],
         shift = min(takers, key=reserve)
         fleets[shift] += 1
         unspent -= hours[shift]
-    return fleets
+    return {shift: fleet + given[shift] for shift, fleet in fleets.items()}
+
+
+def too_small(study: Study, budget: float, least: float) -> InputError:
+    amount = f"a cost of {budget:,g} is too little" if study.kinds.are_named else f"{budget:,g} unit-hours are too few"
+    return InputError(
+        f"{amount}: the least that the shifts can have is {least:,g}", "Raise the budget.", where="--budget"
+    )
 
 
 def _most_useful(study: Study, shift: int, load: float) -> float:

@@ -15,8 +15,8 @@ from planner.tuning.placement import Trading
 class Offer:
     shift: int
     order: Ints
-    hours: float  # unit-hours a week
-    late: float  # the shift's late calls, as a share of the week's calls
+    cost: float  # of a week; without kinds, its unit-hours
+    loss: float  # the shift's late calls, as a share of the week's calls; or likewise its deaths
     column: Floats  # what it adds to each row
     busy_fraction: float  # 0 where the study sets no limit to it
 
@@ -48,11 +48,18 @@ class Offers:
         return Offer(
             shift=shift,
             order=order,
-            hours=judge.study.unit_hours({shift: order}),
-            late=self._rows.of_all_calls(shift, 1 - self._expected(shift, orders, on_time)),
-            column=self._rows.column(shift, run.served["minutes"], on_time),
-            busy_fraction=self._busy_fraction(shift, run, len(order)),
+            cost=judge.study.cost({shift: order}),
+            loss=self._loss(shift, orders, run, on_time),
+            column=self._rows.column(shift, run, on_time),
+            busy_fraction=self._busy_fraction(shift, run, judge.study.fleet(order)),
         )
+
+    def _loss(self, shift: int, orders: Orders, run: Dispatches, on_time: float) -> float:
+        if self._rows.objective == "survivors":
+            sample = self._judge.sample(shift)
+            goal = self._rows.survival_goal(sample, shift)
+            return float(goal.weight @ (1 - goal.counts_for(sample.timed_by(goal.clock).minutes(run))))
+        return self._rows.of_all_calls(shift, 1 - self._expected(shift, orders, on_time))
 
     def _expected(self, shift: int, orders: Orders, on_time: float) -> float:
         """A mean of the figure on n logged calls and the score on drawn ones, weighted n to what those are worth."""
@@ -68,4 +75,6 @@ class Offers:
         if judge.study.config.service.max_busy_fraction is None:
             return 0.0
         hours = judge.sampler.hours(judge.basis.sources[shift], shift)
-        return float(busy_hours(judge.sample(shift), run, shift).sum() / max(units * hours, 1e-9))
+        return float(
+            busy_hours(judge.sample(shift), run, shift)[judge.study.is_planned].sum() / max(units * hours, 1e-9)
+        )

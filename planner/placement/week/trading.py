@@ -7,9 +7,10 @@ import numpy as np
 
 from planner.arrays import Floats, Ints
 from planner.evaluation.judge import Judge
+from planner.model.plan import Objective
 from planner.parallel import on_threads
 from planner.placement.limits import offered_load
-from planner.placement.problems import search_for
+from planner.placement.problems import search_for, shift_mix
 from planner.placement.search.base import Search
 from planner.placement.search.bounds import Bounds
 from planner.placement.search.queueing import stable_fleet
@@ -39,7 +40,7 @@ class Checked(NamedTuple):
 
 
 class Week:
-    """Without a budget it minimises unit-hours, and with one late calls.
+    """Without a budget it minimises cost, and with one late calls or deaths. Without kinds, cost is unit-hours.
 
     Arguments called `rows` list the rows of the program that must be met, by their index in `Rows`.
     """
@@ -52,6 +53,7 @@ class Week:
         workers: int | None,
         *,
         budget: float | None = None,
+        objective: Objective = "on_time",
         progress: Progress = silent,
     ) -> None:
         """It starts from `orders`. Only the shifts in `bounds` may change."""
@@ -63,10 +65,12 @@ class Week:
         self._budget = budget
         self._progress = progress
         has_targets = budget is None and judge.study.config.judges_shifts
-        self.rows = Rows(judge, orders, targeted=bounds if has_targets else {})
+        self.rows = Rows(judge, orders, targeted=bounds if has_targets else {}, objective=objective)
         self._offers = Offers(judge, self.rows, steadied=budget is not None)
         self._prices: Floats = np.zeros(len(self.rows))  # as the last `improve` left them
         self._plain_searches: dict[int, Search] = {}
+        # One polish is enough where the prices change no shift's aim, and a fleet differs only in size.
+        self._keeps_looking = bool(self.rows.clauses) or judge.study.kinds.are_named
 
     def offer(self, shift: int, order: Ints) -> Offer:
         return self._offers.add(shift, order, beside=self.orders)
@@ -80,10 +84,10 @@ class Week:
         return self.orders
 
     def cost_of(self, row: int) -> float:
-        """The unit-hours a week that are saved without that row, by the best choice among the offers so far."""
+        """The cost a week that is saved without that row, by the best choice among the offers so far."""
         rows = self._rows_without(row)
         without, _ = self._rechoose(rows, self._check(self.orders, rows), self._prices)
-        saved = self._study.unit_hours(self.orders) - self._study.unit_hours(without.orders)
+        saved = self._study.cost(self.orders) - self._study.cost(without.orders)
         # Hours that can be saved only by missing other rows, or while this one is still met, are not its cost.
         if saved <= 0 or without.merit.shortfall or not self._check(without.orders, [row]).merit.shortfall:
             return 0.0
@@ -102,7 +106,7 @@ class Week:
         """The best week found for those rows, and the last prices."""
         best = latest = self._check(self.orders, rows)
         prices = self._first_prices(rows)
-        if rounds > 1 and self.rows.clauses:
+        if rounds > 1 and self._keeps_looking:
             self._offer_sketches(latest.orders, prices)
             latest, prices = self._rechoose(rows, latest, prices)
             best = _better(best, latest)
@@ -110,14 +114,13 @@ class Week:
         for number in range(1, rounds + 1):
             self._progress(f"Trading units between the shifts (round {number})")
             previous = latest.orders
-            # Without clauses the prices change no shift's aim, so one polish is enough.
-            self._offer_neighbours(previous, prices, polish=bool(self.rows.clauses) or number == 1)
+            self._offer_neighbours(previous, prices, polish=self._keeps_looking or number == 1)
             latest, prices = self._rechoose(rows, latest, prices)
             fruitless = 0 if self._is_progress(best.merit, latest.merit) else fruitless + 1
             best = _better(best, latest)
             is_unchanged = all(latest.orders[shift] is previous[shift] for shift in previous)
             patience = Trading.FRUITLESS_ROUNDS + 1 if best.merit.shortfall else Trading.FRUITLESS_ROUNDS
-            if fruitless >= patience or (is_unchanged and not self.rows.clauses):
+            if fruitless >= patience or (is_unchanged and not self._keeps_looking):
                 break
         return best.orders, prices
 
@@ -140,8 +143,10 @@ class Week:
 
         def sketch(shift: int) -> None:
             search, order = self._search(shift, orders, prices), orders[shift]
+            planned = self._study.fleet(order)
             for factor in Trading.SKETCHED_FLEETS:
-                self.offer(shift, search.finished(search.sketch(order, round(len(order) * factor))))
+                fleet = len(order) - planned + round(planned * factor)
+                self.offer(shift, search.finished(search.sketch(order, fleet)))
 
         list(on_threads(sketch, list(self._bounds), self._workers))
 
@@ -153,13 +158,8 @@ class Week:
             if polish:
                 middle = search.polish(middle)
                 self.offer(shift, search.finished(middle))
-            for step in (search.add, search.drop):
-                order = middle
-                for _ in range(Trading.STEPS + len(middle) // Trading.UNITS_A_STEP):
-                    if (following := step(order)) is None:
-                        break
-                    order = following
-                    self.offer(shift, search.finished(order))
+            for order in search.neighbours(middle, Trading.STEPS + self._study.fleet(middle) // Trading.UNITS_A_STEP):
+                self.offer(shift, search.finished(order))
 
         def is_at_an_end(shift: int) -> bool:
             sizes = [len(offer.order) for offer in self._offers.of(shift)]
@@ -198,7 +198,7 @@ class Week:
         group = np.array([self.rows.shifts.index(offer.shift) for offer in offers])
         cost = np.array([self._cost(offer) for offer in offers])
         table = np.array([offer.column for offer in offers]).T[list(rows)]  # rows by offers
-        hours = np.array([offer.hours for offer in offers])
+        hours = np.array([offer.cost for offer in offers])
         floors = floors[list(rows)]
         chosen = choose_one_each(group, cost, table, floors, Trading.SHORTFALL_COST, hours, self._budget)
         duals = np.zeros(len(self.rows))
@@ -219,18 +219,23 @@ class Week:
         bounds = self._bounds[offer.shift]
         needed = max(stable_fleet(offered_load(self._study, offer.shift)), bounds.fewest)
         most_busy = self._study.config.service.max_busy_fraction or 1
+        if self._study.kinds.are_named:
+            mix = shift_mix(self._judge, offer.shift)
+            has_room = len(offer.order) < bounds.high.sum()
+            if has_room and mix.short_pools(mix.counts(offer.order), steadily=True):
+                return False
         return len(offer.order) >= min(needed, bounds.high.sum()) and offer.busy_fraction <= most_busy
 
     def _cost(self, offer: Offer) -> float:
         """Within a budget, its late calls. Otherwise its share of the best week's hours, with late calls for a tie."""
         if self._budget is not None:
-            return offer.late
-        return offer.hours / self._study.unit_hours(self.orders) + Trading.LATE_COST * offer.late
+            return offer.loss
+        return offer.cost / self._study.cost(self.orders) + Trading.LATE_COST * offer.loss
 
     def _check(self, orders: Orders, rows: Sequence[int]) -> Checked:
         offers = [self.offer(shift, order) for shift, order in orders.items()]
         cost = sum(self._cost(offer) for offer in offers)
-        over_budget = float(self._budget is not None and self._study.unit_hours(orders) > self._budget)
+        over_budget = float(self._budget is not None and self._study.cost(orders) > self._budget)
         if not rows:
             return Checked(orders, Merit(over_budget, cost + over_budget), floors=np.zeros(len(self.rows)))
         room = self.rows.room(orders)

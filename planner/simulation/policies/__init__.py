@@ -42,20 +42,25 @@ def policy_of(result: NamesPolicy) -> MoveUpPolicy:
 
 
 @step
+def _policy(rules: Rules, fleet: Fleet) -> int:
+    return rules.policy[fleet.counts[0].kind]
+
+
+@step
 def start_shift(rules: Rules, roster: Roster, fleet: Fleet, ended: int, now: float) -> None:
     """Bring units on and off duty. `counts.shift` is already the new shift."""
-    if rules.policy == own_post.CODE:
+    if _policy(rules, fleet) == own_post.CODE:
         own_post.start_shift(roster, fleet, ended, now)
     else:
         on_clear.start_shift(roster, fleet, ended, now)
-    if rules.policy == full.CODE:
+    if _policy(rules, fleet) == full.CODE:
         full.forget_order(roster, fleet, ended)
 
 
 @step
 def post_on_clearing(rules: Rules, roster: Roster, fleet: Fleet, unit: Record) -> int:
     """Where a unit that has cleared goes; `NOBODY` if the shift has no place for it."""
-    if rules.policy == own_post.CODE:
+    if _policy(rules, fleet) == own_post.CODE:
         return own_post.post_on_clearing(roster, fleet, unit)
     return on_clear.post_on_clearing(rules, roster, fleet, unit)
 
@@ -63,5 +68,5 @@ def post_on_clearing(rules: Rules, roster: Roster, fleet: Fleet, unit: Record) -
 @step
 def after_event(rules: Rules, roster: Roster, fleet: Fleet, now: float) -> None:
     """Move free units. It is called after every event, once the waiting calls have been served."""
-    if rules.policy == full.CODE:
+    if _policy(rules, fleet) == full.CODE:
         full.move_up(rules, roster, fleet, now)
