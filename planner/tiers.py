@@ -141,7 +141,7 @@ def kind_notes(study: Study) -> list[Note]:
             ]
         elif fits.own.get(name) is not lender:
             notes.append(
-                Note("assumed", f"The log has too few rows of {name}, so it has the ambulances' delay and speed.")
+                Note("assumed", f"The log cannot time {name} apart, so it has the ambulances' delay and speed.")
             )
         has_own_jobs = name in fits.own or np.isfinite(study.kinds.busy_minutes[kind])
         if not study.kinds.transports[kind] and not has_own_jobs:

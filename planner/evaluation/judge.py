@@ -1,6 +1,6 @@
 """Replay posting orders on the calls that judge each shift."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from planner.arrays import Bools, Floats
 from planner.evaluation.basis import Basis
 from planner.evaluation.busy import busy_hours, runs
 from planner.evaluation.intervals import SHARE_DIGITS
-from planner.evaluation.observation import observe
+from planner.evaluation.observation import observe, with_outcomes
 from planner.evaluation.responses import Responses, together
 from planner.evaluation.sampler import Sampler, Source
 from planner.replay.deployment import Closed
@@ -61,6 +61,7 @@ class Judge:
         self.sampler = sampler
         self.basis = basis
         self.study = sampler.study if closed is None else sampler.study.with_closed(closed)
+        self._observed: dict[Hashable, Responses] = {}  # for `promises`
 
     def with_closed(self, closed: Closed) -> "Judge":
         """Closing a post changes no call, so the samples are shared."""
@@ -119,6 +120,22 @@ class Judge:
             on_duty, rules = worked
             replayed = self._runs(orders, shifts, on_duty, rules)
         return {run.shift: self._shift_replay(run, staffed=planned.units[run.shift] > 0) for run in replayed}
+
+    def promises(self, orders: Orders, clocks: Collection[Clock]) -> dict[Clock, Responses]:
+        """The week's responses by each clock, as `replay` gives them, but quickly.
+
+        They are only for judging clauses: districts and the causes of lateness are those of the first orders asked for.
+        """
+        replayed = list(self._runs(orders, orders, self.study.roster(orders)))
+
+        def observed(run: _Run, clock: Clock) -> Responses:
+            sample = run.sample.timed_by(clock)
+            if (key := (clock, run.shift, *orders)) not in self._observed:
+                staffed = self.study.units(orders[run.shift]) > 0
+                self._observed[key] = observe(self.study, self.basis, run.shift, sample, run.dispatches, staffed)
+            return with_outcomes(self._observed[key], run.shift, sample, run.dispatches)
+
+        return {clock: together(observed(run, clock) for run in replayed) for clock in clocks}
 
     def _runs(
         self, orders: Orders, shifts: Iterable[int], roster: Rosters, rules: Rules | None = None

@@ -1,5 +1,8 @@
 """From the raw outcome of a replay to one shift's `Responses`."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 
 from planner.arrays import Bools
@@ -7,7 +10,7 @@ from planner.evaluation.basis import Basis, scored_calls
 from planner.evaluation.responses import Responses
 from planner.model.shifts import DAY_MINUTES
 from planner.replay.sample import Dispatches, Sample
-from planner.simulation.state import TOLERANCE
+from planner.simulation.state import TOLERANCE, Records
 from planner.study import Study
 from planner.tuning.evaluation import Doubts, Lateness
 
@@ -53,21 +56,29 @@ def observe(study: Study, basis: Basis, shift: int, sample: Sample, run: Dispatc
         day=day.astype(np.int32),
         source=sample.source[entries],
         node=node,
-        post=served["post"].copy(),
+        **_outcomes(served),
         area=study.nearest(nodes, study.stations).post[node_of_call],
         district=district,
-        minutes=served["minutes"].copy(),
         best_minutes=best_minutes.astype(np.float32),
-        load=(served["load"] - served["load"].sum() / max(count, 1)).astype(np.float32),
         optimism=np.full(count, basis.optimism.get(shift, 0.0)),
         rate_doubt=np.full(count, _rate_doubt(study, basis, shift), np.float32),
-        on_time=served["on_time"].copy(),
         in_reach=in_reach_of(staffed),
         reachable=in_reach_of(open_posts),
         best_case=best_minutes <= limit,
         from_district=delay + travel <= limit,
         with_good_delay=np.minimum(delay, Lateness.GOOD_DELAY_MINUTES) + travel <= limit,
     )
+
+
+def with_outcomes(responses: Responses, shift: int, sample: Sample, run: Dispatches) -> Responses:
+    """The same calls' responses in another replay. What depends on the staffed posts stays as it was."""
+    served = sample.outcomes(run, np.flatnonzero(sample.scored & (sample.shift == shift)))
+    return replace(responses, **_outcomes(served))
+
+
+def _outcomes(served: Records) -> dict[str, Any]:
+    load = served["load"] - served["load"].sum() / max(len(served), 1)
+    return {name: served[name].copy() for name in ("post", "minutes", "on_time")} | {"load": load.astype(np.float32)}
 
 
 def _rate_doubt(study: Study, basis: Basis, shift: int) -> float:

@@ -60,9 +60,7 @@ class Sampler:
 
     def search_sample(self, shift: int) -> Sample:
         """What posts are chosen on. No figure is taken from it."""
-        return self.once(
-            ("search", shift), lambda: self._drawn(shift, self._search_calls, SEARCH, streams.from_surface)
-        )
+        return self.once(("search", shift), lambda: self._drawn(shift, self._search_calls, SEARCH, self._from_surface))
 
     def sample(self, source: Source, shifts: Collection[int]) -> Sample:
         """What these shifts are judged on. Only the log can serve several at once."""
@@ -71,7 +69,7 @@ class Sampler:
             if source == "logged":
                 return self._logged(shifts)
             (shift,) = shifts
-            place = streams.from_calls if source == "copied" else streams.from_surface
+            place = streams.from_calls if source == "copied" else self._from_surface
             return self._drawn(shift, Drawing.CALLS, JUDGE, place)
 
         return self.once((source, *shifts), make)
@@ -82,6 +80,11 @@ class Sampler:
             times_logged = self.once("exposure", self.demand.logged_time.exposure)  # by minute of the week
             return float(times_logged[self.study.shifts[shift].week_minutes()].sum() / 60)
         return len(self._span(shift, Drawing.CALLS).weeks) * self.study.shifts[shift].hours_per_week
+
+    def _from_surface(self, demand: Demand, minute: Floats, random: Random) -> Stream:
+        config = self.study.config
+        sorts_matter = bool(config.kinds or config.survival)
+        return streams.from_surface(demand, minute, random, self.study.network.xy if sorts_matter else None)
 
     def _random(self, *purpose: int) -> Random:
         return np.random.default_rng([self.study.config.study.seed, *purpose])
@@ -149,5 +152,5 @@ class Sampler:
         minutes = streams.poisson_minutes(self.demand, self._with_lead_in(shifts), weeks, growth, random)
         if is_log:
             minutes = minutes[self.demand.logged_time.holds(minutes)]
-        further = streams.from_surface(self.demand, minutes, random)
+        further = self._from_surface(self.demand, minutes, random)
         return replace(further, first=np.zeros(len(further.first), bool))

@@ -19,6 +19,7 @@ from planner.inputs.calls.log_table import LogTable, read_log_table
 from planner.inputs.calls.purposes import find_no_demand
 from planner.inputs.calls.services import Mixture, find_mixture, toml_value
 from planner.inputs.hospitals import list_hospitals, read_hospitals
+from planner.inputs.kind_proposal import propose_kinds
 from planner.inputs.lifespans import LIFE_NAMES
 from planner.inputs.positions import UnsettledPositions
 from planner.inputs.posts import list_posts, read_posts, today_choices
@@ -61,6 +62,7 @@ def draft_config(
     notes: list[Note] = []
     choices: list[Choice] = []
     log, mixture, logged = None, None, None
+    kinds: list[str] = []
     post_columns: dict[str, str] = {}
     with _mendable(notes):
         log = read_log_table(config)
@@ -71,6 +73,9 @@ def draft_config(
             notes.append(Note("warning", mixture.warning))
         cleaned = clean_calls(log, config)
         logged = cleaned.calls
+        if kinds := propose_kinds(log, config, in_use):
+            text = "The log shows several kinds of unit. To plan for them all, see [kinds] in the configuration."
+            notes.append(Note("assumed", text))
         choices += cleaned.choices
         # Without the roads, nothing can be said yet of calls that have only an address.
         notes += [note for note in cleaned.notes if log.positions or "located" not in note.text]
@@ -103,6 +108,7 @@ def draft_config(
         ),
         post_columns=_columns(PostColumns.model_fields, post_columns, fixed=True, choices=_of("posts", choices)),
         keep=_keep(mixture),
+        kinds=_kinds(kinds),
         deployment=f"deployment = {toml_value(_relative(deployment, folder))}"
         if deployment
         else '# deployment = "today.csv"',
@@ -170,10 +176,21 @@ def _priorities(log: LogTable | None) -> str:
     return '# priority_order = ["1", "2", "3"]  # the most urgent first'
 
 
+def _kinds(lines: Sequence[str]) -> str:
+    if not lines:
+        return "# For paramedic and basic ambulances, or engines that go first, see Kinds of unit in the manual."
+    advice = "The log shows several kinds of unit. To plan for them all, check these lines and remove their first #."
+    return "\n".join(f"# {_one_line(line)}" for line in (advice, *lines))
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f]", " ", text)
+
+
 def _keep(mixture: Mixture | None) -> str:
     example = '"Unit Type" = ["MEDIC"]'
     if mixture is None:
         return f"# [calls.keep]  # keep only the rows with these values\n# {example}"
-    finding = re.sub(r"[\x00-\x1f\x7f]", " ", mixture.finding)
+    finding = _one_line(mixture.finding)
     advice = "To plan for ambulances alone, check these values and remove the # from the next two lines."
     return f"# {finding}\n# {advice}\n# [calls.keep]\n# {mixture.keep or example}"

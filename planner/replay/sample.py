@@ -194,7 +194,12 @@ class Sample:
 
     def _field(self, name: str, entries: Ints | slice, post: Ints | int | None, kind: int) -> Floats:
         """Of the post's kind, or else of that one."""
-        return self.by_kind[name][kind if post is None else self.model.kind_of_post[post], entries]
+        if post is not None and self.model.kinds.are_named:
+            kinds = np.atleast_1d(self.model.kind_of_post[post])
+            if (kinds != kinds[:1]).any():
+                return self.by_kind[name][kinds, entries]
+            kind = int(kinds.max(initial=0))  # one row is far quicker to index
+        return self.by_kind[kind][name][entries]
 
     def _curves(self, entries: Ints | slice, post: Ints | int | None, kind: int = 0) -> Floats:
         """Start, root and pace by entries."""

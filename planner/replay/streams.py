@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from planner.arrays import Bools, Floats, Ints
 from planner.demand.measure import Demand
@@ -14,6 +15,7 @@ from planner.model.records import Calls
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES, week_table
 from planner.replay.timing import DELAY_DRAW, DRAWS_PER_CALL, QUANTILES
 from planner.tuning.demand import JobTimes
+from planner.tuning.replay import Samples
 
 Random = np.random.Generator
 KEY_VALUES = 2**62  # a key is a random whole number below this
@@ -126,8 +128,11 @@ def poisson_minutes(demand: Demand, week: Bools, weeks: Ints, factor: float, ran
     return np.sort(np.concatenate(minutes))
 
 
-def from_surface(demand: Demand, minute: Floats, random: Random) -> Stream:
-    """Calls at those times, placed by the density surface, with the busy times and priorities of logged ones."""
+def from_surface(demand: Demand, minute: Floats, random: Random, node_xy: Floats | None = None) -> Stream:
+    """Calls at those times, placed by the density surface, with the busy times and priorities of logged ones.
+
+    Given the nodes' positions, each copies a call from nearby, so that a sort of call keeps to where it is common.
+    """
     surface = demand.surface
     point = np.empty(len(minute), np.int64)
     source = np.empty(len(minute), np.int64)
@@ -136,7 +141,10 @@ def from_surface(demand: Demand, minute: Floats, random: Random) -> Stream:
         count = len(in_shift)
         quantiles = (random.permutation(count) + random.random()) / count
         point[in_shift] = surface.at_quantiles(shift, quantiles)
-        source[in_shift] = random.choice(demand.like(shift), count)
+        if node_xy is None:
+            source[in_shift] = random.choice(demand.like(shift), count)
+        else:
+            source[in_shift] = _logged_nearby(demand, shift, surface.nodes[point[in_shift]], node_xy, random)
     return _make_stream(
         demand.calls,
         random,
@@ -145,6 +153,16 @@ def from_surface(demand: Demand, minute: Floats, random: Random) -> Stream:
         off_road_minutes=surface.off_road_minutes[point],
         source=source,
     )
+
+
+def _logged_nearby(demand: Demand, shift: int, node: Ints, node_xy: Floats, random: Random) -> Ints:
+    """For each node, one of the nearest calls of the shift."""
+    calls = demand.like(shift, demand.node >= 0)
+    # A metre's shake lets every call at one address have its turn.
+    logged_xy, drawn_xy = (node_xy[nodes] + random.normal(size=(len(nodes), 2)) for nodes in (demand.node[calls], node))
+    neighbours = min(Samples.NEARBY_CALLS, len(calls))
+    _, nearest = KDTree(logged_xy).query(drawn_xy, np.arange(1, neighbours + 1))
+    return calls[nearest[np.arange(len(node)), random.integers(neighbours, size=len(node))]]
 
 
 def from_calls(demand: Demand, minute: Floats, random: Random) -> Stream:

@@ -19,6 +19,7 @@ class Habit:
 class Samples:
     """Making calls ready for the replay."""
 
+    NEARBY_CALLS = 20  # of which a drawn call copies one, where the sort of call decides which units go
     NEAR_POSTS = 8  # listed with each call. With fewer, dispatch must more often look through every post.
     LEAD_IN_MINUTES = 180  # at least: of calls before a shift, whose units may still be out when it starts
     LEAD_IN_QUANTILE = 0.98  # of busy times, where that is longer

@@ -94,6 +94,11 @@ def find_mixture(table: Table, headers: Mapping[str, str], in_use: Bools) -> Mix
     return _describe(cleanest, headers[cleanest.key], rows)
 
 
+def unit_splits(table: Table, headers: Mapping[str, str], in_use: Bools) -> Iterator[Split]:
+    """Of the columns that tell each row's own unit, the surest first."""
+    return (split for split in _splits(table, headers, in_use) if split.reader.of_units)
+
+
 def _splits(table: Table, headers: Mapping[str, str], in_use: Bools) -> Iterator[Split]:
     """The named columns come first."""
     readers = {key: (reader,) for key, reader in NAMED.items() if key in headers}

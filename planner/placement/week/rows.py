@@ -8,7 +8,7 @@ import numpy as np
 from planner.arrays import Floats
 from planner.evaluation.basis import scored_calls
 from planner.evaluation.clauses import Clause, clauses_of
-from planner.evaluation.judge import Judge, all_responses
+from planner.evaluation.judge import Judge
 from planner.evaluation.requirements import judge_clause
 from planner.evaluation.survival import arrest_calls
 from planner.model.plan import Objective
@@ -30,6 +30,7 @@ class Rows:
         """`orders` are any for the week's shifts. The shifts in `targeted` must also reach the standard's share."""
         self._judge = judge
         self.objective = objective
+        self._rooms: dict[tuple[bytes, ...], Floats] = {}
         self.shifts = list(orders)
         calls = {shift: max(scored_calls(judge.study, shift), 1e-6) for shift in orders}
         self._calls = {shift: np.float64(count) for shift, count in calls.items()}
@@ -80,6 +81,12 @@ class Rows:
 
     def room(self, orders: Orders) -> Floats:
         """By how much each row is met in the very replay that is shown; below zero where it is missed."""
+        key = tuple(order.tobytes() for order in orders.values())
+        if key not in self._rooms:
+            self._rooms[key] = self._measure_room(orders)
+        return self._rooms[key]
+
+    def _measure_room(self, orders: Orders) -> Floats:
         results = _results(self._judge, self.clauses, orders)
         of_clauses = [results[clause].room if clause in results else 0 for clause in self.clauses]
         target = aimed_share(self._judge.study)
@@ -139,8 +146,7 @@ def _results(judge: Judge, clauses: list[Clause], orders: Orders) -> dict[Clause
     """Of the clauses that have calls."""
     if not clauses:
         return {}
-    replays = judge.replay(orders)
-    by_clock = {clock: all_responses(replays, clock) for clock in {clause.clock for clause in clauses}}
+    by_clock = judge.promises(orders, {clause.clock for clause in clauses})
     results = {clause: judge_clause(judge.study, clause, by_clock[clause.clock]) for clause in clauses}
     return {clause: result for clause, result in results.items() if result}
 

@@ -148,3 +148,28 @@ def test_a_column_in_question_stays_a_comment_until_it_is_answered(init, tmp_pat
     assert "Which column is the time of the call?" in said(read_calls(read_config(path)))
     path.write_text(path.read_text("utf-8").replace('# received = "T0"', 'received = "T0"'), "utf-8")
     assert said(read_calls(read_config(path))) == ""
+
+
+@pytest.mark.parametrize(
+    ("header", "medic", "basic", "engine"), [("Unit Type", "Medic", "BLS", "Engine"), ("Unit", "M{}", "M{}", "E{}")]
+)
+def test_kinds_and_responses_are_proposed_from_a_mixed_log(init, tmp_path, many, header, medic, basic, engine):
+    rows = []
+    for number, row in enumerate(many):
+        units = [medic, engine] if number % 3 == 0 else [basic]
+        later = {"dispatched": row["dispatched"] + timedelta(seconds=5)}
+        rows += [row | {header: units[0].format(number % 4), "priority": 3 - len(units)}]
+        rows += [row | later | {header: unit.format(number % 4), "priority": 1} for unit in units[1:]]
+    assert "see [kinds]" in init(rows)[1]
+    path = tmp_path / "config.toml"
+    before, advice, after = path.read_text("utf-8").partition("remove their first #.")
+    proposal, _, rest = after.partition("[standard]")
+    path.write_text(f"{before}{advice}{re.sub('(?m)^# ', '', proposal)}[standard]{rest}", "utf-8")
+    config = read_config(path)
+    urgent, other = ("als", "bls") if basic == "BLS" else ("ambulance", "ambulance")
+    assert [(rule.priorities, rule.send) for rule in config.responses] == [
+        (("1",), ((urgent,), ("engine",))),
+        ((), ((other,),)),
+    ]
+    log = read_calls(config)
+    assert (list(log.calls.rows.kind).count("engine"), config.kinds["engine"].transports, said(log)) == (20, False, "")
