@@ -54,6 +54,8 @@ def _with_verdicts(plan: Plan) -> Plan:
 def _contradiction(plan: Plan) -> str:
     if not plan.shifts or len({shift.name for shift in plan.shifts}) < len(plan.shifts):
         return "it has no shift, or has one twice"
+    kinds = {kind.name for kind in plan.kinds} or {""}
+    given = {kind.name for kind in plan.kinds if kind.given}
     for shift in plan.shifts:
         try:
             parse_period(f"{shift.start}-{shift.end}")
@@ -62,8 +64,11 @@ def _contradiction(plan: Plan) -> str:
         units = [post.units for post in shift.posts]
         if not shift.days or not set(shift.days) <= set(DAYS):
             return f"shift {shift.name!r} has no valid days"
-        if len({post.post_id for post in shift.posts}) < len(units):
+        if len({post.key for post in shift.posts}) < len(units):
             return f"shift {shift.name!r} lists a post twice"
-        if min(units, default=0) < 0 or sum(units) != shift.units:
+        if any((post.unit_kind or "") not in kinds for post in shift.posts):
+            return f"shift {shift.name!r} has units of a kind that the plan does not list"
+        planned = sum(post.units for post in shift.posts if post.unit_kind not in given)
+        if min(units, default=0) < 0 or planned != shift.units:
             return f"the units of shift {shift.name!r} are not those of its posts"
     return ""

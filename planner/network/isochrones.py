@@ -3,13 +3,17 @@
 import numpy as np
 from shapely import MultiPolygon
 
-from planner.arrays import Floats
+from planner.arrays import Bools, Floats
 from planner.network.land import Land
 
 
 def isochrone(land: Land, road_minutes: Floats, limit: Floats | float) -> MultiPolygon:
     """The land whose nearest road is within `limit`, in WGS 84. Both arrays have one entry a node."""
-    reached = road_minutes <= limit
+    return land_of(land, road_minutes <= limit)
+
+
+def land_of(land: Land, reached: Bools) -> MultiPolygon:
+    """The land whose nearest node is one of those."""
     cells = land.node_cell[reached]
     if not len(cells):
         return MultiPolygon()

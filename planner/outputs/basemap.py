@@ -17,6 +17,7 @@ from planner.config import Config
 from planner.model.zones import Zone
 from planner.network.graph import Network
 from planner.outputs.pages import VERDICT_LABELS
+from planner.outputs.symbols import kind_symbols
 from planner.outputs.zones import LOOKS, label_point
 from planner.study import Study
 
@@ -48,6 +49,7 @@ def make_basemap(study: Study, area: shapely.MultiPolygon) -> Basemap:
         "view": first_view(study),
         "credit": road_credit(study.config),
         "hospitals": [{"id": each.id, "name": each.name, "at": [each.lat, each.lon]} for each in study.hospitals],
+        "kinds": list(kind_symbols(study).items()),
         "zones": [_zone(zone) for zone in study.zones],
         "verdicts": {
             verdict or "": (VERDICT_LABELS[verdict] if verdict else "", *look) for verdict, look in LOOKS.items()

@@ -9,6 +9,7 @@ from planner.arrays import Floats, Ints
 from planner.demand.sites import Grid
 from planner.network.land import Land, make_land
 from planner.outputs.rasters import to_web_mercator
+from planner.replay.timing import ALL_WEEK
 from planner.study import Study
 
 COARSENESS = 1.5
@@ -46,9 +47,12 @@ def drive_grid(before: Study, after: Study, land: Land, posts: Ints, room: int) 
 
 
 def _drives(study: Study, post: int, nodes: Ints, minutes: Floats) -> str:
+    """The page allows every post the ambulances' delay, so what a kind's own differs by counts as its drive."""
+    timing = study.timing.of(study.kind_of_post[post]) if study.holds_units[post] else study.timing
     road = np.maximum(study.road_minutes[nodes, post] + study.handicap[post], 0)
-    typical = study.timing.typical_travel(road, -1, nodes)
-    return _text(np.searchsorted(minutes[:-1], typical / study.timing.shift_factor[-1]))
+    later = timing.typical_delay(ALL_WEEK) - study.timing.typical_delay(ALL_WEEK)
+    typical = timing.typical_travel(road, ALL_WEEK, nodes) + later
+    return _text(np.searchsorted(minutes[:-1], typical / study.timing.shift_factor[ALL_WEEK]))
 
 
 def _text(values: Any) -> str:

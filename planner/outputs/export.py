@@ -19,7 +19,7 @@ from planner.network.land import as_multipolygon
 from planner.outputs.compliance import write_compliance_table
 from planner.outputs.folder import write_folder
 from planner.outputs.geojson import write_geojson
-from planner.outputs.layers import FIELDS, POINT_LAYERS, Layer, plan_layers
+from planner.outputs.layers import POINT_LAYERS, Layer, layer_fields, plan_layers
 from planner.outputs.shapes import draw_shapes
 from planner.outputs.sheets import write_csv
 from planner.study import Study
@@ -68,7 +68,7 @@ def export_plan(
             raise InputError(f"the plan has no shift {name!r}", suggest(name, planned), where="--shift")
     plan = replace(plan, shifts=tuple(s for s in plan.shifts if s.name in (shifts or planned)))
     study = study.including(plan)
-    names = _field_names(settings.fields, format)
+    names = _field_names(plan, settings.fields, format)
     target = _crs(crs or settings.crs or WGS84, "--crs" if crs else "[export] crs")
     notes = _crs_notes(study, target, format)
     target = CRS(WGS84) if format == "geojson" else target
@@ -90,8 +90,9 @@ def export_plan(
     return Export(files, target.name, features, notes, plan.policy, plan.slack)
 
 
-def _field_names(wanted: Mapping[str, str], format: str) -> dict[str, str]:
-    ours = {field: field for fields in FIELDS.values() for field in fields}
+def _field_names(plan: Plan, wanted: Mapping[str, str], format: str) -> dict[str, str]:
+    layers = layer_fields(plan).values()
+    ours = {field: field for fields in layers for field in fields}
     for field, name in wanted.items():
         where = f"[export.fields] {field}"
         if field not in ours:
@@ -100,7 +101,7 @@ def _field_names(wanted: Mapping[str, str], format: str) -> dict[str, str]:
             remedy = f"Use at most {SHAPEFILE_NAME_BYTES} plain letters, or --format gpkg."
             raise InputError(f"{name!r} is too long for a shapefile", remedy, where=where)
     names = ours | (SHORT_NAMES if format == "shp" else {}) | dict(wanted)
-    for fields in FIELDS.values():
+    for fields in layers:
         taken = [*RESERVED.get(format, ()), "geometry", *(names[field].casefold() for field in fields)]
         for field in wanted:
             if field in fields and taken.count(names[field].casefold()) > 1:

@@ -57,7 +57,7 @@ def save_plan(study: Study, plan: Plan, out: str | PathLike[str], *, progress: P
             density = study.density(study.shift_index(shift.name))
             write_geotiff(draft / "density" / f"{stems[shift.name]}.tif", study.demand.sites.grid, density)
         progress("Drawing the maps and the report")
-        reach = {shift.name: reach_by_level(study, plan, shift) for shift in plan.shifts}
+        reach = reach_by_level(study, plan)
         write_shift_maps(study, plan, shapes, reach, stems, draft)
         write_compliance_page(study, plan, reach, stems, draft / "compliance.html")
         write_report(study, plan, shapes, percentiles, stems, companions(plan, out), draft / "index.html")

@@ -1,22 +1,25 @@
 """The posting map of each shift."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, compress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from planner.arrays import Bools
 from planner.model.plan import Plan, PostPlan, ShiftPlan
 from planner.model.verdict import shown_share
-from planner.network.isochrones import isochrone
+from planner.network.isochrones import land_of
 from planner.outputs.basemap import make_basemap, pack_rings
-from planner.outputs.compliance import levels
+from planner.outputs.compliance import Reach
+from planner.outputs.fleets import Fleet, fleets, planned_posts
 from planner.outputs.pages import log_period, number, percent, write_page
 from planner.outputs.rasters import class_breaks, overlay
-from planner.outputs.shapes import Shapes, standards
+from planner.outputs.shapes import Shapes, ambulance_posts, layout_of, standards
+from planner.outputs.symbols import kind_symbols
 from planner.outputs.zones import zone_verdicts
 from planner.parallel import on_threads
-from planner.simulation.policies import policy_of
 from planner.study import Study
 
 DENSITY_COLOURS = ("#d9cfe8", "#b5a2d3", "#8f73bb", "#6a45a0", "#40166f")
@@ -24,14 +27,8 @@ UNCOVERED_COLOURS = ("#f5a04e", "#dd5f0b", "#962b00")
 
 
 def write_shift_maps(
-    study: Study,
-    plan: Plan,
-    shapes: Shapes,
-    in_reach: Mapping[str, Sequence[float]],
-    stems: Mapping[str, str],
-    out: Path,
+    study: Study, plan: Plan, shapes: Shapes, in_reach: Reach, stems: Mapping[str, str], out: Path
 ) -> None:
-    """`in_reach` has each shift's share of calls in reach, by units free."""
     basemap = make_basemap(study, shapes.area)
     grid = study.shown.grid
     # One scale for every shift, so that their maps can be compared.
@@ -41,51 +38,109 @@ def write_shift_maps(
     verdicts = zone_verdicts(study.zones, plan.requirements)
 
     def write(shift: ShiftPlan) -> None:
-        index, drawn = study.shift_index(shift.name), shapes.shifts[shift.name]
-        staffed = np.array(sorted(study.post_index(post.post_id) for post in shift.posts), int)
-        nearest = np.full(len(study.road_minutes), np.inf)
-        if len(staffed):
-            due = shapes.first_due[tuple(staffed)]
-            nearest = study.road_minutes[np.arange(len(nearest)), due] + study.handicap[due]
-        beyond = nearest > study.reach(index)
-        districts = {study.posts[district.post].id: district for district in drawn.districts}
-        posts = []
-        for post in shift.posts:
-            district = districts.get(post.post_id)
-            next_posts = [study.posts[other].id for other in district.next_posts[:3]] if district else []
-            reach = {kind: pack_rings(by_post[post.post_id]) for kind, by_post in drawn.coverage.items()}
-            posts.append(
-                _post(post, next_posts, study.config.standard.share)
-                | reach
-                | {"district": pack_rings(district.shape) if district else []}
+        index, own_fleets = study.shift_index(shift.name), fleets(plan, shift)
+        place = {post.key: i for i, post in enumerate(shift.posts)}
+        views = [
+            _order(fleet, place, in_reach[shift.name][fleet.kind]) | _reach(study, shapes, index, [fleet], faint)
+            for fleet in own_fleets
+        ]
+        if plan.kinds:
+            ambulances = [
+                fleet for fleet in own_fleets if study.kinds.names.index(fleet.kind) in study.kinds.ambulances
+            ]
+            views.insert(
+                0, _all_kinds(study, shapes, shift, ambulances) | _reach(study, shapes, index, ambulances, faint)
             )
-        order, place = levels(plan, shift), {post.post_id: i for i, post in enumerate(shift.posts)}
+        staffed = {post.post_id for post in shift.posts}
+        posts = dict(chain.from_iterable(_posts(study, shapes, shift, fleet) for fleet in own_fleets))
         data = {
-            "posts": posts,
-            "order": [place[level.post.post_id] for level in order],
-            "inReach": [percent(share, 0) for share in in_reach[shift.name]],
-            "movesFreeUnits": policy_of(plan).moves_free_units,
-            "slack": policy_of(plan).slack,
+            "posts": [posts[key] for key in place],
+            "views": views,
             "zones": verdicts,
             "unstaffed": [
                 {"id": post.id, "name": post.name, "at": [post.lat, post.lon]}
-                for i, post in enumerate(study.posts)
-                if post.kind == "station" and i not in staffed
+                for post in compress(study.posts, study.stations)
+                if post.id not in staffed
             ],
             "density": overlay(grid, study.density(index), breaks, DENSITY_COLOURS),
-            "uncovered": overlay(grid, study.density(index, beyond), faint, UNCOVERED_COLOURS),
         }
-        for kind, minutes in standards(study).items():
-            data[kind] = pack_rings(isochrone(shapes.land, nearest, study.reach(index, minutes)))
         write_page(
             out / f"{stems[shift.name]}.html", "shift-map.html", plan=plan, shift=shift, stems=stems,
-            standard=study.config.standard, delay=study.timing.typical_delay(index), basemap=basemap,
+            standard=study.config.standard, delays=_delays(study, index), basemap=basemap,
             calibrated=study.timing.calibrated, data=data, density_key=_key(breaks, DENSITY_COLOURS),
-            uncovered_key=_key(faint, UNCOVERED_COLOURS), period=log_period(study.calls), order=order,
+            uncovered_key=_key(faint, UNCOVERED_COLOURS), period=log_period(study.calls), fleets=own_fleets,
+            place=place, staffed=len(planned_posts(plan, shift)), symbols=kind_symbols(study),
             hospitals=study.hospitals,
         )  # fmt: skip
 
     list(on_threads(write, plan.shifts, None))
+
+
+def _order(fleet: Fleet, place: Mapping[str, int], in_reach: Sequence[float]) -> dict[str, Any]:
+    """The part of a fleet's view that follows the number of units free."""
+    return {
+        "kind": fleet.kind,
+        "subject": fleet.kind,
+        "posts": [place[post.key] for post in fleet.posts],
+        "order": [place[post.key] for post in fleet.order],
+        "inReach": [percent(share, 0) for share in in_reach],
+        "movesFreeUnits": fleet.policy.moves_free_units,
+        "slack": fleet.policy.slack,
+    }
+
+
+def _all_kinds(study: Study, shapes: Shapes, shift: ShiftPlan, ambulances: Sequence[Fleet]) -> dict[str, Any]:
+    """The view of every post. Its districts are the ambulances', as each district's share on time is."""
+    districts = shapes.divisions[layout_of(study, ambulance_posts(study, shift))].districts
+    return {
+        "kind": None,
+        "subject": " and ".join(fleet.kind for fleet in ambulances) + " together" * (len(ambulances) > 1),
+        "posts": list(range(len(shift.posts))),
+        "order": [],
+        "districts": [ring for district in districts for ring in pack_rings(district.shape)],
+    }
+
+
+def _reach(study: Study, shapes: Shapes, shift: int, some: Sequence[Fleet], breaks: Sequence[float]) -> dict[str, Any]:
+    """What those fleets reach together with every unit free, and the demand that they leave uncovered."""
+    reached = {standard: np.zeros(len(study.road_minutes), bool) for standard in standards(study)}
+    for fleet in some:
+        for standard, minutes in standards(study).items():
+            reached[standard] |= _reached_nodes(study, shapes, shift, fleet, minutes)
+    outlines = {standard: pack_rings(land_of(shapes.land, nodes)) for standard, nodes in reached.items()}
+    uncovered = overlay(study.shown.grid, study.density(shift, ~reached["response"]), breaks, UNCOVERED_COLOURS)
+    return {**outlines, "uncovered": uncovered}
+
+
+def _reached_nodes(study: Study, shapes: Shapes, shift: int, fleet: Fleet, minutes: float) -> Bools:
+    due = shapes.divisions[layout_of(study, fleet.posts)].first_due
+    if due is None:
+        return np.zeros(len(study.road_minutes), bool)
+    nearest = study.road_minutes[np.arange(len(due)), due] + study.handicap[due]
+    return nearest <= study.reach(shift, minutes, kind=study.kinds.names.index(fleet.kind))
+
+
+def _delays(study: Study, shift: int) -> str:
+    """Before the wheels roll; by kind, where they differ."""
+    delays = {
+        name: f"{number(study.timing.of(kind).typical_delay(shift), 1)} min"
+        for kind, name in enumerate(study.kinds.names)
+    }
+    if len(distinct := set(delays.values())) == 1:
+        return distinct.pop()
+    return " and ".join(f"{delay} for {name}" for name, delay in delays.items())
+
+
+def _posts(study: Study, shapes: Shapes, shift: ShiftPlan, fleet: Fleet) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each with its key. Its district, and the posts next in line, are among those of its own kind."""
+    division = shapes.divisions[layout_of(study, fleet.posts)]
+    districts = {study.posts[district.post].id: district for district in division.districts}
+    for post in fleet.posts:
+        district = districts.get(post.key)
+        next_posts = [study.posts[other].site_id for other in district.next_posts[:3]] if district else []
+        outlines = {name: pack_rings(by_post[post.key]) for name, by_post in shapes.coverage[shift.name].items()}
+        outlines["district"] = pack_rings(district.shape) if district else []
+        yield post.key, _post(post, next_posts, study.config.standard.share) | outlines
 
 
 def _key(breaks: list[float], colours: tuple[str, ...]) -> list[tuple[str, str]]:
@@ -94,14 +149,15 @@ def _key(breaks: list[float], colours: tuple[str, ...]) -> list[tuple[str, str]]
 
 
 def _post(post: PostPlan, next_posts: list[str], share: float) -> dict[str, Any]:
+    on_time = "Ambulances on time, near it" if post.unit_kind else "On time in its district"
     facts = {
         "Units": f"{post.units}, of which {post.backups} backup" if post.backups else str(post.units),
         "Calls an hour, first due": number(post.calls_per_hour, 2),
-        "On time in its district": shown_share(post.district.on_time, share) if post.district else "–",
+        on_time: shown_share(post.district.on_time, share) if post.district else "–",
         "Each unit is busy": percent(post.busy_fraction, 0),
         "Units that its calls keep busy": number(post.load, 2),
         "Chance that all are busy": percent(post.all_busy_chance),
         "Next in line": ", ".join(next_posts) or "–",
     }
-    place = {"at": [post.lat, post.lon], "corner": post.kind == "corner"}
+    place = {"at": [post.lat, post.lon], "corner": post.kind == "corner", "unitKind": post.unit_kind}
     return place | {"id": post.post_id, "name": post.name, "units": post.units, "facts": [*facts.items()]}

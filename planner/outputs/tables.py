@@ -7,6 +7,7 @@ from planner.evaluation.accreditation import INTERVALS, Percentiles
 from planner.model.plan import Plan, Staffing
 from planner.model.policy import Policy
 from planner.model.records import CallLog
+from planner.outputs.fleets import fleets, kind_column
 from planner.outputs.sheets import write_csv
 from planner.scenarios.results import Answer, WhatIf
 from planner.study import Study
@@ -21,14 +22,14 @@ def write_set_aside(log: CallLog, path: Path) -> None:
 
 
 def write_posting_order(plan: Plan, path: Path) -> None:
-    """With k units free, hold the posts in the rows up to `units_free` = k."""
-    rows = []
-    for shift in plan.shifts:
-        names = {post.post_id: post.name for post in shift.posts}
-        for free, post_id in enumerate(shift.posting_order, 1):
-            there = shift.posting_order[:free].count(post_id)
-            rows.append((shift.name, free, post_id, names.get(post_id, ""), there))
-    write_csv(path, ("shift", "units_free", "post_id", "name", "units_at_post"), rows)
+    """With k units of a kind free, hold the posts in its rows up to `units_free` = k."""
+    rows = (
+        (shift.name, *fleet.cell, level.units_free, level.post.post_id, level.post.name, level.units_at_post)
+        for shift in plan.shifts
+        for fleet in fleets(plan, shift)
+        for level in fleet.levels
+    )
+    write_csv(path, ("shift", *kind_column(plan.kinds), "units_free", "post_id", "name", "units_at_post"), rows)
 
 
 def write_percentiles(percentiles: Sequence[Percentiles], path: Path) -> None:
@@ -48,12 +49,13 @@ def write_percentiles(percentiles: Sequence[Percentiles], path: Path) -> None:
 
 def write_deployment(deployment: Staffing, policy: Policy, study: Study, path: Path) -> None:
     """As `--plan` and [posts] deployment take it. A shift without units gets a row with none."""
+    nobody = {study.posts[int(study.is_planned.argmax())].id: 0}
     rows = (
-        (shift, post, units, policy)
+        (shift, *filter(None, study.split_id(key)), units, policy)
         for shift, own in deployment.items()
-        for post, units in (own or {study.posts[0].id: 0}).items()
+        for key, units in (own or nobody).items()
     )
-    write_csv(path, ("shift", "post_id", "units", "move_ups"), rows)
+    write_csv(path, ("shift", "post_id", *kind_column(study.kinds.are_named), "units", "move_ups"), rows)
 
 
 def write_ranking(result: WhatIf, path: Path) -> None:

@@ -16,7 +16,7 @@ function row(head, ...cells) {
 }
 
 function postTitle(post) {
-  return post.name && post.name !== post.id ? `${post.id} · ${post.name}` : post.id;
+  return [post.id, post.name !== post.id && post.name, post.unitKind].filter(Boolean).join(" · ");
 }
 
 function card(title, facts, remark) {
@@ -55,14 +55,38 @@ function polygon(rings, pane, style) {
   return points.length ? L.polygon(points, { pane, interactive: false, smoothFactor: 0.6, ...style }) : L.layerGroup();
 }
 
-function postIcon(post, label, kind = "") {
-  const html = element("div", {}, element("b", {}, label), element("span", {}, post.id));
-  return L.divIcon({ html, className: `post ${kind}`, iconSize: [18, 18] });
+const symbols = new Map(base.kinds);
+
+function kindSymbol(kind) {
+  const [svg, path] = ["svg", "path"].map((tag) => document.createElementNS("http://www.w3.org/2000/svg", tag));
+  const [outline, colour] = symbols.get(kind);
+  svg.setAttribute("viewBox", "-8 -8 16 16");
+  svg.setAttribute("class", "symbol");
+  svg.style.setProperty("--kind", colour);
+  path.setAttribute("d", outline);
+  svg.append(path);
+  return svg;
 }
 
-function postMarker(post, label, kind) {
-  const options = { icon: postIcon(post, label, kind), title: postTitle(post), riseOnHover: true };
-  const marker = L.marker(post.at, { ...options, zIndexOffset: kind === "idle" ? -1000 : 0 });
+// Gives each of the posts that are about to be drawn its place in the row of kinds at its position.
+function sideBySide(posts) {
+  const rows = new Map();
+  for (const post of posts) rows.set(post.id, [...(rows.get(post.id) ?? []), post]);
+  for (const kinds of rows.values()) kinds.forEach((post, place) => (post.slot = [place, kinds.length]));
+}
+
+// A post with a `unitKind` has that kind's shape, at its `slot`. The first of a row carries the name.
+function postIcon(post, label, look = "") {
+  const [figure, name] = [element("b", {}, label), element("span", {}, post.id)];
+  if (!post.unitKind) return L.divIcon({ html: element("div", {}, figure, name), className: `post ${look}`, iconSize: [18, 18] });
+  const [place, count] = post.slot ?? [0, 1];
+  const stand = element("i", { style: `--slot: ${place - (count - 1) / 2}` }, kindSymbol(post.unitKind), figure);
+  return L.divIcon({ html: element("div", {}, stand, place ? "" : name), className: `post stand ${look}`, iconSize: [0, 0] });
+}
+
+function postMarker(post, label, look) {
+  const options = { icon: postIcon(post, label, look), title: postTitle(post), riseOnHover: true };
+  const marker = L.marker(post.at, { ...options, zIndexOffset: look === "idle" ? -1000 : 0 });
   return marker.on("popupopen popupclose", ({ type }) => marker.getElement()?.classList.toggle("open", type === "popupopen"));
 }
 

@@ -1,0 +1,62 @@
+"""A shift's units, one kind at a time: what every file and page is written from."""
+
+from dataclasses import dataclass
+
+from planner.model.plan import Plan, PostPlan, ShiftPlan
+from planner.simulation.policies import MoveUpPolicy, OwnPost, policy_of
+
+
+@dataclass(frozen=True)
+class Level:
+    """The post that is held, beside those of the levels before it, once so many units are free."""
+
+    units_free: int
+    post: PostPlan
+    units_at_post: int
+    move_up_at: int | None  # the fewest free units at which one is moved there; None if none ever is
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """The units of one kind in one shift. Without [kinds] a shift has one fleet, whose kind has no name."""
+
+    kind: str
+    posts: tuple[PostPlan, ...]
+    order: tuple[PostPlan, ...]  # a post for each unit
+    policy: MoveUpPolicy
+
+    @property
+    def cell(self) -> tuple[str, ...]:
+        """Under the header of `kind_column`."""
+        return (self.kind,) if self.kind else ()
+
+    @property
+    def levels(self) -> list[Level]:
+        keys = [post.key for post in self.order]
+        levels = []
+        for free, post in enumerate(self.order, 1):
+            filled_at = (units for units in range(free, len(keys) + 1) if self.policy.ranks_filled(units) >= free)
+            levels.append(Level(free, post, keys[:free].count(post.key), move_up_at=next(filled_at, None)))
+        return levels
+
+
+def fleets(plan: Plan, shift: ShiftPlan) -> list[Fleet]:
+    """One for each of the plan's kinds, even if it has no unit on duty. A given kind is never moved up."""
+    policies = {kind.name: OwnPost() if kind.given else policy_of(plan) for kind in plan.kinds}
+    found = []
+    for kind, policy in (policies or {"": policy_of(plan)}).items():
+        posts = {post.key: post for post in shift.posts if (post.unit_kind or "") == kind}
+        order = tuple(posts[key] for key in shift.posting_order if key in posts)
+        found.append(Fleet(kind, tuple(posts.values()), order, policy))
+    return found
+
+
+def planned_posts(plan: Plan, shift: ShiftPlan) -> set[str]:
+    """The ids of the posts that hold its `units`: those of a given kind aside."""
+    given = {kind.name for kind in plan.kinds if kind.given}
+    return {post.post_id for post in shift.posts if post.unit_kind not in given}
+
+
+def kind_column(has_kinds: object) -> tuple[str, ...]:
+    """The files of a study without kinds have no such column."""
+    return ("unit_kind",) if has_kinds else ()
