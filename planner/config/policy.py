@@ -2,9 +2,10 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from planner.config.base import File, Label, Minutes, Section, Share, as_list
+from planner.config.kinds import KindSettings, Response, checked_responses
 from planner.config.planning import ServiceSettings, StudySettings
 from planner.config.tables import Crs
 
@@ -42,6 +43,7 @@ class FirstResponseSettings(Section):
     top: int | None = Field(default=None, ge=0)
     present: Names | None = None
     delay_minutes: Minutes | None = None  # default: the ambulances'
+    busy_minutes: Annotated[Minutes, Field(gt=0)] | None = None  # dispatch to clear; default: its kind's, or else 20
     stations_crs: Crs | None = None
 
 
@@ -85,12 +87,22 @@ class LifeThreatSettings(Section):
     coefficients: File | None = None  # default: the published models
 
 
+class TriageKinds(Section):
+    """Which of the study's kinds of unit plays each part in the responses that are written. Default: a guess."""
+
+    als: str | None = None
+    bls: str | None = None
+    first_responder: str | None = None
+    supervisor: str | None = None
+
+
 class TriageSettings(Section):
     group_by: Grouping = "suffix"
     keep_unmatched: bool = False  # count a call with no patient record as one with no patient
     priority_table: File | None = None
     unlisted_priority: Label = "2"
     columns: OutcomeColumns = Field(default_factory=OutcomeColumns)
+    kinds: TriageKinds = Field(default_factory=TriageKinds)
     first_response: FirstResponseSettings = Field(default_factory=FirstResponseSettings)
     priorities: PrioritySettings = Field(default_factory=PrioritySettings)
     life_threat: LifeThreatSettings = Field(default_factory=LifeThreatSettings)
@@ -114,3 +126,10 @@ class PolicyConfig(Section):
     service: ServiceSettings = Field(default_factory=ServiceSettings)
     triage: TriageSettings = Field(default_factory=TriageSettings)
     attendance: AttendanceSettings = Field(default_factory=AttendanceSettings)
+    kinds: dict[str, KindSettings] = Field(default_factory=dict)
+    responses: tuple[Response, ...] = ()
+
+    @field_validator("responses", mode="before")
+    @classmethod
+    def _responses(cls, tables: Any, info: ValidationInfo) -> tuple[Response, ...]:
+        return checked_responses(tables, info.data.get("kinds"))

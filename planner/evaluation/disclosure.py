@@ -27,8 +27,9 @@ class Group(NamedTuple):
     """The name of a group of calls. Shifts, posts and priorities go by their indices."""
 
     kind: Literal[
-        "all", "in_shifts", "shift", "clause", "month", "priority", "district", "load", "area", "zone", "compared"
-    ]
+        "all", "in_shifts", "shift", "clause", "month", "priority", "district", "load", "area", "zone", "compared",
+        "kind",
+    ]  # fmt: skip
     which: tuple[int | str, ...] = ()
 
     @classmethod
@@ -69,11 +70,18 @@ class _ReplayedCalls(NamedTuple):
     counted: Bools  # false for those behind the drawn ones
 
 
-def withheld_in_replay(study: Study, replays: Mapping[int, ShiftReplay], *, with_zones: bool = False) -> Withholding:
+def withheld_in_replay(
+    study: Study,
+    replays: Mapping[int, ShiftReplay],
+    *,
+    with_zones: bool = False,
+    further: Mapping[Group, Bools] | None = None,
+) -> Withholding:
     """Of the week, its shifts, the clauses on a mean, the priorities, the areas and each shift's districts.
 
     Only a comparison shows an area's mean, but it says what a closure costs there, so the districts give way to it.
-    `with_zones` adds a comparison's zones. They come last, and so change nothing for the others.
+    `with_zones` adds a comparison's zones. They come last, and so change nothing for the others. So do `further`
+    groups, which are by logged call.
     """
     calls = _replayed_calls(study, replays)
     by_shift = _by_shift(calls.shift)
@@ -105,6 +113,7 @@ def withheld_in_replay(study: Study, replays: Mapping[int, ShiftReplay], *, with
             for zone in range(len(study.zones))
         }
         kinds.append(by_zone)
+    kinds.append({group: np.flatnonzero(holds[calls.source]) for group, holds in (further or {}).items()})
     return withheld_groups(_in_order(calls.spot, *kinds), calls.spot, calls.counted)
 
 

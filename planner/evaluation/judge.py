@@ -106,11 +106,17 @@ class Judge:
         return self.sampler.once(("ceiling", self.basis.sources[shift], shift, among.tobytes()), measure)
 
     def replay(
-        self, orders: Orders, only: Collection[int] | None = None, *, worked: tuple[Rosters, Rules] | None = None
+        self,
+        orders: Orders,
+        only: Collection[int] | None = None,
+        *,
+        worked: tuple[Rosters, Rules] | None = None,
+        each_kind: bool = False,
     ) -> dict[int, ShiftReplay]:
         """By shift: all that have an order, or `only` some.
 
         `worked` has the units really on duty, where that is not by shift; moves and kilometres then mean nothing.
+        With `each_kind`, every kind's own first arrival is timed too.
         """
         planned = self.study.roster(orders)
         shifts = orders if only is None else only
@@ -119,7 +125,10 @@ class Judge:
         else:
             on_duty, rules = worked
             replayed = self._runs(orders, shifts, on_duty, rules)
-        return {run.shift: self._shift_replay(run, staffed=planned.units[run.shift] > 0) for run in replayed}
+        clocks = clocks_of(self.study)
+        if each_kind:
+            clocks = list(dict.fromkeys([*clocks, *((kind,) for kind in self.study.kinds.every)]))
+        return {run.shift: self._shift_replay(run, planned.units[run.shift] > 0, clocks) for run in replayed}
 
     def promises(self, orders: Orders, clocks: Collection[Clock]) -> dict[Clock, Responses]:
         """The week's responses by each clock, as `replay` gives them, but quickly.
@@ -152,12 +161,12 @@ class Judge:
                 sample = self.sample(shift)
                 yield _Run(shift, sample, sample.run(roster, rules))
 
-    def _shift_replay(self, run: _Run, staffed: Bools) -> ShiftReplay:
+    def _shift_replay(self, run: _Run, staffed: Bools, clocks: Iterable[Clock]) -> ShiftReplay:
         shift, sample, dispatches = run
         source = self.basis.sources[shift]
         by_clock = {
             clock: observe(self.study, self.basis, shift, sample.timed_by(clock), dispatches, staffed)
-            for clock in clocks_of(self.study)
+            for clock in clocks
         }
         return ShiftReplay(
             responses=by_clock[sample.clock],

@@ -61,7 +61,9 @@ def judge_clause(study: Study, clause: Clause, responses: Responses) -> Requirem
     requirement = clause.requirement
     responses = responses[clause.holds(study, responses.source, responses.node)]
     if clause.by_mean and responses.has_road.any():
-        responses = responses[responses.has_road]
+        # A call to which a scenario's responses send no such unit stays in, and is never reached.
+        may_get_one = study.admitted[list(clause.clock)][:, responses.source].any(axis=0)
+        responses = responses[responses.has_road | ~may_get_one]
     if not len(responses.weight) or not len(clause.logged(study)):
         return None
 

@@ -59,31 +59,37 @@ def survivors_per_year(study: Study, replays: Mapping[int, ShiftReplay]) -> floa
     """Of the arrests in the replayed shifts; None without [survival]."""
     if study.config.survival is None:
         return None
-    arrests = _arrests(study, replays)
-    if not len(arrests.weight):
-        return 0.0
-    return round(_arrests_a_year(study, replays) * arrests.evidence.mean(chance_of_survival(arrests.minutes)), 6)
+    return survivors_among(arrests_in(study, replays), arrests_a_year(study, replays))
 
 
 def change_in_survivors(
     study: Study, before: Mapping[int, ShiftReplay], after: Mapping[int, ShiftReplay], error: ModelError | None
 ) -> Change | None:
     """A year, between two replays of the same calls. The interval leaves out any error in the curve itself."""
-    if study.config.survival is None or not len((was := _arrests(study, before)).weight):
+    if study.config.survival is None or not len((was := arrests_in(study, before)).weight):
         return None
-    now = _arrests(study, after)
+    return change_among(was, arrests_in(study, after), arrests_a_year(study, before), error)
+
+
+def survivors_among(arrests: Responses, yearly: float) -> float:
+    """`yearly` is the arrests a year that those calls stand for."""
+    if not len(arrests.weight):
+        return 0.0
+    return round(yearly * arrests.evidence.mean(chance_of_survival(arrests.minutes)), 6)
+
+
+def change_among(was: Responses, now: Responses, yearly: float, error: ModelError | None) -> Change:
     by_call = chance_of_survival(now.minutes) - chance_of_survival(was.minutes)
     low, high = mean_interval(by_call, now.evidence, now.doubt(by_call) + now.model_variance(was, by_call, error))
-    yearly = _arrests_a_year(study, before)
     return Change(yearly * now.evidence.mean(by_call), (yearly * low, yearly * high))
 
 
-def _arrests(study: Study, replays: Mapping[int, ShiftReplay]) -> Responses:
+def arrests_in(study: Study, replays: Mapping[int, ShiftReplay]) -> Responses:
     responses = all_responses(replays, study.kinds.every)
     return responses[arrest_calls(study)[responses.source]]
 
 
-def _arrests_a_year(study: Study, replays: Mapping[int, ShiftReplay]) -> float:
+def arrests_a_year(study: Study, replays: Mapping[int, ShiftReplay]) -> float:
     """The stated ones are those of the whole week, and grow with a scenario's demand."""
     assert study.config.survival is not None
     in_shifts = np.isin(study.demand.shift[arrest_calls(study)], list(replays)).mean()

@@ -11,6 +11,7 @@ from planner.config.kinds import CallChoice, Response
 from planner.demand.measure import Demand
 from planner.errors import InputError, suggest
 from planner.model.records import Calls
+from planner.policy.triage.codes import among
 from planner.replay.kinds import Kinds
 from planner.replay.streams import FIELD_VALUES, Stream
 from planner.simulation.state import NO_KIND, Needs
@@ -70,7 +71,16 @@ class Asks:
 
 
 def chosen_calls(choice: CallChoice, calls: Calls) -> Bools:
-    return _matching(choice.priorities, calls.priority) & _matching(choice.codes, calls.code)
+    return _matching(choice.priorities, calls.priority) & matching_codes(choice.codes, calls.code)
+
+
+def matching_codes(patterns: Sequence[str], codes: Texts) -> Bools:
+    """A dispatch code may also be named in any other spelling, or by its level or protocol."""
+    if not patterns:
+        return np.ones(len(codes), bool)
+    values, index = np.unique(codes.astype(str), return_inverse=True)
+    named = among(values, [pattern for pattern in patterns if not pattern.endswith("*")])
+    return (named | _matching(patterns, values))[index]
 
 
 def _matching(patterns: Sequence[str], labels: Texts) -> Bools:

@@ -39,6 +39,11 @@ class Kinds:
     def every(self) -> Clock:
         return tuple(range(len(self)))
 
+    @property
+    def first_responders(self) -> Clock:
+        """The kinds that may be there before the ambulance, and do not stop its clock."""
+        return tuple(kind for kind in self.every if kind not in self.ambulances)
+
     def clock(self, names: Iterable[str]) -> Clock:
         """As a requirement's `by` gives it."""
         return tuple(sorted({self.names.index(name) for name in names})) or self.ambulances

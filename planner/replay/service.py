@@ -57,7 +57,7 @@ class Conditions:
     closed_hospitals: tuple[str, ...] = ()
     usual_roads: Atlas | None = None  # from before any were closed
     usual_lead_in_minutes: int | None = None  # the baseline's, so that the scenario draws the same calls
-    usual_ambulance_calls: Bools | None = None  # likewise, so that other responses score the same calls
+    usual_admitted: Bools | None = None  # likewise, so that other responses score the same calls on every clock
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -138,9 +138,8 @@ class ServiceModel:
         if not self.kinds.are_named:
             return self.demand.scored
         clock = clock or self.kinds.ambulances
-        if clock == self.kinds.ambulances and self.conditions.usual_ambulance_calls is not None:
-            return self.conditions.usual_ambulance_calls
-        return self.demand.scored & self.admitted[list(clock)].any(axis=0)
+        admitted = self.admitted if self.conditions.usual_admitted is None else self.conditions.usual_admitted
+        return self.demand.scored & admitted[list(clock)].any(axis=0)
 
     # A post's own speed
 

@@ -123,6 +123,10 @@ class Search(ABC):
             order = following
         return order
 
+    def resize_kind(self, order: Ints, kind: int, units: int) -> Ints:
+        """Likewise for the units of one kind. The others stay as they are."""
+        return self.resize(order, units)
+
     def grow(self, order: Ints) -> Ints:
         """Add units until the target is reached; failing that, for as long as each gains `min_gain`."""
         best_figure = -np.inf

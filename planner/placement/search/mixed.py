@@ -62,6 +62,14 @@ class MixedSearch(Search):
 
         return self._changed(order, kind, drop) if len(self._mix.part(order, kind)) else None
 
+    def resize_kind(self, order: Ints, kind: int, units: int) -> Ints:
+        while (count := len(self._mix.part(order, kind))) != units:
+            following = self._with_one_more(order, kind) if count < units else self._with_one_fewer(order, kind)
+            if following is None:
+                break
+            order = following
+        return order
+
     def _is_workable(self, order: Ints) -> bool:
         return not self._mix.short_pools(self._mix.counts(order), steadily=False)
 
