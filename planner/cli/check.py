@@ -2,9 +2,9 @@
 
 import textwrap
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -20,6 +20,19 @@ from planner.cli.common import (
 )
 from planner.cli.tables import print_notes
 from planner.model.choices import Choice, worth_checking
+
+if TYPE_CHECKING:
+    from planner.study import Study
+
+
+@dataclass(frozen=True)
+class _Kind:
+    name: str
+    transports: bool
+    given: bool
+    cost: float  # of a unit-hour
+    logged_runs: int
+    share_of_calls: float  # of the located ones: those that may get it
 
 
 def check(
@@ -40,6 +53,7 @@ def check(
         with write_folder(out, "check") as folder:
             write_set_aside(study.log, folder / "set-aside.csv")
     rates = {shift.name: study.calls_per_hour(index) for index, shift in enumerate(study.shifts)}
+    kinds = _kinds(study)
     if as_json:
         report = {
             "calls": dict(study.log.counts),
@@ -47,7 +61,8 @@ def check(
             "calls_per_hour": study.demand.rates.overall,
             "covered_hours": study.demand.logged_time.hours,
             "shifts": [{"name": name, "calls_per_hour": rate} for name, rate in rates.items()],
-            "posts": len(study.posts),
+            "posts": sum(not post.unit_kind for post in study.posts),
+            "kinds": [asdict(kind) for kind in kinds],
             "road_nodes": len(study.network.xy),
             "notes": [vars(note) for note in study.notes],
             "choices": [asdict(choice) for choice in study.choices],
@@ -57,6 +72,7 @@ def check(
     counts = [(name.replace("_", " "), f"{count:,}") for name, count in study.log.counts.items() if count]
     print_table(("Call log", "Count"), counts, title=study.config.study.name)
     print_table(("Shift", "Calls/h"), [(name, f"{rate:.2f}") for name, rate in rates.items()])
+    _print_kinds(kinds)
     print_notes(study.notes, ("read", "measured", "assumed"))
     if len(study.log.flagged_row):
         say(
@@ -65,6 +81,38 @@ def check(
             else "\nAdd --out DIR for the rows and reasons."
         )
     _print_choices(study.choices)
+
+
+def _kinds(study: "Study") -> list[_Kind]:
+    kinds, rows = study.kinds, study.calls.rows
+    if not kinds.are_named or rows is None:
+        return []
+    return [
+        _Kind(
+            name=name,
+            transports=bool(kinds.transports[kind]),
+            given=not kinds.planned[kind],
+            cost=float(kinds.cost[kind]),
+            logged_runs=int((rows.kind == name).sum()),
+            share_of_calls=float(study.admitted[kind, study.demand.scored].mean()),
+        )
+        for kind, name in enumerate(kinds.names)
+    ]
+
+
+def _print_kinds(kinds: Sequence[_Kind]) -> None:
+    rows = [
+        (
+            kind.name,
+            "yes" if kind.transports else "no",
+            "as given" if kind.given else f"{kind.cost:g}",
+            f"{kind.logged_runs:,}",
+            f"{kind.share_of_calls:.0%}",
+        )
+        for kind in kinds
+    ]
+    if rows:
+        print_table(("Kind", "Transports", "Cost", "Runs in the log", "Calls that may get it"), rows)
 
 
 def _print_choices(choices: Sequence[Choice]) -> None:

@@ -1,7 +1,7 @@
 """`planner crews`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -20,7 +20,10 @@ from planner.cli.common import (
     say,
     showing_progress,
 )
-from planner.cli.tables import paragraph, print_policy, verdict_cells
+from planner.cli.tables import paragraph, print_caveat, print_policy, verdict_cells
+
+if TYPE_CHECKING:
+    from planner.placement.rota.results import Worked
 
 
 def crews(
@@ -42,22 +45,40 @@ def crews(
     if as_json:
         print_json(to_json(result))
         return
-    print_table(
-        ("Day", "Start", "Hours", "Crews"),
-        [(d.day, d.start, f"{d.hours:g}", d.crews) for d in result.full.schedule.duties],
-    )
-    rows = [
-        (
-            name,
-            *(f"{hours:,.0f}" for hours in (each.paid_hours, each.spare_hours, each.short_hours)),
-            *verdict_cells(
-                each.on_time, each.on_time_interval, each.verdict, study.config.standard.share, each.verdict_part
-            ),
-        )
-        for name, each in (("crews.csv", result.full), ("crews-lean.csv", result.lean))
-        if each
-    ]
-    print_table(("Schedule", "Paid hours", "Spare", "Short", "On time", "95% interval", "Verdict"), rows)
+    _print_duties(result.full)
+    schedules = {name: each for name, each in (("crews.csv", result.full), ("crews-lean.csv", result.lean)) if each}
+    _print_kinds(schedules)
+    rows = [{"Schedule": name} | _columns(each, study.config.standard.share) for name, each in schedules.items()]
+    print_table(list(rows[0]), [list(row.values()) for row in rows])
     print_policy(result)
     paragraph(result.summary)
+    print_caveat(result.full.survivors_per_year)
     say(f"\nOpen {page}")
+
+
+def _print_duties(worked: "Worked") -> None:
+    from planner.outputs.fleets import kind_cell
+
+    rows = [(d.day, d.start, f"{d.hours:g}", *kind_cell(d.unit_kind), d.crews) for d in worked.schedule.duties]
+    print_table(("Day", "Start", "Hours", *(["Kind"] if worked.kinds else []), "Crews"), rows)
+
+
+def _print_kinds(schedules: "dict[str, Worked]") -> None:
+    rows = []
+    for name, worked in schedules.items():
+        for kind in worked.kinds:
+            figures = kind.paid_hours, kind.spare_hours, kind.short_hours, kind.cost_per_week
+            rows.append((name, kind.name, *(f"{figure:,.0f}" for figure in figures)))
+    if rows:
+        print_table(("Schedule", "Kind", "Paid hours", "Spare", "Short", "Cost/wk"), rows)
+
+
+def _columns(worked: "Worked", share: float) -> dict[str, str]:
+    figures = {"Paid hours": worked.paid_hours, "Spare": worked.spare_hours, "Short": worked.short_hours}
+    if worked.kinds:
+        figures["Cost/wk"] = worked.cost_per_week
+    cells = {header: f"{figure:,.0f}" for header, figure in figures.items()}
+    if worked.survivors_per_year is not None:
+        cells["Survivors a year"] = f"{worked.survivors_per_year:.1f}"
+    judged = verdict_cells(worked.on_time, worked.on_time_interval, worked.verdict, share, worked.verdict_part)
+    return cells | dict(zip(("On time", "95% interval", "Verdict"), judged, strict=True))

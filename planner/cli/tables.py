@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from planner.cli.common import print_table, say
+from planner.cli.kind_tables import print_kinds, print_trade
 from planner.model.verdict import VERDICT_WORDS, shown_share
 from planner.model.withheld import WITHHELD_NOTE, is_withheld
 
 if TYPE_CHECKING:
-    from planner.model.plan import History, Plan, Service, ShiftPlan
+    from planner.model.plan import History, Plan, PolicyCost, Service, ShiftPlan
     from planner.model.records import Note
     from planner.model.validation import Agreement
     from planner.model.verdict import RequirementResult, Verdict
@@ -97,6 +98,9 @@ def _judged(plan: "Plan", each: "Plan | ShiftPlan") -> list[str]:
 
 
 def print_requirements(results: "Sequence[RequirementResult]") -> None:
+    """With kinds of unit, each names those that stop its clock, and its price is in their cost."""
+    has_kinds = any(result.by for result in results)
+
     def shown(each: "RequirementResult", value: float | None) -> str:
         if value is None:
             return "-"
@@ -109,6 +113,7 @@ def print_requirements(results: "Sequence[RequirementResult]") -> None:
         return [
             result.name,
             result.zone or "all",
+            *([" or ".join(result.by)] if has_kinds else []),
             f"{result.calls:,}",
             "withheld" if result.logged_withheld else shown(result, result.logged),
             "withheld" if result.withheld else shown(result, result.figure),
@@ -123,13 +128,14 @@ def print_requirements(results: "Sequence[RequirementResult]") -> None:
         headers = (
             "Requirement",
             "Zone",
+            *(["By"] if has_kinds else []),
             "Calls",
             "Logged",
             "Figure",
             "95% interval",
             "Needs",
             "Verdict",
-            "Cost, unit-h/wk",
+            "Cost/wk" if has_kinds else "Cost, unit-h/wk",
         )
         print_table(headers, rows)
     if any(result.withheld or result.logged_withheld for result in results):
@@ -148,29 +154,19 @@ def print_agreement(agreement: "Agreement | None") -> None:
 
 
 def print_plan(plan: "Plan") -> None:
-    from planner.simulation.policies import policy_of
+    from planner.outputs.fleets import planned_posts
 
     def cells(each: "Plan | ShiftPlan") -> list[str]:
         return [f"{each.in_reach:.1%}", shown_share(each.ceiling, _share(plan)), *_judged(plan, each)]
 
-    rows = [(s.name, f"{s.calls_per_hour:.2f}", s.units, len(s.posts), *cells(s)) for s in plan.shifts]
+    rows = [(s.name, f"{s.calls_per_hour:.2f}", s.units, len(planned_posts(plan, s)), *cells(s)) for s in plan.shifts]
     headers = ("Shift", "Calls/h", "Units", "Posts", "In reach", "Ceiling", "On time", "95% interval", "Verdict")
     total = ("all", f"{plan.calls_per_hour:.2f}", "", "", *cells(plan))
     print_table(headers, [*rows, total], title=f"{plan.study}: the {plan.method} method")
+    print_kinds(plan)
     print_requirements(plan.requirements)
-    if plan.policies:
-        costs = [
-            (
-                policy_of(p).label,
-                f"{p.unit_hours_per_week:,.0f}",
-                shown_share(p.on_time, _share(plan)),
-                VERDICT_WORDS[p.verdict],
-                f"{p.moves_per_12_unit_hours:.1f}",
-                f"{p.km_per_12_unit_hours:.0f}",
-            )
-            for p in plan.policies
-        ]
-        print_table(("Move-ups", "Unit-h/wk", "On time", "Verdict", "Moves in 12 h", "Km to posts in 12 h"), costs)
+    _print_policy_costs(plan)
+    print_trade(plan)
     gaps = [shift.solve.gap for shift in plan.shifts if shift.solve]
     if plan.method == "classic" and gaps:
         worst = "unknown" if None in gaps else f"{max(gap or 0 for gap in gaps):.2%}"
@@ -179,12 +175,47 @@ def print_plan(plan: "Plan") -> None:
     paragraph(plan.summary)
     if plan.explanation:
         paragraph(plan.explanation)
-    if today := plan.today:
-        paragraph(
-            f"On the same calls, today's {today.unit_hours_per_week:,.0f} unit-hours reach {today.on_time:.1%}, "
-            f"under the move-up policy '{today.policy}'."
-        )
+    _print_today(plan)
+    print_caveat(plan.survivors_per_year)
     print_agreement(plan.agreement)
+
+
+def _print_policy_costs(plan: "Plan") -> None:
+    from planner.simulation.policies import policy_of
+
+    def columns(cost: "PolicyCost") -> dict[str, str]:
+        cells = {"Move-ups": policy_of(cost).label, "Unit-h/wk": f"{cost.unit_hours_per_week:,.0f}"}
+        if plan.kinds:
+            cells["Cost/wk"] = f"{cost.cost_per_week:,.0f}"
+        cells["On time"] = shown_share(cost.on_time, _share(plan))
+        if cost.survivors_per_year is not None:
+            cells["Survivors a year"] = f"{cost.survivors_per_year:.1f}"
+        return cells | {
+            "Verdict": VERDICT_WORDS[cost.verdict],
+            "Moves in 12 h": f"{cost.moves_per_12_unit_hours:.1f}",
+            "Km to posts in 12 h": f"{cost.km_per_12_unit_hours:.0f}",
+        }
+
+    if rows := [columns(cost) for cost in plan.policies]:
+        print_table(list(rows[0]), [list(row.values()) for row in rows])
+
+
+def _print_today(plan: "Plan") -> None:
+    if (today := plan.today) is None:
+        return
+    cost = f" cost {today.cost_per_week:,.0f} and" if plan.kinds else ""
+    survivors = "" if today.survivors_per_year is None else f", with {today.survivors_per_year:.1f} survivors a year"
+    paragraph(
+        f"On the same calls, today's {today.unit_hours_per_week:,.0f} unit-hours{cost} reach {today.on_time:.1%}"
+        f"{survivors}, under the move-up policy '{today.policy}'."
+    )
+
+
+def print_caveat(survivors: float | None) -> None:
+    from planner.evaluation.survival import CAVEAT
+
+    if survivors is not None:
+        paragraph(CAVEAT)
 
 
 def print_replay(plan: "Plan", districts: bool) -> None:
@@ -196,20 +227,12 @@ def print_replay(plan: "Plan", districts: bool) -> None:
 
     rows = [(shift.name, shift.units, *cells(shift)) for shift in plan.shifts]
     print_table(("Shift", "Units", *SERVICE, "Verdict"), [*rows, ("all", "", *cells(plan))], title=plan.study)
+    print_kinds(plan)
     print_requirements(plan.requirements)
     if plan.priorities:
         print_table(("Priority", *SERVICE), [(name, *_service(each)) for name, each in plan.priorities.items()])
     for shift in plan.shifts if districts else ():
-        rows = [
-            (
-                post.post_id,
-                post.units,
-                f"{post.busy_fraction:.0%}",
-                *(_service(post.district) if post.district else "0"),
-            )
-            for post in shift.posts
-        ]
-        print_table(("District", "Units", "Busy", *SERVICE), rows, title=shift.name)
+        _print_districts(plan, shift)
     listed = [post.district for shift in plan.shifts for post in shift.posts if districts and post.district]
     print_why_withheld([plan, *plan.shifts, *plan.priorities.values(), *listed])
     if moves := plan.move_ups:
@@ -227,6 +250,19 @@ def print_replay(plan: "Plan", districts: bool) -> None:
             f"and drives {plan.km_per_12_unit_hours:.0f} km to posts."
         )
     paragraph(plan.summary)
+    print_caveat(plan.survivors_per_year)
+
+
+def _print_districts(plan: "Plan", shift: "ShiftPlan") -> None:
+    """A post's ambulances of all kinds share one district, and a kind that does not transport has none."""
+    first_responders = {kind.name for kind in plan.kinds if not kind.transports}
+    rows = []
+    for post in shift.posts:
+        no_district = ["-" if post.unit_kind in first_responders else "0"]
+        service = _service(post.district) if post.district else no_district
+        kind = [post.unit_kind] if post.unit_kind else []
+        rows.append((post.post_id, *kind, post.units, f"{post.busy_fraction:.0%}", *service))
+    print_table(("District", *(["Kind"] if plan.kinds else []), "Units", "Busy", *SERVICE), rows, title=shift.name)
 
 
 def print_history(history: "History") -> None:

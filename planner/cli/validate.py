@@ -81,6 +81,7 @@ def _print(result: "Validation") -> None:
         rows = [(part.name, *_cells(part)) for part in parts]
         print_table((title, *headers), [*rows, ("all", *_cells(result))] if title == "Shift" else rows)
     print_why_withheld(part.logged for part in (*result.by_load, *result.shifts))
+    _print_kinds(result, headers)
     _print_when_away(result)
     print_requirements(result.requirements)
     print_policy(result)
@@ -90,6 +91,20 @@ def _print(result: "Validation") -> None:
         paragraph(f"{result.unavailable_share:.0%} of unit-hours are lost to work that the log does not show.")
     if result.model_error:
         paragraph(result.model_error.sentence)
+
+
+def _print_kinds(result: "Validation", headers: tuple[str, ...]) -> None:
+    if result.kinds:
+        rows = [(kind.name, *_cells(kind)) for kind in result.kinds]
+        print_table(("Kind", *headers), rows, title="The first unit of each kind")
+        print_why_withheld(kind.logged for kind in result.kinds)
+    if result.came_first:
+        shares = [
+            (kind.name, f"{kind.logged:.1%}", f"{kind.modelled:.1%}", "yes" if kind.agrees else "NO")
+            for kind in result.came_first
+        ]
+        title = f"Which came first, at the {result.came_first[0].calls:,} calls with several kinds"
+        print_table(("Kind", "First: log", "model", "Agrees"), shares, title=title)
 
 
 def _print_when_away(result: "Validation") -> None:

@@ -87,6 +87,7 @@ def judge_clause(study: Study, clause: Clause, responses: Responses) -> Requirem
         verdict=verdict,
         met=verdict == "met",
         calls=responses.calls,
+        by=tuple(study.kinds.names[kind] for kind in clause.clock if study.kinds.are_named),
         ceiling=_ceiling(clause, responses, figure),
         month_chance=month_chance,
     )

@@ -195,6 +195,7 @@ class MethodSummary:
     on_time: float
     units: Mapping[str, int]  # by shift
     shifts_met: int
+    survivors_per_year: float | None = field(default=None, metadata=ONLY_IF_SET)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -219,6 +220,8 @@ class PolicyCost:
     met: bool
     moves_per_12_unit_hours: float
     km_per_12_unit_hours: float
+    cost_per_week: float | None = None
+    survivors_per_year: float | None = field(default=None, metadata=ONLY_IF_SET)
 
 
 @dataclass(frozen=True, kw_only=True)

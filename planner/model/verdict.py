@@ -54,12 +54,13 @@ class RequirementResult:
     verdict: Verdict
     met: bool
     calls: int
+    by: tuple[str, ...] = ()  # with [kinds], those whose first arrival stops its clock
     ceiling: float | None = None  # the figure with a unit always free at every post
     month_chance: float | None = None  # of passing in the busiest month
     logged: float | None = None  # the figure in the log, on an exact clock
     logged_months: tuple[LoggedMonth, ...] = ()
     binds: bool | None = None  # these three only in a plan that was made for it
-    cost_unit_hours: float | None = None  # a week, that dropping it would save
+    cost_unit_hours: float | None = None  # a week, that dropping it would save; with [kinds], in cost
     explanation: str = ""
     withheld: Withheld | None = field(
         default=None, metadata=ONLY_IF_SET

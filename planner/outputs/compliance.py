@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.arrays import Ints
 from planner.model.plan import Plan, ShiftPlan
-from planner.outputs.fleets import Fleet, fleets, kind_column
+from planner.outputs.fleets import Fleet, fleets, kind_cell, kind_column
 from planner.outputs.pages import log_period, write_page
 from planner.outputs.sheets import write_csv
 from planner.outputs.symbols import kind_symbols
@@ -64,7 +64,7 @@ def write_compliance_table(plan: Plan, path: Path) -> None:
         order, when = [post.post_id for post in fleet.order], (shift.name, ",".join(shift.days), shift.start, shift.end)
         for free in range(1, len(order) + 1):
             moved = fleet.policy.ranks_filled(free)
-            rows.append((*when, *fleet.cell, free, moved, *order[:free], *[None] * (most - free)))
+            rows.append((*when, *kind_cell(fleet.kind), free, moved, *order[:free], *[None] * (most - free)))
     headers = "shift", "days", "start", "end", *kind_column(plan.kinds), "units_free", "move_up_to"
     write_csv(path, (*headers, *(f"post_{n + 1}" for n in range(most))), rows)
 

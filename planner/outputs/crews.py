@@ -1,28 +1,45 @@
 """A crew schedule as crews.csv, and as a page that draws it against the need."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
 
 from planner.arrays import Ints
+from planner.evaluation.survival import CAVEAT
 from planner.model.shifts import DAY_MINUTES, DAYS, WEEK_MINUTES
 from planner.outputs.charts import BOTTOM, LEFT, RIGHT, TOP, Axis, round_axis
 from planner.outputs.documents import write_json
+from planner.outputs.fleets import kind_cell, kind_column
 from planner.outputs.folder import write_folder
 from planner.outputs.pages import log_period, render, write_page
 from planner.outputs.sheets import write_csv
+from planner.outputs.symbols import kind_symbols
 from planner.placement.crews import Schedule, on_duty
 from planner.placement.rota.results import Crews, Stretch, Worked, need_of
 from planner.study import Study
 
 
+class KindsCrews(NamedTuple):
+    """What the page shows of one kind's part in a schedule."""
+
+    kind: str
+    chart: Markup
+    duties: dict[tuple[str, float], Counter[str]]
+    off_need: list[tuple[Stretch, list[str]]]
+
+
 def write_crews(schedule: Schedule, path: Path) -> None:
-    rows = ((duty.day, duty.start, f"{duty.hours:g}", duty.crews) for duty in schedule.duties)
-    write_csv(path, ("day", "start", "hours", "crews"), rows)
+    has_kinds = any(duty.unit_kind for duty in schedule.duties)
+    rows = (
+        (duty.day, duty.start, f"{duty.hours:g}", *kind_cell(duty.unit_kind), duty.crews) for duty in schedule.duties
+    )
+    write_csv(path, ("day", "start", "hours", *kind_column(has_kinds), "crews"), rows)
 
 
 def save_crews(study: Study, crews: Crews, out: str | PathLike[str]) -> Path:
@@ -33,30 +50,46 @@ def save_crews(study: Study, crews: Crews, out: str | PathLike[str]) -> Path:
     names = {post.id: post.name for post in study.posts}
     with write_folder(Path(out), "crews") as draft:
         write_json(draft / "crews.json", crews)
+        schedules = []
         for stem, worked in (("crews", crews.full), ("crews-lean", crews.lean)):
             if worked:
                 write_crews(worked.schedule, draft / f"{stem}.csv")
-                rows = (
-                    (each.day, each.start, f"{each.hours:g}", each.shift, free, post, names.get(post, post))
-                    for each in worked.stretches
-                    for free, post in enumerate(each.posting_order, 1)
-                )
-                write_csv(
-                    draft / f"{stem}-posts.csv",
-                    ("day", "start", "hours", "shift", "units_free", "post_id", "name"),
-                    rows,
-                )
-        need = need_of(crews)
-        schedules = [
-            (stem, worked, crews_chart(worked.schedule, need), _duties(worked.schedule), _off_need(worked))
-            for stem, worked in (("crews", crews.full), ("crews-lean", crews.lean))
-            if worked
-        ]
+                _write_posts(worked, names, draft / f"{stem}-posts.csv")
+                schedules.append((stem, worked, _by_kind(crews, worked)))
         write_page(
             draft / "index.html", "crews.html", crews=crews, schedules=schedules, names=names, days=DAYS,
             standard=study.config.standard, shift_target=study.config.judges_shifts, period=log_period(study.calls),
+            symbols=kind_symbols(study), survival_caveat=CAVEAT,
         )  # fmt: skip
     return Path(out, "index.html")
+
+
+def _write_posts(worked: Worked, names: Mapping[str, str], path: Path) -> None:
+    rows = (
+        (
+            each.day,
+            each.start,
+            f"{each.hours:g}",
+            each.shift,
+            *kind_cell(each.unit_kind),
+            free,
+            post,
+            names.get(post, post),
+        )
+        for each in worked.stretches
+        for free, post in enumerate(each.posting_order, 1)
+    )
+    headers = "day", "start", "hours", "shift", *kind_column(worked.kinds), "units_free", "post_id", "name"
+    write_csv(path, headers, rows)
+
+
+def _by_kind(crews: Crews, worked: Worked) -> list[KindsCrews]:
+    """The kinds that the plan needs."""
+    parts = []
+    for kind in [kind.name for kind in worked.kinds if kind.needed_hours] or [""]:
+        own = worked.schedule.of_kind(kind)
+        parts.append(KindsCrews(kind, crews_chart(own, need_of(crews, kind)), _duties(own), _off_need(worked, kind)))
+    return parts
 
 
 def _duties(schedule: Schedule) -> dict[tuple[str, float], Counter[str]]:
@@ -67,11 +100,11 @@ def _duties(schedule: Schedule) -> dict[tuple[str, float], Counter[str]]:
     return dict(sorted(rows.items()))
 
 
-def _off_need(worked: Worked) -> list[tuple[Stretch, list[str]]]:
+def _off_need(worked: Worked, kind: str) -> list[tuple[Stretch, list[str]]]:
     """The stretches with more crews than the need, or fewer, each with the days on which it is the same."""
     alike: dict[Stretch, list[str]] = {}
     for each in worked.stretches:
-        if each.crews != each.need:
+        if each.crews != each.need and (each.unit_kind or "") == kind:
             alike.setdefault(replace(each, day="", shift=""), []).append(each.day)
     return list(alike.items())
 

@@ -26,11 +26,6 @@ class Fleet:
     policy: MoveUpPolicy
 
     @property
-    def cell(self) -> tuple[str, ...]:
-        """Under the header of `kind_column`."""
-        return (self.kind,) if self.kind else ()
-
-    @property
     def levels(self) -> list[Level]:
         keys = [post.key for post in self.order]
         levels = []
@@ -60,3 +55,8 @@ def planned_posts(plan: Plan, shift: ShiftPlan) -> set[str]:
 def kind_column(has_kinds: object) -> tuple[str, ...]:
     """The files of a study without kinds have no such column."""
     return ("unit_kind",) if has_kinds else ()
+
+
+def kind_cell(kind: str | None) -> tuple[str, ...]:
+    """Under that header."""
+    return (kind,) if kind else ()

@@ -10,7 +10,7 @@ from shapely import Geometry, Point
 from planner.model.plan import Plan, PostPlan, ShiftPlan
 from planner.network.districts import NEXT_IN_LINE
 from planner.network.land import DECIMALS
-from planner.outputs.fleets import fleets, kind_column
+from planner.outputs.fleets import fleets, kind_cell, kind_column
 from planner.outputs.shapes import Shapes, draw_shapes, layout_of, standards
 from planner.study import Study
 
@@ -39,7 +39,7 @@ class Layer:
 
     def add(self, shift: ShiftPlan, post: PostPlan, own: Iterable[Any], shape: Geometry, *, part: str = "") -> None:
         """`own` has the layer's own fields, and `part` tells a post's features apart."""
-        unit_kind = [post.unit_kind] if post.unit_kind else []
+        unit_kind = kind_cell(post.unit_kind)
         when = shift.name, ",".join(shift.days), shift.start, shift.end
         names = [shift.name, post.post_id, *unit_kind, *([part] if part else [])]
         row_id = "/".join(quote(name, safe="") for name in names)

@@ -1,7 +1,7 @@
 """The maps of the report and of a comparison, as inline SVG: they print sharply, and need no script."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import shapely
@@ -16,6 +16,7 @@ from planner.network.districts import districts
 from planner.outputs.basemap import first_view, road_credit, road_lines
 from planner.outputs.changes import PostChange, outcome
 from planner.outputs.pages import render
+from planner.outputs.symbols import kind_symbols
 from planner.outputs.zones import LOOKS, label_point, zone_verdicts
 from planner.study import Study
 
@@ -23,7 +24,9 @@ WIDTH, HEIGHTS, MARGIN = 420, (250, 430), 20
 STREET_SEGMENTS = 25_000  # a network with more is drawn without its streets
 LETTER, LINE = 6.2, 12  # the room that a label takes
 LONGEST_LABEL = 22
+KIND_STEP = 11  # between the shapes of the kinds at one post
 NAMED_STATIONS = 30  # with more, a shaded map names only those that change
+Marker: TypeAlias = tuple[PostChange, tuple[float, float]]
 
 
 class Shade(NamedTuple):
@@ -111,8 +114,9 @@ class Overview:
         stations = [(change, at) for change, at in posts if change.post.kind != "corner"]
         if shaded and len(stations) > NAMED_STATIONS:
             stations = [(change, at) for change, at in stations if change.kind != "same"]
-        labels = _Labels(self.height, [at for _, at in (*stations, *hospitals)])
-        names = [labels.place(at, change.post.name, change.post.id) for change, at in stations]
+        labels = _Labels(self.height, [at for _, at in (*_side_by_side(study, stations), *hospitals)])
+        named = {change.post.site_id: (change.post.name, at) for change, at in stations}
+        names = [labels.place(at, name, post_id) for post_id, (name, at) in named.items()]
         zones = []
         for zone, verdict in zip(study.zones, zone_verdicts(study.zones, self.requirements), strict=True):
             whole = shapely.make_valid(shapely.transform(zone.shape, self._from_degrees))
@@ -122,7 +126,8 @@ class Overview:
         km = next(km for km in (500, 200, 100, 50, 20, 10, 5, 2, 1, 0.5, 0) if km * 1000 * self._scale < WIDTH / 4)
         values = {"roads": self._roads, "land": self._outline(self.area), "credit": road_credit(study.config)}
         page = render(
-            "overview.html", name=name, width=WIDTH, height=self.height, areas=areas, posts=posts, zones=zones,
+            "overview.html", name=name, width=WIDTH, height=self.height, areas=areas, zones=zones,
+            posts=_side_by_side(study, posts), symbols=kind_symbols(study),
             hospitals=hospitals, names=list(filter(None, names)), fill_zones=fill_zones, looks=LOOKS,
             shaded=shaded, key=key, scale=(km, round(km * 1000 * self._scale, 1)), **values,
         )  # fmt: skip
@@ -141,6 +146,23 @@ class Overview:
     def _outline(self, shape: shapely.MultiPolygon) -> str:
         rings = shapely.get_rings(shapely.get_parts(shapely.transform(shape, self._from_degrees)))
         return _path(shapely.simplify(rings, 0.4, preserve_topology=False))
+
+
+def _side_by_side(study: Study, posts: Sequence[Marker]) -> list[Marker]:
+    """The kinds at one post stand in a row around it, in the order of [kinds]."""
+    rows: dict[str, list[int]] = {}
+    for change, _ in posts:
+        rows.setdefault(change.post.site_id, []).append(_kind_rank(study, change))
+    moved = []
+    for change, (x, y) in posts:
+        row = sorted(rows[change.post.site_id])
+        slot = row.index(_kind_rank(study, change)) - (len(row) - 1) / 2
+        moved.append((change, (round(x + KIND_STEP * slot, 1), y)))
+    return moved
+
+
+def _kind_rank(study: Study, change: PostChange) -> int:
+    return study.kinds.names.index(change.post.unit_kind) if change.post.unit_kind else -1
 
 
 def _path(lines: Any) -> str:

@@ -1,21 +1,26 @@
 """The report that the analyst hands to the chief."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from markupsafe import Markup
 
 from planner.evaluation import summary
 from planner.evaluation.accreditation import Percentiles
-from planner.model.plan import Plan, ShiftPlan
+from planner.evaluation.survival import CAVEAT
+from planner.model.plan import Plan, ShiftPlan, Staffing
 from planner.model.shifts import DAYS
 from planner.model.verdict import shown_share
-from planner.outputs.changes import outcome, post_changes
+from planner.outputs.changes import PostChange, outcome, post_change, post_changes, worst_first
 from planner.outputs.charts import COLOURS, bar_chart, line_chart, week_chart
 from planner.outputs.overview import Overview
 from planner.outputs.pages import day_range, log_period, write_page
 from planner.outputs.shapes import Shapes
+from planner.outputs.symbols import kind_symbols
 from planner.study import Study
 from planner.tuning.evaluation import Agreeing
 
@@ -63,7 +68,39 @@ def write_report(
         overall_agrees=_overall_agrees(plan), companions=companions,
         whole_minutes=study.calls.whole_minutes, drives=study.config.service.return_minutes is None,
         left_out=len(study.shifts) - len(plan.shifts), period=log_period(study.calls),
+        roster=sorted(changes, key=lambda change: (study.kinds.names.index(change.post.unit_kind), -change.hours)),
+        on_duty=_on_duty(study, plan.deployment), on_duty_today=plan.today and _on_duty(study, plan.today.deployment),
+        sites=_by_site(study, plan, changes), symbols=kind_symbols(study), survival_caveat=CAVEAT,
+        costs={name: kind.cost for name, kind in study.config.kinds.items() if kind.deployment is None},
+        trade_areas=[(area, outcome(area)) for area in plan.trade.areas] if plan.trade else [],
     )  # fmt: skip
+
+
+def _by_site(study: Study, plan: Plan, changes: Sequence[PostChange]) -> list[PostChange]:
+    """With the planned kinds at each post added up, and the given ones left out."""
+    if not plan.kinds:
+        return list(changes)
+    today: dict[str, Counter[str]] = {}
+    planned: dict[str, Counter[str]] = {}
+    for change in changes:
+        if study.is_planned[study.post_index(change.post.id)]:
+            today.setdefault(change.post.site_id, Counter()).update(change.today)
+            planned.setdefault(change.post.site_id, Counter()).update(change.planned)
+    hours = {shift.name: shift.hours_per_week for shift in plan.shifts}
+    sites = [post_change(study.posts[study.post_index(site)], today[site], planned[site], hours) for site in planned]
+    return worst_first(site if plan.today else replace(site, kind="planned") for site in sites)
+
+
+def _on_duty(study: Study, staffing: Staffing) -> str:
+    """Over the shifts, as "3 to 5 units", or "3 to 5 als and 2 bls units". Given kinds are left out."""
+    by_shift = study.units_by_shift(staffing).values()
+    spans, most = [], 0
+    for kind in np.flatnonzero(study.kinds.planned).tolist():
+        counts = [int(units[study.stands([kind])].sum()) for units in by_shift]
+        span = f"{min(counts)} to {max(counts)}" if min(counts) < max(counts) else str(counts[0])
+        spans.append(f"{span} {study.kinds.names[kind]}".strip())
+        most += max(counts)
+    return f"{' and '.join(spans)} unit{'s' * (most != 1)}"
 
 
 def _periods(shifts: tuple[ShiftPlan, ...]) -> dict[str, list[ShiftPlan]]:

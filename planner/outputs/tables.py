@@ -7,7 +7,7 @@ from planner.evaluation.accreditation import INTERVALS, Percentiles
 from planner.model.plan import Plan, Staffing
 from planner.model.policy import Policy
 from planner.model.records import CallLog
-from planner.outputs.fleets import fleets, kind_column
+from planner.outputs.fleets import fleets, kind_cell, kind_column
 from planner.outputs.sheets import write_csv
 from planner.scenarios.results import Answer, WhatIf
 from planner.study import Study
@@ -24,7 +24,7 @@ def write_set_aside(log: CallLog, path: Path) -> None:
 def write_posting_order(plan: Plan, path: Path) -> None:
     """With k units of a kind free, hold the posts in its rows up to `units_free` = k."""
     rows = (
-        (shift.name, *fleet.cell, level.units_free, level.post.post_id, level.post.name, level.units_at_post)
+        (shift.name, *kind_cell(fleet.kind), level.units_free, level.post.post_id, level.post.name, level.units_at_post)
         for shift in plan.shifts
         for fleet in fleets(plan, shift)
         for level in fleet.levels

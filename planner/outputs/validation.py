@@ -6,11 +6,13 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from planner.model.records import Post
 from planner.model.validation import Validation
 from planner.outputs.charts import line_chart, pair_chart
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
 from planner.outputs.pages import log_period, write_page
+from planner.outputs.symbols import kind_symbols
 from planner.outputs.tables import write_deployment
 from planner.study import Study
 
@@ -30,10 +32,19 @@ def save_validation(study: Study, result: Validation, out: str | PathLike[str]) 
             result=result,
             standard=study.config.standard,
             names=names,
+            staffed=_staffed(study, result),
+            symbols=kind_symbols(study),
+            given=[name for name, kind in study.config.kinds.items() if kind.deployment],
             charts=_charts(study, result, names),
             period=log_period(study.calls),
         )
     return Path(out, "index.html")
+
+
+def _staffed(study: Study, result: Validation) -> dict[str, list[Post]]:
+    """By kind, the posts with units in any shift."""
+    keys = {key for units in result.deployment.values() for key in units}
+    return {kind: [p for p in study.posts if p.id in keys and p.unit_kind == kind] for kind in study.kinds.names}
 
 
 def _charts(study: Study, result: Validation, names: Mapping[str, str]) -> dict[str, Markup]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from planner.evaluation.figures import driving, requirements_of, shift_verdict, whole_verdict
 from planner.evaluation.judge import Judge, ShiftReplay
 from planner.evaluation.responses import together
+from planner.evaluation.survival import survivors_per_year
 from planner.model.plan import Method, MethodSummary, PolicyCost
 from planner.placement.placer import Placer
 from planner.progress import Progress
@@ -22,6 +23,7 @@ def method_summary(study: Study, method: Method, orders: Orders, replays: Mappin
         on_time=responses.figure,
         units={study.shifts[shift].name: study.fleet(order) for shift, order in orders.items()},
         shifts_met=sum(shift_verdict(study, replay.responses) == "met" for replay in replays.values()),
+        survivors_per_year=survivors_per_year(study, replays),
     )
 
 
@@ -53,4 +55,6 @@ def _cost(judge: Judge, orders: Orders) -> PolicyCost:
         on_time=together(replay.responses for replay in replays.values()).figure,
         moves_per_12_unit_hours=moves,
         km_per_12_unit_hours=km,
+        cost_per_week=study.cost(orders),
+        survivors_per_year=survivors_per_year(study, replays),
     )

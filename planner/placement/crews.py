@@ -7,12 +7,14 @@ time s is used:
     subject to  sum(x[j] at work) >= need, at every minute of a week that wraps round
                 x[j] <= most_crews[j] y[start time of j],  sum(y) <= max_starts,  x whole,  y binary
 
+With kinds of unit, each has duties and a need of its own, and its hours count at its cost. They share the start times.
+
 The program is far easier without y. So `schedule_crews` first solves it that way, then drops the start times that it
 can spare, and brings y in only if more are left than the fewest that could cover the week.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +24,7 @@ from planner.config.contract import CrewSettings
 from planner.config.planning import DAY_NAMES
 from planner.errors import InputError, PlannerError
 from planner.model.shifts import DAY_MINUTES, DAYS, WEEK_MINUTES, minute_of_day
+from planner.model.withheld import ONLY_IF_SET
 from planner.placement.solver import WholeAnswer, cheapest_whole
 from planner.tuning.solver import CrewSchedule
 
@@ -33,6 +36,7 @@ class Duty:
     start_minute: int  # from Monday 00:00
     minutes: int
     crews: int
+    unit_kind: str | None = field(default=None, metadata=ONLY_IF_SET)
 
     @property
     def day(self) -> str:
@@ -61,6 +65,10 @@ class Schedule:
     def starts(self) -> tuple[str, ...]:
         return tuple(sorted({duty.start for duty in self.duties}))
 
+    def of_kind(self, kind: str) -> "Schedule":
+        """Without [kinds], the one kind has no name."""
+        return replace(self, duties=tuple(duty for duty in self.duties if (duty.unit_kind or "") == kind))
+
 
 def on_duty(duties: Iterable[Duty]) -> Ints:
     """The crews at work in each minute of the week. Sunday's run on into Monday."""
@@ -70,18 +78,21 @@ def on_duty(duties: Iterable[Duty]) -> Ints:
     return crews
 
 
-def schedule_crews(need: Ints, settings: CrewSettings, *, hours_only: bool = False) -> Schedule:
+def schedule_crews(
+    need: Ints, settings: CrewSettings, *, costs: Mapping[str, float] | None = None, hours_only: bool = False
+) -> Schedule:
     """`need` has the units for each minute of the week from Monday 00:00. Raises `InputError` if nothing covers it.
 
-    `hours_only` spares the search for the fewest start times, which is most of the work.
+    With the `costs` of an hour of each kind of unit, it has a row for each. `hours_only` spares the search for the
+    fewest start times, which is most of the work.
     """
-    need = np.asarray(need)
-    if need.shape != (WEEK_MINUTES,) or (need < 0).any() or (need % 1 != 0).any():
+    need, costs = np.atleast_2d(need), costs or {"": 1.0}
+    if need.shape != (len(costs), WEEK_MINUTES) or (need < 0).any() or (need % 1 != 0).any():
         remedy = f"Give a whole number of units for each of {WEEK_MINUTES:,} minutes."
         raise InputError("the need is not a week's", remedy)
     if not need.any():
         return Schedule(())
-    week = _Week(need.astype(np.int64), settings)
+    week = _Week(need.astype(np.int64), settings, costs)
     minimal_starts = week.minimal_starts()
     allowed_starts = settings.max_starts or len(settings.starts)
 
@@ -122,13 +133,14 @@ class _Constraints(NamedTuple):
 class _Week:
     """The possible duties, the need that they must meet, and the programs over them.
 
-    A stretch is a part of the week in which no duty starts or ends, so one constraint serves all its minutes. `crews`
-    is always x, by duty; `starts` is a mask of start times.
+    A stretch is a part of the week in which no duty starts or ends, so one constraint for each kind serves all its
+    minutes. `crews` is always x, by duty; `starts` is a mask of start times.
     """
 
-    def __init__(self, need: Ints, settings: CrewSettings) -> None:
+    def __init__(self, need: Ints, settings: CrewSettings, costs: Mapping[str, float]) -> None:
         self.settings = settings
-        self.need_by_minute = need
+        self.kinds = list(costs)
+        self.need_by_minute = need  # a row for each kind
 
         # By start time, the favourite first.
         minutes = np.array([minute_of_day(start) for start in settings.starts])
@@ -138,27 +150,32 @@ class _Week:
 
         # By duty.
         lengths = np.rint(np.array(settings.hours) * 60).astype(np.int64)
-        start_index, length_index, day = np.indices((start_count, len(lengths), len(DAYS))).reshape(3, -1)
+        duty_grid = len(costs), start_count, len(lengths), len(DAYS)
+        self.kind, start_index, length_index, day = np.indices(duty_grid).reshape(len(duty_grid), -1)
         self.start_index = start_index
         self.start_minute = day * DAY_MINUTES + self.start_times[start_index]
         self.length_minutes = lengths[length_index]
-        self.pay = self.length_minutes // np.gcd.reduce(lengths)  # small whole numbers let the solver round its bound
+        rates = np.array(list(costs.values()))
+        pay = self.length_minutes * np.rint(CrewSchedule.COST_STEPS * rates / rates.min()).astype(np.int64)[self.kind]
+        self.pay = pay // np.gcd.reduce(pay)  # small whole numbers let the solver round its bound
 
-        # By stretch, of those with any need.
+        # By kind and stretch, of those with any need.
         end_minute = (self.start_minute + self.length_minutes) % WEEK_MINUTES
         boundaries = np.unique(np.concatenate([[0], self.start_minute, end_minute]))
-        peak_need = np.maximum.reduceat(need, boundaries)
-        self.stretch_minute = boundaries[peak_need > 0]
+        peak_need = np.maximum.reduceat(need, boundaries, axis=1)
+        self.stretch_kind, stretch = np.nonzero(peak_need)
+        self.stretch_minute = boundaries[stretch]
         self.need = peak_need[peak_need > 0]
 
         minutes_into_duty = (self.stretch_minute[:, None] - self.start_minute) % WEEK_MINUTES
-        self.at_work = minutes_into_duty < self.length_minutes  # stretches by duties
+        is_its_kind = self.stretch_kind[:, None] == self.kind
+        self.at_work = is_its_kind & (minutes_into_duty < self.length_minutes)  # stretches by duties
         self.starts_at = start_index[:, None] == np.arange(start_count)  # duties by start times
         self.reaches = self.at_work @ self.starts_at  # stretches by start times: some duty from then is at work
         self.most_crews = (self.at_work * self.need[:, None]).max(axis=0)  # by duty: more would never be needed
 
     def paid(self, crews: Ints) -> int:
-        """In the unit of `pay`, which is the lengths' greatest common divisor."""
+        """In the unit of `pay`, which is the greatest common divisor of the duties' costs."""
         return int(self.pay @ crews)
 
     def starts_used(self, crews: Ints) -> Bools:
@@ -169,7 +186,12 @@ class _Week:
 
     def duties(self, crews: Ints) -> tuple[Duty, ...]:
         staffed = [
-            Duty(int(self.start_minute[duty]), int(self.length_minutes[duty]), int(crews[duty]))
+            Duty(
+                int(self.start_minute[duty]),
+                int(self.length_minutes[duty]),
+                int(crews[duty]),
+                self.kinds[self.kind[duty]] or None,
+            )
             for duty in np.flatnonzero(crews)
         ]
         return tuple(sorted(staffed))
@@ -197,9 +219,15 @@ class _Week:
 
         minimise pay @ x  subject to  at_work @ x >= need
         """
-        rows = self.at_work.astype(np.int64)
-        answer = cheapest_whole(self.pay, rows, self.need, self._high(starts), most_nodes=CrewSchedule.MOST_NODES)
-        return _Cheapest(_known_to_exist(answer), answer.proved)
+        crews, proved = np.zeros(len(self.pay), np.int64), True
+        for kind in np.unique(self.stretch_kind):  # nothing ties the kinds here, and each is easier to prove alone
+            duties, stretches = self.kind == kind, self.stretch_kind == kind
+            pay, rows = self.pay[duties], self.at_work[np.ix_(stretches, duties)].astype(np.int64)
+            need, high = self.need[stretches], self._high(starts)[duties]
+            answer = cheapest_whole(pay // np.gcd.reduce(pay), rows, need, high, most_nodes=CrewSchedule.MOST_NODES)
+            crews[duties] = _known_to_exist(answer)
+            proved &= answer.proved
+        return _Cheapest(crews, proved)
 
     def without_spare_starts(self, crews: Ints) -> Ints:
         """As cheap a schedule, from which no one start time can be spared. The least favoured are tried first."""
@@ -314,8 +342,9 @@ class _Week:
 
     def _first_gap(self, reached: Bools) -> str:
         """The day and time of the first need in a stretch that is not `reached`."""
-        stretch_minute = self.stretch_minute[np.argmin(reached)]
-        minute = int(stretch_minute + np.argmax(self.need_by_minute[stretch_minute:] > 0))
+        stretch = np.argmin(reached)
+        kind, stretch_minute = self.stretch_kind[stretch], self.stretch_minute[stretch]
+        minute = int(stretch_minute + np.argmax(self.need_by_minute[kind, stretch_minute:] > 0))
         return f"{DAY_NAMES[minute // DAY_MINUTES].title()} at {_time_of_day(minute)}"
 
 

@@ -58,6 +58,7 @@ class CrewSchedule:
     MOST_NODES = 1_000  # of branch and bound for each program; more proves harder weeks, and takes longer on them
     MOST_NODES_FOR_STARTS = 10**6  # for the fewest possible start times: a tiny program, whose answer must be proved
     RELIABLE_BRANCHINGS = 0  # trials before HiGHS trusts a pseudocost; its default of 8 buys fewer but far dearer nodes
+    COST_STEPS = 20  # kinds' costs are rounded to this part of the cheapest; it matters only where max_starts binds
     FAVOURITE_START_MINUTE = 6 * 60  # of equal schedules, the one with starts soonest after this is taken
     # Remaining ties go to the least sum of round(SCALE * sqrt(j + OFFSET)) over the crews, where j numbers the duty.
     TIE_BREAK_SCALE = 1000  # more makes equal sums rarer, and gives the solver larger numbers

@@ -8,7 +8,7 @@ from planner.evaluation.sampler import Sampler
 from planner.model.plan import Plan, Staffing
 from planner.model.records import Note
 from planner.model.verdict import shown_share
-from planner.placement.crews import Schedule, schedule_crews
+from planner.placement.crews import Schedule
 from planner.placement.rota.lean import lean_schedule
 from planner.placement.rota.results import Crews, Worked
 from planner.placement.rota.working import Rota
@@ -23,7 +23,7 @@ def plan_crews(study: Study, plan: Plan | Staffing, *, progress: Progress = sile
         raise InputError(f"the plan leaves out {absent[0]}, and crews work the whole week", "Plan every shift.")
     rota = Rota(Judge(Sampler(deployed), basis_of(deployed, plan, orders)), orders)
     progress("Scheduling crews")
-    full = rota.worked(schedule_crews(rota.need, study.config.crews))
+    full = rota.worked(rota.schedule(rota.need))
     progress("Looking for a leaner schedule")
     lean = lean_schedule(rota, full)
     needed_hours = float(rota.need.sum() / 60)
@@ -41,16 +41,20 @@ def plan_crews(study: Study, plan: Plan | Staffing, *, progress: Progress = sile
 
 def _summary(needed_hours: float, full: Worked, lean: Worked | None, share: float) -> str:
     text = (
-        f"The plan needs {needed_hours:,.0f} unit-hours a week. Crews cover that with {full.paid_hours:,.0f} paid "
-        f"hours, starting at {', '.join(full.starts)}, and reach {shown_share(full.on_time, share)} of calls on time."
+        f"The plan needs {needed_hours:,.0f} unit-hours a week. Crews cover that with {_paid(full)}, "
+        f"starting at {', '.join(full.starts)}, and reach {shown_share(full.on_time, share)} of calls on time."
     )
     if lean is None:
         return text
     outcome = "meets the targets" if lean.met else "serves as well as the plan"
     return (
-        f"{text} A lean schedule with {lean.paid_hours:,.0f} paid hours dips under the need at changes of shift, and "
+        f"{text} A lean schedule with {_paid(lean)} dips under the need at changes of shift, and "
         f"still {outcome}, at {shown_share(lean.on_time, share)}."
     )
+
+
+def _paid(worked: Worked) -> str:
+    return f"{worked.paid_hours:,.0f} paid hours" + f" at a cost of {worked.cost_per_week:,.0f}" * bool(worked.kinds)
 
 
 def _notes(study: Study, schedule: Schedule) -> list[Note]:

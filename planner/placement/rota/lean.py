@@ -8,7 +8,6 @@ import numpy as np
 from planner.arrays import Ints
 from planner.evaluation.responses import together
 from planner.model.shifts import DAY_MINUTES, WEEK_MINUTES
-from planner.placement.crews import Schedule, on_duty, schedule_crews
 from planner.placement.rota.results import Worked
 from planner.placement.rota.working import Rota
 from planner.tuning.placement import Lean
@@ -32,20 +31,20 @@ def lean_schedule(rota: Rota, full: Worked) -> Worked | None:
         tries += 1
         if tries > Lean.MOST_TRIES:
             break
-        if _cheapest(rota, lowered).paid_hours < best.paid_hours:
+        if rota.cost(rota.schedule(lowered, hours_only=True)) < best.cost_per_week:
             best = _deepened(rota, need, lowered, best, will_do)
-        need = np.minimum(need, on_duty(best.schedule.duties))
+        need = np.minimum(need, rota.on_duty(best.schedule))
     if best is full:
         return None
-    with_fewest_starts = rota.worked(schedule_crews(need, rota.study.config.crews))
+    with_fewest_starts = rota.worked(rota.schedule(need))
     return with_fewest_starts if will_do(with_fewest_starts) else best
 
 
 def _deepened(rota: Rota, need: Ints, lowered: Ints, best: Worked, will_do: Callable[[Worked], bool]) -> Worked:
     """All of a dip may cost too much service, so it is deepened a unit at a time, for as long as that will do."""
     for depth in range(1, int((need - lowered).max()) + 1):
-        schedule = _cheapest(rota, np.clip(rota.need - depth, lowered, need))
-        if schedule.paid_hours < best.paid_hours:
+        schedule = rota.schedule(np.clip(rota.need - depth, lowered, need), hours_only=True)
+        if rota.cost(schedule) < best.cost_per_week:
             tried = rota.worked(schedule)
             if not will_do(tried):
                 break
@@ -53,18 +52,14 @@ def _deepened(rota: Rota, need: Ints, lowered: Ints, best: Worked, will_do: Call
     return best
 
 
-def _cheapest(rota: Rota, need: Ints) -> Schedule:
-    return schedule_crews(need, rota.study.config.crews, hours_only=True)
-
-
 def _dips(need: Ints) -> list[Ints]:
-    """For each time of day at which the need changes: the need, with the hour on its higher side lowered."""
-    before = np.roll(need, 1)
+    """For each kind, and each time of day at which its need changes: the need, with the higher hour lowered."""
+    before = np.roll(need, 1, axis=1)
     lower_side = np.minimum(need, before)
-    dips: dict[int, Ints] = {}
-    for minute in np.flatnonzero((need != before) & (lower_side > 0)).tolist():
-        first = minute if need[minute] > before[minute] else minute - Lean.DIP_MINUTES
+    dips: dict[tuple[int, int], Ints] = {}
+    for kind, minute in np.argwhere((need != before) & (lower_side > 0)).tolist():
+        first = minute if need[kind, minute] > before[kind, minute] else minute - Lean.DIP_MINUTES
         hour = (first + np.arange(Lean.DIP_MINUTES)) % WEEK_MINUTES
-        dip = dips.setdefault(minute % DAY_MINUTES, need.copy())
-        dip[hour] = np.minimum(dip[hour], lower_side[minute])
+        dip = dips.setdefault((kind, minute % DAY_MINUTES), need.copy())
+        dip[kind, hour] = np.minimum(dip[kind, hour], lower_side[kind, minute])
     return list(dips.values())
