@@ -3,9 +3,13 @@
 import numpy as np
 import pytest
 
-from planner import InputError, plan_crews, simulate
-from planner.placement.crews import on_duty
+from planner import InputError, plan_crews, save_crews, simulate
+from planner.config.contract import CrewSettings
+from planner.outputs.companions import companions
+from planner.placement.crews import on_duty, schedule_crews
 from planner.placement.rota.results import need_of
+from tests.outputs.samples import rows
+from tests.tiers import TODAY, graded_calls, tiered_study
 from tests.towns import calls_at, make_study, poisson_calls, post
 
 CALLS = poisson_calls(2, 80)
@@ -86,3 +90,44 @@ def test_a_call_before_the_shift_keeps_a_unit_from_it_but_leaves_no_queue(hours)
     crews = plan_crews(study, plan)
     assert (crews.needed_hours, crews.full.paid_hours) == (7 * 12, 7 * hours)
     assert crews.full.on_time == simulate(study, plan).on_time == 3 / 4
+
+
+GRADED = graded_calls(2, 20)
+
+
+@pytest.mark.parametrize("policy", ["none", "full"])
+def test_each_planned_kind_gets_crews_at_its_cost_and_a_given_one_gets_none(policy, tmp_path):
+    study = tiered_study(GRADED, move_ups={"policy": policy})
+    plan = simulate(study, TODAY | {"night": {"W:als": 1, "E:als": 1}})
+    crews = plan_crews(study, plan)
+    kinds = [(kind.name, kind.paid_hours, kind.cost_per_week) for kind in crews.full.kinds]
+    assert kinds == [("als", 5 * 84, 1.5 * 5 * 84), ("bls", 2 * 84, 2 * 84)]
+    assert (crews.full.on_time, crews.full.survivors_per_year) == (plan.on_time, plan.survivors_per_year)
+    save_crews(study, crews, tmp_path / "crews")
+    duties = {(row["start"], row["unit_kind"], row["crews"]) for row in rows(tmp_path / "crews/crews.csv")}
+    assert duties == {("07:00", "als", "3"), ("07:00", "bls", "2"), ("19:00", "als", "2")}
+    posts = {(row["unit_kind"], row["post_id"]) for row in rows(tmp_path / "crews/crews-posts.csv")}
+    assert posts == {("als", "W"), ("als", "M"), ("als", "E"), ("bls", "M")}
+    assert companions(plan, tmp_path) == {"crews"}
+
+
+def test_a_spare_crew_keeps_its_kind_and_to_the_room_at_posts():
+    """A crew hired for the rush stays for twelve hours, when only the east has room for it."""
+    posts = post("W", 1.5, max_units=1), post("M", 5, max_units=2), post("E", 8.5)
+    shifts = {"hours": {"day": "07:00-09:00", "night": "09:00-07:00"}}
+    study = tiered_study(GRADED, posts, shifts=shifts, crews={"starts": ["07:00", "19:00"]})
+    als = {"W:als": 1, "M:als": 2}
+    full = plan_crews(study, {"day": als | {"E:bls": 1}, "night": als}).full
+    spare = {(each.start, each.unit_kind, each.posting_order) for each in full.stretches if each.crews > each.need}
+    assert spare == {("09:00", "bls", ("E",))}
+    assert [kind.spare_hours for kind in full.kinds] == [0, 7 * 10]
+
+
+@pytest.mark.parametrize(("costs", "starts"), [((3, 1), ("06:00", "18:00")), ((1, 3), ("00:00", "12:00"))])
+def test_kinds_share_the_start_times_and_the_dearer_gets_its_own(costs, starts):
+    """With two starts, one kind's need fits a crew, and the other's takes two."""
+    hour = np.arange(7 * 1440) // 60 % 24
+    need = np.array([1 + ((hour >= 6) & (hour < 18)), 1 + (hour < 12)])
+    settings = CrewSettings(starts=["00:00", "06:00", "12:00", "18:00"], max_starts=2)
+    schedule = schedule_crews(need, settings, costs=dict(zip("ab", costs, strict=True)))
+    assert (schedule.starts, schedule.paid_hours) == (starts, 7 * 12 * (3 + 4))
