@@ -33,10 +33,9 @@ def _fleet_of(stretch: dict[str, Any]) -> tuple[str, str]:
 
 def _planned_orders(plan: Plan) -> dict[tuple[str, str], list[str]]:
     """By shift and kind, for the kinds that need crews."""
-    given = {kind.name for kind in plan.kinds if kind.given}
     return {
         (shift.name, fleet.kind): [post.post_id for post in fleet.order]
         for shift in plan.shifts
         for fleet in fleets(plan, shift)
-        if fleet.kind not in given
+        if not fleet.given
     }

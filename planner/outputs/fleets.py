@@ -21,9 +21,17 @@ class Fleet:
     """The units of one kind in one shift. Without [kinds] a shift has one fleet, whose kind has no name."""
 
     kind: str
+    given: bool
     posts: tuple[PostPlan, ...]
     order: tuple[PostPlan, ...]  # a post for each unit
     policy: MoveUpPolicy
+
+    @property
+    def order_meaning(self) -> str:
+        """What a dispatcher is to do with the posting order."""
+        if self.given:
+            return "This kind is given: each unit returns to its own post. The order only says which posts matter most."
+        return self.policy.words.order_meaning
 
     @property
     def levels(self) -> list[Level]:
@@ -37,19 +45,17 @@ class Fleet:
 
 def fleets(plan: Plan, shift: ShiftPlan) -> list[Fleet]:
     """One for each of the plan's kinds, even if it has no unit on duty. A given kind is never moved up."""
-    policies = {kind.name: OwnPost() if kind.given else policy_of(plan) for kind in plan.kinds}
     found = []
-    for kind, policy in (policies or {"": policy_of(plan)}).items():
+    for kind, given in [(kind.name, kind.given) for kind in plan.kinds] or [("", False)]:
         posts = {post.key: post for post in shift.posts if (post.unit_kind or "") == kind}
         order = tuple(posts[key] for key in shift.posting_order if key in posts)
-        found.append(Fleet(kind, tuple(posts.values()), order, policy))
+        found.append(Fleet(kind, given, tuple(posts.values()), order, OwnPost() if given else policy_of(plan)))
     return found
 
 
 def planned_posts(plan: Plan, shift: ShiftPlan) -> set[str]:
     """The ids of the posts that hold its `units`: those of a given kind aside."""
-    given = {kind.name for kind in plan.kinds if kind.given}
-    return {post.post_id for post in shift.posts if post.unit_kind not in given}
+    return {post.post_id for fleet in fleets(plan, shift) if not fleet.given for post in fleet.posts}
 
 
 def kind_column(has_kinds: object) -> tuple[str, ...]:

@@ -209,5 +209,9 @@ def test_the_model_beside_the_log_shows_each_kind_and_which_came_first(page, stu
 def test_check_counts_posts_and_not_their_kinds(config):
     report = json.loads(CliRunner().invoke(app, ["check", str(config), "--json"]).stdout)
     assert report["posts"] == 3
-    assert [(kind["name"], kind["given"]) for kind in report["kinds"]] == [("als", False), ("bls", False), ("engine", True)]
+    assert [(kind["name"], kind["given"]) for kind in report["kinds"]] == [
+        ("als", False),
+        ("bls", False),
+        ("engine", True),
+    ]
     assert report["kinds"][2]["share_of_calls"] == pytest.approx((graded_calls(2, 20).priority == "1").mean())
