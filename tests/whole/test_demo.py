@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
@@ -98,3 +99,13 @@ def test_the_python_page_runs_as_written_and_names_the_whole_api(config, monkeyp
     for block in page.split("```python")[1:]:
         exec(block.split("```")[0], names)
     assert planner.read_plan("maps/plan.json") == names["plan"]
+
+
+@pytest.mark.slow
+def test_the_manuals_tiered_example_gives_its_figures(config):
+    page = (Path(__file__).parents[2] / "docs/kinds.md").read_text("utf-8")
+    for name in ("engines.csv", "tiers.toml"):
+        config.with_name(name).write_text(re.search(rf"```{name.split('.')[1]}\n(.*?)```", page, re.S)[1], "utf-8")
+    plan = planner.make_plan(planner.load_study(config.with_name("tiers.toml")))
+    assert plan.met
+    assert f"a cost of {plan.cost_per_week:,.0f} a week" in " ".join(page.split())

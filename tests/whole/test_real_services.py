@@ -62,3 +62,11 @@ def test_londons_own_closures_are_foreseen_from_the_other_days(shared, tmp_path)
     assert result.first_due.modelled == pytest.approx(result.first_due.logged, abs=0.04)
     logged, modelled = zip(*((area.logged, area.modelled) for area in result.when_away), strict=True)
     assert len(logged) > 80 and np.corrcoef(logged, modelled)[0, 1] > 0.6
+
+
+def test_san_franciscos_engines_and_ambulances_together(shared):
+    result = planner.validate(planner.load_study(shared / "data/san-francisco/kinds.toml"))
+    assert [kind.name for kind in result.kinds] == ["ambulance", "engine"]
+    for kind in result.kinds:
+        assert kind.modelled.on_time == pytest.approx(kind.logged.on_time, abs=0.03)
+    assert result.came_first[1].modelled == pytest.approx(result.came_first[1].logged, abs=0.05)

@@ -94,3 +94,26 @@ def test_a_plan_with_move_ups_keeps_its_promise_in_december(shared, city, tmp_pa
     assert score["moves_per_12_unit_hours"] <= 4
     assert ours.on_time == pytest.approx(score["on_time"], abs=0.005)
     assert ours.moves_per_12_unit_hours == pytest.approx(score["moves_per_12_unit_hours"], rel=0.1)
+
+
+def test_three_kinds_of_unit(shared, city, tmp_path):
+    def score(study, plan, calls):
+        folder = planner.save_plan(study, plan, tmp_path / "plan").parent
+        files = [shared / "tier_referee.py", city / "tiers.toml", folder / "posts.geojson", city / calls]
+        return json.loads(subprocess.check_output([sys.executable, *files]))
+
+    study = planner.load_study(city / "tiers.toml")
+    plan = planner.make_plan(study)
+    december = score(study, plan, "calls-december.csv")
+    print(plan.summary, december)
+    assert december["cost_per_week"] == plan.cost_per_week <= 3330
+    assert min(december["shares"].values()) >= 0.89
+
+    lean = {"R02:als": 1, "R08:als": 1, "R10:als": 2, "R14:als": 1, "R16:als": 2, "R21:als": 1, "R09:bls": 2}
+    later = planner.with_calls(study, city / "calls-december.csv")
+    for deployment in (plan.deployment, {"day": lean | {"R19:als": 1, "R14:bls": 1}, "night": lean}):
+        ours = planner.simulate(later, deployment)
+        theirs = score(later, ours, "calls-december.csv")
+        print({result.name: result.figure for result in ours.requirements}, ours.survivors_per_year, theirs)
+        assert {result.name: result.figure for result in ours.requirements} == pytest.approx(theirs["shares"], abs=0.005)
+        assert ours.survivors_per_year == pytest.approx(theirs["survivors_per_year"], rel=0.02)
