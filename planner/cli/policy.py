@@ -20,7 +20,7 @@ def find_config(config: Path | None) -> Path | None:
 def publish(report: "Report", config: Path | None, out: Path, as_json: bool) -> None:
     from planner.inputs.policy import read_policy_config
     from planner.outputs.documents import to_json
-    from planner.outputs.policy.report import CAUTION, save_report
+    from planner.outputs.policy.report import CAUTION, RESPONSES_FILE, save_report
 
     print_warnings(report.notes)
     page = save_report(report, out, read_policy_config(config).study.name if config else "")
@@ -33,3 +33,5 @@ def publish(report: "Report", config: Path | None, out: Path, as_json: bool) -> 
             say(more)
     assumed = [f"Assumed: {note.text}" for note in report.notes if note.kind == "assumed"]
     say("\n".join(["", *report.answer, *assumed, "", CAUTION, f"Wrote {page}, with CSV and JSON files beside it."]))
+    if report.proposal:
+        say(f"To try these responses in a study: planner whatif --responses {page.with_name(RESPONSES_FILE)}")

@@ -46,17 +46,22 @@ def first_response(
     fire_stations: Annotated[
         Path | None, typer.Option(help="Estimate first on scene from these stations. Needs --plan and a study.")
     ] = None,
-    plan: Annotated[Path | None, typer.Option(help=PLAN_HELP)] = None,
+    plan: Annotated[
+        Path | None, typer.Option(help=f"{PLAN_HELP} Without --fire-stations, its own first responders go.")
+    ] = None,
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Choose the dispatch codes that firefighters answer, hot or cold."""
+    from planner.inputs.policy import read_policy_config
     from planner.loading.policy import triage_first_response
     from planner.outputs.policy.first_response import first_response_report
 
-    if (fire_stations is None) != (plan is None):
-        raise InputError("--fire-stations and --plan go together", "Give both, or neither.")
     config, against = find_config(config), None
+    if fire_stations and not plan:
+        raise InputError("--fire-stations and --plan go together", "Give both, or neither.")
+    if plan and not fire_stations and not (config and read_policy_config(config).kinds):
+        raise InputError("--fire-stations and --plan go together in a study without [kinds]", "Give both, or neither.")
     if plan:
         with showing_progress() as progress:
             study = open_study(config or DEFAULT_CONFIG, progress)

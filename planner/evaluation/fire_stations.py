@@ -1,15 +1,15 @@
-"""First response against an ambulance plan: the first-on-scene rate from drive times."""
+"""First response against an ambulance plan: the first-on-scene rate in the replay."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Bools, Floats, Ints
 from planner.config.policy import TriageSettings
 from planner.errors import InputError
-from planner.evaluation.deployments import deploy
+from planner.evaluation.deployments import Deployed, deploy
+from planner.evaluation.first_responders import FireService, fire_service_at, own_fire_service
 from planner.evaluation.intervals import Evidence, share_interval
 from planner.evaluation.simulate import logged_responses
 from planner.evaluation.today import calls_a_year
@@ -20,15 +20,12 @@ from planner.policy.triage.accuracy import Estimate
 from planner.policy.triage.codes import CodeTable
 from planner.policy.triage.first_on_scene import FireCover, arrives_first, station_runs
 from planner.policy.triage.first_response import FirstResponse, RankedCode, plan_first_response
+from planner.policy.triage.responses import Fleet
+from planner.policy.triage.roles import roles_of
 from planner.study import Study
 from planner.tuning.evaluation import Cautions
 
-
-class _FireResponses(NamedTuple):
-    """One entry a call."""
-
-    station: Ints  # the nearest
-    minutes: Floats
+MOST_ROUNDS = 5  # of the cut and the replay; the second is usually the last
 
 
 class _CodedCalls:
@@ -58,37 +55,43 @@ def first_response_with_stations(
     table: Determinants,
     study: Study,
     plan: Plan | Staffing,
-    stations: Sequence[Post],
+    stations: Sequence[Post] | None = None,
     settings: TriageSettings | None = None,
 ) -> FirstResponse:
-    """`plan_first_response`, at the rate that these fire stations would achieve against the plan.
+    """`plan_first_response`, at the rate that an engine at each station would achieve against the plan.
 
-    The nearest station is taken to be free. Each logged call weighs as much as its code's warranted rate,
-    so the rate is that of the calls that matter, and does not depend on the cut that it then sets.
+    Without `stations`, the engines are the plan's own first responders. The cut says which calls keep them busy, and
+    their rate sets the cut, so the two are worked out in turn until they agree.
     """
     settings = settings or study.config.triage
+    fleet = Fleet(study.config.kinds, study.config.responses)
     deployed = deploy(study, plan)
+    fire = _fire_service(deployed, stations, settings)
     ambulance_minutes = logged_responses(study, plan)
     calls = np.flatnonzero(~np.isnan(ambulance_minutes))
     if not len(calls):
         raise InputError("no located call of the log falls in the plan's shifts", "Give a plan for other shifts.")
-    fire = _fire_responses(study, stations, calls, settings.first_response.delay_minutes)
-    first = arrives_first(fire.minutes, ambulance_minutes[calls])
 
-    result = plan_first_response(table, settings)
+    result = plan_first_response(table, settings, fleet)
     coded = _CodedCalls(study, calls, result.determinants)
     warranted = coded.values(result.determinants, lambda row: row.warranted_rate or 0)
-    rate = _first_on_scene(study, calls, first, warranted)
     given_rate = settings.first_response.first_on_scene
-    if given_rate is None:
-        result = plan_first_response(table, _with_rate(settings, rate.value))
+    for _ in range(MOST_ROUNDS):
+        is_sent = _sent_to(study, result.determinants)
+        station, minutes = fire.arrivals(is_sent)
+        first = arrives_first(minutes[calls], ambulance_minutes[calls])
+        rate = _first_on_scene(study, calls, first, warranted)
+        if given_rate is None:
+            result = plan_first_response(table, _with_rate(settings, rate.value), fleet)
+        if np.array_equal(is_sent, _sent_to(study, result.determinants)):
+            break
 
     rows = result.determinants
     yearly = _yearly_weight(study, calls)
     sent_today = coded.values(rows, lambda row: (row.present_responses or 0) / max(row.incidents, 1))
     runs = station_runs(
-        stations,
-        fire.station,
+        fire.stations,
+        station[calls],
         first,
         hot=yearly * coded.values(rows, lambda row: float(row.response == "hot")),
         cold=yearly * coded.values(rows, lambda row: float(row.response == "cold")),
@@ -97,6 +100,7 @@ def first_response_with_stations(
     notes = (
         *result.notes,
         _rate_note(rate.value, given_rate),
+        _busy_note(fire),
         Note("assumed", f"For the ambulances: {deployed.study.policy.sentence}"),
         *deployed.warnings,
         *_unlisted_notes(coded.unlisted, len(calls)),
@@ -104,19 +108,23 @@ def first_response_with_stations(
     return replace(result, fire=FireCover(rate, len(calls), runs), notes=notes)
 
 
-def _fire_responses(study: Study, stations: Sequence[Post], calls: Ints, delay: float | None) -> _FireResponses:
-    """The typical response from the nearest station, at an ambulance's pace, and by default with its delay."""
-    lon, lat = np.array([(station.lon, station.lat) for station in stations]).T
-    station_node, _ = study.network.snap(lon, lat)
-    road = study.network.minutes_from(station_node)  # nodes by stations
-    timing = study.timing
-    node = study.call_node[calls]
-    shift = study.demand.shift[calls]
-    group = study.urgency.group[0, calls]
-    on_roads = timing.median_travel(road.min(axis=1)[node], group, timing.factor(shift, node))
-    travel = on_roads + study.demand.off_road_minutes[calls]
-    delays = np.median(timing.delay, axis=2)[shift, group] if delay is None else delay
-    return _FireResponses(road.argmin(axis=1)[node], travel + delays)
+def _fire_service(deployed: Deployed, stations: Sequence[Post] | None, settings: TriageSettings) -> FireService:
+    kinds = deployed.study.config.kinds
+    responder = roles_of(kinds, settings.kinds).first_responder if kinds else None
+    if stations is not None:
+        return fire_service_at(stations, deployed, responder, settings.first_response)
+    if responder is None:
+        cause = "fire stations and an ambulance plan go together, since the study has no first responders"
+        raise InputError(cause, "Give --fire-stations too, or declare a kind with transports = false.")
+    return own_fire_service(deployed, responder, settings.first_response)
+
+
+def _sent_to(study: Study, rows: Sequence[RankedCode]) -> Bools:
+    """By logged call: it gets an engine, hot or cold, or has no ambulance. An unlisted one does by lot."""
+    every_call = _CodedCalls(study, np.arange(len(study.calls)), rows)
+    chance = every_call.values(rows, lambda row: float(row.response != "none"))
+    lot = np.random.default_rng(study.config.study.seed).random(len(chance))
+    return (lot < chance) | ~study.admitted[list(study.kinds.ambulances)].any(axis=0)
 
 
 def _first_on_scene(study: Study, calls: Ints, first: Floats, warranted: Floats) -> Estimate:
@@ -142,7 +150,14 @@ def _rate_note(rate: float, given_rate: float | None) -> Note:
     text = f"Firefighters would arrive first on {rate:.1%} of warranted calls"
     if given_rate is not None:
         text += f"; the cut uses the {given_rate:.1%} that was given"
-    return Note("measured", f"{text}. The nearest fire station is taken to be always free.")
+    return Note("measured", f"{text}.")
+
+
+def _busy_note(fire: FireService) -> Note:
+    minutes = fire.study.kinds.busy_minutes[fire.kind]
+    how_long = f"for {minutes:g} minutes" if np.isfinite(minutes) else "for as long as the log shows"
+    text = f"The closest free engine goes. Each hot or cold run keeps it busy {how_long}; fires are not counted."
+    return Note("assumed", text)
 
 
 def _unlisted_notes(unlisted: int, calls: int) -> list[Note]:

@@ -29,6 +29,7 @@ from planner.policy.triage.life_threat import LifeThreat, score_life_threat
 from planner.policy.triage.outcomes import count_outcomes, with_outcomes
 from planner.policy.triage.priorities import Priorities, set_priorities
 from planner.policy.triage.refit import Refit, refit_life_threat
+from planner.policy.triage.responses import Fleet
 from planner.progress import Progress, silent
 from planner.study import Study
 
@@ -48,18 +49,22 @@ def triage_first_response(
     """Give each dispatch code a hot, cold or no response from firefighters.
 
     `file` has counts by code; with `records`, it is a call log to join to them. `fire_stations` are raced
-    `against` a study's ambulance plan, to estimate how often they are first on scene.
+    `against` a study's ambulance plan, to estimate how often they are first on scene. Without them, the plan's own
+    first responders are.
     """
-    triage = _policy(config).triage
+    policy = _policy(config)
+    triage = policy.triage
     settings = _with(triage, group_by=group_by, first_response=_with(triage.first_response, **keys))
     table = _table(file, records, "first_response", settings)
     if fire_stations is None and against is None:
-        return plan_first_response(table, settings)
-    if fire_stations is None or against is None:
+        return plan_first_response(table, settings, Fleet(policy.kinds, policy.responses))
+    if against is None:
         raise InputError("fire stations and an ambulance plan go together", "Give both, or neither.")
     study, plan = against
-    roads = study.network.to_lonlat(study.network.xy[study.network.stops])
-    stations = read_fire_stations(fire_stations, study.config, roads_lonlat=roads)
+    stations = None
+    if fire_stations is not None:
+        roads = study.network.to_lonlat(study.network.xy[study.network.stops])
+        stations = read_fire_stations(fire_stations, study.config, roads_lonlat=roads)
     return first_response_with_stations(table, study, plan, stations, settings)
 
 
@@ -67,12 +72,15 @@ def triage_priorities(
     file: File, *, records: File | None = None, config: File | None = None, group_by: str | None = None, **keys: Any
 ) -> Priorities:
     """Sort dispatch codes into four priorities. `file` and `records` are as for `triage_first_response`."""
-    triage = _policy(config).triage
+    policy = _policy(config)
+    triage = policy.triage
     own = triage.priorities
     if keys.get("cutoffs") or keys.get("shares"):  # either replaces either key of the file
         own = own.model_validate(own.model_dump(exclude={"cutoffs", "shares"}))
     settings = _with(triage, group_by=group_by, priorities=_with(own, **keys))
-    return set_priorities(_table(file, records, "priorities", settings), settings)
+    return set_priorities(
+        _table(file, records, "priorities", settings), settings, Fleet(policy.kinds, policy.responses)
+    )
 
 
 def triage_life_threat(

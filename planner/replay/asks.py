@@ -11,7 +11,7 @@ from planner.config.kinds import CallChoice, Response
 from planner.demand.measure import Demand
 from planner.errors import InputError, suggest
 from planner.model.records import Calls
-from planner.policy.triage.codes import among
+from planner.policy.triage.codes import matching_codes, matching_labels
 from planner.replay.kinds import Kinds
 from planner.replay.streams import FIELD_VALUES, Stream
 from planner.simulation.state import NO_KIND, Needs
@@ -71,32 +71,7 @@ class Asks:
 
 
 def chosen_calls(choice: CallChoice, calls: Calls) -> Bools:
-    return _matching(choice.priorities, calls.priority) & matching_codes(choice.codes, calls.code)
-
-
-def matching_codes(patterns: Sequence[str], codes: Texts) -> Bools:
-    """A dispatch code may also be named in any other spelling, or by its level or protocol."""
-    if not patterns:
-        return np.ones(len(codes), bool)
-    values, index = np.unique(codes.astype(str), return_inverse=True)
-    named = among(values, [pattern for pattern in patterns if not pattern.endswith("*")])
-    return (named | _matching(patterns, values))[index]
-
-
-def _matching(patterns: Sequence[str], labels: Texts) -> Bools:
-    """Case and spaces do not matter, nor the hyphens of a code such as 9-E-1. No pattern at all takes every label."""
-    if not patterns:
-        return np.ones(len(labels), bool)
-    values, index = np.unique(labels.astype(str), return_inverse=True)
-    keys = [_key(pattern) for pattern in patterns]
-    whole, starts = set(keys), tuple(key[:-1] for key in keys if key.endswith("*"))
-    return np.array([key in whole or key.startswith(starts) for key in map(_key, values.tolist())], bool)[index]
-
-
-def _key(label: str) -> str:
-    key = "".join(label.casefold().replace("-", "").split())
-    is_determinant = key.lstrip("0")[:1].isdigit() and not key.isdigit()
-    return key.lstrip("0") if is_determinant else key
+    return matching_labels(choice.priorities, calls.priority) & matching_codes(choice.codes, calls.code)
 
 
 def response_of_calls(responses: Sequence[Response], calls: Calls) -> Ints:

@@ -77,7 +77,9 @@ def first_response_report(result: FirstResponse) -> Report:
     if result.fire:
         sheets.insert(1, Sheet("fire-stations", "Fire stations' runs a year", STATIONS, rows_of(result.fire.stations)))
     title, charts = "Firefighter first response", (_pareto(result), _roc(result))
-    return Report("first-response", title, _answer(result), sheets, result.notes, result, charts)
+    return Report(
+        "first-response", title, _answer(result), sheets, result.notes, result, charts, proposal=result.proposal
+    )
 
 
 def _answer(result: FirstResponse) -> list[str]:
@@ -98,7 +100,7 @@ def _answer(result: FirstResponse) -> list[str]:
     if result.fire:
         rate = result.fire.first_on_scene
         lines.append(
-            f"Drive times put first on scene at {rate.value:.1%} (95% interval {rate.low:.1%}–{rate.high:.1%})."
+            f"The replay puts first on scene at {rate.value:.1%} (95% interval {rate.low:.1%}–{rate.high:.1%})."
         )
     if result.incidents_left_out:
         lines.append(

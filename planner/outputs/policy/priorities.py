@@ -56,4 +56,4 @@ def priorities_report(result: Priorities) -> Report:
         Sheet("priorities", "Dispatch codes", CODES, codes, 60),
         *join_sheets(result.joined),
     ]
-    return Report("priorities", "Dispatch priorities", answer, sheets, result.notes, result)
+    return Report("priorities", "Dispatch priorities", answer, sheets, result.notes, result, proposal=result.proposal)

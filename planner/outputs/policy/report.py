@@ -12,11 +12,14 @@ from planner.model.records import Note
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
 from planner.outputs.pages import number, percent, write_page
+from planner.outputs.policy.responses import responses_toml
 from planner.outputs.sheets import write_csv
 from planner.policy.triage.accuracy import Estimate
+from planner.policy.triage.responses import Proposal
 
 CAUTION = "A planning tool for a medical director's review. It is not for triaging or dispatching live calls."
 PAGE_ROWS = 600
+RESPONSES_FILE = "responses.toml"
 
 
 def text(value: object) -> str:
@@ -78,6 +81,7 @@ class Report:
     document: Any  # what --json prints
     charts: Sequence[Chart] = ()
     period: str = ""  # where the input has dates
+    proposal: Proposal | None = None  # for responses.toml
 
 
 def rows_of(items: Iterable[object]) -> list[dict[str, Any]]:
@@ -109,13 +113,16 @@ def _cells(column: Column, value: Any) -> list[Any]:
 
 
 def save_report(report: Report, out: str | PathLike[str], study: str = "") -> Path:
-    """Write the page, a CSV file for each table, and the JSON. Returns the page's path."""
+    """Write the page, a CSV file for each table, the JSON and any responses. Returns the page's path."""
     with write_folder(Path(out), report.name) as folder:
         for sheet in report.sheets:
             headers = [c.key + end for c in sheet.columns for end in (("", "_low", "_high") if c.estimate else ("",))]
             rows = ([cell for c in sheet.columns for cell in _cells(c, row[c.key])] for row in sheet.rows)
             write_csv(folder / f"{sheet.name}.csv", headers, rows)
         write_json(folder / f"{report.name}.json", report.document)
+        if report.proposal:
+            toml = responses_toml(report.title, CAUTION, report.proposal)
+            (folder / RESPONSES_FILE).write_text(toml, encoding="utf-8", errors="replace", newline="\n")
         values = {"report": report, "study": study, "caution": CAUTION, "limit": PAGE_ROWS, "as_text": text}
         write_page(folder / "index.html", "policy/report.html", period=report.period, **values)
     return Path(out) / "index.html"

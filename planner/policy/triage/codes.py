@@ -1,7 +1,7 @@
 """Dispatch codes of the Medical Priority Dispatch System: protocol, level, number and suffix."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Generic, TypeVar
 
@@ -65,9 +65,45 @@ class CodeTable(Generic[Value]):
         return [code for key, (code, _) in self._entries.items() if key not in keys]
 
 
+def wider_entries(code: str, keys: Container[str]) -> int:
+    """How many of those `code_key`s cover the code without being its own: its determinant, level or protocol."""
+    return sum(key in keys for key in _widening(code)[1:])
+
+
 def _widening(code: str) -> list[str]:
     parts = _parts(code)
     return ["".join(parts[:length]) for length in range(len(parts), 0, -1)] or [code_key(code)]
+
+
+def covers(patterns: Sequence[str], code: str) -> bool:
+    """Whether a response's `codes` take that one, which a log might write as 09E01 or as 9E1."""
+    shortest = "".join(part.lstrip("0") for part in _parts(code)) or code
+    return bool(matching_codes(patterns, np.array([code, shortest], object)).any())
+
+
+def matching_codes(patterns: Sequence[str], codes: Texts) -> Bools:
+    """As labels; and a dispatch code may also be named in any other spelling, or by its level or protocol."""
+    if not patterns:
+        return np.ones(len(codes), bool)
+    values, index = np.unique(codes.astype(str), return_inverse=True)
+    named = among(values, [pattern for pattern in patterns if not pattern.endswith("*")])
+    return (named | matching_labels(patterns, values))[index]
+
+
+def matching_labels(patterns: Sequence[str], labels: Texts) -> Bools:
+    """Case and spaces do not matter, nor the hyphens of a code such as 9-E-1. No pattern at all takes every label."""
+    if not patterns:
+        return np.ones(len(labels), bool)
+    values, index = np.unique(labels.astype(str), return_inverse=True)
+    keys = [_label_key(pattern) for pattern in patterns]
+    whole, starts = set(keys), tuple(key[:-1] for key in keys if key.endswith("*"))
+    return np.array([key in whole or key.startswith(starts) for key in map(_label_key, values.tolist())], bool)[index]
+
+
+def _label_key(label: str) -> str:
+    key = "".join(label.casefold().replace("-", "").split())
+    is_determinant = key.lstrip("0")[:1].isdigit() and not key.isdigit()
+    return key.lstrip("0") if is_determinant else key
 
 
 def among(codes: Texts, listed: Iterable[str]) -> Bools:

@@ -40,21 +40,25 @@ def arrives_first(fire_minutes: Floats, ambulance_minutes: Floats) -> Floats:
 
 def station_runs(
     stations: Sequence[Post],
-    nearest: Ints,
+    sent_from: Ints,
     first: Floats,
     *,
     hot: Floats,
     cold: Floats,
     present: Floats | None,
 ) -> tuple[StationRuns, ...]:
-    """The arrays have an entry a call; the last three are the runs a year that it stands for."""
+    """The arrays have an entry a call; the last three are the runs a year that it stands for.
+
+    `sent_from` is an index into `stations`, or -1 where no unit can come.
+    """
+    answered = sent_from >= 0
 
     def total(runs: Floats) -> list[float]:
-        return np.bincount(nearest, runs, len(stations)).tolist()
+        return np.bincount(sent_from[answered], runs[answered], len(stations)).tolist()
 
     now: Sequence[float | None] = [None] * len(stations) if present is None else total(present)
     columns = zip(stations, total(hot), total(cold), now, total(hot * first), strict=True)
     return tuple(
-        StationRuns(post.id, post.name, fast, slow, was, fast + slow - (was or 0), won / fast if fast else None)
+        StationRuns(post.site_id, post.name, fast, slow, was, fast + slow - (was or 0), won / fast if fast else None)
         for post, fast, slow, was, won in columns
     )

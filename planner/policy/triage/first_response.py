@@ -21,6 +21,7 @@ from planner.model.records import Note
 from planner.policy.triage.accuracy import Estimate, area_under_curve, proportion
 from planner.policy.triage.first_on_scene import FireCover
 from planner.policy.triage.outcomes import grouped, present_practice, some_of
+from planner.policy.triage.responses import NO_FLEET, Fleet, Proposal, with_first_response
 
 USUAL_FIRST_ON_SCENE = 0.5
 OTHER_RATES = (0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
@@ -96,6 +97,7 @@ class FirstResponse:
     determinants: tuple[RankedCode, ...]
     joined: dict[str, int] | None
     notes: tuple[Note, ...]
+    proposal: Proposal
     fire: FireCover | None = None
 
 
@@ -125,7 +127,9 @@ class _Ranking:
         return Policy(codes, runs, right, found, proportion(found, positives), spared, proportion(found, runs))
 
 
-def plan_first_response(table: Determinants, settings: TriageSettings | None = None) -> FirstResponse:
+def plan_first_response(
+    table: Determinants, settings: TriageSettings | None = None, fleet: Fleet = NO_FLEET
+) -> FirstResponse:
     """Rank the codes by their warranted rate, and give each a hot, cold or no response."""
     settings = settings or TriageSettings()
     own = settings.first_response
@@ -166,6 +170,8 @@ def plan_first_response(table: Determinants, settings: TriageSettings | None = N
     )
     rows = [row(sample[i], "hot" if hot[i] else "cold" if cold[i] else "none", *c) for i, c in enumerate(curves)]
     rows += [row(index, "none") for index in rest]
+    decided = {row.determinant: None if row.left_out == "small sample" else row.response for row in rows}
+    proposal = with_first_response(decided, fleet, settings)
     return FirstResponse(
         hot_determinants=tuple(table.code[sample[hot]]),
         hot_responses=proposed.hot_responses,
@@ -191,7 +197,8 @@ def plan_first_response(table: Determinants, settings: TriageSettings | None = N
         by_risk_benefit=tuple(ranking.cut(first, r) for r in sorted({*OTHER_RATIOS, own.risk_benefit})[::-1]),
         determinants=tuple(rows),
         joined=table.joined,
-        notes=(*table.notes, *_cautions(rows, top, own)),
+        notes=(*table.notes, *_cautions(rows, top, own), *proposal.notes),
+        proposal=proposal,
     )
 
 

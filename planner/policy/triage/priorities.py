@@ -10,6 +10,7 @@ from planner.inputs.policy.records import Determinants
 from planner.model.records import Note
 from planner.policy.triage.codes import CodeTable, among
 from planner.policy.triage.outcomes import grouped, present_practice, some_of
+from planner.policy.triage.responses import NO_FLEET, Fleet, Proposal, by_priority
 
 INTERFACILITY, LOWEST = 3, 4
 RESPONSES = {  # name, units, and whether they use lights and siren
@@ -68,6 +69,7 @@ class Priorities:
     lights_and_siren: HotRuns
     joined: dict[str, int] | None
     notes: tuple[Note, ...]
+    proposal: Proposal
 
 
 def risk_priority_number(transported: Floats, critical: Floats, field_deaths: Floats) -> Floats:
@@ -75,7 +77,7 @@ def risk_priority_number(transported: Floats, critical: Floats, field_deaths: Fl
     return (2 * transported + 1) * (3 * critical + 1) * (4 * field_deaths + 1)
 
 
-def set_priorities(table: Determinants, settings: TriageSettings | None = None) -> Priorities:
+def set_priorities(table: Determinants, settings: TriageSettings | None = None, fleet: Fleet = NO_FLEET) -> Priorities:
     """Cut the codes by their number, then move interfacility codes, then apply the overrides."""
     settings = settings or TriageSettings()
     own = settings.priorities
@@ -114,13 +116,15 @@ def set_priorities(table: Determinants, settings: TriageSettings | None = None) 
     present = int(table.counts.get("lights_and_siren", calls).sum())
     proposed = int(calls[priority != LOWEST].sum())
     lowest = [float(cutoff) if np.isfinite(cutoff) else None for cutoff in cutoffs]
+    proposal = by_priority({row.determinant: row.priority for row in rows}, fleet, settings)
     return Priorities(
         tuple(rows),
         tuple(_summary(number, priority == number, table) for number in RESPONSES),
         (lowest[0], lowest[1]),
         HotRuns(present, proposed, proposed - present, proposed / present - 1 if present else None),
         table.joined,
-        tuple(notes),
+        (*notes, *proposal.notes),
+        proposal,
     )
 
 
