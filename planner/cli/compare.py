@@ -24,7 +24,7 @@ from planner.cli.tables import paragraph, print_agreement, print_notes, response
 from planner.model.withheld import WITHHELD_NOTE
 
 if TYPE_CHECKING:
-    from planner.model.comparison import DeploymentComparison, Entry
+    from planner.model.comparison import DeploymentComparison, Entry, FirstArrivals
 
 PRINTED_ROWS = 25  # of areas or posts; the files have them all
 PREDICTED = (
@@ -74,45 +74,84 @@ def compare(
 def _print(result: "DeploymentComparison") -> None:
     print_notes(result.notes, ("measured", "assumed"))
     _print_deployments(result)
-    most_changed = sorted(result.areas, key=lambda area: -abs(area.more_late_calls_per_year))[:PRINTED_ROWS]
-    areas = [area for area in result.areas if area in most_changed]
-    tables = {"Area": areas, "Zone": result.zones, "Shift": (*result.shifts, result.overall)}
-    for heading, entries in tables.items():
-        if entries:
-            print_table((heading, *PREDICTED), map(_predicted_cells, entries))
-    if result.audit:
-        for heading, entries in tables.items():
-            if entries:
-                print_table((heading, *AUDITED), map(_audited_cells, entries))
-    if len(areas) < len(result.areas):
-        paragraph(f"These are the {len(areas)} areas that change most; the files have all {len(result.areas)}.")
+    _print_kinds(result)
+    if result.first_arrival:
+        say("\nThe first unit of any kind")
+        _print_entries(result.first_arrival)
+        say("\nThe first ambulance")
+    _print_entries(result)
+    _print_survivors(result)
+    if len(result.areas) > PRINTED_ROWS:
+        paragraph(f"These are the {PRINTED_ROWS} areas that change most; the files have all {len(result.areas)}.")
     if result.areas_left_out:
         paragraph(f"Areas that are withheld: {', '.join(result.areas_left_out)}.")
-    if result.areas_left_out or any(entry.before.withheld or entry.logged_withheld for entry in result.entries):
+    if result.withholds:
         paragraph(WITHHELD_NOTE)
     print_agreement(result.agreement)
     paragraph(result.intervals)
     paragraph(result.summary)
     if result.audit:
         paragraph(result.audit.summary)
+    if result.first_arrival and result.first_arrival.audit:
+        paragraph(f"For the first unit of any kind: {result.first_arrival.audit.summary}")
+
+
+def _tables(result: "DeploymentComparison | FirstArrivals") -> "dict[str, Sequence[Entry]]":
+    most_changed = sorted(result.areas, key=lambda area: -abs(area.more_late_calls_per_year))[:PRINTED_ROWS]
+    areas = [area for area in result.areas if area in most_changed]
+    tables = {"Area": areas, "Zone": list(result.zones), "Shift": [*result.shifts, result.overall]}
+    return {heading: entries for heading, entries in tables.items() if entries}
+
+
+def _print_entries(result: "DeploymentComparison | FirstArrivals") -> None:
+    for heading, entries in _tables(result).items():
+        print_table((heading, *PREDICTED), map(_predicted_cells, entries))
+    if result.audit:
+        for heading, entries in _tables(result).items():
+            print_table((heading, *AUDITED), map(_audited_cells, entries))
+
+
+def _print_kinds(result: "DeploymentComparison") -> None:
+    from planner.outputs.contrasts import KIND_HEADERS, KIND_NOTE, REQUIREMENT_HEADERS, kind_cells, requirement_cells
+
+    if result.kinds:
+        print_table(("Kind", *KIND_HEADERS), [(kind.name, *kind_cells(kind)) for kind in result.kinds])
+        paragraph(KIND_NOTE)
+    if result.requirements:
+        print_table(("Requirement", *REQUIREMENT_HEADERS), map(requirement_cells, result.requirements))
+
+
+def _print_survivors(result: "DeploymentComparison") -> None:
+    from planner.evaluation.survival import CAVEAT
+    from planner.outputs.contrasts import SURVIVOR_HEADERS, entry_survivor_cells
+
+    if not result.counts_survivors:
+        return
+    for heading, entries in _tables(result).items():
+        print_table((heading, *SURVIVOR_HEADERS), [(entry.name, *entry_survivor_cells(entry)) for entry in entries])
+    paragraph(CAVEAT)
 
 
 def _print_deployments(result: "DeploymentComparison") -> None:
     from planner.simulation.policies import policy_of
 
-    sides = [
-        (f"{label}: {side.name}", f"{side.unit_hours_per_week:,.0f}", policy_of(side).label)
-        for label, side in (("Before", result.before), ("After", result.after))
-    ]
-    print_table(("Deployment", "Unit-hours a week", "Move-up policy"), sides)
+    sides = []
+    for label, side in (("Before", result.before), ("After", result.after)):
+        cost = [f"{side.cost_per_week:,.0f}"] if result.kinds else []
+        sides.append((f"{label}: {side.name}", f"{side.unit_hours_per_week:,.0f}", *cost, policy_of(side).label))
+    print_table(("Deployment", "Unit-hours a week", *(["Cost"] if result.kinds else []), "Move-up policy"), sides)
     shifts = [shift.name for shift in result.shifts]
     changed = [post for post in result.posts if post.changed]
     rows = [
-        (post.post_id, *(f"{post.before.get(shift, 0)} to {post.after.get(shift, 0)}" for shift in shifts))
+        (
+            post.post_id,
+            *filter(None, [post.unit_kind]),
+            *(f"{post.before.get(shift, 0)} to {post.after.get(shift, 0)}" for shift in shifts),
+        )
         for post in changed[:PRINTED_ROWS]
     ]
     if rows:
-        print_table(("Post", *shifts), rows, title="Units that change")
+        print_table(("Post", *(["Kind"] if result.kinds else []), *shifts), rows, title="Units that change")
     if len(rows) < len(changed):
         say(f"And {len(changed) - len(rows)} more posts.")
 

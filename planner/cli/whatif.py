@@ -42,29 +42,38 @@ def whatif(
         Path | None,
         typer.Option(help=f"{PLAN_HELP} Default: maps/plan.json beside CONFIG, or else a new plan."),
     ] = None,
-    close: Annotated[list[str] | None, typer.Option(metavar="ID", help="Close this post.")] = None,
+    close: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Close this post; ID:KIND closes one kind of unit there.")
+    ] = None,
     units: Annotated[
-        list[str] | None, typer.Option(metavar="ID=N", help="Give this post exactly so many units; 0 closes it.")
+        list[str] | None,
+        typer.Option(metavar="ID=N", help="Give this post exactly so many units; 0 closes it. Or ID:KIND=N."),
     ] = None,
     close_hospital: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="Divert this hospital's patients to the nearest other.")
     ] = None,
     each: Annotated[bool, typer.Option("--each", help="Close every station in turn.")] = False,
     pairs: Annotated[bool, typer.Option("--pairs", help="Close every two stations in turn.")] = False,
+    kind: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="With --each or --pairs, close only this kind of unit.")
+    ] = None,
     unattended: Annotated[
         list[str] | None,
-        typer.Option(metavar="ID", help="This post does not answer, and dispatch is not told."),
+        typer.Option(metavar="ID", help="This post, or ID:KIND, does not answer, and dispatch is not told."),
     ] = None,
     shift: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME", help="Close, leave unattended or change units only in this shift."),
     ] = None,
     add_post: Annotated[list[str] | None, typer.Option(metavar="ID=LON,LAT", help="Add a post here.")] = None,
-    add_units: Annotated[int, typer.Option(metavar="N", help="Units to add to each shift; negative removes.")] = 0,
+    add_units: Annotated[
+        list[str] | None, typer.Option(metavar="N", help="Units to add to each shift; negative removes. Or KIND=N.")
+    ] = None,
     demand: Annotated[float, typer.Option(metavar="PERCENT", help="Grow demand by so much.")] = 0,
     delay: Annotated[float, typer.Option(metavar="MINUTES", help="Add to the delay; negative shortens it.")] = 0,
     busy: Annotated[float, typer.Option(metavar="MINUTES", help="Add to every call's busy time.")] = 0,
     close_roads: Annotated[Path | None, typer.Option(help="Close the roads inside this file's polygons.")] = None,
+    responses: Annotated[Path | None, typer.Option(help="Try the [[responses]] of this TOML file.")] = None,
     out: OutOption = None,
     workers: WorkersOption = None,
     scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
@@ -72,13 +81,15 @@ def whatif(
 ) -> None:
     """Show what closing a station, or another change, would cost. Options combine into one scenario."""
     from planner.evaluation.deployments import deploy
+    from planner.evaluation.survival import CAVEAT
     from planner.inputs.boundary import read_boundary
     from planner.loading.sweeps import SavedScenarios
     from planner.outputs.documents import to_json
     from planner.outputs.whatif import save_whatif
     from planner.placement.planning import make_plan
     from planner.scenarios.checks import check, resolved
-    from planner.scenarios.scenario import Scenario, station_closures
+    from planner.scenarios.deadlines import DEADLINES_NOTE
+    from planner.scenarios.scenario import Scenario, check_kinds, station_closures
     from planner.scenarios.whatif import what_if
 
     scenario = Scenario(
@@ -87,18 +98,21 @@ def whatif(
         close_hospitals=tuple(close_hospital or ()),
         shifts=tuple(shift or ()),
         add_posts=dict(map(_position, add_post or ())),
-        add_units=add_units,
+        add_units=_added_units(add_units or ()),
         units=_units_by_post(units or ()),
         demand_percent=demand,
         delay_minutes=delay,
         busy_minutes=busy,
         close_roads=read_boundary(close_roads) if close_roads else None,
+        responses=responses or (),
     )
     sweep = [size for size, asked in ((1, each), (2, pairs)) if asked]
     if not (sweep or scenario.close or scenario.units or scenario.add_units or scenario.changes_conditions):
         raise InputError(
             "there is no scenario", "Give --close ID, --units ID=N, --each, --pairs, or another change; see --help."
         )
+    if kind and not sweep:
+        raise InputError("it limits only --each and --pairs", "For one post, write --close ID:KIND.", where="--kind")
     maps = maps_folder(config)
     out = out or maps / "whatif"
     if plan and plan.resolve() == (out / "plan.json").resolve():
@@ -110,13 +124,16 @@ def whatif(
             progress(f"The baseline is {plan or maps / 'plan.json'}")
             baseline = open_plan(study, plan or maps / "plan.json")
         else:
+            check_kinds(study, kind or (), "--kind")
             if not sweep:
                 check(study, resolved(study, scenario))
             baseline = make_plan(study, workers=workers, progress=progress)
         deployed = deploy(study, baseline).study
         scenarios = [resolved(deployed, scenario)]
         if sweep:
-            scenarios = [closure for size in sweep for closure in station_closures(deployed, size, scenarios[0])]
+            scenarios = [
+                closure for size in sweep for closure in station_closures(deployed, size, scenarios[0], kind or ())
+            ]
         if not scenarios:
             raise InputError("that closes every post, so no call could be answered", "Close fewer at once.")
         finished = SavedScenarios(study, baseline) if sweep else None
@@ -134,9 +151,13 @@ def whatif(
         print_json(to_json(result))
         return
     if sweep:
-        print_ranking(result, study.config.standard.share)
+        print_ranking(result, study)
     else:
         print_scenario(result, result.scenarios[0], deployed)
+    if study.kinds.are_named:
+        paragraph(DEADLINES_NOTE)
+    if study.config.survival:
+        paragraph(CAVEAT)
     paragraph(result.intervals)
     print_policy(result)
     if result.today and result.today.policy != result.policy:
@@ -165,6 +186,22 @@ def _units_by_post(options: Sequence[str]) -> dict[str, int]:
             raise InputError(f"the units of post {name!r} are given twice", "Give them once.", where="--units")
         units[name] = int(number)
     return units
+
+
+def _added_units(options: Sequence[str]) -> int | dict[str, int]:
+    added = {}
+    for option in options:
+        kind, _, number = (part.strip() for part in option.rpartition("="))
+        if not re.fullmatch(r"[-+]?[0-9]{1,9}", number):
+            raise InputError(
+                f"{option!r} is not a number of units", "Write it like 2, -1 or als=2.", where="--add-units"
+            )
+        if kind and kind in added:
+            raise InputError(f"the units of {kind} are given twice", "Give them once.", where="--add-units")
+        added[kind] = int(number)
+    if "" in added and len(added) > 1:
+        raise InputError("some units have a kind and some have none", "Name each one's kind.", where="--add-units")
+    return added.get("", added or 0)
 
 
 def _position(option: str) -> tuple[str, tuple[float, float]]:

@@ -1,9 +1,11 @@
 """What `planner whatif` prints."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from planner.cli.common import print_table, say
 from planner.cli.tables import paragraph, print_requirements, print_why_withheld, response_minutes, verdict_cells
+from planner.model.verdict import VERDICT_WORDS
 from planner.model.withheld import is_withheld
 from planner.tuning.placement import Searches
 
@@ -57,24 +59,98 @@ def print_scenario(whole: "WhatIf", result: "ScenarioResult", study: "Study") ->
         for shift in result.lost.shifts
         for name, answer in answers.items()
     ]
-    print_table(("Shift", *HEADERS), rows, title=f"{result.label}, against {whole.baseline_name}")
-
     totals = {whole.baseline_name: whole.baseline, **answers}
     if whole.today and result.today:
         totals |= {"today's deployment": whole.today, f"today's, {LOST}": result.today}
+    title = f"{result.label}, against {whole.baseline_name}"
+    if whole.baseline.kinds:  # the ambulances' share may be the one thing that does not change
+        say(f"\n{title}")
+        _print_requirements_by_answer(totals)
+        _print_other_clocks(totals)
+        _print_survivors(totals, study)
+        _print_kinds(answers)
+        title = "The first ambulance"
+    print_table(("Shift", *HEADERS), rows, title=title)
+
     rows = [(name, *_cells(answer, share, answer.verdict_part)) for name, answer in totals.items()]
     print_table(("All shifts", *HEADERS), rows)
     rows = [(name, *_mean_cells(answer)) for name, answer in totals.items()]
     print_table(("Mean response", *MEAN_HEADERS), rows)
+    if not whole.baseline.kinds:
+        _print_survivors(totals, study)
     print_why_withheld([result.lost, *result.lost.shifts.values()])
 
     for name in (LOST, MOVED):
         _print_who_suffers(name, answers[name], study)
+    for note in result.notes:
+        if note.kind == "assumed":
+            paragraph(note.text)
     paragraph(result.summary)
 
 
+def _print_requirements_by_answer(answers: Mapping[str, "Answer"]) -> None:
+    from planner.outputs.pages import requirement_figure
+
+    rows = [
+        (results[0].label, *(f"{requirement_figure(each)} {VERDICT_WORDS[each.verdict]}" for each in results))
+        for results in zip(*(answer.requirements for answer in answers.values()), strict=True)
+    ]
+    if rows:
+        print_table(("Requirement", *answers), rows)
+
+
+def _print_other_clocks(answers: Mapping[str, "Answer"]) -> None:
+    from planner.outputs.contrasts import seconds_cells
+
+    def columns(name: str, answer: "Answer") -> dict[str, str]:
+        cells = {
+            "All shifts": name,
+            "Missed deadlines/yr": _lateness(answer),
+            "Cost/wk": f"{answer.cost_per_week:,.0f}",
+        }
+        if first := answer.first_arrival:
+            seconds, interval = seconds_cells(first)
+            cells["First unit on time"] = f"{first.after.on_time:.1%}"
+            cells["its mean"] = response_minutes(first.after, "mean_minutes")
+            cells |= {"change, seconds": seconds, "95% interval": interval}
+        return cells
+
+    rows = [columns(name, answer) for name, answer in answers.items()]
+    print_table(list(rows[0]), [list(row.values()) for row in rows])
+
+
+def _print_survivors(answers: Mapping[str, "Answer"], study: "Study") -> None:
+    if study.config.survival:
+        rows = [(name, *_survivor_cells(answer)) for name, answer in answers.items()]
+        print_table(("Survivors", "A year", "Change", "95% interval"), rows)
+
+
+def _survivor_cells(answer: "Answer") -> tuple[str, str, str]:
+    from planner.outputs.contrasts import survivor_cells
+
+    return survivor_cells(answer.survivors_per_year, answer.survivors_change, answer.survivors_change_interval)
+
+
+def _print_kinds(answers: Mapping[str, "Answer"]) -> None:
+    from planner.outputs.contrasts import KIND_HEADERS, KIND_NOTE, kind_cells
+
+    before = None
+    for name, answer in answers.items():
+        if answer.kinds != before:  # the three are often the same
+            rows = [(kind.name, *kind_cells(kind)) for kind in answer.kinds]
+            print_table(("Kind", *KIND_HEADERS), rows, title=f"If {name}")
+        before = answer.kinds
+    paragraph(KIND_NOTE)
+
+
+def _lateness(answer: "Answer") -> str:
+    """Its further missed deadlines a year, or without kinds its further late calls."""
+    more = answer.deadlines.more_missed_per_year if answer.deadlines else answer.more_late_calls_per_year
+    return f"{more:+z,.0f}"
+
+
 def _print_who_suffers(name: str, answer: "Answer", study: "Study") -> None:
-    if answer.requirements:
+    if answer.requirements and not answer.kinds:
         say(f"\nIf {name}:")
         print_requirements(answer.requirements)
     if not answer.districts:
@@ -84,38 +160,25 @@ def _print_who_suffers(name: str, answer: "Answer", study: "Study") -> None:
         f"{names[district.post_id]} ({district.on_time_before:.1%} to {district.on_time_after:.1%})"
         for district in answer.districts[:NAMED]
     )
-    busier = ", ".join(
-        f"{names.get(post.post_id, post.post_id)} (+{post.more_calls_per_year:,.0f} a year)"
+    takers = [
+        " ".join(filter(None, (names.get(post.post_id, post.post_id), post.unit_kind)))
+        + f" (+{post.more_calls_per_year:,.0f} a year)"
         for post in answer.load[:NAMED]
-    )
+    ]
+    busier = ", ".join(takers)
     paragraph(f"If {name}, the districts that suffer most are {worst}. Calls go to {busier or 'no other post'}.")
 
 
-def print_ranking(whole: "WhatIf", share: float) -> None:
-    from planner.scenarios.ranking import ranks_in_words
-
-    headers = ["Scenario", "Could rank", "Nothing else moves, points", "95% interval", "mean, seconds"]
-    headers += ["Units move, points", "late calls/yr", "To restore, unit-h/wk"]
-    if whole.today:
-        headers.append("Against today, late calls/yr")
+def print_ranking(whole: "WhatIf", study: "Study") -> None:
+    columns = _columns_with_kinds if whole.baseline.kinds else _columns
     rows = []
     for result in whole.scenarios[:LISTED]:
-        moved_points, _ = _points(result.moved)
-        _, seconds, _ = _mean_cells(result.lost)
-        row = [
-            result.label,
-            ranks_in_words(result),
-            *_points(result.lost),
-            seconds,
-            moved_points,
-            f"{result.moved.more_late_calls_per_year:+,.0f}",
-            _to_restore(result, share),
-        ]
-        if result.today:
-            row.append(f"{result.today.more_late_calls_per_year:+,.0f}")
+        row = columns(result, study.config.standard.share)
+        if study.config.survival:
+            row["Survivors/yr, if nothing moves"] = _survivor_cells(result.lost)[1]
         rows.append(row)
     title = f"Worst first, against {whole.baseline_name}, with {whole.baseline.on_time:.1%} on time"
-    print_table(headers, rows, title=title)
+    print_table(list(rows[0]), [list(row.values()) for row in rows], title=title)
     if len(whole.scenarios) > LISTED:
         say(f"... and {len(whole.scenarios) - LISTED:,} more in whatif.json")
     print_why_withheld(result.lost for result in whole.scenarios[:LISTED])
@@ -123,9 +186,47 @@ def print_ranking(whole: "WhatIf", share: float) -> None:
         paragraph(whole.ranking)
 
 
+def _columns(result: "ScenarioResult", share: float) -> dict[str, str]:
+    from planner.scenarios.ranking import ranks_in_words
+
+    points, interval = _points(result.lost)
+    columns = {
+        "Scenario": result.label,
+        "Could rank": ranks_in_words(result),
+        "Nothing else moves, points": points,
+        "95% interval": interval,
+        "mean, seconds": _mean_cells(result.lost)[1],
+        "Units move, points": _points(result.moved)[0],
+        "late calls/yr": _lateness(result.moved),
+        "To restore, unit-h/wk": _to_restore(result, share),
+    }
+    return columns | ({"Against today, late calls/yr": _lateness(result.today)} if result.today else {})
+
+
+def _columns_with_kinds(result: "ScenarioResult", share: float) -> dict[str, str]:
+    from planner.outputs.contrasts import seconds_cells
+    from planner.scenarios.ranking import ranks_in_words
+
+    columns = {
+        "Scenario": result.label,
+        "Could rank": ranks_in_words(result),
+        "Nothing else moves, missed/yr": _lateness(result.lost),
+    }
+    if result.lost.first_arrival:
+        columns["first unit, seconds"] = seconds_cells(result.lost.first_arrival)[0]
+    columns |= {
+        "ambulance, points": _points(result.lost)[0],
+        "Units move, missed/yr": _lateness(result.moved),
+        "To restore, cost/wk": _to_restore(result, share),
+    }
+    return columns | ({"Against today, missed/yr": _lateness(result.today)} if result.today else {})
+
+
 def _to_restore(result: "ScenarioResult", share: float) -> str:
-    """The unit-hours that meet the target or regain the baseline's service; or why there are none."""
+    """The cost of meeting the target or regaining the baseline's service; or why there is none."""
     restored = result.restored
-    if restored.met or result.regained or restored.change > -Searches.EQUAL_SERVICE:
-        return f"{restored.more_unit_hours_per_week:+,.0f}"
+    if restored.met or result.regained or restored.ranked_change > -Searches.EQUAL_SERVICE:
+        return f"{restored.more_cost_per_week:+,.0f}"
+    if restored.kinds and restored.verdict_part not in restored.shifts:  # it is a requirement
+        return "not found"
     return "out of reach" if any(shift.ceiling < share for shift in restored.shifts.values()) else "not found"

@@ -28,6 +28,8 @@ from planner.evaluation.intervals import Interval, Z
 from planner.model.comparison import Audit, Drift, Entry
 from planner.model.records import Note
 from planner.model.validation import ModelError
+from planner.model.withheld import Withheld
+from planner.privacy.groups import withheld_groups
 from planner.simulation.state import TOLERANCE
 from planner.study import Study
 from planner.tuning.comparison import Audits
@@ -49,8 +51,8 @@ class _Logs(NamedTuple):
 def audit(study: Study, since: Study, sides: Sides, prediction: Prediction, error: ModelError | None) -> Audited:
     """`since` is the study with the other log. Nothing is fitted to that log, and it is never replayed."""
     groups = list(prediction.entries)
-    earlier, withheld_earlier = _timed_calls(study, sides.shifts, groups)
-    later, withheld_later = _timed_calls(since, sides.shifts, groups)
+    earlier, withheld_earlier = _timed_calls(study, sides, groups)
+    later, withheld_later = _timed_calls(since, sides, groups)
     logs = _Logs(earlier, later, {**withheld_earlier, **withheld_later})
     entries = _with_raw_changes(prediction.entries, logs)
     notes = _notes(study, since, sides, later)
@@ -81,10 +83,15 @@ def audit(study: Study, since: Study, sides: Sides, prediction: Prediction, erro
     )
 
 
-def _timed_calls(study: Study, shifts: Sequence[int], groups: Sequence[Group]) -> tuple[TimedCalls, Withholding]:
+def shows_first_responders(*studies: Study) -> bool:
+    """Whether each one's log can say when the first unit of any kind came."""
+    return all(np.isfinite(exact_minutes(study, study.kinds.every)).any() for study in studies)
+
+
+def _timed_calls(study: Study, sides: Sides, groups: Sequence[Group]) -> tuple[TimedCalls, Withholding]:
     """In the compared shifts; and which groups of them may not be shown."""
-    minutes = exact_minutes(study)
-    calls = np.flatnonzero(np.isfinite(minutes) & np.isin(study.demand.shift, shifts))
+    minutes = exact_minutes(study, sides.clock)
+    calls = np.flatnonzero(np.isfinite(minutes) & np.isin(study.demand.shift, sides.shifts))
     calls = calls[np.argsort(minutes[calls], kind="stable")]
     node = study.call_node[calls]
     area = study.nearest(node, study.stations).post
@@ -97,7 +104,14 @@ def _timed_calls(study: Study, shifts: Sequence[int], groups: Sequence[Group]) -
         area=area,
         members=csr_array(np.array([members.get(group, nobody) for group in groups])).astype(float),
     )
-    return timed, withheld_in_compared_log(study, {group: calls[inside] for group, inside in members.items()})
+    withheld = withheld_in_compared_log(study, {group: calls[inside] for group, inside in members.items()})
+    if sides.clock == study.kinds.ambulances:
+        return timed, withheld
+    # Less the ambulances' figures, these are of the calls that a first responder reached first.
+    is_won = (minutes != exact_minutes(study))[calls]
+    won = {group: calls[inside & is_won] for group, inside in members.items()}
+    exposed: dict[Group, Withheld] = dict.fromkeys(withheld_groups(won, study.places.spot_of_call), "subtraction")
+    return timed, exposed | dict(withheld)
 
 
 def _with_raw_changes(entries: Mapping[Group, Entry], logs: _Logs) -> dict[Group, Entry]:
@@ -226,6 +240,11 @@ def _notes(study: Study, since: Study, sides: Sides, later: TimedCalls) -> tuple
         texts.append(
             f"The other log has only {later.days} days with times of arrival. It shows one season, and a change "
             f"that may still be settling in; audit again with {Audits.SHORT_LOG_DAYS} days or more."
+        )
+    if study.kinds.first_responders and not shows_first_responders(study, since):
+        texts.append(
+            "The logs do not both show every kind of unit, so the audit is of the ambulances alone, and says nothing "
+            "of a change to the first responders."
         )
     if study.knows_today and not has_todays_units(study, sides.before.side.deployment):
         texts.append(

@@ -3,14 +3,16 @@
 from collections.abc import Mapping
 
 from planner.comparison import wording
-from planner.comparison.audit import audit
-from planner.comparison.prediction import predict
-from planner.comparison.sides import Given, replay_sides
+from planner.comparison.audit import audit, shows_first_responders
+from planner.comparison.prediction import predict, with_survivors
+from planner.comparison.requirements import requirement_changes
+from planner.comparison.sides import Given, Sides, replay_sides
 from planner.evaluation import validation
+from planner.evaluation.contrasts import by_kind
 from planner.evaluation.disclosure import ALL_CALLS, Group
-from planner.model.comparison import DeploymentComparison, Entry
+from planner.model.comparison import DeploymentComparison, Entry, FirstArrivals
 from planner.model.records import Note
-from planner.model.validation import Agreement
+from planner.model.validation import Agreement, ModelError
 from planner.progress import Progress, silent
 from planner.study import Study, policy_note
 
@@ -30,24 +32,27 @@ def compare_deployments(
     if agreement is None:
         progress("Checking the model against the log")
         agreement = validation.agreement(study)
-    prediction = predict(study, sides, agreement.model_error)
+    error = agreement.model_error
+    prediction = with_survivors(study, sides, predict(study, sides, error), error)
     audited = None
     if since is not None:
         progress("Comparing the two logs")
-        audited = audit(study, since, sides, prediction, agreement.model_error)
+        audited = audit(study, since, sides, prediction, error)
 
     entries = audited.entries if audited else prediction.entries
     overall = entries[ALL_CALLS]
-    areas = sorted(_of_kind(entries, "area"), key=lambda area: -area.more_late_calls_per_year)
+    areas = _areas(entries)
+    first_arrival = _first_arrivals(study, since, sides, error) if study.kinds.first_responders else None
+    requirements = requirement_changes(study, sides, error) if study.kinds.are_named else ()
     notes = (*_study_notes(study), *sides.notes, *(audited.notes if audited else ()))
     return DeploymentComparison(
         study=study.config.study.name,
-        summary=wording.summary(study.config.standard, overall, areas, agreement),
+        summary=wording.summary(study.config.standard, overall, areas, agreement, first_arrival, requirements),
         before=sides.before.side,
         after=sides.after.side,
         overall=overall,
         shifts=_of_kind(entries, "shift"),
-        areas=tuple(areas),
+        areas=areas,
         zones=_of_kind(entries, "zone"),
         areas_left_out=tuple(study.posts[station].id for station in sorted(prediction.areas_left_out)),
         posts=sides.posts,
@@ -55,7 +60,30 @@ def compare_deployments(
         agreement=agreement,
         intervals=wording.intervals(agreement),
         notes=tuple(dict.fromkeys(notes)),
+        kinds=by_kind(sides.before, sides.after, error).kinds,
+        requirements=requirements,
+        first_arrival=first_arrival,
     )
+
+
+def _first_arrivals(study: Study, since: Study | None, sides: Sides, error: ModelError | None) -> FirstArrivals:
+    sides = sides.timed_by(study.kinds.every)
+    prediction = predict(study, sides, error)
+    audited = None
+    if since is not None and shows_first_responders(study, since):
+        audited = audit(study, since, sides, prediction, error)
+    entries = audited.entries if audited else prediction.entries
+    return FirstArrivals(
+        overall=entries[ALL_CALLS],
+        shifts=_of_kind(entries, "shift"),
+        areas=_areas(entries),
+        zones=_of_kind(entries, "zone"),
+        audit=audited.audit if audited else None,
+    )
+
+
+def _areas(entries: Mapping[Group, Entry]) -> tuple[Entry, ...]:
+    return tuple(sorted(_of_kind(entries, "area"), key=lambda area: -area.more_late_calls_per_year))
 
 
 def _of_kind(entries: Mapping[Group, Entry], kind: str) -> tuple[Entry, ...]:

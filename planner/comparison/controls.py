@@ -65,8 +65,9 @@ def _touch(sides: Sides, posts: int) -> Floats:
 
 
 def _areas_with_changed_units(study: Study, sides: Sides) -> list[int]:
-    """A corner or an added post belongs to the area in which it stands."""
-    changed = [post for post in sides.posts if post.changed]
+    """A corner or an added post belongs to the area in which it stands. Only the kinds on the clock count."""
+    kinds = [study.kinds.names[kind] for kind in sides.clock]
+    changed = [post for post in sides.posts if post.changed and (post.unit_kind or "") in kinds]
     stations = [study.post_index(post.post_id) for post in changed if post.kind == "station"]
     if others := [(post.lon, post.lat) for post in changed if post.kind != "station"]:
         nodes, _ = study.network.snap(*np.array(others).T)

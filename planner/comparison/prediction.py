@@ -1,16 +1,24 @@
 """The predicted change for all calls, and for each shift, area and zone."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.arrays import Bools, Ints
 from planner.comparison.sides import Sides
-from planner.evaluation.disclosure import ALL_CALLS, Group, withheld_areas, withheld_in_replay
-from planner.evaluation.responses import Responses, finite
+from planner.evaluation.contrasts import (
+    Arrests,
+    contrast,
+    shift_of_responses,
+    with_a_first_responder,
+    withheld_among,
+    withheld_survivors,
+)
+from planner.evaluation.disclosure import ALL_CALLS, Group, Withholding, withheld_areas, withheld_in_replay
 from planner.evaluation.today import calls_a_year
-from planner.model.comparison import Entry, Figures
+from planner.model.comparison import Entry
 from planner.model.validation import ModelError
 from planner.model.withheld import Withheld
 from planner.study import Study
@@ -22,34 +30,63 @@ class Prediction(NamedTuple):
 
 
 def predict(study: Study, sides: Sides, error: ModelError | None) -> Prediction:
+    """On the sides' own clock."""
     before = sides.before.responses
     after = sides.after.responses
-    calls_by_shift = [len(replay.responses.weight) for replay in sides.before.replays.values()]
-    shift = np.repeat(sides.shifts, calls_by_shift)
+    shift = shift_of_responses(sides.before.replays)
     groups = groups_of(study, shift=shift, area=before.area, source=before.source, node=before.node)
-
-    # One side's mean and the change would give the other's, so what either side withholds, both do.
-    withheld = {
-        **withheld_in_replay(sides.before.study, sides.before.replays, with_zones=True),
-        **withheld_in_replay(sides.after.study, sides.after.replays, with_zones=True),
-    }
+    withheld = _withheld(sides)
     left_out = withheld_areas(sides.before.study, sides.before.replays)
     for station in left_out:
         del groups[Group.of_area(station)]
 
     yearly_calls = calls_a_year(study, sides.shifts)
-    entries = {
-        group: _entry(
-            _name(study, group),
-            before[members],
-            after[members],
-            yearly_calls=yearly_calls * before.share(members),
-            error=error,
-            withheld=withheld.get(group),
-        )
-        for group, members in groups.items()
-    }
+    yearly_calls *= float(study.timed_calls(sides.clock).sum() / study.timed_calls().sum())
+    entries = {}
+    for group, members in groups.items():
+        pair = contrast(_name(study, group), before[members], after[members], error, withheld.get(group))
+        more_late = 0 - pair.change * (yearly_calls * before.share(members))  # and never -0.0
+        entries[group] = Entry(**vars(pair), more_late_calls_per_year=more_late)
     return Prediction(entries, left_out)
+
+
+def _withheld(sides: Sides) -> Withholding:
+    """One side's mean and the change would give the other's, so what either side withholds, both do."""
+    withheld: dict[Group, Withheld] = {}
+    study = sides.before.study
+    if sides.clock != study.kinds.ambulances:
+        # Less the ambulances' mean, that of any kind is one of the first responders' calls alone.
+        withheld |= dict.fromkeys(
+            withheld_among(study, sides.before.replays, with_a_first_responder(study)), "subtraction"
+        )
+    for side in (sides.before, sides.after):
+        withheld |= withheld_in_replay(side.study, side.replays, with_zones=True)
+    return withheld
+
+
+def with_survivors(study: Study, sides: Sides, prediction: Prediction, error: ModelError | None) -> Prediction:
+    """Each group's, with [survival]."""
+    if study.config.survival is None:
+        return prediction
+    arrests = Arrests(study, sides.before.replays, sides.after.replays)
+    calls = arrests.before
+    groups = groups_of(study, shift=arrests.shift, area=calls.area, source=calls.source, node=calls.node)
+    withheld = withheld_survivors(sides.before.study, sides.before.replays)
+
+    entries = {}
+    for group, entry in prediction.entries.items():
+        if group in withheld:
+            entries[group] = replace(entry, survivors_withheld=withheld[group])
+            continue
+        survivors = arrests.survivors(groups.get(group, np.zeros(len(calls.weight), bool)), error)
+        entries[group] = replace(
+            entry,
+            before=replace(entry.before, survivors_per_year=survivors.before),
+            after=replace(entry.after, survivors_per_year=survivors.after),
+            survivors_change=survivors.change,
+            survivors_change_interval=survivors.interval,
+        )
+    return prediction._replace(entries=entries)
 
 
 def groups_of(study: Study, *, shift: Ints, area: Ints, source: Ints, node: Ints) -> dict[Group, Bools]:
@@ -71,41 +108,3 @@ def _name(study: Study, group: Group) -> str:
     if group.kind == "area":
         return study.posts[index].id
     return study.shifts[index].name if group.kind == "shift" else study.zones[index].name
-
-
-def _entry(
-    name: str,
-    before: Responses,
-    after: Responses,
-    *,
-    yearly_calls: float,
-    error: ModelError | None,
-    withheld: Withheld | None,
-) -> Entry:
-    change = after.change_from(before, error)
-    mean_change = None if withheld else after.mean_change_from(before, error)
-    return Entry(
-        name=name,
-        calls=before.calls,
-        before=_figures(before, withheld),
-        after=_figures(after, withheld),
-        change=change.gain,
-        change_interval=change.interval,
-        mean_change_minutes=mean_change.gain if mean_change else None,
-        mean_change_interval=mean_change.interval if mean_change else None,
-        more_late_calls_per_year=0 - change.gain * yearly_calls,  # and never -0.0
-    )
-
-
-def _figures(responses: Responses, withheld: Withheld | None) -> Figures:
-    counted = responses.has_road
-    mean = None
-    if counted.any() and not withheld:
-        mean = finite(np.average(responses.minutes[counted], weights=responses.weight[counted]))
-    (p90,) = responses.quantiles(0.9)
-    return Figures(
-        on_time=responses.figure,
-        mean_minutes=mean,
-        p90_minutes=None if withheld == "few_places" else p90,
-        withheld=withheld,
-    )

@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.arrays import Ints
 from planner.errors import InputError
 from planner.evaluation.basis import Basis, basis_of, given_basis
-from planner.evaluation.deployments import Deployed, deploy
-from planner.evaluation.judge import Judge, ShiftReplay, all_responses
+from planner.evaluation.contrasts import Replay, timed_by, with_the_roads_of
+from planner.evaluation.deployments import Deployed, deploy, staffing_in_full
+from planner.evaluation.judge import Judge, all_responses
 from planner.evaluation.notes import scoring_notes
 from planner.evaluation.responses import Responses
 from planner.evaluation.sampler import Sampler
@@ -19,7 +21,7 @@ from planner.inputs.limits import MAX_UNITS
 from planner.model.comparison import PostUnits, Side
 from planner.model.plan import Plan, Staffing
 from planner.model.records import Note, Post
-from planner.replay.service import Orders
+from planner.replay.kinds import Clock
 from planner.simulation.state import NOBODY
 from planner.study import Study
 
@@ -31,12 +33,11 @@ class Given(NamedTuple):
     plan: Plan | Staffing
 
 
-@dataclass(frozen=True, eq=False)
-class ReplayedSide:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ReplayedSide(Replay):
+    """Its study is under its deployment."""
+
     side: Side
-    study: Study  # under its deployment
-    orders: Orders
-    replays: Mapping[int, ShiftReplay]
 
     @cached_property
     def responses(self) -> Responses:
@@ -51,6 +52,11 @@ class Sides(NamedTuple):
     shifts: list[int]  # that are compared
     posts: tuple[PostUnits, ...]
     notes: tuple[Note, ...]
+    clock: Clock  # of their responses
+
+    def timed_by(self, clock: Clock) -> "Sides":
+        before, after = (replace(side, replays=timed_by(side.replays, clock)) for side in (self.before, self.after))
+        return self._replace(before=before, after=after, clock=clock)
 
 
 def replay_sides(study: Study, before: Given, after: Given) -> Sides:
@@ -69,7 +75,8 @@ def replay_sides(study: Study, before: Given, after: Given) -> Sides:
         *_side_notes("After", after, deployed_after, shifts),
         *scoring_notes(study, basis, optimism=0, margin=0),
     )
-    return Sides(_paired(first, second), _paired(second, first, renumber=True), shifts, _posts(first, second), notes)
+    paired = _paired(first, second), _paired(second, first, renumber=True)
+    return Sides(*paired, shifts, _posts(first, second), notes, study.kinds.ambulances)
 
 
 def _deployed(study: Study, given: Given, where: str) -> Deployed:
@@ -102,26 +109,25 @@ def _replayed(given: Given, deployed: Deployed, basis: Basis) -> ReplayedSide:
     orders = {shift: deployed.orders[shift] for shift in basis.sources}
     side = Side(
         name=given.name,
-        deployment=study.staffing_of(orders),
+        deployment=staffing_in_full(study, orders),
         unit_hours_per_week=study.unit_hours(orders),
+        cost_per_week=study.cost(orders),
         policy=study.policy.name,
         slack=study.policy.slack,
         closed=dict(study.closed),
         fitted=basis_of(study, given.plan, orders).fitted,
     )
-    return ReplayedSide(side, study, orders, Judge(Sampler(study), basis).replay(orders))
+    replays = Judge(Sampler(study), basis).replay(orders, each_kind=True)
+    return ReplayedSide(side=side, study=study, orders=orders, replays=replays)
 
 
 def _identity(post: Post) -> Hashable:
     """Two plans may give one id to different added posts, or different ids to one corner."""
-    return post.id if post.kind == "station" else (post.lon, post.lat)
+    return post.id if post.kind == "station" else (post.lon, post.lat, post.unit_kind)
 
 
 def _paired(side: ReplayedSide, other: ReplayedSide, *, renumber: bool = False) -> ReplayedSide:
-    """With a road to every call that has one on either side, and if asked with the other's numbers for its posts.
-
-    A mean is of the calls with a road. Closing an island's only station must not improve it by dropping the island.
-    """
+    """With a road to every call that has one on either side, and if asked with the other's numbers for its posts."""
     numbers = np.arange(len(side.study.posts))
     if renumber:
         known = {_identity(post): number for number, post in enumerate(other.study.posts)}
@@ -131,17 +137,19 @@ def _paired(side: ReplayedSide, other: ReplayedSide, *, renumber: bool = False) 
         )
     replays = {}
     for shift, replay in side.replays.items():
-        responses = replay.responses
-        answered = responses.post != NOBODY
-        post = responses.post.copy()
-        post[answered] = numbers[post[answered]]
-        paired = replace(
-            responses,
-            post=post,
-            best_minutes=np.minimum(responses.best_minutes, other.replays[shift].responses.best_minutes),
-        )
-        replays[shift] = replace(replay, responses=paired)
+        by_clock = {
+            clock: _renumbered(with_the_roads_of(responses, other.replays[shift].by_clock[clock]), numbers)
+            for clock, responses in replay.by_clock.items()
+        }
+        replays[shift] = replace(replay, responses=by_clock[side.study.kinds.ambulances], by_clock=by_clock)
     return replace(side, replays=replays)
+
+
+def _renumbered(responses: Responses, numbers: Ints) -> Responses:
+    answered = responses.post != NOBODY
+    post = responses.post.copy()
+    post[answered] = numbers[post[answered]]
+    return replace(responses, post=post)
 
 
 def _posts(before: ReplayedSide, after: ReplayedSide) -> tuple[PostUnits, ...]:
@@ -151,7 +159,8 @@ def _posts(before: ReplayedSide, after: ReplayedSide) -> tuple[PostUnits, ...]:
     posts = {_identity(post): post for post in (*before.study.posts, *after.study.posts)}
     return tuple(
         PostUnits(
-            post_id=post.id,
+            post_id=post.site_id,
+            unit_kind=post.unit_kind or None,
             name=post.name,
             kind=post.kind,
             lon=post.lon,

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 
 from planner.config.planning import StandardSettings
+from planner.evaluation.contrast_words import changed_first_arrival, changed_requirements, changed_survivors, sentence
 from planner.evaluation.intervals import Interval
 from planner.evaluation.summary import within
-from planner.model.comparison import Drift, Entry, outcome_of
+from planner.model.comparison import Drift, Entry, FirstArrivals, RequirementChange
+from planner.model.contrasts import outcome_of
 from planner.model.validation import Agreement
 from planner.model.verdict import shown_share
 from planner.tuning.comparison import Audits, Controls
@@ -22,19 +24,43 @@ CHANCE_ALONE = (
 )
 
 
-def summary(standard: StandardSettings, overall: Entry, areas: Sequence[Entry], agreement: Agreement) -> str:
-    sentences = [_overall_sentence(standard, overall)]
-    if losers := [area for area in areas if area.outcome == "loses"]:
-        worst = min(losers, key=lambda area: area.change)
-        before, after = (shown_share(side.on_time, standard.share) for side in (worst.before, worst.after))
-        sentences.append(f"The area of {worst.name} falls furthest, from {before} to {after}.")
+def summary(
+    standard: StandardSettings,
+    overall: Entry,
+    areas: Sequence[Entry],
+    agreement: Agreement,
+    first_arrival: FirstArrivals | None,
+    requirements: Sequence[RequirementChange],
+) -> str:
+    """It leads with what changes, which may not be the ambulances' share."""
+    of_ambulances = [_overall_sentence(standard, overall, " by an ambulance" if first_arrival else "")]
+    of_ambulances += _worst_area(standard, areas, "")
+    clauses = [
+        *changed_requirements((each.before, each.after) for each in requirements),
+        *changed_first_arrival(first_arrival.overall if first_arrival else None),
+        *changed_survivors(overall.survivors_change, overall.survivors_change_interval),
+    ]
+    others = list(map(sentence, clauses))
+    if overall.outcome == "unclear" and first_arrival:
+        sentences = [*others, *_worst_area(standard, first_arrival.areas, " in first arrivals"), *of_ambulances]
+    else:
+        sentences = [*of_ambulances, *others]
     if agreement.agrees is False:
         sentences.append("The model does not agree with the log, so treat these figures with care.")
     return " ".join(sentences)
 
 
-def _overall_sentence(standard: StandardSettings, overall: Entry) -> str:
-    subject = f"The share of calls reached {within(standard)}"
+def _worst_area(standard: StandardSettings, areas: Sequence[Entry], measure: str) -> list[str]:
+    losers = [area for area in areas if area.outcome == "loses"]
+    if not losers:
+        return []
+    worst = min(losers, key=lambda area: area.change)
+    before, after = (shown_share(side.on_time, standard.share) for side in (worst.before, worst.after))
+    return [f"The area of {worst.name} falls furthest{measure}, from {before} to {after}."]
+
+
+def _overall_sentence(standard: StandardSettings, overall: Entry, by_whom: str) -> str:
+    subject = f"The share of calls reached{by_whom} {within(standard)}"
     before, after = (shown_share(side.on_time, standard.share) for side in (overall.before, overall.after))
     if overall.change_interval == (0, 0):
         return f"{subject} is predicted to stay at {before}."

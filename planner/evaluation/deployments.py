@@ -21,6 +21,7 @@ from planner.model.plan import Plan, Staffing, StaffingWithPolicy
 from planner.model.records import Note, Post
 from planner.network.corners import corner_with_id
 from planner.replay.deployment import Deployment, saved_posts
+from planner.replay.service import Orders
 from planner.simulation.policies import MoveUpPolicy, policy_of
 from planner.study import Study
 
@@ -99,6 +100,16 @@ def with_kinds(study: Study, plan: Plan | Staffing) -> Plan | Staffing:
     for shift, units in staffing.items():
         units |= {key: n for key, n in study.given.get(shift, {}).items() if study.split_id(key)[1] not in mentioned}
     return StaffingWithPolicy(staffing, policy=plan.policy) if isinstance(plan, StaffingWithPolicy) else staffing
+
+
+def staffing_in_full(study: Study, orders: Orders) -> Staffing:
+    """A given kind that has no unit left is written with 0, or `with_kinds` would put its units back."""
+    staffing = study.staffing_of(orders)
+    gone = {name for name, hours in zip(study.kinds.names, study.hours_by_kind(orders), strict=True) if not hours}
+    return {
+        shift: {**units, **{key: 0 for key in study.given.get(shift, {}) if study.split_id(key)[1] in gone}}
+        for shift, units in staffing.items()
+    }
 
 
 def corners_named(study: Study, ids: list[str]) -> list[Post]:

@@ -2,40 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal
 
+from planner.model.contrasts import Contrast, KindChange
 from planner.model.plan import Staffing
 from planner.model.policy import Policy
-from planner.model.records import Note, Post
+from planner.model.records import Note, Post, stand_id
 from planner.model.validation import Agreement
+from planner.model.verdict import RequirementResult
 from planner.model.withheld import ONLY_IF_SET, Withheld
 
-Outcome: TypeAlias = Literal["gains", "loses", "unclear"]
-
 
 @dataclass(frozen=True, kw_only=True)
-class Figures:
-    """Minutes are None where no unit ever arrives, or they are `withheld`."""
+class Entry(Contrast):
+    """All the calls, or a shift's, an area's or a zone's. An area's name is its station's id."""
 
-    on_time: float
-    mean_minutes: float | None
-    p90_minutes: float | None
-    withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Entry:
-    """One group of calls: all of them, or a shift's, an area's or a zone's. Intervals are 95%."""
-
-    name: str  # of an area: its station's id
-    calls: int
-    before: Figures
-    after: Figures
-    change: float  # in the share on time
-    change_interval: tuple[float, float]
-    mean_change_minutes: float | None
-    mean_change_interval: tuple[float, float] | None
     more_late_calls_per_year: float
+    survivors_change: float | None = field(default=None, metadata=ONLY_IF_SET)  # a year, with [survival]
+    survivors_change_interval: tuple[float, float] | None = field(default=None, metadata=ONLY_IF_SET)
+    survivors_withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)
     # The rest are from an audit. They are None without one, and where the logs cannot tell.
     logged: float | None = None  # the change in the share on time between the two logs, less the drift
     logged_interval: tuple[float, float] | None = None
@@ -47,18 +32,6 @@ class Entry:
     logged_agrees: bool | None = None  # with the prediction, in both the share and the mean
     logged_withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)
 
-    @property
-    def outcome(self) -> Outcome:
-        return outcome_of(self.change_interval)
-
-
-def outcome_of(interval: tuple[float, float]) -> Outcome:
-    """Of a change in the share on time."""
-    low, high = interval
-    if low > 0:
-        return "gains"
-    return "loses" if high < 0 else "unclear"
-
 
 @dataclass(frozen=True, kw_only=True)
 class Side:
@@ -66,7 +39,8 @@ class Side:
 
     name: str
     deployment: Staffing
-    unit_hours_per_week: float
+    unit_hours_per_week: float  # those of a given kind aside
+    cost_per_week: float
     policy: Policy
     slack: int
     closed: Mapping[str, tuple[str, ...]]  # post ids, by shift
@@ -80,6 +54,7 @@ class PostUnits:
     post_id: str
     name: str
     kind: Literal["station", "corner", "added"]
+    unit_kind: str | None = field(default=None, metadata=ONLY_IF_SET)  # with [kinds], each has an entry of its own
     lon: float
     lat: float
     before: Mapping[str, int]
@@ -88,7 +63,9 @@ class PostUnits:
 
     @property
     def post(self) -> Post:
-        return Post(self.post_id, self.name, self.lon, self.lat, kind=self.kind)
+        unit_kind = self.unit_kind or ""
+        key = stand_id(self.post_id, unit_kind)
+        return Post(key, self.name, self.lon, self.lat, kind=self.kind, unit_kind=unit_kind)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +93,31 @@ class Audit:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FirstArrivals:
+    """The same groups and their audit, timed by the first unit of any kind."""
+
+    overall: Entry
+    shifts: tuple[Entry, ...]
+    areas: tuple[Entry, ...]  # the most further late calls first
+    zones: tuple[Entry, ...]
+    audit: Audit | None  # None too where a log does not show the first responders
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        return (self.overall, *self.shifts, *self.areas, *self.zones)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RequirementChange:
+    name: str
+    zone: str
+    before: RequirementResult
+    after: RequirementResult
+    change: float | None  # in its own measure; None where a side has no figure
+    change_interval: tuple[float, float] | None  # None too for a workload
+
+
+@dataclass(frozen=True, kw_only=True)
 class DeploymentComparison:
     study: str
     summary: str
@@ -131,7 +133,24 @@ class DeploymentComparison:
     agreement: Agreement  # of the model with the study's log
     intervals: str  # what those of the prediction allow for
     notes: tuple[Note, ...]
+    # With [kinds]. The entries above are then timed by the first ambulance.
+    kinds: tuple[KindChange, ...] = ()
+    requirements: tuple[RequirementChange, ...] = ()
+    first_arrival: FirstArrivals | None = field(default=None, metadata=ONLY_IF_SET)  # if some kind does not transport
 
     @property
     def entries(self) -> tuple[Entry, ...]:
         return (self.overall, *self.shifts, *self.areas, *self.zones)
+
+    @property
+    def counts_survivors(self) -> bool:
+        return self.overall.survivors_change is not None or self.overall.survivors_withheld is not None
+
+    @property
+    def withholds(self) -> bool:
+        entries = (*self.entries, *(self.first_arrival.entries if self.first_arrival else ()))
+        return (
+            bool(self.areas_left_out)
+            or any(entry.before.withheld or entry.logged_withheld or entry.survivors_withheld for entry in entries)
+            or any(kind.first_arrival.before.withheld for kind in self.kinds if kind.first_arrival)
+        )

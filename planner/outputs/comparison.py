@@ -9,8 +9,10 @@ from markupsafe import Markup
 
 from planner.arrays import Floats
 from planner.comparison.wording import OF_THE_OTHER_LOG
-from planner.model.comparison import DeploymentComparison, Entry
+from planner.evaluation.survival import CAVEAT
+from planner.model.comparison import DeploymentComparison, Entry, FirstArrivals
 from planner.model.records import Note
+from planner.outputs import contrasts
 from planner.outputs.changes import post_change, worst_first
 from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
@@ -18,6 +20,7 @@ from planner.outputs.overview import Overview, Shade
 from planner.outputs.pages import date_range, log_period, write_page
 from planner.outputs.shapes import service_area
 from planner.outputs.sheets import write_csv
+from planner.outputs.symbols import kind_symbols
 from planner.study import Study
 
 # ColorBrewer's oranges and blues, which readers with any common colour blindness tell apart. Losses are hatched too,
@@ -59,6 +62,9 @@ def save_comparison(study: Study, result: DeploymentComparison, out: str | PathL
             maps=_maps(study, result),
             period=log_period(study.calls),
             other_period=date_range(*result.audit.period) if result.audit else "",
+            cells=contrasts,
+            symbols=kind_symbols(study),
+            caveat=CAVEAT,
         )
     return Path(out, "index.html")
 
@@ -74,13 +80,16 @@ def _maps(study: Study, result: DeploymentComparison) -> dict[str, Markup]:
     hours = {shift.name: shift.hours_per_week for shift in study.shifts}
     changes = worst_first(post_change(units.post, units.before, units.after, hours) for units in result.posts)
     staffed = {units.post_id for units in result.posts}
-    unstaffed = [post for post in study.posts if post.kind == "station" and post.id not in staffed]
+    unstaffed = [
+        post for post in study.posts if post.kind == "station" and not post.unit_kind and post.id not in staffed
+    ]
     changes += [post_change(post, {}, {}, hours) for post in unstaffed]
-    shades = dict.fromkeys((post.id for post in study.posts), NO_FIGURE)
-    shades |= {area.name: _shade(area) for area in result.areas}
+    shades = _shades(study, result.areas)
     land = service_area(study, study.land)
     whole = Overview(study, land, changes)
     maps = {"whole": whole.shaded_map("comparison", shades, KEY)}
+    if result.first_arrival:
+        maps["first_arrival"] = whole.shaded_map("first-arrival", _shades(study, result.first_arrival.areas), KEY)
     frame = _around_greatest_changes(study, result)
     if frame is not None and len(result.areas) > CROWDED_AREAS:
         close_up = Overview(study, land, changes, frame=frame)
@@ -99,6 +108,10 @@ def _around_greatest_changes(study: Study, result: DeploymentComparison) -> Floa
     return np.array([xy.min(axis=0) - CLOSE_UP_METRES, xy.max(axis=0) + CLOSE_UP_METRES])
 
 
+def _shades(study: Study, areas: Sequence[Entry]) -> dict[str, Shade]:
+    return dict.fromkeys((post.id for post in study.posts), NO_FIGURE) | {area.name: _shade(area) for area in areas}
+
+
 def _shade(area: Entry) -> Shade:
     if area.outcome == "unclear":
         return UNCLEAR
@@ -107,6 +120,23 @@ def _shade(area: Entry) -> Shade:
 
 
 def _rows(result: DeploymentComparison) -> Iterator[dict[str, object]]:
+    """Survivors and the clock have columns only in a study with them, and those come last."""
+    clocks: dict[str, DeploymentComparison | FirstArrivals | None] = {
+        "ambulance": result,
+        "any kind": result.first_arrival,
+    }
+    for clock, timed in clocks.items():
+        for entry, row in _entry_rows(timed) if timed else ():
+            if result.counts_survivors:
+                row |= {
+                    "survivors_per_year_before": entry.before.survivors_per_year,
+                    "survivors_per_year_after": entry.after.survivors_per_year,
+                    **_with_interval("survivors_change", entry.survivors_change, entry.survivors_change_interval),
+                }
+            yield row | ({"first_unit": clock} if result.kinds else {})
+
+
+def _entry_rows(result: DeploymentComparison | FirstArrivals) -> Iterator[tuple[Entry, dict[str, object]]]:
     """The logged columns are there without an audit too, so that a spreadsheet's references keep their places."""
     kinds: Mapping[str, Sequence[Entry]] = {
         "overall": [result.overall],
@@ -116,7 +146,7 @@ def _rows(result: DeploymentComparison) -> Iterator[dict[str, object]]:
     }
     for kind, entries in kinds.items():
         for entry in entries:
-            yield {
+            row: dict[str, object] = {
                 "kind": kind,
                 "name": entry.name,
                 "calls": entry.calls,
@@ -137,6 +167,7 @@ def _rows(result: DeploymentComparison) -> Iterator[dict[str, object]]:
                 "logged_agrees": entry.logged_agrees,
                 "logged_withheld": entry.logged_withheld,
             }
+            yield entry, row
 
 
 def _with_interval(column: str, value: float | None, interval: tuple[float, float] | None) -> dict[str, float | None]:

@@ -11,7 +11,8 @@ from planner.outputs.documents import write_json
 from planner.outputs.folder import write_folder
 from planner.outputs.geojson import write_geojson
 from planner.outputs.layers import posts_layer
-from planner.outputs.tables import write_posting_order, write_ranking
+from planner.outputs.ranking import write_ranking
+from planner.outputs.tables import write_posting_order
 from planner.outputs.whatif_map import write_whatif_map
 from planner.scenarios.conditions import changed_study
 from planner.scenarios.results import WhatIf
@@ -47,6 +48,10 @@ def save_whatif(study: Study, plan: Plan | Staffing, result: WhatIf, out: str | 
 def _on_the_map(scenario: Scenario) -> Scenario:
     """Only what changes the drive times that the page paints from."""
     shifts = scenario.shifts if scenario.unattended else ()
-    return replace(
-        scenario, close=(), close_hospitals=(), shifts=shifts, units={}, add_units=0, demand_percent=0, busy_minutes=0
+    return Scenario(
+        unattended=scenario.unattended,
+        shifts=shifts,
+        add_posts=scenario.add_posts,
+        delay_minutes=scenario.delay_minutes,
+        close_roads=scenario.close_roads,
     )

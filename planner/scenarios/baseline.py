@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 from planner.evaluation.basis import basis_of
 from planner.evaluation.deployments import deploy, has_todays_units
-from planner.evaluation.disclosure import Withholding, withheld_in_replay
 from planner.evaluation.judge import Judge
 from planner.evaluation.notes import unplanned_notes
 from planner.evaluation.sampler import Sampler
 from planner.model.plan import Plan, Staffing, StaffingWithPolicy
 from planner.model.records import Note
 from planner.model.validation import ModelError
-from planner.scenarios.answers import Replayed, answer, replayed
+from planner.scenarios.answers import Replayed, Withholdings, answer, replayed
 from planner.scenarios.provenance import why_given
 from planner.scenarios.results import Answer
+from planner.scenarios.scenario import kinds_by_post
 from planner.study import Study
 
 
@@ -25,7 +25,7 @@ class Baseline:
     judge: Judge  # of the study under the deployment
     replayed: Replayed
     answer: Answer  # against itself
-    withheld: Withholding
+    withheld: Withholdings
     why_given: str | None  # None for a plan that the default method made from this very study
     has_unmet_budget: bool
     today: "Baseline | None" = None  # where that is known, and is another deployment
@@ -70,7 +70,7 @@ def _alone(study: Study, plan: Plan | Staffing) -> Baseline:
     study, orders, _ = deploy(study, plan)
     judge = Judge(Sampler(study), basis_of(study, plan, orders))
     before = replayed(judge, orders)
-    withheld = withheld_in_replay(study, before.replays)
+    withheld = Withholdings.of(before)
     return Baseline(
         name=_name(study, plan),
         judge=judge,
@@ -102,7 +102,10 @@ def baseline_notes(baseline: Baseline) -> list[Note]:
         Note("measured", f"The baseline is {baseline.name}. Every scenario replays its calls, with the same draws."),
     ]
     if closed := sorted({post for posts in study.closed.values() for post in posts}):
-        notes.append(Note("assumed", f"The baseline's own closures stay: {', '.join(closed)}."))
+        posts = [
+            post + (f" ({', '.join(kinds)})" if kinds else "") for post, kinds in kinds_by_post(study, closed).items()
+        ]
+        notes.append(Note("assumed", f"The baseline's own closures stay: {', '.join(posts)}."))
     if not baseline.is_optimised:
         text = f"The baseline {baseline.why_given}, so only displaced units are moved."
         notes.append(Note("assumed", text))

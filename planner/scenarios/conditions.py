@@ -12,6 +12,7 @@ from planner.network.graph import Network
 from planner.network.waypoints import Atlas
 from planner.replay.deployment import Closed, also_closed
 from planner.replay.service import Conditions
+from planner.scenarios.responses import with_responses
 from planner.scenarios.scenario import Scenario
 from planner.study import Study
 from planner.tuning.placement import Closures
@@ -33,6 +34,7 @@ def changed_study(study: Study, scenario: Scenario) -> Study:
         usual_lead_in_minutes=before.usual_lead_in_minutes or study.lead_in_minutes,
     )
     study = replace(study, conditions=conditions, timing=study.timing.delayed_by(scenario.delay_minutes))
+    study = with_responses(study, scenario)
     if scenario.close_roads is not None:
         study = _without_roads(study, scenario.close_roads)
     study = study.with_posts([Post(name, name, *where, kind="added") for name, where in scenario.add_posts.items()])

@@ -62,8 +62,9 @@ def changed_inputs(study: Study, plan: Plan) -> list[str]:
                 for key, value in (settings or dict.fromkeys(saved)).items()  # a section may have been removed
                 if key not in ("path", "deployment") and _differs(saved.get(key, value), value, key == "columns")
             ]
-    if plan.settings.get("requirements", []) != study.settings.get("requirements", []):
-        changed.append("[[requirements]]")
+    for tables in ("requirements", "responses"):
+        if plan.settings.get(tables, []) != study.settings.get(tables, []):
+            changed.append(f"[[{tables}]]")
     return changed
 
 

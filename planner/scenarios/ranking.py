@@ -7,6 +7,8 @@ all scales every loss alike and reorders none, so it is left out. Two scenarios 
 
 What two scenarios share, such as a closed station, moves both the same way, so the test then errs towards not telling
 them apart.
+
+With kinds of unit, a loss is in the deadlines of every clock, and not in the ambulances' share alone.
 """
 
 from collections.abc import Iterable, Sequence
@@ -54,15 +56,23 @@ def rank_ranges(change: Floats, margin: Floats) -> list[tuple[int, int]]:
 
 def ranking_in_words(worst_first: Sequence[ScenarioResult]) -> str:
     """Which cannot be told from the dearest, and which from the cheapest. Closing an empty post is no finding."""
-    with_effect = [result for result in worst_first if result.rank_margin]
+    with_effect = [result for result in worst_first if result.rank_margin or _slower_first_arrival(result)]
     if len(with_effect) < 2:
         return ""
     dearest = _at_the_end("dearest", with_effect)
     cheapest = _at_the_end("cheapest", with_effect[::-1])
+    has_kinds = with_effect[0].lost.deadlines is not None
     sentences = f"If nothing else moves, {dearest} {cheapest}"
     if idle := len(worst_first) - len(with_effect):
-        sentences += f" That leaves out {idle:,} with no effect on the share on time."
-    return sentences
+        measure = "any deadline or on the first arrival" if has_kinds else "the share on time"
+        sentences += f" That leaves out {idle:,} with no effect on {measure}."
+    return f"The ranking is by missed deadlines. {sentences}" if has_kinds else sentences
+
+
+def _slower_first_arrival(result: ScenarioResult) -> float:
+    """In minutes. It may be so although no deadline is missed for it."""
+    first = result.lost.first_arrival
+    return 0.0 if first is None else first.mean_change_minutes or 0.0
 
 
 def _at_the_end(end: str, from_that_end: Sequence[ScenarioResult]) -> str:
@@ -83,13 +93,15 @@ def _is_told_from(scenario: int, change: Floats, margin: Floats) -> Bools:
 
 
 def _changes_and_margins(results: Sequence[ScenarioResult]) -> tuple[Floats, Floats]:
-    change = np.array([result.lost.change for result in results])
+    change = np.array([result.lost.ranked_change for result in results])
     margin = np.array([result.rank_margin for result in results], float)
     return change, margin
 
 
 def _service(result: ScenarioResult) -> tuple[float, float, float]:
     """What scenarios are ranked by."""
+    if result.lost.deadlines:
+        return result.lost.ranked_change, -_slower_first_arrival(result), result.moved.ranked_change
     return result.lost.on_time, result.moved.on_time, (result.today or result.lost).on_time
 
 

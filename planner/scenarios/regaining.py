@@ -2,13 +2,14 @@
 
 Each shift has a ladder of fleets, and an integer program takes one rung from each:
 
-    minimise unit-hours  subject to  sum over shifts of (its share of the calls * its figure) >= baseline's - noise
+    minimise cost  subject to  sum over shifts of (its share of the calls * its figure) >= baseline's - noise
 
 No shift goes below the baseline's fleet unless the scenario removes units, or clearly improves the service. Otherwise a
 change would be credited with savings that come of the noise.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -42,11 +43,14 @@ class Tried(NamedTuple):
 class Ladder:
     """One shift's orders for several fleets: `moved`, and those made from it a unit at a time."""
 
-    def __init__(self, search: Search, moved: Ints, *, before: Ints, allows_before: bool) -> None:
-        """`before` is the baseline's order, and the search's target is the figure that it had."""
+    def __init__(self, search: Search, moved: Ints, *, before: Ints, allows_before: bool, usual_size: int) -> None:
+        """`before` is the baseline's order, and the search's target is the figure that it had.
+
+        `usual_size` is the length of an order with the baseline's fleet, and with the given units that are left.
+        """
         self.search = search
         self.moved = moved
-        self.before = before
+        self.usual_size = usual_size
         self.allows_before = allows_before
         self.top = moved  # the highest rung climbed
         self.rungs = [moved, before] if allows_before else [moved]
@@ -64,10 +68,13 @@ class Ladder:
         if self._next is not None:
             self.rungs.append(self._next)
 
-    @property
-    def next_gain(self) -> float | None:
-        """In the shift's figure, of the rung above; None if there is none."""
-        return None if self._next is None else self.search.figure(self._next) - self.search.figure(self.top)
+    def next_gain(self, cost_of: Callable[[Ints], float]) -> float | None:
+        """In the shift's figure, for what the rung above costs; None if there is none."""
+        if self._next is None:
+            return None
+        return (self.search.figure(self._next) - self.search.figure(self.top)) / (
+            cost_of(self._next) - cost_of(self.top)
+        )
 
     def climb(self) -> None:
         if self._next is not None:
@@ -77,7 +84,7 @@ class Ladder:
     def look_down(self, *, may_save: bool) -> None:
         """Add rungs down to the baseline's fleet; if it `may_save`, on to the first that serves worse than that did."""
         order = self.moved
-        while len(order) > len(self.before) or (may_save and self.search.is_enough(order)):
+        while len(order) > self.usual_size or (may_save and self.search.is_enough(order)):
             if (fewer := self.search.drop(order)) is None:
                 break
             order = self.search.finished(fewer)
@@ -99,11 +106,11 @@ def regain(judge: Judge, baseline: Baseline, ladders: Mapping[int, Ladder], work
             return Regained(worthwhile.orders, is_regained=worthwhile.change >= -noise)
         return Regained(week.cheapest(climbed, least_change=-noise, may_save=False), is_regained=True)
 
-    best = min(good_enough, key=lambda tried: (judge.study.unit_hours(tried.orders), -tried.change))
-    has_more_units = judge.study.unit_hours(best.orders) > judge.study.unit_hours(baseline.replayed.orders)
+    best = min(good_enough, key=lambda tried: (judge.study.cost(tried.orders), -tried.change))
+    costs_more = judge.study.cost(best.orders) > judge.study.cost(baseline.replayed.orders)
     if baseline.is_optimised and best.change > noise:
         return Regained(week.cheapest(best.orders, least_change=0, may_save=True), is_regained=True)
-    if has_more_units:
+    if costs_more:
         return Regained(week.cheapest(best.orders, least_change=-noise, may_save=False), is_regained=True)
     return Regained(best.orders, is_regained=True)
 
@@ -124,7 +131,6 @@ class _Week:
         self._before = baseline.replayed.part(list(ladders)).responses
         calls = {shift: max(scored_calls(study, shift), 1e-6) for shift in ladders}
         self._share = {shift: calls[shift] / sum(calls.values()) for shift in ladders}
-        self._hours = {shift: study.shifts[shift].hours_per_week for shift in ladders}
 
     def tried(self, orders: Orders) -> Tried:
         after = together(replay.responses for replay in self._judge.replay(orders).values())
@@ -132,7 +138,7 @@ class _Week:
         return Tried(orders, change, chance=(high - low) / 2)
 
     def climbed(self, least_change: float) -> Orders | None:
-        """Add each unit where it gains most for its hours, until the week is there. None if it never is."""
+        """Add each unit where it gains most for its cost, until the week is there. None if it never is."""
         ladders = self._ladders
         ceilings = {s: ladder.search.problem.best_figure for s, ladder in ladders.items()}
         if self._change_of(ceilings) < least_change:
@@ -142,10 +148,11 @@ class _Week:
             tops = {shift: ladder.top for shift, ladder in ladders.items()}
             if self._rough_change(tops) >= least_change and self._change(tops) >= least_change:
                 return tops
-            gains = {shift: gain for shift, ladder in ladders.items() if (gain := ladder.next_gain) is not None}
+            offered = {shift: ladder.next_gain(partial(self._cost, shift)) for shift, ladder in ladders.items()}
+            gains = {shift: gain * self._share[shift] for shift, gain in offered.items() if gain is not None}
             if not gains:
                 return None
-            ladders[max(gains, key=lambda shift: gains[shift] * self._share[shift] / self._hours[shift])].climb()
+            ladders[max(gains, key=lambda shift: gains[shift])].climb()
 
     def worthwhile(self) -> Orders:
         """Where the week cannot get there: each shift up to its own old figure, or for as long as a unit pays."""
@@ -164,23 +171,26 @@ class _Week:
         list(on_threads(lambda ladder: ladder.look_down(may_save=may_save), list(ladders.values()), self._workers))
         rungs = [(shift, order) for shift, ladder in ladders.items() for order in ladder.rungs]
         group = np.array([shift for shift, _ in rungs])
-        hours = np.array([len(order) * self._hours[shift] for shift, order in rungs])
+        costs = np.array([self._cost(shift, order) for shift, order in rungs])
         parts = np.array([self._share[shift] * ladders[shift].search.figure(order) for shift, order in rungs])
-        known_hours = self._judge.study.unit_hours(known)
-        cost = hours / known_hours - Regaining.TIE_BREAK * parts
+        known_cost = self._judge.study.cost(known)
+        cost = costs / known_cost - Regaining.TIE_BREAK * parts
 
         last = known
         for _ in range(Regaining.CORRECTIONS):
             # A rung's figure is from a replay beside the baseline's other shifts, so their sum is a little off.
             overstated = self._rough_change(last) - self._change(last)
             floor = np.array([self._before.figure + least_change + overstated])
-            chosen = choose_one_each(group, cost, parts[None], floor, Regaining.SHORTFALL_COST, hours, None)
+            chosen = choose_one_each(group, cost, parts[None], floor, Regaining.SHORTFALL_COST, costs, None)
             last = dict(rungs[index] for index in chosen)
-            if self._judge.study.unit_hours(last) >= known_hours:
+            if self._judge.study.cost(last) >= known_cost:
                 break
             if self._change(last) >= least_change:
                 return last
         return known
+
+    def _cost(self, shift: int, order: Ints) -> float:
+        return self._judge.study.cost({shift: order})
 
     def _change(self, orders: Orders) -> float:
         """In the very replay that is shown."""

@@ -74,7 +74,7 @@ class Replanner:
             if not week.is_met():
                 restored = week.improve()
         before = self._baseline.replayed.orders
-        if judge.study.unit_hours(before) < judge.study.unit_hours(restored) and self._baseline_will_do():
+        if judge.study.cost(before) < judge.study.cost(restored) and self._baseline_will_do():
             return before
         return restored
 

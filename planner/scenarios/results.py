@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from planner.model.contrasts import Contrast, KindChange
 from planner.model.plan import FORMAT, Staffing
 from planner.model.policy import Policy
 from planner.model.records import Note
@@ -35,6 +36,13 @@ class Figures:
     mean_change_minutes: float | None = None
     mean_change_interval: tuple[float, float] | None = None
     withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)  # of the mean, and perhaps of p90_minutes
+    cost_per_week: float = 0.0  # the unit-hours, each at its kind's cost
+    more_cost_per_week: float = 0.0
+    # With [survival], of the baseline's arrests.
+    survivors_per_year: float | None = field(default=None, metadata=ONLY_IF_SET)
+    survivors_change: float | None = field(default=None, metadata=ONLY_IF_SET)
+    survivors_change_interval: tuple[float, float] | None = field(default=None, metadata=ONLY_IF_SET)
+    survivors_withheld: Withheld | None = field(default=None, metadata=ONLY_IF_SET)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +60,18 @@ class LoadChange:
     """A post that answers more calls."""
 
     post_id: str
+    unit_kind: str | None = field(default=None, metadata=ONLY_IF_SET)
     more_calls_per_year: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Deadlines:
+    """Those of every clock together: see deadlines.py."""
+
+    met: float  # as a share
+    change: float
+    change_interval: tuple[float, float]
+    more_missed_per_year: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,13 +86,23 @@ class Answer(Figures):
     slack: int = 0
     chance_interval: tuple[float, float] = (0.0, 0.0)  # of `change`, for chance alone
     units_rearranged: int = 0  # at another post, though not displaced: the most in any one shift
+    # With [kinds]. The figures above are then timed by the first ambulance.
+    kinds: tuple[KindChange, ...] = ()
+    first_arrival: Contrast | None = field(default=None, metadata=ONLY_IF_SET)  # if some kind does not transport
+    deadlines: Deadlines | None = field(default=None, metadata=ONLY_IF_SET)
+
+    @property
+    def ranked_change(self) -> float:
+        """What scenarios are told apart by."""
+        return self.deadlines.change if self.deadlines else self.change
 
 
 @dataclass(frozen=True, kw_only=True)
 class ScenarioResult:
     label: str  # "Close R14 in night"
     summary: str  # the three answers in words
-    closed: tuple[str, ...]
+    closed: tuple[str, ...]  # post ids
+    closed_kinds: Mapping[str, tuple[str, ...]] | None = field(default=None, metadata=ONLY_IF_SET)  # by post
     closed_shifts: tuple[str, ...]  # empty: every shift
     changes: Mapping[str, Any]  # the scenario's fields that are set
     lost: Answer  # the units of closed posts go with them, and no other unit moves
@@ -85,7 +114,7 @@ class ScenarioResult:
     notes: tuple[Note, ...] = ()  # warnings about this scenario
     rearranged_freely: bool = False  # or else `moved` leaves alone the units that were not displaced
     model_error: ModelError | None = None  # that its intervals allow for
-    rank_margin: float | None = None  # the 95% margin of `lost.change` in a ranking: see ranking.py
+    rank_margin: float | None = None  # the 95% margin of `lost.ranked_change` in a ranking: see ranking.py
     rank_range: tuple[int, int] | None = None  # the first and last rank that it could have, among several
 
     @property

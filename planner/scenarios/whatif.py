@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 from planner.errors import InputError
 from planner.evaluation.basis import basis_of
 from planner.evaluation.figures import describe
-from planner.evaluation.judge import Judge, all_responses
+from planner.evaluation.judge import Judge
 from planner.evaluation.sampler import Sampler
 from planner.evaluation.validation import agreement
 from planner.model.plan import Plan, Staffing
@@ -23,10 +23,11 @@ from planner.scenarios.answers import replayed
 from planner.scenarios.baseline import Baseline, baseline_notes, make_baseline
 from planner.scenarios.checks import check, held_post_warnings, resolved
 from planner.scenarios.conditions import closed_after
+from planner.scenarios.deadlines import deadlines
 from planner.scenarios.ranking import rank_margin, ranked, ranking_in_words
 from planner.scenarios.replanning import Replanner
 from planner.scenarios.results import Answer, ScenarioResult, WhatIf
-from planner.scenarios.scenario import Scenario
+from planner.scenarios.scenario import Scenario, kinds_by_post
 from planner.scenarios.summary import in_words, intervals_in_words
 from planner.study import Study
 
@@ -118,7 +119,8 @@ def _agreement(study: Study, plan: Plan | Staffing) -> Agreement:
 
 def _is_current(result: ScenarioResult, baseline: Baseline) -> bool:
     """A finished result is of no use if an earlier release made it, or if it allows for another error."""
-    return result.rank_margin is not None and result.model_error == baseline.error
+    has_costs = bool(result.lost.cost_per_week) == bool(result.lost.unit_hours_per_week)
+    return result.rank_margin is not None and has_costs and result.model_error == baseline.error
 
 
 def _run(
@@ -146,11 +148,19 @@ def _answer(baseline: Baseline, task: Task, workers: int | None = 1) -> Scenario
             known[_key(orders)] = replace(answer, units_rearranged=replanner.rearranged(orders))
         return known[_key(orders)]
 
+    closed = kinds_by_post(study, scenario.close)
+    before, now = (deadlines(study, side.replays) for side in (baseline.replayed, lost))
+    notes = (
+        *after.notes[len(study.notes) :],
+        *held_post_warnings(after, scenario, baseline.answer.deployment),
+        *_given_kind_notes(answer_of(replanned.moved)),
+    )
     names = {place.id: place.name for places in (study.hospitals, study.posts) for place in places}
     result = ScenarioResult(
-        label=scenario.in_words(names),
+        label=scenario.in_words(names, study),
         summary="",
-        closed=scenario.close,
+        closed=tuple(closed),
+        closed_kinds=closed if study.kinds.are_named else None,
         closed_shifts=scenario.shifts,
         changes=scenario.to_json(),
         lost=answer_of(replanned.lost),
@@ -158,12 +168,24 @@ def _answer(baseline: Baseline, task: Task, workers: int | None = 1) -> Scenario
         restored=answer_of(replanned.restored),
         regained=replanned.regained,
         today=_lost_against(baseline.today, scenario) if baseline.today else None,
-        notes=(*after.notes[len(study.notes) :], *held_post_warnings(after, scenario, baseline.answer.deployment)),
+        notes=notes,
         rearranged_freely=replanner.is_free_to_rearrange,
         model_error=baseline.error,
-        rank_margin=rank_margin(all_responses(baseline.replayed.replays), all_responses(lost.replays), baseline.error),
+        rank_margin=rank_margin(before, now, baseline.error),
     )
     return replace(result, summary=in_words(result, baseline.name, baseline.answer, study.config.standard.share))
+
+
+def _given_kind_notes(moved: Answer) -> list[Note]:
+    return [
+        Note(
+            "assumed",
+            f"The deployment of {kind.name} is given, so a unit that it loses is out of service, and is not moved. "
+            f"To try it at another post, add --units ID:{kind.name}=N.",
+        )
+        for kind in moved.kinds
+        if kind.after.given and kind.after.unit_hours_per_week < kind.before.unit_hours_per_week
+    ]
 
 
 def _lost_against(baseline: Baseline, scenario: Scenario) -> Answer | None:
@@ -184,6 +206,8 @@ def moved_plan(after: Study, result: ScenarioResult, baseline: Plan | Staffing) 
     closed = {name: ids for name, ids in closed_after(after, result.scenario).items() if name in orders_by_name}
     deployment = Deployment(posts=after.posts, orders=orders_by_name, policy=after.policy, closed=closed)
     study = after.under(deployment)
+    if study.conditions.usual_admitted is not None:  # a plan stands alone, so it scores the calls of its own responses
+        study = replace(study, conditions=replace(study.conditions, usual_admitted=None))
     orders = study.orders_of(deployment)
     judge = Judge(Sampler(study), basis_of(study, baseline, orders))
     replays = judge.replay(orders)

@@ -3,7 +3,7 @@ startMap(page.posts);
 const ANSWERS = ["lost", "moved", "restored"];
 const BANDS = [0xb7daf2, 0xf6ecb9, 0xc9c9c9];
 const SLOWER = [[4, 0xc85200], [2, 0xef8a2b], [1, 0xfbbf6e], [0.5, 0xfde3b8]];
-const chosen = { scenario: page.scenarios[0], answer: "lost", shift: "all", view: "change" };
+const chosen = { scenario: page.scenarios[0], answer: "lost", shift: "all", view: "change", kinds: null };
 
 const blank = (pane, className) => L.imageOverlay(L.Util.emptyImageUrl, grid.bounds, { pane, className, opacity: 0.9 });
 const views = { change: blank("heat").addTo(map), before: blank("heat"), after: blank("heat") };
@@ -32,8 +32,20 @@ function mappedShift() {
   if (chosen.shift !== "all") return Number(chosen.shift);
   const names = chosen.answer === "today" ? ["today"] : ANSWERS;
   const sizes = page.shifts.map((_, shift) => Math.max(...names.map((name) => Math.abs(figures(chosen.scenario[name], shift).change))));
-  return sizes.indexOf(Math.max(...sizes));
+  const named = page.shifts.findIndex(({ name }) => chosen.scenario.closedShifts.includes(name));
+  return Math.max(...sizes) || named < 0 ? sizes.indexOf(Math.max(...sizes)) : named;
 }
+
+const mappedKinds = () => chosen.kinds ?? chosen.scenario.view;
+
+function ofMappedKinds(units) {
+  if (!page.views.length) return units;
+  const [, kinds] = page.views[mappedKinds()];
+  return Object.fromEntries(Object.entries(units).filter(([post]) => kinds.includes(page.posts[post].unitKind)));
+}
+
+const survivors = (answer) => answer.survivors[chosen.shift === "all" ? 0 : 1 + Number(chosen.shift)];
+const ranked = (answer) => (answer.kinds ? answer.missed : figures(answer).late);
 
 function choose(changes) {
   Object.assign(chosen, changes);
@@ -53,11 +65,16 @@ function showAnswers() {
   const line = (head, cell) => row(head, ...ANSWERS.map((name) => cell(figures(scenario[name]))));
   const part = (now) => (chosen.shift === "all" && now.part ? `${now.verdict === "met" ? "closest" : "worst"}: ${spaced(now.part)}` : "");
   const judged = chosen.shift === "all" || page.judgesShifts;
-  byId("answers").replaceChildren(
-    line("On time", (now) => element("strong", {}, now.onTime)),
+  const ofAmbulances = [
+    line(page.baseline.first ? "Ambulance on time" : "On time", (now) => element("strong", {}, now.onTime)),
     line(noted("Change, points", "95% interval"), (now) => noted(now.points, now.interval)),
     line("Late calls a year", (now) => now.late),
+  ];
+  const ofOthers = otherClockRows(scenario);
+  byId("answers").replaceChildren(
+    ...(scenario.lost.sparesAmbulances ? [...ofOthers, ...ofAmbulances] : [...ofAmbulances, ...ofOthers]),
     line("Unit-hours a week", (now) => now.hours),
+    ...(page.baseline.kinds && chosen.shift === "all" ? [row("Cost a week", ...ANSWERS.map((name) => scenario[name].cost))] : []),
     line(noted("Mean response", `${before.mean} before`), (now) => now.mean),
     line(noted("Change, seconds", "95% interval"), (now) => noted(now.seconds, now.secondsInterval)),
     line(noted("90th percentile", `${before.p90} before`), (now) => now.p90),
@@ -65,14 +82,44 @@ function showAnswers() {
   );
   if (!scenario.today) return;
   const [old, now] = [figures(page.today), figures(scenario.today)];
-  const change = `if nothing else moves, on time goes from ${old.onTime} to ${now.onTime}: ${now.late} late calls a year. `;
+  const missed = scenario.today.kinds ? `, and ${scenario.today.missed} missed deadlines over all shifts` : "";
+  const change = `if nothing else moves, on time goes from ${old.onTime} to ${now.onTime}: ${now.late} late calls a year${missed}. `;
   byId("today-answer").replaceChildren(change, ...(judged ? [verdict(now.verdict), part(now) && ` (${part(now)})`, "."] : []));
+}
+
+// What the ambulances' share leaves out. Only survivors are known for a single shift.
+function otherClockRows(scenario) {
+  const line = (head, cell) => row(head, ...ANSWERS.map((name) => cell(scenario[name])));
+  const { first, kinds } = page.baseline;
+  const rows = [];
+  if (kinds && chosen.shift === "all") {
+    rows.push(line("Missed deadlines a year", (now) => element("strong", {}, now.missed)));
+    if (first) {
+      rows.push(line(noted("First unit on time", `${first[0]} before`), (now) => now.first[0]));
+      rows.push(line(noted("First unit, seconds", "95% interval"), (now) => noted(now.first[1], now.first[2])));
+    }
+  }
+  if (page.baseline.survivors) {
+    rows.push(line(noted("Survivors a year", `${survivors(page.baseline)[0]} before`), (now) => survivors(now)[0]));
+    rows.push(line(noted("Change", "95% interval"), (now) => noted(survivors(now)[1], survivors(now)[2])));
+  }
+  return rows;
+}
+
+function showKinds(kinds) {
+  const line = (head, column) => row(head, ...kinds.map((cells) => cells[column]));
+  byId("by-kind").replaceChildren(
+    ...["Unit-hours a week", "Cost a week", "Runs a year", "Busy"].map((head, column) => line(head, column + 1)),
+    row(noted("First arrival, seconds", "95% interval"), ...kinds.map((cells) => noted(cells[5], cells[6]))),
+  );
 }
 
 function showTables() {
   const { scenario } = chosen;
+  if (page.baseline.kinds) showKinds(scenario[chosen.answer].kinds);
   for (const table of ["districts", "load"]) {
-    const rows = scenario[chosen.answer][table].map(([post, ...cells]) => row(postTitle(page.posts[post]), ...cells));
+    const title = (post) => postTitle(table === "load" ? post : { ...post, unitKind: "" });
+    const rows = scenario[chosen.answer][table].map(([post, ...cells]) => row(title(page.posts[post]), ...cells));
     byId(table).replaceChildren(...(rows.length ? rows : [row("None")]));
   }
   const cell = (own) => (own ? noted(own[0], verdict(own[1])) : "–");
@@ -91,7 +138,7 @@ function showMap() {
   const had = start().units[index];
   const has = { ...had, ...scenario[chosen.answer].units[index] };
   for (const post of shift.unattended) has[post] = 0;
-  const [before, after] = [nearest("before", shift, had), nearest("after", shift, has)];
+  const [before, after] = [nearest("before", shift, ofMappedKinds(had)), nearest("after", shift, ofMappedKinds(has))];
   paint(views.before, (cell) => BANDS[before.band(cell)]);
   paint(views.after, (cell) => BANDS[after.band(cell)]);
   paint(views.change, (cell) => {
@@ -100,20 +147,42 @@ function showMap() {
   });
   const km2 = paint(loss, (cell) => before.band(cell) === 0 && after.band(cell) > 0 && 0x2a0e4a);
   chosen.loss = km2 ? `About ${km2.toFixed(km2 < 10 ? 1 : 0)} km² falls out of reach` : "No area falls out of reach";
-  chosen.loss += ` (${spaced(shift.name)}).`;
+  const whose = page.views.length ? `, ${page.views[mappedKinds()][0]}` : "";
+  chosen.loss += ` (${spaced(shift.name)}${whose}).`;
+  if (page.views.length) byId("kinds-shown").value = mappedKinds();
   byId("loss").textContent = `${chosen.loss} Calls within reach can still be late, when the nearer units are busy.`;
-  byId("showing").textContent = `On the map: ${chosen.view === "before" ? "before" : phrase(chosen.answer)}, ${spaced(shift.name)}`;
+  byId("showing").textContent = `On the map: ${chosen.view === "before" ? "before" : phrase(chosen.answer)}, ${spaced(shift.name)}${whose}`;
   if (chosen.view === "before") places.show(start().zones);
   else places.show(scenario[chosen.answer].zones, scenario.closedHospitals);
 
   const shut = !scenario.closedShifts.length || scenario.closedShifts.includes(shift.name) ? scenario.closed : [];
+  const drawn = drawnPosts((post) => had[post] || has[post], shut);
+  sideBySide(page.posts.filter((_, post) => drawn.has(post)));
   markers.forEach((marker, post) => {
+    if (!drawn.has(post)) return marker.remove();
     const [old, now] = [had[post] ?? 0, has[post] ?? 0];
     let look = old ? [old, ""] : ["", "idle"];
     if (chosen.view !== "before" && shut.includes(post)) look = ["✕", "closed"];
-    else if (chosen.view !== "before" && now !== old) look = [`${old}→${now}`, "gains"];
-    marker.setIcon(postIcon(page.posts[post], ...look)).setZIndexOffset({ idle: -1000, closed: 1000 }[look[1]] ?? 0);
+    else if (chosen.view !== "before" && now !== old) look = [changeOfUnits(post, old, now), "gains"];
+    marker.addTo(map).setIcon(postIcon(page.posts[post], ...look)).setZIndexOffset({ idle: -1000, closed: 1000 }[look[1]] ?? 0);
   });
+}
+
+// A kind's shape has room for only two letters.
+function changeOfUnits(post, old, now) {
+  return page.posts[post].unitKind ? `${now > old ? "+" : "−"}${Math.abs(now - old)}` : `${old}→${now}`;
+}
+
+// Of a post's kinds, those with units; or else one, to mark the place.
+function drawnPosts(hasUnits, shut) {
+  const all = page.posts.map((_, post) => post);
+  const drawn = new Set(all.filter(hasUnits));
+  const marked = new Set([...drawn].map((post) => page.posts[post].id));
+  for (const post of [...shut, ...all]) {
+    if (!marked.has(page.posts[post].id)) drawn.add(post);
+    marked.add(page.posts[post].id);
+  }
+  return drawn;
 }
 
 // Opening a station also chooses the worst scenario that closes it.
@@ -121,15 +190,18 @@ function stationCard(post) {
   const title = postTitle(page.posts[post]);
   const { scenario } = chosen;
   if (!scenario.closed.includes(post)) return card(title, [], "No scenario here closes it.");
-  const [lost, moved, restored] = ANSWERS.map((name) => figures(scenario[name]));
+  const [lost, restored] = [figures(scenario.lost), figures(scenario.restored)];
   const unmet = scenario.restored.outOfReach ? "the target is out of reach" : "the target is still not met";
+  const lateness = (answer) => `${ranked(answer)} ${answer.kinds ? "missed deadlines" : "late calls"} a year`;
+  const price = scenario.restored.kinds ? `${scenario.restored.cost} in weekly cost` : `${restored.hours} unit-hours a week`;
   const facts = [
-    ["Nothing else moves", `${lost.late} late calls a year`],
-    ["Units move", `${moved.late} late calls a year`],
-    ["Units are added", `${restored.hours} unit-hours a week${scenario.restored.all[1] === "met" ? "" : `; ${unmet}`}`],
-    ...(scenario.today ? [["Against today", `${figures(scenario.today).late} late calls a year`]] : []),
+    ["Nothing else moves", lateness(scenario.lost)],
+    ["Units move", lateness(scenario.moved)],
+    ["Units are added", `${price}${scenario.restored.all[1] === "met" ? "" : `; ${unmet}`}`],
+    ...(scenario.today ? [["Against today", lateness(scenario.today)]] : []),
   ];
-  return card(title, facts, `${scenario.label}: ${lost.points} points on time. ${chosen.loss}`);
+  const first = scenario.lost.first ? `, and ${scenario.lost.first[1]} seconds to the first unit` : "";
+  return card(title, facts, `${scenario.label}: ${lost.points} points on time${first}. ${chosen.loss}`);
 }
 
 const markers = page.posts.map((post, index) => {
@@ -146,13 +218,16 @@ function control(changes) {
 
 const ranking = page.scenarios.map((scenario) => {
   const button = element("button", { className: "link", onclick: () => control({ scenario }) }, `${scenario.rank}. ${scenario.label}`);
-  return row(button, scenario.ranks, ...[scenario.lost, scenario.moved, scenario.today].filter(Boolean).map((answer) => figures(answer).late));
+  const [other, below] = [scenario.lost.first?.[1], scenario.lost.survivors?.[0][1]].filter(Boolean);
+  const others = other ? [below ? element("span", {}, other, element("br"), element("small", {}, below)) : other] : [];
+  return row(button, scenario.ranks, ...[scenario.lost, scenario.moved, scenario.today].filter(Boolean).map(ranked), ...others);
 });
 byId("ranking")?.append(...ranking);
 
 if (chosen.scenario) {
   for (const answer of [...ANSWERS, "today"]) byId(answer)?.addEventListener("click", () => control({ answer }));
   byId("shift").addEventListener("change", (event) => control({ shift: event.target.value }));
+  byId("kinds-shown")?.addEventListener("change", (event) => control({ kinds: Number(event.target.value) }));
   map.on("baselayerchange", ({ layer }) => control({ view: Object.keys(views).find((name) => views[name] === layer) }));
   choose({});
 }
