@@ -62,15 +62,6 @@ def survivors_per_year(study: Study, replays: Mapping[int, ShiftReplay]) -> floa
     return survivors_among(arrests_in(study, replays), arrests_a_year(study, replays))
 
 
-def change_in_survivors(
-    study: Study, before: Mapping[int, ShiftReplay], after: Mapping[int, ShiftReplay], error: ModelError | None
-) -> Change | None:
-    """A year, between two replays of the same calls. The interval leaves out any error in the curve itself."""
-    if study.config.survival is None or not len((was := arrests_in(study, before)).weight):
-        return None
-    return change_among(was, arrests_in(study, after), arrests_a_year(study, before), error)
-
-
 def survivors_among(arrests: Responses, yearly: float) -> float:
     """`yearly` is the arrests a year that those calls stand for."""
     if not len(arrests.weight):
@@ -79,6 +70,7 @@ def survivors_among(arrests: Responses, yearly: float) -> float:
 
 
 def change_among(was: Responses, now: Responses, yearly: float, error: ModelError | None) -> Change:
+    """A year, between two replays of the same calls. The interval leaves out any error in the curve itself."""
     by_call = chance_of_survival(now.minutes) - chance_of_survival(was.minutes)
     low, high = mean_interval(by_call, now.evidence, now.doubt(by_call) + now.model_variance(was, by_call, error))
     return Change(yearly * now.evidence.mean(by_call), (yearly * low, yearly * high))
