@@ -19,7 +19,7 @@ from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
 from numba import njit
-from numba.extending import is_jitted
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,19 +33,26 @@ def _without_reference_counts() -> dict[str, Any]:
     return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 
 
-_STEP_OPTIONS: dict[str, Any] = {"forceinline": True, "error_model": "numpy", **_without_reference_counts()}
-_KERNEL_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True}
+# Unpacking a step's arguments from Python would take longer to compile than the step itself.
+_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_STEP_OPTIONS: dict[str, Any] = {
+    "forceinline": True,
+    "error_model": "numpy",
+    **_NO_WRAPPERS,
+    **_without_reference_counts(),
+}
+_KERNEL_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "no_cfunc_wrapper": True}
 # These change the machine code, and Numba's cache takes no notice of them.
 _NUMBA_VARIABLES = ("NUMBA_BOUNDSCHECK", "NUMBA_OPT", "NUMBA_LOOP_VECTORIZE", "NUMBA_SLP_VECTORIZE", "NUMBA_DEBUGINFO")
 
 
 def step(function: Function) -> Function:
-    """A small function that is compiled into its callers.
+    """A small function that is compiled into its callers. Called from Python, it runs as plain Python.
 
     It must allocate nothing, so that it can do without Numba's reference counting, which would cost more than its work.
     For the same reason, one that returns arrays may be called only by another step: a kernel would free them.
     """
-    compiled: Any = njit(**_STEP_OPTIONS)(function)
+    compiled: Any = register_jitable(**_STEP_OPTIONS)(function)
     return compiled
 
 
@@ -94,7 +101,7 @@ def _fingerprint(function: FunctionType) -> str:
     contents = _Contents(package=function.__module__.partition(".")[0])
     contents.add(function)
     contents.add(function.__code__.co_firstlineno)  # it is in the files' names too, so a move must retire them
-    contents.add(_KERNEL_OPTIONS)
+    contents.add([_KERNEL_OPTIONS, _STEP_OPTIONS])
     contents.add([os.environ.get(name) for name in _NUMBA_VARIABLES])
     return contents.digest.hexdigest()[:16]
 
@@ -112,10 +119,7 @@ class _Contents:
 
     def add(self, value: Any) -> None:
         self._write(type(value).__name__)
-        if is_jitted(value):
-            self.add(value.targetoptions)
-            self._add_function(cast(FunctionType, value.py_func))
-        elif isinstance(value, FunctionType) and self._is_ours(value.__module__):
+        if isinstance(value, FunctionType) and self._is_ours(value.__module__):
             self._add_function(value)
         elif isinstance(value, CodeType):
             self._add_code(value)

@@ -56,10 +56,13 @@ def survival_notes(study: Study) -> list[Note]:
 
 
 def survivors_per_year(study: Study, replays: Mapping[int, ShiftReplay]) -> float | None:
-    """Of the arrests in the replayed shifts; None without [survival]."""
+    """Of the arrests in the replayed shifts; None without [survival], or where so few places could give a home away."""
     if study.config.survival is None:
         return None
-    return survivors_among(arrests_in(study, replays), arrests_a_year(study, replays))
+    arrests = arrests_in(study, replays)
+    if not study.places.are_a_crowd(np.unique(arrests.source)):
+        return None
+    return survivors_among(arrests, arrests_a_year(study, replays))
 
 
 def survivors_among(arrests: Responses, yearly: float) -> float:

@@ -45,11 +45,12 @@ class Asks:
 
     def needs(self, pace: float) -> Needs:
         """For the replay. `pace` is the real minutes of a road minute."""
-        kinds = np.full((len(self.types), max(len(need.kinds) for need in self.types)), NO_KIND, np.int64)
+        kinds = np.full((len(self.types), max(len(need.kinds) for need in self.types)), NO_KIND, np.uint8)
         for row, need in enumerate(self.types):
             kinds[row, : len(need.kinds)] = need.kinds
         prefer = np.array([need.prefer_minutes / pace for need in self.types], float)
-        return Needs(kinds, prefer, np.array([need.keep_free for need in self.types], np.int64))
+        keep_free = np.array([need.keep_free for need in self.types], np.int64)
+        return Needs(kinds, prefer, keep_free, several=(True,) if keep_free.size > 1 else ())
 
     @property
     def first_kind(self) -> Ints:

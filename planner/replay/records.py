@@ -51,7 +51,7 @@ def _fill_response(model: ServiceModel, stream: Stream, shift: Ints, kind: int, 
     calls["delay"] = timing.delay[shift, group, stream.delay_draw]
     calls["turnout"] = timing.turnout[shift, group, stream.delay_draw]
     curves = timing.drawn_curves(group, timing.factor(shift, stream.node), _draws(model, stream, kind))
-    if timing.calibrated:
+    if timing.calibrated and kind in model.kinds.ambulances:
         job = model.asks.job[kind, stream.ask]
         curves *= np.where(jobs.at_scene[job] & (jobs.call[job] == jobs.call[stream.job]), NO_DRIVE, 1)
     start, root, pace = curves

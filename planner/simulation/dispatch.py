@@ -7,7 +7,7 @@ from planner.compiled import kernel, step
 from planner.simulation.chance import DRAWS_A_POST, drawn_from
 from planner.simulation.driving import road_to_call
 from planner.simulation.roster import Roster
-from planner.simulation.state import NOBODY, Arrivals, Fleet, Record, Records, Rules
+from planner.simulation.state import NOBODY, Arrivals, Fleet, Record, Records, Rules, which
 
 MAP_DRAW = DRAWS_A_POST - 1  # the lower ones are for tones
 
@@ -37,14 +37,18 @@ def dispatch_minutes_on_road(rules: Rules, call: Record, post: int, road: float)
 
 @step
 def _map_error(rules: Rules, call: Record, post: int) -> float:
-    return drawn_from(rules.dispatch.errors[rules.kind_of_post[post]], call.key, post, MAP_DRAW)
+    return drawn_from(rules.dispatch.errors[which(rules.needs, rules.kind_of_post[post])], call.key, post, MAP_DRAW)
 
 
 @step
 def _at_best(rules: Rules, post: int, road: float) -> float:
     """The least dispatch minutes that chance could give a post which is not favoured."""
     minutes = road + rules.dispatch.allowance[post]
-    return minutes if rules.dispatch.is_exact else minutes * rules.dispatch.errors[rules.kind_of_post[post], 0]
+    return (
+        minutes
+        if rules.dispatch.is_exact
+        else minutes * rules.dispatch.errors[which(rules.needs, rules.kind_of_post[post]), 0]
+    )
 
 
 @step
@@ -52,7 +56,7 @@ def closest(
     rules: Rules, roster: Roster, fleet: Fleet, arrivals: Arrivals, index: int, now: float
 ) -> tuple[int, float, float]:
     """The unit for the call at that index, its road minutes and its dispatch minutes; `NOBODY` if none can go."""
-    call = arrivals.calls[fleet.counts[0].kind, index]
+    call = arrivals.calls[which(rules.needs, fleet.counts[0].kind), index]
     best, best_road, soonest = _closest_standing(rules, roster, fleet, arrivals, index)
     for entry in range(fleet.counts[0].driving):
         unit = fleet.units[fleet.driving[entry]]
@@ -69,7 +73,8 @@ def _closest_standing(
 ) -> tuple[int, float, float]:
     """The call's near posts mostly settle it."""
     counts = fleet.counts[0]
-    call = arrivals.calls[counts.kind, index]
+    kind = which(rules.needs, counts.kind)
+    call = arrivals.calls[kind, index]
     best, best_road, soonest = NOBODY, np.inf, np.inf
     if call.has_favoured and fleet.posts[call.favoured].first_standing != NOBODY:
         road = rules.road[call.node, call.favoured]
@@ -77,8 +82,8 @@ def _closest_standing(
         if minutes < soonest:
             best, best_road, soonest = fleet.posts[call.favoured].first_standing, road, minutes
     for choice in range(arrivals.near_post.shape[2]):
-        post = arrivals.near_post[counts.kind, index, choice]
-        road = arrivals.near_road[counts.kind, index, choice]
+        post = arrivals.near_post[kind, index, choice]
+        road = arrivals.near_road[kind, index, choice]
         if _at_best(rules, post, road) >= soonest:
             return best, best_road, soonest
         if fleet.posts[post].first_standing != NOBODY:

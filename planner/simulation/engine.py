@@ -12,7 +12,7 @@ from planner.model.shifts import WEEK_MINUTES
 from planner.simulation.driving import advance, free_at_post, place_of, road_to_call, set_out, withdraw
 from planner.simulation.duty import assign, go_off, make_busy
 from planner.simulation.needs import best_unit, can_be_met, oldest_need
-from planner.simulation.policies import after_event, post_on_clearing, start_shift
+from planner.simulation.policies import after_event, moves_free_units, post_on_clearing, start_shift
 from planner.simulation.roster import Roster, Rosters, roster_of
 from planner.simulation.spells import call_away, next_tick
 from planner.simulation.state import (
@@ -27,8 +27,10 @@ from planner.simulation.state import (
     Records,
     Rules,
     fleet_of,
+    how_many,
     new_fleets,
     new_queues,
+    which,
 )
 from planner.simulation.tones import tone_out
 from planner.simulation.waiting import join_queue, leave_queue, pass_over, start_looking
@@ -55,15 +57,16 @@ def _replay(
 @step
 def _run(arrivals: Arrivals, rules: Rules, rosters: Rosters, fleets: Fleets, queues: Queues, served: Records) -> None:
     calls = arrivals.calls[0]
-    kinds = len(fleets.counts)
+    kinds = how_many(rules.needs, len(fleets.counts))
     calendar = rules.calendar
+    moving_kinds = kinds if moves_free_units(rules) else 0
     arrived = 0
     waiting = 0
     next_change = calls[0].minute  # the first shift comes on with the first call
     tick = next_tick(calls[0].minute, calls[0].minute) if _has_spells(rules) else np.inf
     give_up = calls[-1].minute + GIVE_UP_MINUTES
     while True:
-        clearing, next_clear = _next_to_clear(fleets)
+        clearing, next_clear = _next_to_clear(fleets, kinds)
         if arrived == len(calls) and not (waiting and (next_clear < np.inf or next_change < give_up)):
             return
         next_call = calls[arrived].minute if arrived < len(calls) else np.inf
@@ -89,18 +92,18 @@ def _run(arrivals: Arrivals, rules: Rules, rosters: Rosters, fleets: Fleets, que
             waiting += 1
         if waiting:
             waiting = _serve_queues(arrivals, rules, rosters, fleets, queues, served, now, waiting)
-        for kind in range(kinds):
+        for kind in range(moving_kinds):
             after_event(rules, roster_of(rosters, kind), fleet_of(fleets, kind), now)
 
 
 @step
-def _next_to_clear(fleets: Fleets) -> tuple[int, float]:
+def _next_to_clear(fleets: Fleets, kinds: int) -> tuple[int, float]:
     """The kind, and the minute."""
     next_kind, next_clear = 0, np.inf
-    for kind in range(len(fleets.counts)):
-        busy = fleets.counts[kind, 0].busy
-        if busy and fleets.clears[kind, busy - 1] < next_clear:
-            next_kind, next_clear = kind, fleets.clears[kind, busy - 1]
+    for kind in range(kinds):
+        busy = np.uint64(fleets.counts[kind, 0].busy)
+        if busy and fleets.clears[kind, busy - np.uint64(1)] < next_clear:
+            next_kind, next_clear = kind, fleets.clears[kind, busy - np.uint64(1)]
     return next_kind, next_clear
 
 
@@ -151,13 +154,14 @@ def _clear(rules: Rules, roster: Roster, fleet: Fleet, now: float) -> None:
 
 @step
 def _counts_of_first_kind(rules: Rules, fleets: Fleets, need: int) -> Record:
-    return fleets.counts[rules.needs.kinds[need, 0], 0]
+    return fleets.counts[which(rules.needs, rules.needs.kinds[need, 0]), 0]
 
 
 @step
 def _arrive(rules: Rules, fleets: Fleets, queues: Queues, call: Record, index: int, outcome: Record) -> None:
     """The call joins its queue. Until a unit is sent, its outcome is that none ever came."""
-    counts = _counts_of_first_kind(rules, fleets, call.need)
+    need = which(rules.needs, call.need)
+    counts = _counts_of_first_kind(rules, fleets, need)
     outcome.load = counts.busy - counts.away + counts.waiting
     outcome.away = counts.away
     outcome.post = NOBODY
@@ -168,7 +172,7 @@ def _arrive(rules: Rules, fleets: Fleets, queues: Queues, call: Record, index: i
     outcome.minutes = np.inf
     outcome.on_time = False
     outcome.cleared = call.minute
-    join_queue(queues, call, index)
+    join_queue(queues, call.queue, need, index)
     counts.waiting += 1
 
 
@@ -187,18 +191,18 @@ def _serve_queues(
 
     Returns how many still wait.
     """
-    for kind in range(len(fleets.counts)):
-        if fleets.counts[kind, 0].free:
-            advance(rules, fleet_of(fleets, kind), now)
     silent = 0  # the kinds whose free units are all at posts that never answer
     for priority in range(len(queues.first)):
-        start_looking(queues, priority)
+        if not waiting:
+            break
+        start_looking(queues, priority, how_many(rules.needs, len(queues.looked_at)))
         while waiting:
             need = oldest_need(rules, fleets, queues, silent)
             if need == NOBODY:
                 break
+            need = which(rules.needs, need)
             index = queues.looked_at[need]
-            kind, number, road = best_unit(rules, rosters, fleets, arrivals, index, now, silent)
+            kind, number, road = best_unit(rules, rosters, fleets, arrivals, need, index, now, silent)
             if number != NOBODY:
                 roster, fleet, call = roster_of(rosters, kind), fleet_of(fleets, kind), arrivals.calls[kind, index]
                 if not _dispatch(rules, roster, fleet, number, road, call, served[index], now):

@@ -8,13 +8,27 @@ import numpy as np
 from planner.arrays import Bools, Ints
 from planner.compiled import kernel, step
 from planner.simulation.dispatch import can_be_reached, closest
+from planner.simulation.driving import advance
 from planner.simulation.roster import Rosters, roster_of
-from planner.simulation.state import NO_KIND, NOBODY, Arrivals, Fleets, Queues, Records, Rules, fleet_of
+from planner.simulation.state import (
+    NO_KIND,
+    NOBODY,
+    Arrivals,
+    Fleets,
+    Queues,
+    Records,
+    Rules,
+    fleet_of,
+    how_many,
+    which,
+)
 
 
 @step
 def _may_go(rules: Rules, fleets: Fleets, need: int, kind: int, silent: int) -> bool:
     """`silent` are the kinds whose free units are all at posts that never answer."""
+    if kind == NO_KIND:
+        return False
     return fleets.counts[kind, 0].free > rules.needs.keep_free[need, kind] and not silent >> kind & 1
 
 
@@ -22,30 +36,31 @@ def _may_go(rules: Rules, fleets: Fleets, need: int, kind: int, silent: int) -> 
 def oldest_need(rules: Rules, fleets: Fleets, queues: Queues, silent: int) -> int:
     """Of the calls that are looked at, the type of the oldest that a unit may go to; or `NOBODY`."""
     oldest, oldest_index = NOBODY, NOBODY
-    for need in range(len(queues.looked_at)):
+    for need in range(how_many(rules.needs, len(queues.looked_at))):
         if queues.looked_at[need] >= oldest_index:
             continue
-        for kind in rules.needs.kinds[need]:
-            if kind != NO_KIND and _may_go(rules, fleets, need, kind, silent):
+        for choice in range(how_many(rules.needs, rules.needs.kinds.shape[1])):
+            if _may_go(rules, fleets, need, which(rules.needs, rules.needs.kinds[need, choice]), silent):
                 oldest, oldest_index = need, queues.looked_at[need]
     return oldest
 
 
 @step
 def best_unit(
-    rules: Rules, rosters: Rosters, fleets: Fleets, arrivals: Arrivals, index: int, now: float, silent: int
+    rules: Rules, rosters: Rosters, fleets: Fleets, arrivals: Arrivals, need: int, index: int, now: float, silent: int
 ) -> tuple[int, int, float]:
     """Its kind, its number and its road minutes. A later kind must be closer than the first by over the preference."""
-    need = arrivals.calls[0, index].need
     best_kind, best, best_road, soonest = 0, NOBODY, np.inf, np.inf
-    handicap = 0.0
-    for kind in rules.needs.kinds[need]:
-        if kind != NO_KIND and _may_go(rules, fleets, need, kind, silent):
+    for choice in range(how_many(rules.needs, rules.needs.kinds.shape[1])):
+        kind = which(rules.needs, rules.needs.kinds[need, choice])
+        if _may_go(rules, fleets, need, kind, silent):
+            handicap = rules.needs.prefer[need] if choice else 0.0
             roster, fleet = roster_of(rosters, kind), fleet_of(fleets, kind)
+            if fleet.counts[0].driving:
+                advance(rules, fleet, now)
             number, road, minutes = closest(rules, roster, fleet, arrivals, index, now)
             if minutes + handicap < soonest:
                 best_kind, best, best_road, soonest = kind, number, road, minutes + handicap
-        handicap = rules.needs.prefer[need]
     return best_kind, best, best_road
 
 

@@ -37,10 +37,11 @@ Rosters: TypeAlias = Roster  # of every kind: the arrays that are not shared hav
 
 @step
 def roster_of(rosters: Rosters, kind: int) -> Roster:
+    row = np.uint64(kind)
     return Roster(
-        rosters.size[kind],
-        rosters.order[kind],
-        rosters.depth[kind],
+        rosters.size[row],
+        rosters.order[row],
+        rosters.depth[row],
         rosters.units,
         rosters.staffed,
         rosters.kind_of_post,

@@ -18,7 +18,7 @@ Records: TypeAlias = NDArray[np.void]
 Record: TypeAlias = Any
 
 NOBODY = 2**31 - 1  # in place of a unit, a post or a call
-NO_KIND = -1
+NO_KIND = 255
 OFF_DUTY, STANDING, DRIVING, BUSY = range(4)  # a unit that stands or drives is "free"
 TOLERANCE = 1e-5  # minutes; a response of exactly the standard is on time
 
@@ -167,9 +167,24 @@ class Needs(NamedTuple):
     kinds: Ints  # the preferred one first; `NO_KIND` fills the row
     prefer: Floats  # the road minutes by which a later kind must be closer
     keep_free: Ints  # by kind: it goes only while more than so many are free
+    # Empty where there is one kind and one type of need. A tuple's length is compiled in, so that such a study gets a
+    # replay without the loops over them, which is a third quicker.
+    several: tuple[()] | tuple[bool] = ()
 
 
-ANY_UNIT = Needs(np.zeros((1, 1), np.int64), np.zeros(1), np.zeros((1, 1), np.int64))
+@step
+def how_many(needs: Needs, count: int) -> int:
+    """Of kinds, or of types of need."""
+    return count if len(needs.several) else 1
+
+
+@step
+def which(needs: Needs, index: int) -> int:
+    """A kind, or a type of need."""
+    return int(index) if len(needs.several) else 0
+
+
+ANY_UNIT = Needs(np.zeros((1, 1), np.uint8), np.zeros(1), np.zeros((1, 1), np.int64))
 
 
 class Rules(NamedTuple):
@@ -222,15 +237,16 @@ Fleets: TypeAlias = Fleet  # of every kind: the arrays that are not shared have 
 
 @step
 def fleet_of(fleets: Fleets, kind: int) -> Fleet:
+    row = np.uint64(kind)  # unsigned, so that no index is tested for counting from the end
     return Fleet(
-        fleets.units[kind],
-        fleets.counts[kind],
-        fleets.driving[kind],
-        fleets.busy[kind],
-        fleets.clears[kind],
-        fleets.spare[kind],
-        fleets.moves[kind],
-        fleets.km[kind],
+        fleets.units[row],
+        fleets.counts[row],
+        fleets.driving[row],
+        fleets.busy[row],
+        fleets.clears[row],
+        fleets.spare[row],
+        fleets.moves[row],
+        fleets.km[row],
         fleets.posts,
         fleets.toned,
     )
@@ -261,9 +277,9 @@ def new_fleets(rosters: Rosters) -> Fleets:
 
 def new_queues(calls: int, priorities: int, needs: int) -> Queues:
     return Queues(
-        first=np.full((priorities, needs), NOBODY, np.int32),
-        last=np.full((priorities, needs), NOBODY, np.int32),
-        next_call=np.empty(calls, np.int32),
-        looked_at=np.empty(needs, np.int32),
-        passed=np.empty(needs, np.int32),
+        first=np.full((priorities, needs), NOBODY, np.uint32),
+        last=np.full((priorities, needs), NOBODY, np.uint32),
+        next_call=np.empty(calls, np.uint32),
+        looked_at=np.empty(needs, np.uint32),
+        passed=np.empty(needs, np.uint32),
     )

@@ -4,22 +4,22 @@ There is a queue for each priority and each type of need, so that those which no
 """
 
 from planner.compiled import step
-from planner.simulation.state import NOBODY, Queues, Record
+from planner.simulation.state import NOBODY, Queues
 
 
 @step
-def join_queue(queues: Queues, call: Record, index: int) -> None:
+def join_queue(queues: Queues, priority: int, need: int, index: int) -> None:
     queues.next_call[index] = NOBODY
-    if queues.first[call.queue, call.need] == NOBODY:
-        queues.first[call.queue, call.need] = index
+    if queues.first[priority, need] == NOBODY:
+        queues.first[priority, need] = index
     else:
-        queues.next_call[queues.last[call.queue, call.need]] = index
-    queues.last[call.queue, call.need] = index
+        queues.next_call[queues.last[priority, need]] = index
+    queues.last[priority, need] = index
 
 
 @step
-def start_looking(queues: Queues, priority: int) -> None:
-    for need in range(len(queues.looked_at)):
+def start_looking(queues: Queues, priority: int, needs: int) -> None:
+    for need in range(needs):
         queues.looked_at[need] = queues.first[priority, need]
         queues.passed[need] = NOBODY
 

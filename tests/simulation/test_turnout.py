@@ -88,10 +88,7 @@ def test_the_compiled_rule_is_the_rule_on_arrays(name, request):
     study = replace(study, habits=Habits())  # the rule on arrays is on our own map
     nodes = np.arange(0, len(study.road_minutes), 37)
     compiled = [
-        [
-            dispatch_minutes.py_func(study.rules, None, index, road)
-            for index, road in enumerate(study.road_minutes[node])
-        ]
+        [dispatch_minutes(study.rules, None, index, road) for index, road in enumerate(study.road_minutes[node])]
         for node in nodes
     ]
     assert study.handicap.min() < 0 < study.handicap.max()

@@ -14,7 +14,7 @@ from planner.simulation.policies.full import Full
 from planner.simulation.policies.on_clear import OnClear
 from planner.simulation.policies.own_post import OwnPost
 from planner.simulation.roster import Roster
-from planner.simulation.state import Fleet, Record, Rules
+from planner.simulation.state import Fleet, Record, Rules, which
 
 __all__ = ["POLICIES", "Full", "MoveUpPolicy", "OwnPost", "policy_named", "policy_of"]
 
@@ -43,7 +43,7 @@ def policy_of(result: NamesPolicy) -> MoveUpPolicy:
 
 @step
 def _policy(rules: Rules, fleet: Fleet) -> int:
-    return rules.policy[fleet.counts[0].kind]
+    return rules.policy[which(rules.needs, fleet.counts[0].kind)]
 
 
 @step
@@ -63,6 +63,15 @@ def post_on_clearing(rules: Rules, roster: Roster, fleet: Fleet, unit: Record) -
     if _policy(rules, fleet) == own_post.CODE:
         return own_post.post_on_clearing(roster, fleet, unit)
     return on_clear.post_on_clearing(rules, roster, fleet, unit)
+
+
+@step
+def moves_free_units(rules: Rules) -> bool:
+    """Whether `after_event` does anything, for any kind."""
+    found = False
+    for code in rules.policy:
+        found |= code == full.CODE
+    return found
 
 
 @step
