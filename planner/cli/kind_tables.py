@@ -39,12 +39,10 @@ def print_trade(plan: "Plan") -> None:
     """For a plan that was made for survivors: its gain over the default plan, and the areas that clearly lose."""
     from planner.outputs.changes import outcome
 
-    if (trade := plan.trade) is None or plan.survivors_per_year is None:
+    if (trade := plan.trade) is None or plan.survivors_per_year is None or trade.default_survivors_per_year is None:
         return
-    gain, points = (
-        plan.survivors_per_year - trade.default_survivors_per_year,
-        100 * (plan.on_time - trade.default_on_time),
-    )
+    gain = plan.survivors_per_year - trade.default_survivors_per_year
+    points = 100 * (plan.on_time - trade.default_on_time)
     plans = [
         ("default", f"{trade.default_survivors_per_year:.1f}", f"{trade.default_on_time:.1%}"),
         ("for survivors", f"{plan.survivors_per_year:.1f}", f"{plan.on_time:.1%}"),

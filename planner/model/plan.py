@@ -264,7 +264,7 @@ class TodaysService:
 class SurvivorsTrade:
     """What planning for survivors gains, and who pays for it, against the default plan of the same budget."""
 
-    default_survivors_per_year: float
+    default_survivors_per_year: float | None  # None where it is withheld
     default_on_time: float
     areas: tuple[AreaChange, ...]  # `on_time_today` is under the default plan; the greatest loss first
 
