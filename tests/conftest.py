@@ -4,6 +4,9 @@ from pathlib import Path
 
 import pytest
 
+# As the command does, and before NumPy loads: OpenBLAS's idle threads spin, and take the other workers' cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_cache(tmp_path_factory):

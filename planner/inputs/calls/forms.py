@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 
 import numpy as np
+import pyarrow.compute as pc
 
 from planner.inputs.columns import words
 from planner.inputs.tables.table import Cells, distinct, matches
@@ -30,7 +31,8 @@ def holds_dates(cells: Cells) -> bool:
 def holds_clocks(header: str, cells: Cells) -> bool:
     """Times of day, with or without dates, that could hardly be anything else."""
     sample = filled_sample(cells)
-    if not len(sample) or matches(sample, r"^\PN{0,16}\pN").mean() < 0.5:
+    # A digit comes early. Cutting the text is far quicker than compiling a pattern that counts the letters before it.
+    if not len(sample) or matches(pc.utf8_slice_codeunits(sample, 0, 17), r"\pN").mean() < 0.5:
         return False
     stamps, colons = scan(sample), matches(sample, r"\pN[:h]\pN\pN|\pN[時时시] ?\pN|\d\.\d\d\.\d\d$").mean() > 0.5
     # A grid reference may look like a serial, and degrees and minutes like a time.
