@@ -111,12 +111,20 @@ def helpful_corners(study: Study, node: Ints, weight: Floats, reach: Floats, cou
     return named_corners(study.network, candidates[np.array(chosen, np.int64)], study.posts)
 
 
+def may_be_suggested(study: Study) -> Bools:
+    """The nodes that give away no home, and are not ruled out."""
+    return may_be_posts(study.network, study.places) & _away_from(study, _ruled_out(study))
+
+
 def _allowed(study: Study) -> Bools:
-    """The nodes that give away no home, are not ruled out, and are not at an existing post."""
-    network = study.network
-    avoided = network.xy[np.append(study.post_node, _ruled_out(study))]
-    metres, _ = cKDTree(avoided).query(network.xy, distance_upper_bound=Corners.APART_METRES)
-    return may_be_posts(network, study.places) & np.isinf(metres)
+    """Those of them that are not at an existing post."""
+    return may_be_suggested(study) & _away_from(study, study.post_node)
+
+
+def _away_from(study: Study, nodes: Ints) -> Bools:
+    xy = study.network.xy
+    metres, _ = cKDTree(xy[nodes]).query(xy, distance_upper_bound=Corners.APART_METRES)
+    return np.asarray(np.isinf(metres))
 
 
 def _ruled_out(study: Study) -> Ints:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
+from planner.arrays import Bools
 from planner.evaluation.figures import requirements_of
 from planner.parallel import on_threads
 from planner.placement.expected import settle
@@ -47,6 +48,14 @@ class Replanner:
 
     def lost(self) -> Orders:
         return {shift: change.lost() for shift, change in self._shifts.items()}
+
+    def moved(self) -> Orders:
+        """As in `replan`, and sooner."""
+        return {shift: change.moved() for shift, change in self._shifts.items()}
+
+    def without_posts(self, orders: Orders, posts: Bools) -> Orders:
+        """With the units at those posts put at the best of the others."""
+        return {shift: change.without_posts(orders[shift], posts) for shift, change in self._shifts.items()}
 
     def replan(self) -> Replanned:
         before = self._baseline.replayed.orders

@@ -98,6 +98,28 @@ class ShiftChange:
             moved, restored = self._restored(restoring, moved)
         return ShiftAnswers(lost, self._finished(search, moved), self._finished(search, restored))
 
+    def moved(self) -> Ints:
+        """As in `answers`, but without restoring, unless that could better it."""
+        if not self.is_touched:
+            return self._before
+        if self.is_free_to_rearrange:
+            return self.answers().moved
+        search = self._placing(self._bounds)
+        self._lost(search)  # a search remembers what it has tried, so it must take the same path
+        return self._finished(search, self._moved(search))
+
+    def without_posts(self, order: Ints, posts: Bools) -> Ints:
+        """The order with its units at those posts put at the best of the others. No other unit moves."""
+        kept = order[~posts[order]]
+        if len(kept) == len(order):
+            return order
+        bounds = self._bounds.only(~posts)
+        bounds = replace(bounds, low=bounds.units(kept)) if self._keeps_posts else replace(bounds, pinned=kept)
+        search = self._placing(bounds)
+        for kind in np.flatnonzero(self._judge.study.kinds.planned).tolist():
+            kept = search.resize_kind(kept, kind, int(self._counts(order)[kind]))
+        return search.finished(kept)
+
     def ladder(self, moved: Ints) -> Ladder:
         """For regaining the baseline's service. Its search aims at the shift's own figure in the baseline."""
         figure = self._baseline.replayed.replays[self._shift].responses.figure
