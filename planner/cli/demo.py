@@ -16,6 +16,7 @@ def demo(
 ) -> None:
     """Write the study of a synthetic town into DIR, check its model, plan it and crew it. It needs no network."""
     from planner.demo import changed_files, write_demo
+    from planner.demo.story import tell_story
     from planner.evaluation.validation import validate
     from planner.outputs.crews import save_crews
     from planner.outputs.documents import to_json
@@ -53,4 +54,6 @@ def demo(
     print_plan(plan)
     if crews:
         paragraph(crews.summary)
+    if story := tell_story(plan):
+        paragraph(story)
     say(f"\nOpen {page}")

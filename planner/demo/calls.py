@@ -11,7 +11,7 @@ from planner.model.shifts import to_minutes
 from planner.network.graph import Network
 
 FIRST_DAY, DAYS, TIMEZONE = "2025-01-01", 365, "America/Chicago"
-CALLS_A_YEAR = 18_000
+CALLS_A_YEAR = 17_000
 BY_HOUR = (66, 58, 52, 46, 44, 50, 66, 88, 112, 128, 136, 138, 138, 136, 134, 132, 132, 132, 128, 120, 110, 100, 88, 76)
 BY_WEEKDAY = (104, 100, 99, 99, 104, 100, 94)
 SPECIALIST_SHARE = 0.2  # of transports, that go to the general hospital wherever they are

@@ -17,7 +17,8 @@ RECORD = "data/.demo.json"  # the checksum of each file as the demo wrote it
 def write_demo(folder: str | os.PathLike[str]) -> Path:
     """Write the synthetic town's inputs and configuration, and return the configuration's path.
 
-    A file that the user has edited since an earlier run is kept; `changed_files` lists those.
+    A file that the user has edited since an earlier run is kept; `changed_files` lists those. If it is an input,
+    the other files stay too, since one release's log does not fit another's deployment.
     A file of the same name that the demo never wrote raises `InputError`, and nothing is written.
     """
     folder = Path(folder)
@@ -35,10 +36,13 @@ def write_demo(folder: str | os.PathLike[str]) -> Path:
             if name not in before and checksum != new[name]:
                 remedy = "Give the demo a folder of its own, as in `planner demo demo`."
                 raise InputError("exists, and is not the demo's", remedy, file=folder / name)
+        edited = {name for name, checksum in present.items() if checksum not in (before.get(name), new[name])}
+        kept = set(present) if edited - {CONFIG} else edited
         for name, text in texts.items():
-            if name not in present or present[name] == before.get(name) != new[name]:
+            if name not in kept and present.get(name) != new[name]:
                 _write(folder / name, text)
-        _write(folder / RECORD, json.dumps(new, indent=1))
+        record = new | {name: before[name] for name in kept if present[name] != new[name]}
+        _write(folder / RECORD, json.dumps(record, indent=1))
     except OSError as error:
         raise InputError(f"cannot be written ({error.strerror})", "Choose another folder.", file=folder) from None
     return folder / CONFIG

@@ -67,22 +67,23 @@ class Station(NamedTuple):
     name: str
     x_km: float
     y_km: float
-    day_units: int  # the town's present deployment
-    night_units: int
+    day_units: int = 0  # the town's present deployment
+    night_units: int = 0
 
 
+# The service has a flaw for the plan to find: the town has spread, and most units still wait at headquarters.
 STATIONS = (
-    Station("Market Square", 0, 0.1, 2, 2),
-    Station("Kiln Hill", -2.2, 2, 1, 0),
-    Station("Westfield", -3.3, 0.3, 1, 1),
-    Station("Northgate", 0, 3.8, 1, 1),
-    Station("Orchard Park", 1.6, 1.9, 1, 1),
-    Station("Foundry", 2.7, 0.35, 0, 0),
-    Station("Southbank", -0.1, -2, 1, 1),
-    Station("Meadowside", 2.5, -2.7, 1, 0),
-    Station("Quarry End", -2.3, -2.8, 1, 1),
-    Station("Easthaven", 5.9, 1.45, 1, 1),
-    Station("Tannery", -1.6, 0, 0, 0),
+    Station("Market Square", 0, 0.1, day_units=5, night_units=4),
+    Station("Kiln Hill", -2.2, 2),
+    Station("Westfield", -3.3, 0.3),
+    Station("Northgate", 0, 3.8),
+    Station("Orchard Park", 1.6, 1.9),
+    Station("Foundry", 2.7, 0.35),
+    Station("Southbank", -0.1, -2, day_units=1, night_units=1),
+    Station("Meadowside", 2.5, -2.7),
+    Station("Quarry End", -2.3, -2.8),
+    Station("Easthaven", 5.9, 1.45, day_units=1, night_units=1),
+    Station("Tannery", -1.6, 0),
 )
 HOSPITALS = (("Alder Ford General", -0.9, 1.2), ("Southbank Infirmary", 1.1, -3.1))
 CARE_HOMES_KM = ((-2.4, 0.7), (1.2, 1.1), (0.6, -2.7), (-1.2, -2.2))

@@ -13,7 +13,7 @@ from planner.simulation.policies import OwnPost
 from planner.simulation.roster import make_calendar, make_roster
 from planner.simulation.state import ANY_UNIT, CALL, SERVED, Arrivals, Attendance, Rules, Starts
 
-DAY_HOURS = (7, 19)
+NIGHT_HOURS = range(2, 7)
 ROUTINE_FACTOR = 1.5
 
 
@@ -52,7 +52,7 @@ class Service:
             calls[name] = values[order]
         calls["takes_unit"] = calls["own_drive"] = True
         posts, served = len(layout.STATIONS), np.empty(len(calls), SERVED)
-        units = np.array([(station.night_units, station.day_units) for station in layout.STATIONS]).T
+        units = np.array([(station.day_units, station.night_units) for station in layout.STATIONS]).T
         roster = make_roster([np.repeat(np.arange(posts), own) for own in units], np.zeros(posts, np.int64))
         nobody_near = np.zeros((1, len(calls), 0), np.uint16), np.zeros((1, len(calls), 0), np.float32)
         engine.replay(Arrivals(calls[None], *nobody_near), self._rules(), roster, served, priorities=1)
@@ -82,7 +82,7 @@ class Service:
         return Rules(
             road=self._road,
             routes=self.atlas.routes(self.atlas.stations),
-            calendar=make_calendar(np.isin(hour, range(*DAY_HOURS)).astype(np.int64)),
+            calendar=make_calendar(np.isin(hour, NIGHT_HOURS).astype(np.int64)),
             kind_of_post=np.zeros(posts, np.int64),
             needs=ANY_UNIT,
             policy=np.array([OwnPost.code]),

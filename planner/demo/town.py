@@ -15,7 +15,7 @@ from planner.demo import layout
 from planner.demo.calls import make_calls
 from planner.demo.policy import policy_inputs
 from planner.demo.roads import roads_geojson
-from planner.demo.service import DAY_HOURS
+from planner.demo.service import NIGHT_HOURS
 from planner.inputs.roads import read_roads
 from planner.network.graph import build_network
 
@@ -73,6 +73,6 @@ def _deployment() -> pd.DataFrame:
         (shift, layout.station_id(index), units)
         for shift, hours in DEFAULT_HOURS.items()
         for index, station in enumerate(layout.STATIONS)
-        if (units := station.day_units if DAY_HOURS[0] <= int(hours[:2]) < DAY_HOURS[1] else station.night_units)
+        if (units := station.night_units if int(hours[:2]) in NIGHT_HOURS else station.day_units)
     ]
     return pd.DataFrame(rows, columns=["shift", "post_id", "units"])

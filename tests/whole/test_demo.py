@@ -1,12 +1,16 @@
 import re
+import shutil
+from contextlib import chdir
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import planner
 from planner.demo import changed_files
+from planner.demo.story import tell_story
 
 
 @pytest.fixture(scope="module")
@@ -15,18 +19,42 @@ def config(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def study(config):
-    return planner.load_study(config)
+def examples(config):
+    """The names that the examples of docs/python.md leave. Their study and plan serve the other tests too."""
+    names = {}
+    with chdir(config.parent):
+        for block in manual("python.md").split("```python")[1:]:
+            exec(block.split("```")[0], names)
+    return names
 
 
 @pytest.fixture(scope="module")
-def plan(study):
-    return planner.make_plan(study, compare_policies=False)
+def study(examples):
+    return examples["study"]
 
 
-def business_hours(study, floor=True):
-    """The zones' floor keeps to 8 minutes for every priority."""
-    study = study if floor else replace(study, config=study.config.model_copy(update={"requirements": ()}))
+@pytest.fixture(scope="module")
+def plan(examples):
+    return examples["plan"]
+
+
+@pytest.fixture
+def release(monkeypatch):
+    """Stand in for the town of one release or another, with two files that hold its name."""
+
+    def install(name):
+        monkeypatch.setattr("planner.demo.folder.town_files", lambda: {"calls.csv": name, "deployment.csv": name})
+
+    return install
+
+
+def manual(page):
+    return (Path(__file__).parents[2] / "docs" / page).read_text("utf-8")
+
+
+def business_hours(study):
+    """Without the zones' floor, which keeps to 8 minutes for every priority."""
+    study = replace(study, config=study.config.model_copy(update={"requirements": ()}))
     return planner.make_plan(study, shifts=["business"], compare_policies=False)
 
 
@@ -52,6 +80,41 @@ def test_the_calibrated_demo_meets_its_target_in_every_shift(study, plan):
     assert "synthetic" in plan.study
 
 
+def test_the_log_clearly_misses_the_target(config):
+    log = pd.read_csv(config.parent / "data/calls.csv", parse_dates=["received", "on_scene"])
+    assert (log["on_scene"] - log["received"] <= pd.Timedelta(minutes=8)).mean() < 0.92
+
+
+def test_the_plan_meets_with_todays_hours_what_today_misses(plan):
+    today = plan.today
+    assert plan.agreement.agrees
+    assert max(today.on_time_by_shift.values()) < 0.93
+    assert min(floor.logged for floor in plan.requirements) < 0.85
+    assert [floor.verdict for floor in plan.requirements] == ["met"] * 3
+    assert today.unit_hours_per_week == 7 * (7 * 19 + 6 * 5)  # seven units, less one for five hours a night
+    assert 0.96 * today.unit_hours_per_week < plan.unit_hours_per_week <= today.unit_hours_per_week
+
+
+def test_most_areas_gain_and_none_clearly_loses(plan):
+    areas = plan.today.areas
+    assert sum(area.on_time > area.on_time_today for area in areas) > len(areas) / 2
+    assert [area.name for area in areas if area.change_interval[1] < 0] == []
+
+
+def test_the_closing_lines_follow_the_plan(plan):
+    changes = [(0.8, (0.05, 0.15)), (0.8, (0.05, 0.15)), (0.89, (-0.01, 0.03)), (0.99, (-0.1, -0.08))]
+    areas = tuple(
+        replace(plan.today.areas[0], on_time_today=before, on_time=0.9, change_interval=interval)
+        for before, interval in changes
+    )
+    today = replace(plan.today, unit_hours_per_week=1200, on_time=0.85, areas=areas)
+    assert tell_story(replace(plan, today=today, unit_hours_per_week=1100, on_time=0.9)) == (
+        "In short: today's 1,200 unit-hours a week reach 85.0% of calls on time, against a target of 95%. "
+        "The plan reaches 90.0% with 1,100; of 4 areas, it is clearly better in 2 and clearly worse in 1."
+    )
+    assert tell_story(replace(plan, today=None)) is None
+
+
 def test_the_replay_of_todays_deployment_matches_the_log_that_it_made(study):
     today = planner.simulate(study, planner.load_deployment(study, "today"))
     assert today.on_time == pytest.approx(today.history.overall.within_standard, abs=0.005)
@@ -59,13 +122,13 @@ def test_the_replay_of_todays_deployment_matches_the_log_that_it_made(study):
 
 
 def test_a_longer_standard_for_low_priorities_saves_units(config, one_shift):
-    relaxed = business_hours(variant(config, "[standard.priorities]\n2 = 10\n3 = 15"), floor=False)
+    relaxed = business_hours(variant(config, "[standard.priorities]\n2 = 10\n3 = 15"))
     assert relaxed.met
     assert relaxed.unit_hours_per_week < one_shift.unit_hours_per_week
 
 
 def test_a_station_that_answers_half_its_calls_lowers_service(study, plan):
-    posts = tuple(replace(post, response_rate=0.5) if post.id == "S1" else post for post in study.posts)
+    posts = tuple(replace(post, response_rate=0.5) if post.id == "S3" else post for post in study.posts)
     assert planner.simulate(replace(study, posts=posts), plan).on_time < planner.simulate(study, plan).on_time - 0.01
 
 
@@ -76,7 +139,7 @@ def test_policy_settings_that_apply_to_nothing_leave_the_plan_alone(config, one_
 
 
 def test_a_second_run_keeps_edits_and_restores_what_is_missing(tmp_path, config):
-    planner.write_demo(tmp_path)
+    shutil.copytree(config.parent / "data", tmp_path / "data")
     (tmp_path / "data/stations.csv").write_text("mine")
     (tmp_path / "data/calls.csv").unlink()
     planner.write_demo(tmp_path)
@@ -84,26 +147,48 @@ def test_a_second_run_keeps_edits_and_restores_what_is_missing(tmp_path, config)
     assert (tmp_path / "data/calls.csv").read_bytes() == (config.parent / "data/calls.csv").read_bytes()
 
 
-def test_a_real_study_is_never_overwritten(tmp_path):
+def test_an_earlier_releases_town_is_renewed_under_an_edited_configuration(tmp_path, release):
+    release("earlier")
+    config = planner.write_demo(tmp_path)
+    mine = config.read_text("utf-8").replace("seed = 0", "seed = 7")
+    config.write_text(mine, "utf-8")
+    release("later")
+    planner.write_demo(tmp_path)
+    assert [path.read_text() for path in tmp_path.glob("data/*.csv")] == ["later"] * 2
+    assert (config.read_text("utf-8"), changed_files(tmp_path)) == (mine, [config])
+
+
+def test_an_earlier_releases_town_stays_whole_while_one_of_its_inputs_is_edited(tmp_path, release):
+    calls, deployment = tmp_path / "data/calls.csv", tmp_path / "data/deployment.csv"
+    release("earlier")
+    planner.write_demo(tmp_path)
+    calls.write_text("mine")
+    release("later")
+    for _ in range(2):
+        planner.write_demo(tmp_path)
+        assert (calls.read_text(), deployment.read_text(), changed_files(tmp_path)) == ("mine", "earlier", [calls])
+    calls.unlink()
+    planner.write_demo(tmp_path)
+    assert (calls.read_text(), deployment.read_text(), changed_files(tmp_path)) == ("later", "later", [])
+
+
+def test_a_real_study_is_never_overwritten(tmp_path, release):
+    release("any")
     (tmp_path / "config.toml").write_text("[calls]")
     with pytest.raises(planner.InputError, match="not the demo's"):
         planner.write_demo(tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["config.toml"]
 
 
-def test_the_python_page_runs_as_written_and_names_the_whole_api(config, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs/python.md").read_text("utf-8")
+def test_the_python_page_runs_as_written_and_names_the_whole_api(config, examples):
+    page = manual("python.md")
     assert [name for name in planner.__all__ if f"`{name}" not in page or not getattr(planner, name)] == []
-    monkeypatch.chdir(config.parent)
-    names = {}
-    for block in page.split("```python")[1:]:
-        exec(block.split("```")[0], names)
-    assert planner.read_plan("maps/plan.json") == names["plan"]
+    assert planner.read_plan(config.parent / "maps/plan.json") == examples["plan"]
 
 
 @pytest.mark.slow
 def test_the_manuals_tiered_example_gives_its_figures(config):
-    page = (Path(__file__).parents[2] / "docs/kinds.md").read_text("utf-8")
+    page = manual("kinds.md")
     for name in ("engines.csv", "tiers.toml"):
         config.with_name(name).write_text(re.search(rf"```{name.split('.')[1]}\n(.*?)```", page, re.S)[1], "utf-8")
     plan = planner.make_plan(planner.load_study(config.with_name("tiers.toml")))
