@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from planner.evaluation.simulate import simulate
     from planner.evaluation.validation import validate
     from planner.inputs.plan_file import read_plan
+    from planner.levers.ladder import plan_levers
     from planner.loading.comparison import compare
     from planner.loading.plans import load_deployment
     from planner.loading.policy import (
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from planner.outputs.crews import save_crews
     from planner.outputs.export import export_plan
     from planner.outputs.layers import plan_frames
+    from planner.outputs.levers import save_levers
     from planner.outputs.save import save_plan
     from planner.outputs.validation import save_validation
     from planner.outputs.whatif import save_whatif
@@ -47,6 +49,7 @@ _NAMES = {
     "demo": ("write_demo",),
     "errors": ("InputError", "PlannerError"),
     "inputs.plan_file": ("read_plan",),
+    "levers.ladder": ("plan_levers",),
     "loading.comparison": ("compare",),
     "loading.plans": ("load_deployment",),
     "loading.policy": (
@@ -64,6 +67,7 @@ _NAMES = {
     "evaluation.validation": ("validate",),
     "outputs.export": ("export_plan",),
     "outputs.layers": ("plan_frames",),
+    "outputs.levers": ("save_levers",),
     "outputs.save": ("save_plan",),
     "outputs.whatif": ("save_whatif",),
     "placement.planning": ("make_plan",),
@@ -90,9 +94,11 @@ __all__ = [
     "make_plan",
     "plan_crews",
     "plan_frames",
+    "plan_levers",
     "read_plan",
     "save_comparison",
     "save_crews",
+    "save_levers",
     "save_plan",
     "save_validation",
     "save_whatif",

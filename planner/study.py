@@ -357,8 +357,12 @@ def make_study(
     *,
     hospitals: tuple[Hospital, ...] = (),
     deployment: Staffing | None = None,
+    earlier: Estimate | None = None,
 ) -> Study:
-    """With its delays and travel times measured. `deployment` is today's, if it is given."""
+    """With its delays and travel times measured.
+
+    `deployment` is today's, if it is given. An `earlier` estimate of this study, under another delay, saves time.
+    """
     parts: dict[str, Any] = {
         "config": config,
         "network": network,
@@ -372,6 +376,8 @@ def make_study(
     }
     stated = stated_habits(config.service.unavailable_share, len(demand.shifts))
     estimate = Estimate(ServiceModel(**parts, habits=stated), deployment)
+    if earlier:
+        estimate.reuse(earlier)
     return Study(**parts, habits=estimate.fitted.habits, log=log, estimate=estimate).timed(estimate.fitted.timing)
 
 

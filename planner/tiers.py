@@ -124,6 +124,11 @@ def _given(kinds: Kinds, stated: Mapping[str, Staffing], shifts: list[str]) -> S
     }
 
 
+def fit_notes(study: Study) -> list[Note]:
+    """What was measured of its times and habits, with kinds or without."""
+    return [*study.timing.notes, *study.habits.notes, *kind_notes(study)]
+
+
 def kind_notes(study: Study) -> list[Note]:
     """What each kind's times rest on. Raises `InputError` for a response that cannot be meant, or cannot be met."""
     for number, response in enumerate(study.config.responses, 1):

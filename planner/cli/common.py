@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from planner.errors import InputError
 from planner.progress import Progress
 
 if TYPE_CHECKING:
@@ -23,11 +24,20 @@ OutOption = Annotated[Path | None, typer.Option(help="The output folder; by defa
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 CallsOption = Annotated[list[Path] | None, typer.Option(help="Another log with the same columns, to judge on.")]
 PLAN_HELP = "A plan.json, a table of shift,post_id,units (and unit_kind), or the word today."
+SAVED_PLAN_HELP = "Default: maps/plan.json beside CONFIG, or else plan.json there."
 WorkersOption = Annotated[int | None, typer.Option(min=1, help="How many cores to use; by default all.")]
 
 
 def maps_folder(config: Path | None) -> Path:
     return (config or DEFAULT_CONFIG).parent / "maps"
+
+
+def saved_plan(config: Path) -> Path:
+    """A step of `planner levers` has its plan beside its configuration."""
+    choices = maps_folder(config) / "plan.json", config.parent / "plan.json"
+    if found := next((path for path in choices if path.exists()), None):
+        return found
+    raise InputError("there is no such plan", "Make it with `planner plan`, or give one with --plan.", file=choices[0])
 
 
 def _plain(text: str) -> str:

@@ -8,6 +8,7 @@ import typer
 from planner.cli.common import (
     DEFAULT_CONFIG,
     PLAN_HELP,
+    SAVED_PLAN_HELP,
     ConfigArgument,
     JsonOption,
     OutOption,
@@ -17,6 +18,7 @@ from planner.cli.common import (
     print_json,
     print_table,
     print_warnings,
+    saved_plan,
     say,
     showing_progress,
 )
@@ -28,7 +30,7 @@ if TYPE_CHECKING:
 
 def crews(
     config: ConfigArgument = DEFAULT_CONFIG,
-    plan: Annotated[Path | None, typer.Option(help=f"{PLAN_HELP} Default: maps/plan.json beside CONFIG.")] = None,
+    plan: Annotated[Path | None, typer.Option(help=f"{PLAN_HELP} {SAVED_PLAN_HELP}")] = None,
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -39,7 +41,7 @@ def crews(
 
     with showing_progress() as progress:
         study = open_study(config, progress)
-        result = plan_crews(study, open_plan(study, plan or maps_folder(config) / "plan.json"), progress=progress)
+        result = plan_crews(study, open_plan(study, plan or saved_plan(config)), progress=progress)
         page = save_crews(study, result, out or maps_folder(config) / "crews")
     print_warnings(result.notes)
     if as_json:

@@ -123,4 +123,6 @@ def run_plan(
         print_json(to_json(result))
     else:
         print_plan(result)
+        if not result.met:
+            say("\n`planner levers` shows what it would take to reach the target.")
         say(f"\nOpen {page}")

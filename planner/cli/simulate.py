@@ -9,6 +9,7 @@ import typer
 from planner.cli.common import (
     DEFAULT_CONFIG,
     PLAN_HELP,
+    SAVED_PLAN_HELP,
     CallsOption,
     ConfigArgument,
     JsonOption,
@@ -16,14 +17,15 @@ from planner.cli.common import (
     open_study,
     print_json,
     print_warnings,
+    saved_plan,
     showing_progress,
 )
 from planner.cli.tables import print_notes, print_replay
 
 
 def simulate(
-    plan: Annotated[Path, typer.Option(help=PLAN_HELP)],
     config: ConfigArgument = DEFAULT_CONFIG,
+    plan: Annotated[Path | None, typer.Option(help=f"{PLAN_HELP} {SAVED_PLAN_HELP}")] = None,
     calls: CallsOption = None,
     move_ups: Annotated[bool, typer.Option("--move-ups", help="Use full move-ups, and compare with none.")] = False,
     source: Annotated[
@@ -48,6 +50,7 @@ def simulate(
     from planner.scenarios.conditions import changed_study
     from planner.scenarios.scenario import Scenario
 
+    plan = plan or saved_plan(config)
     with showing_progress() as progress:
         study = open_study(config, progress)
         deployment = open_plan(study, plan)

@@ -44,7 +44,7 @@ def predict(study: Study, sides: Sides, error: ModelError | None) -> Prediction:
     yearly_calls *= float(study.timed_calls(sides.clock).sum() / study.timed_calls().sum())
     entries = {}
     for group, members in groups.items():
-        pair = contrast(_name(study, group), before[members], after[members], error, withheld.get(group))
+        pair = contrast(group_name(study, group), before[members], after[members], error, withheld.get(group))
         more_late = 0 - pair.change * (yearly_calls * before.share(members))  # and never -0.0
         entries[group] = Entry(**vars(pair), more_late_calls_per_year=more_late)
     return Prediction(entries, left_out)
@@ -101,7 +101,7 @@ def groups_of(study: Study, *, shift: Ints, area: Ints, source: Ints, node: Ints
     return {group: members for group, members in groups.items() if members.any()}
 
 
-def _name(study: Study, group: Group) -> str:
+def group_name(study: Study, group: Group) -> str:
     if group == ALL_CALLS:
         return "all"
     index = int(group.which[0])

@@ -17,6 +17,7 @@ from planner.config.kinds import (
 )
 from planner.config.planning import (
     DemandSettings,
+    LeverSettings,
     MoveUpSettings,
     SearchSettings,
     ServiceSettings,
@@ -47,6 +48,7 @@ class Config(Section):
     crews: CrewSettings = Field(default_factory=CrewSettings)
     demand: DemandSettings = Field(default_factory=DemandSettings)
     search: SearchSettings = Field(default_factory=SearchSettings)
+    levers: LeverSettings = Field(default_factory=LeverSettings)
     attendance: AttendanceSettings = Field(default_factory=AttendanceSettings)
     triage: TriageSettings = Field(default_factory=TriageSettings)
     export: ExportSettings = Field(default_factory=ExportSettings)

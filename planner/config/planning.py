@@ -5,7 +5,8 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
-from planner.config.base import File, Minutes, Section, Share
+from planner.config.base import File, Minutes, Section, Share, as_list
+from planner.errors import suggest
 from planner.model.policy import Policy
 from planner.model.shifts import DAYS, make_shifts, parse_period, week_table
 
@@ -16,6 +17,7 @@ DEFAULT_HOURS = {
     "evening": "19:00-02:00",
     "night": "02:00-07:00",
 }
+OPTIONAL_LEVERS = ("move_ups", "corners", "delay", "stations", "hours")
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
@@ -83,6 +85,25 @@ class DemandSettings(Section):
 class SearchSettings(Section):
     time_limit_seconds: float = Field(default=60, gt=0)
     min_gain: Share = Field(default=0.001, gt=0)
+
+
+class LeverSettings(Section):
+    """For `planner levers`."""
+
+    delay_minutes: Minutes | None = None  # by default, what the log's quickest quarter already does
+    stations: int = Field(default=2, ge=0, le=10, strict=True)
+    skip: tuple[str, ...] = ()
+
+    @field_validator("skip", mode="before")
+    @classmethod
+    def _levers(cls, value: Any) -> Any:
+        names = [str(name).replace("-", "_") for name in as_list(value)]
+        for name in names:
+            if name in ("today", "posts"):
+                raise ValueError(f"{name!r} cannot be skipped, as every other step builds on it. Take it out")
+            if name not in OPTIONAL_LEVERS:
+                raise ValueError(f"there is no lever {name!r}. {suggest(name, OPTIONAL_LEVERS)}")
+        return names
 
 
 class ShiftSettings(Section):

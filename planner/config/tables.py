@@ -142,6 +142,7 @@ class PostSettings(PlaceSettings):
     street_corners: bool = False
     exclude_corners: Annotated[tuple[Label, ...], BeforeValidator(as_list)] = ()
     deployment: File | None = None
+    added: dict[Annotated[str, Field(pattern=r"\S")], LonLat] = Field(default_factory=dict)  # not yet in the log's time
     columns: PostColumns = PostColumns()
 
 

@@ -54,7 +54,13 @@ class Estimate:
     def __init__(self, model: ServiceModel, given: Staffing | None = None) -> None:
         """`given` is today's deployment, if the study states it."""
         self.model = model
-        self._given = given
+        self.given = given
+
+    def reuse(self, other: "Estimate") -> None:
+        """Take what was fitted for the same study under another delay, and does not depend on that."""
+        if not self.model.starts.has_turnout.any():  # or else the delay decides which unit went
+            fitted = vars(other).keys() & {"trips", "homes", "today", "_log", "_habits", "_own_origins"}
+            vars(self).update({name: vars(other)[name] for name in fitted})
 
     @cached_property
     def trips(self) -> Trips:
@@ -67,10 +73,10 @@ class Estimate:
     @cached_property
     def known_today(self) -> Today | None:
         """As given or as counted from the units, and never a guess."""
-        if self._given is None:
+        if self.given is None:
             return self._counted_today()
         model = self.model
-        units = np.array([[self._given[shift.name].get(post.id, 0) for post in model.posts] for shift in model.shifts])
+        units = np.array([[self.given[shift.name].get(post.id, 0) for post in model.posts] for shift in model.shifts])
         return Today(units, "given", Note("read", "Today's deployment is as [posts] deployment gives it."))
 
     @cached_property
@@ -221,26 +227,26 @@ class Estimate:
         timing = fit_travel(timing, trips, origins, model.demand, region=nearest_post, posts=len(model.posts))
         delay_is_configured = isinstance(model.config.standard.delay_minutes, float)
         if not delay_is_configured:
-            timing = fit_coupling(timing, trips.only(self._calm), origins, model.demand)
+            timing = fit_coupling(timing, trips.only(self.calm), origins, model.demand)
         notes = (*self.homes.notes, travel_note(timing, self.trips, origins), *station_notes(model, timing))
         return replace(timing, notes=(*timing.notes, *notes))
 
     # Delays.
 
     @cached_property
-    def _calm(self) -> Bools:
+    def calm(self) -> Bools:
         return calm_calls(self.model, self.trips, self.homes)
 
     def _with_delays(self, timing: Timing, trips: Trips) -> Timing:
         """The timing with its delay and turnout, and a note of where they come from."""
         stated = self._stated_delay(trips)
         if stated is None:
-            return fit_delays(timing, trips, self._calm, self.model)
+            return fit_delays(timing, trips, self.calm, self.model)
         delay = np.full(timing.delay.shape, stated.minutes)
         turnout = delay
         # A turnout that comes before the clock starts is no part of the delay, but it still keeps the unit busy.
         if self.model.config.standard.clock == "en_route" and count_known(trips.turnout) >= SampleSizes.FEWEST:
-            turnout = quantile_table(trips.turnout, trips.priority, self._calm, timing, self.model.demand)
+            turnout = quantile_table(trips.turnout, trips.priority, self.calm, timing, self.model.demand)
         return replace(timing, delay=delay, turnout=turnout, notes=(*timing.notes, Note("assumed", stated.why)))
 
     def _stated_delay(self, trips: Trips) -> _StatedDelay | None:

@@ -18,6 +18,10 @@ def target(standard: StandardSettings) -> str:
     return f"{standard.share * 100:g}%"
 
 
+def minutes_seconds(minutes: float | None) -> str:
+    return "–" if minutes is None else "{}:{:02}".format(*divmod(round(minutes * 60), 60))
+
+
 def summary(
     study: Study,
     week: Service,

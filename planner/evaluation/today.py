@@ -13,6 +13,7 @@ from planner.evaluation.survival import survivors_per_year
 from planner.model.plan import AreaChange, TodaysService
 from planner.model.shifts import WEEKS_A_YEAR
 from planner.model.validation import ModelError
+from planner.replay.service import Orders
 from planner.study import Study
 
 
@@ -27,22 +28,30 @@ def todays_service(
     judge: Judge, basis: Basis, planned: Mapping[int, ShiftReplay], error: ModelError | None
 ) -> TodaysService | None:
     """None where today's deployment is not known. `basis` has the plan's calls, without the optimism of a fit."""
-    deployment = judge.study.today
-    estimated = judge.study.todays_units
-    if deployment is None or estimated is None:
+    if (deployment := judge.study.today) is None:
         return None
     study, all_orders, _ = deploy(judge.study, deployment)
     orders = {shift: all_orders[shift] for shift in planned}
     under_todays_policy = judge.under(judge.study.with_policy(study.policy))
-    replays = under_todays_policy.with_basis(basis).replay(orders)
+    return beside_today(study, orders, under_todays_policy.with_basis(basis).replay(orders), planned, error)
 
+
+def beside_today(
+    study: Study,
+    orders: Orders,
+    replays: Mapping[int, ShiftReplay],
+    planned: Mapping[int, ShiftReplay],
+    error: ModelError | None,
+) -> TodaysService:
+    """The first three are today's."""
+    assert study.todays_units is not None
     today = all_responses(replays)
     plan = all_responses(planned)
     change = plan.change_from(today, error)
     yearly_calls = calls_a_year(study, list(planned))
     return TodaysService(
         deployment=study.staffing_of(orders),
-        source=estimated.source,
+        source=study.todays_units.source,
         policy=study.policy.name,
         unit_hours_per_week=study.unit_hours(orders),
         on_time=today.figure,

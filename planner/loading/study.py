@@ -12,6 +12,7 @@ import numpy as np
 from planner.arrays import Floats, Texts
 from planner.config import Config
 from planner.demand.measure import Demand, measure_demand
+from planner.errors import InputError
 from planner.evaluation.clauses import contract_notes
 from planner.evaluation.survival import survival_notes
 from planner.inputs.addresses import read_address_index
@@ -32,12 +33,13 @@ from planner.model.records import CallLog, Note, Post
 from planner.model.shifts import make_shifts
 from planner.model.zones import Zone
 from planner.network.graph import Network
-from planner.placement.corners import corner_posts
+from planner.placement.corners import with_further_posts
 from planner.policy.triage.assign import assign_priorities
 from planner.policy.triage.life_threat import INTERVIEW_COLUMNS
 from planner.progress import Progress, silent
+from planner.scenarios.checks import FARTHEST_POST_METRES
 from planner.study import Study, make_study
-from planner.tiers import kind_notes, make_tiered_study, with_ambulances_of_its_log
+from planner.tiers import fit_notes, make_tiered_study, with_ambulances_of_its_log
 
 FAR_POST_METRES = 300
 
@@ -60,6 +62,7 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
     hospitals, hospital_notes = read_hospitals(settings, hospital_list, roads_lonlat=_sample(network))
     choices += hospital_list.choices if hospital_list else ()
     zones, zone_notes, zone_choices = _read_zones(settings, network)
+    _check_added_posts(settings, network)
     progress(f"Routing from {len(posts)} posts")
     nodes, metres = network.snap(*np.array([(post.lon, post.lat) for post in posts]).T)
     road_minutes = load_road_minutes(network, key, nodes)
@@ -69,7 +72,7 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
         study = make_tiered_study(*inputs, hospitals=hospitals, stated=by_kind(settings, posts, given))
     else:
         study = make_study(*inputs, hospitals=hospitals, deployment=given)
-    study = replace(study, zones=zones, checksums=checksums, settings=_recorded(settings, path.parent))
+    study = replace(study, zones=zones, checksums=checksums, settings=recorded_settings(settings, path.parent))
     notes = (
         *log.notes,
         *demand.notes,
@@ -79,18 +82,14 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
         *hospital_notes,
         *zone_notes,
         *network.notes,
-        *study.timing.notes,
-        *study.habits.notes,
-        *kind_notes(study),
+        *fit_notes(study),
         *rule_notes(study),
         *survival_notes(study),
         *contract_notes(study),
     )
     if settings.posts.street_corners:
         progress("Choosing street corners")
-        corners, corner_notes = corner_posts(study)
-        study, notes = study.with_posts(corners), (*notes, *corner_notes)
-    return replace(study, notes=notes, choices=(*choices, *zone_choices, *network.choices))
+    return with_further_posts(replace(study, notes=notes, choices=(*choices, *zone_choices, *network.choices)))
 
 
 def _read_zones(config: Config, network: Network) -> tuple[tuple[Zone, ...], tuple[Note, ...], list[Choice]]:
@@ -154,13 +153,21 @@ def _checksums(config: Config) -> dict[str, str]:
     return {name: _joined(given) for name, paths in files.items() if (given := [p for p in paths if p])}
 
 
-def _recorded(config: Config, folder: Path) -> dict[str, Any]:
+def recorded_settings(config: Config, folder: Path) -> dict[str, Any]:
     """The settings as JSON, with paths as the file has them, so that they do not depend on where it is run."""
 
     def relative(path: Path) -> str:
         return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
 
     return json.loads(json.dumps(config.model_dump(), default=relative))
+
+
+def _check_added_posts(config: Config, network: Network) -> None:
+    for name, (lon, lat) in config.posts.added.items():
+        _, (metres,) = network.snap(np.array([lon]), np.array([lat]))
+        if not metres <= FARTHEST_POST_METRES:
+            remedy = "Write it as [longitude, latitude], in degrees."
+            raise InputError(f"{name!r} lies {metres / 1000:,.1f} km from the roads", remedy, where="[posts] added")
 
 
 def _snap_notes(posts: Sequence[Post], metres: Floats) -> list[Note]:

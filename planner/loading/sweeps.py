@@ -1,6 +1,8 @@
-"""Finished scenarios, kept in the cache so that an interrupted sweep resumes."""
+"""Finished scenarios and steps, kept in the cache so that an interrupted run resumes."""
 
 import json
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -8,9 +10,13 @@ from pydantic import TypeAdapter
 from planner.evaluation.deployments import deployment_of
 from planner.inputs.cache import cache_key, load, store
 from planner.model.plan import Plan, Staffing
+from planner.progress import Progress
+from planner.scenarios.provenance import digest_of_inputs
 from planner.scenarios.results import ScenarioResult
 from planner.scenarios.scenario import Scenario
 from planner.study import Study
+
+Result = TypeVar("Result")
 
 
 class SavedScenarios:
@@ -35,3 +41,21 @@ class SavedScenarios:
 
     def put(self, scenario: Scenario, result: ScenarioResult) -> None:
         store(self._key(scenario), {"json": np.frombuffer(self._layout.dump_json(result), np.uint8)})
+
+
+class SavedSteps:
+    """For `plan_levers(finished=...)`. A result is reused only for the same inputs and settings."""
+
+    def __init__(self, study: Study, progress: Progress) -> None:
+        # Each step's name says what it takes from [levers], so the others outlast a change there.
+        self._inputs = digest_of_inputs(study)
+        self._progress = progress
+
+    def once(self, name: str, kind: type[Result], make: Callable[[], Result]) -> Result:
+        key, layout = cache_key("step", self._inputs, name), TypeAdapter(kind)
+        if (arrays := load(key)) is not None:
+            self._progress("Resuming with what an earlier run found")
+            return layout.validate_json(arrays["json"].tobytes())
+        result = make()
+        store(key, {"json": np.frombuffer(layout.dump_json(result), np.uint8)})
+        return result

@@ -7,6 +7,7 @@ from planner.model.plan import KindPlan
 from planner.model.withheld import ONLY_IF_SET, Withheld
 
 Outcome: TypeAlias = Literal["gains", "loses", "unclear"]
+NOTICED = 0.005  # a smaller change in an area's share on time is no gain or loss to speak of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +49,11 @@ def outcome_of(interval: tuple[float, float]) -> Outcome:
     if low > 0:
         return "gains"
     return "loses" if high < 0 else "unclear"
+
+
+def noticed_outcome(change: float, interval: tuple[float, float]) -> Outcome:
+    """Only a change that its interval bears out, and that is worth speaking of, counts."""
+    return outcome_of(interval) if abs(change) >= NOTICED else "unclear"
 
 
 @dataclass(frozen=True, kw_only=True)

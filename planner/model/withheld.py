@@ -14,6 +14,7 @@ WITHHELD_NOTE = (
     "others would give such a figure. Verdicts rest on the true figures."
 )
 ONLY_IF_SET = {"only_if_set": True}  # as a field's metadata: JSON has no key for it while it is None
+NOT_IN_JSON = {"in_json": False}  # likewise: it never has
 
 
 class HasMinutes(Protocol):

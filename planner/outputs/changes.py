@@ -4,11 +4,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from planner.model.contrasts import Outcome, noticed_outcome
 from planner.model.plan import AreaChange, Plan, Staffing
 from planner.model.records import Post
 from planner.study import Study
-
-NOTICED = 0.005  # a smaller change in an area's share on time is no gain or loss to speak of
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,5 @@ def _kind(
     return "more" if more > 0 else "less"
 
 
-def outcome(area: AreaChange) -> Literal["gains", "loses", "unclear"]:
-    """Only a change that its interval bears out counts."""
-    change, (low, high) = area.on_time - area.on_time_today, area.change_interval
-    return "gains" if low > 0 and change >= NOTICED else "loses" if high < 0 and change <= -NOTICED else "unclear"
+def outcome(area: AreaChange) -> Outcome:
+    return noticed_outcome(area.on_time - area.on_time_today, area.change_interval)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from planner.model.withheld import ONLY_IF_SET
+from planner.model.withheld import NOT_IN_JSON, ONLY_IF_SET
 
 
 def to_json(value: Any) -> Any:
@@ -18,7 +18,8 @@ def to_json(value: Any) -> Any:
         names = [
             field.name
             for field in fields(value)
-            if field.metadata != ONLY_IF_SET or getattr(value, field.name) is not None
+            if field.metadata != NOT_IN_JSON
+            and (field.metadata != ONLY_IF_SET or getattr(value, field.name) is not None)
         ]
         names.sort(key=lambda name: name != "format")
         return {name: to_json(getattr(value, name)) for name in names}

@@ -10,7 +10,7 @@ import json
 import os
 import shutil
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from hashlib import file_digest
 from itertools import count
@@ -60,6 +60,26 @@ def write_folder(out: Path, kind: str) -> Iterator[Path]:
 def written(out: Path, kind: str) -> list[str]:
     """The files of this `kind` that are in `out`, and that the next such output would replace or remove."""
     return [name for name, entry in _read_manifest(out).items() if entry["kind"] == kind and (out / name).is_file()]
+
+
+def amend(out: Path, name: str, edit: Callable[[str], str]) -> None:
+    """Edit a text file that we wrote to `out`, unless the user has. If that cannot be done, it stays as it is."""
+    if name not in _read_manifest(out):
+        return
+    with suppress(OSError, InputError), _locked(out):
+        work = out / HIDDEN / "work"
+        _recover(out, work)
+        manifest = _read_manifest(out)
+        if name not in manifest or _digest(out / name) != manifest[name]["sha256"]:
+            return
+        work.mkdir()
+        (work / "file").write_bytes(edit((out / name).read_bytes().decode()).encode())
+        manifest[name]["sha256"] = _digest(work / "file")
+        (work / "manifest").write_text(json.dumps(manifest, indent=1), "utf-8")
+        # A crash between these two leaves a file that looks like the user's, and so is kept.
+        (work / "file").replace(out / name)
+        (work / "manifest").replace(out / MANIFEST)
+        work.rmdir()
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from planner.evaluation.summary import target, within
+from planner.evaluation.summary import minutes_seconds, target, within
 from planner.model.records import Calls
 from planner.model.shifts import DAYS
 from planner.model.verdict import VERDICT_WORDS, RequirementResult, Verdict, shown_share
@@ -20,6 +20,7 @@ OUTPUTS = Path(__file__).parent
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")  # in any locale
 VERDICT_SIGNS: dict[Verdict, str] = {"met": "✓", "close": "≈", "missed": "✕"}
 VERDICT_LABELS = {verdict: f"{VERDICT_SIGNS[verdict]} {words}" for verdict, words in VERDICT_WORDS.items()}
+OUTCOME_LABELS = {"gains": "▲ Gains", "loses": "▼ Loses", "unclear": "No clear change"}
 
 
 def render(template: str, **values: Any) -> str:
@@ -60,10 +61,6 @@ def number(value: float | None, decimals: int = 0) -> str:
 
 def signed(value: float, decimals: int = 0) -> str:
     return ("+" if round(value, decimals) > 0 else "") + number(value, decimals)
-
-
-def minutes_seconds(minutes: float | None) -> str:
-    return "–" if minutes is None else "{}:{:02}".format(*divmod(round(minutes * 60), 60))
 
 
 def response_minutes(figures: HasMinutes, key: str, unit: str = "") -> str:
@@ -130,6 +127,10 @@ def _environment() -> Environment:
         spaced=lambda name: name.replace("_", " "),
     )
     environment.globals.update(
-        VERDICT_LABELS=VERDICT_LABELS, VERDICT_SIGNS=VERDICT_SIGNS, WITHHELD_NOTE=WITHHELD_NOTE, policy_of=policy_of
+        OUTCOME_LABELS=OUTCOME_LABELS,
+        VERDICT_LABELS=VERDICT_LABELS,
+        VERDICT_SIGNS=VERDICT_SIGNS,
+        WITHHELD_NOTE=WITHHELD_NOTE,
+        policy_of=policy_of,
     )
     return environment

@@ -27,9 +27,9 @@ from planner.tuning.evaluation import Agreeing
 
 def write_report(
     study: Study, plan: Plan, shapes: Shapes, percentiles: Sequence[Percentiles], stems: Mapping[str, str],
-    companions: Collection[str], path: Path,
+    companions: Collection[str], levers: Markup | None, path: Path,
 ) -> None:  # fmt: skip
-    """`companions` are the folders beside it whose pages it links to."""
+    """`companions` are the folders beside it whose pages it links to, and `levers` is a line for its first page."""
     standard, by_hour = study.config.standard, study.demand.rates.by_hour
     target = (standard.share, f"Target {summary.target(standard)}") if plan.shift_target else None
     changes = post_changes(study, plan)
@@ -65,7 +65,7 @@ def write_report(
         path, "report.html", plan=plan, standard=standard, stems=stems, charts=charts, days=DAYS,
         fleet_charts=_fleet_charts(plan, target), rota=_rota(plan), changes=changes, percentiles=percentiles,
         areas=[(area, outcome(area)) for area in plan.today.areas] if plan.today else [], causes=_causes(plan),
-        overall_agrees=_overall_agrees(plan), companions=companions,
+        overall_agrees=_overall_agrees(plan), companions=companions, levers=levers,
         whole_minutes=study.calls.whole_minutes, drives=study.config.service.return_minutes is None,
         left_out=len(study.shifts) - len(plan.shifts), period=log_period(study.calls),
         roster=sorted(changes, key=lambda change: (study.kinds.names.index(change.post.unit_kind), -change.hours)),

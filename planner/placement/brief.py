@@ -18,6 +18,7 @@ class Brief:
     fleets: Mapping[int, int]  # those that are fixed, by shift; they count any given units
     budget: float | None  # the cost of a week; without kinds, its unit-hours
     objective: Objective = "on_time"
+    may_cost_more: bool = False  # than today, for a target that no fleet can reach
 
     @property
     def free_shifts(self) -> list[int]:

@@ -1,4 +1,4 @@
-"""Choose the street corners that may be posts."""
+"""Posts beyond today's stations: those that the study adds, and the best street corners."""
 
 from dataclasses import dataclass
 
@@ -29,15 +29,24 @@ class Table:
     order: Ints
 
 
-def corner_posts(study: Study) -> tuple[list[Post], list[Note]]:
-    corners = _best_corners(study)
-    text = (
-        f"{len(corners)} street corners may be posts. Rule out any where no unit can park in [posts] exclude_corners."
-    )
-    return corners, [Note("assumed", text)]
+def with_further_posts(study: Study) -> Study:
+    """Those of `[posts] added`, and then any street corners. The log knows nothing of them, so they follow the fit."""
+    settings = study.config.posts
+    if taken := sorted({post.id for post in study.posts} & settings.added.keys()):
+        raise InputError(f"there is already a post {taken[0]!r}", "Give the new one another id.", where="[posts] added")
+    study = study.with_posts([Post(name, name, lon, lat, kind="added") for name, (lon, lat) in settings.added.items()])
+    if not settings.street_corners:
+        return study
+    corners = corner_posts(study)
+    return study.with_posts(corners).with_notes(corner_note(len(corners)))
 
 
-def _best_corners(study: Study) -> list[Post]:
+def corner_note(count: int) -> Note:
+    text = f"{count} street corners may be posts. Rule out any where no unit can park in [posts] exclude_corners."
+    return Note("assumed", text)
+
+
+def corner_posts(study: Study) -> list[Post]:
     """Those that good posting orders use, from the busiest shift to the quietest.
 
     In the models, the study's posts come first and the candidate junctions after them.

@@ -149,7 +149,7 @@ def prepare(study: Study, brief: Brief, workers: int | None, progress: Progress)
     progress("Drawing calls")
     sampler = Sampler(study)
     rough = Judge(sampler, Basis(planning_sources(study, brief.shifts)))
-    if brief.budget is None and not brief.fleets:
+    if brief.budget is None and not brief.fleets and not brief.may_cost_more:
         brief = replace(brief, budget=_budget_if_out_of_reach(rough, brief.shifts, workers))
     starts = _starts(rough, brief, workers)
     progress("Measuring the optimism of a plan fitted to this log")

@@ -4,7 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal
 
+from planner.evaluation.deployments import deploy
 from planner.evaluation.figures import describe
+from planner.evaluation.judge import Judge
+from planner.evaluation.notes import scoring_notes
+from planner.evaluation.sampler import Sampler
 from planner.evaluation.today import todays_service
 from planner.evaluation.validation import agreement
 from planner.model.plan import Method, Objective, Plan
@@ -59,6 +63,28 @@ def make_plan(
     if compare_policies:
         plan = replace(plan, policies=policy_costs(placer, placed["expected"].orders, progress))
     return replace(plan, notes=(*plan.notes, *_notes(study, plan, has_fixed_fleets=bool(brief.fleets))))
+
+
+def plain_plan(study: Study, budget: float | None, workers: int | None, progress: Progress) -> Plan:
+    """The default method's, with nothing beside it. Without a budget, units are added for as long as they pay."""
+    brief = replace(make_brief(study, "expected", (), None, budget), may_cost_more=True)
+    placer = prepare(study, brief, workers, progress)
+    placed = placer.expected(price=False)
+    replays = placer.judge.replay(placed.orders)
+    plan = describe(study, placed.orders, replays, placer.judge.basis, "expected")
+    plan = replace(plan, budget=budget, methods=(method_summary(study, "expected", placed.orders, replays),))
+    return advise(placer.judge, placed.orders, plan, workers, remedies=False)
+
+
+def todays_plan(study: Study, workers: int | None) -> Plan:
+    """Today's deployment, which must be known, with the very figures that `make_plan` sets beside its own."""
+    assert study.today is not None
+    basis = prepare(study, make_brief(study, "expected", (), None, None), workers, silent).unfitted
+    study, orders, _ = deploy(study, study.today)
+    judge = Judge(Sampler(study), basis)
+    plan = describe(study, orders, judge.replay(orders), basis, "given")
+    notes = (*study.notes, *scoring_notes(study, replace(basis, fitted=False), optimism=0, margin=0))
+    return advise(judge, orders, replace(plan, notes=notes, margin=None), workers, remedies=False)
 
 
 def _judged(placer: Placer, placed: Mapping[Method, Placed], method: Method, checked: Agreement) -> Plan:

@@ -1,6 +1,8 @@
 """Whether a plan is still what the default method makes of a study. Any other counts as given."""
 
+import json
 from collections.abc import Mapping
+from hashlib import sha256
 from math import isclose
 
 from planner.evaluation.judge import ShiftReplay
@@ -9,7 +11,7 @@ from planner.scenarios.answers import Replayed
 from planner.simulation.policies import policy_of
 from planner.study import Study
 
-NO_BEARING = ("export", "maps", "crews")  # settings that change no figure
+NO_BEARING = ("export", "maps", "crews", "levers")  # settings that change no figure
 SAME_FIGURE = 1e-6  # relative; it allows for another machine's rounding, and not for one call's lateness
 
 
@@ -66,6 +68,12 @@ def changed_inputs(study: Study, plan: Plan) -> list[str]:
         if plan.settings.get(tables, []) != study.settings.get(tables, []):
             changed.append(f"[[{tables}]]")
     return changed
+
+
+def digest_of_inputs(study: Study) -> str:
+    """It changes with the files, and with the settings that bear on a figure."""
+    settings = {section: keys for section, keys in study.settings.items() if section not in NO_BEARING}
+    return sha256(json.dumps([study.checksums, settings], sort_keys=True).encode()).hexdigest()[:16]
 
 
 def _differs(saved: object, now: object, fixed_keys: bool) -> bool:

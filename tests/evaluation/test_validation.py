@@ -120,7 +120,7 @@ def test_a_log_in_whole_minutes_is_put_on_an_exact_clock():
 @pytest.mark.parametrize("log", [CALLS, without(CALLS, "unit", "station")], ids=["traced", "fitted"])
 def test_street_corners_change_no_figure(log):
     plain = measured(log)
-    corners = corner_posts(plain)[0]
+    corners = corner_posts(plain)
     assert len(corners) > 3
     assert validate(plain.with_posts(corners)) == validate(plain)
 

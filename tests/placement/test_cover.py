@@ -1,12 +1,13 @@
 """The quick model of a posting order."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 
 from planner.placement.search.bounds import Bounds
-from planner.placement.search.cover import Cover
+from planner.placement.search.cover import ALWAYS_FREE, Cover
 
 BOUNDS = Bounds(np.array([0, 1, 0, 0, 0]), np.array([9, 2, 1, 0, 9]))
 
@@ -51,3 +52,13 @@ def test_orders_keep_to_the_limits_and_the_program_finds_the_best(cover):
     ):
         assert order[0] == 1 and (np.bincount(order, minlength=5) <= BOUNDS.high).all()
     assert cover.value(solved) == pytest.approx(best, abs=1e-6)
+
+
+@pytest.mark.parametrize("moves_up", [True, False])
+def test_no_single_move_betters_an_improved_order(cover, moves_up):
+    cover = cover if moves_up else replace(cover, busy=ALWAYS_FREE)
+    order = cover.improved(np.array([1, 0, 0, 0, 4, 4]), BOUNDS)
+    assert BOUNDS.allows(order)
+    for rank, new_rank, post in product(range(1, 6), range(1, 6), range(5)):
+        moved = np.insert(np.delete(order, rank), new_rank, post)
+        assert not BOUNDS.fits(moved) or cover.value(moved) <= cover.value(order) + 1e-5

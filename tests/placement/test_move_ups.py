@@ -96,7 +96,7 @@ def one_station():
 
 
 def test_street_corners_bring_a_target_into_reach(one_station):
-    corners = corner_posts(one_station)[0]
+    corners = corner_posts(one_station)
     assert len({corner.id for corner in corners}) == len(corners)
     assert all(corner.kind == "corner" and " & Street " in corner.name for corner in corners)
     plan = make_plan(one_station.with_posts(corners), compare_policies=False)
@@ -105,9 +105,9 @@ def test_street_corners_bring_a_target_into_reach(one_station):
 
 
 def test_a_corner_that_is_ruled_out_is_never_a_post_nor_is_the_next_one(one_station):
-    first = corner_posts(one_station)[0][0]
+    first = corner_posts(one_station)[0]
     reversed_name = " & ".join(first.name.upper().split(" & ")[::-1])
-    others = corner_posts(changed(one_station, "posts", exclude_corners=(reversed_name,)))[0]
+    others = corner_posts(changed(one_station, "posts", exclude_corners=(reversed_name,)))
     xy = one_station.network.to_xy(*np.array([(each.lon, each.lat) for each in (first, *others)]).T)
     assert np.hypot(*(xy[1:] - xy[0]).T).min() > 290
     with pytest.raises(InputError, match=r"exclude_corners.*no street corner 'Avenue 3 & Stret 2'"):

@@ -47,6 +47,14 @@ def even_sample(weight: Floats, size: int, total: float) -> tuple[Ints, Floats]:
     return chosen, count / size * total
 
 
+class _Reach(NamedTuple):
+    """Of an order, by level from 0. Where only the whole order counts, only its last level is kept right."""
+
+    order: Ints
+    reached: Floats
+    rest_by_post: Floats  # levels by posts: what each reaches of the weight that the level leaves
+
+
 @dataclass(frozen=True, eq=False)
 class Cover:
     covers: Bools  # points by posts
@@ -88,15 +96,16 @@ class Cover:
             value[r, j] = sum over k < r of P(k + 1 free) * reached[k + 1]
                         + sum over k >= r of P(k + 1 free) * (reached[k] + present * what j reaches of the rest)
         """
+        return self._insertions(self._reach(order), bounds)
+
+    def _insertions(self, reach: _Reach, bounds: Bounds) -> Floats:
+        order, reached = reach.order, reach.reached
         chance = self.levels(len(order) + 1)
-        unreached = self._unreached(order)
-        reached = self._reached(unreached)
 
         unchanged_level = chance[:-1] * reached[1:]
         levels_below = np.append(0, unchanged_level.cumsum())  # by rank
 
-        added_by_post = (1 - self.absent) * (unreached @ self._table)  # levels by posts
-        level_with_post = chance[:, None] * (reached[:, None] + added_by_post)
+        level_with_post = chance[:, None] * (reached[:, None] + (1 - self.absent) * reach.rest_by_post)
         levels_from = level_with_post[::-1].cumsum(axis=0)[::-1]  # ranks by posts
 
         values = levels_below[:, None] + levels_from
@@ -127,6 +136,55 @@ class Cover:
         log_miss = np.log1p(-np.float32(1 - self.absent) * self._table[:, posts])
         return self.weight.astype(np.float32) * np.exp(log_miss @ units.astype(np.float32))
 
+    # One unit in or out. Only the points that its post reaches change, which is far quicker than starting afresh.
+
+    def _reach(self, order: Ints) -> _Reach:
+        unreached = self._unreached(order)
+        rest_by_post = np.zeros((len(unreached), self._table.shape[1]))
+        levels = slice(self._first_level(order, 0), None)
+        rest_by_post[levels] = unreached[levels] @ self._table
+        return _Reach(order, self._reached(unreached), rest_by_post)
+
+    def _first_level(self, order: Ints, rank: int) -> int:
+        """Of those that count, from that rank on."""
+        return len(order) if len(self.busy) == 1 else rank
+
+    def _taken_by(self, post: int, others: Ints, first_level: int) -> tuple[Floats, Floats]:
+        """What a unit at the post takes of the weight that each level of the others leaves: in all, and by post."""
+        points = np.flatnonzero(self._covers_by_post[post])
+        table = self._table[points]
+        present = np.float32(1 - self.absent)
+        taken = np.empty((len(others) + 1, len(points)), np.float32)
+        taken[0] = self.weight[points] * present * table[:, post]
+        taken[1:] = 1 - present * table[:, others].T
+        for level in range(len(others)):
+            taken[level + 1] *= taken[level]
+        return taken[first_level:].sum(axis=1, dtype=float), taken[first_level:] @ table
+
+    def _without(self, reach: _Reach, rank: int) -> _Reach:
+        """From that rank on, level k of the others is level k + 1 with what the unit took given back."""
+        others = np.delete(reach.order, rank)
+        first = self._first_level(others, rank)
+        taken, taken_by_post = self._taken_by(reach.order[rank], others, first)
+        return _Reach(
+            others,
+            np.concatenate([reach.reached[:first], reach.reached[first + 1 :] - taken]),
+            np.concatenate([reach.rest_by_post[:first], reach.rest_by_post[first + 1 :] + taken_by_post]),
+        )
+
+    def _with(self, reach: _Reach, unit: Insertion) -> _Reach:
+        first = self._first_level(reach.order, unit.rank)
+        taken, taken_by_post = self._taken_by(unit.post, reach.order, first)
+        return _Reach(
+            unit.into(reach.order),
+            np.concatenate([reach.reached[: first + 1], reach.reached[first:] + taken]),
+            np.concatenate([reach.rest_by_post[: first + 1], reach.rest_by_post[first:] - taken_by_post]),
+        )
+
+    @cached_property
+    def _covers_by_post(self) -> Bools:
+        return np.ascontiguousarray(self.covers.T)
+
     # Making good orders
 
     def grown(self, order: Ints, fleet: int, bounds: Bounds) -> Ints:
@@ -145,18 +203,18 @@ class Cover:
 
     def improved(self, order: Ints, bounds: Bounds) -> Ints:
         """Put each unit in turn at its best post and rank, for as long as that helps."""
-        value = self.value(order)
-        for _ in range(Covering.MOST_SWEEPS):
-            before = value
-            for rank in range(bounds.fixed_ranks, len(order)):
-                others = np.delete(order, rank)
-                best = best_insertion(self.insertions(others, bounds))
-                if best.value > value * (1 + Covering.REAL_GAIN):
-                    order = best.into(others)
-                    value = best.value
-            if value == before:
+        reach, value = self._reach(order), self.value(order)
+        ranks = list(range(bounds.fixed_ranks, len(order)))
+        settled = 0  # the ranks in a row whose units have stayed
+        for rank in ranks * Covering.MOST_SWEEPS:
+            others = self._without(reach, rank)
+            best = best_insertion(self._insertions(others, bounds))
+            settled += 1
+            if best.value > value * (1 + Covering.REAL_GAIN):
+                reach, value, settled = self._with(others, best), best.value, 0
+            elif settled == len(ranks):
                 break
-        return order
+        return reach.order
 
     def shaken(self, order: Ints, bounds: Bounds, random: np.random.Generator) -> Ints:
         """Another order that no single move improves: a few units go to random posts, and then all settle again."""

@@ -1,0 +1,77 @@
+"""`planner levers`."""
+
+from typing import TYPE_CHECKING
+
+from planner.cli.common import (
+    DEFAULT_CONFIG,
+    ConfigArgument,
+    JsonOption,
+    OutOption,
+    WorkersOption,
+    maps_folder,
+    open_study,
+    print_json,
+    print_table,
+    say,
+    showing_progress,
+)
+from planner.cli.tables import paragraph
+
+if TYPE_CHECKING:
+    from planner.levers.results import Levers, Step
+    from planner.study import Study
+
+
+def levers(
+    config: ConfigArgument = DEFAULT_CONFIG,
+    out: OutOption = None,
+    workers: WorkersOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show what it would take to reach the target, step by step. After Ctrl-C, it resumes where it was."""
+    from planner.levers.ladder import plan_levers
+    from planner.loading.sweeps import SavedSteps
+    from planner.outputs.documents import to_json
+    from planner.outputs.levers import save_levers
+    from planner.outputs.levers_pointer import FOLDER
+
+    with showing_progress() as progress:
+        study = open_study(config, progress)
+        result = plan_levers(study, workers=workers, finished=SavedSteps(study, progress), progress=progress)
+        page = save_levers(study, result, out or maps_folder(config) / FOLDER, progress=progress)
+    if as_json:
+        print_json(to_json(result))
+        return
+    _print_steps(study, result)
+    say(f"\nOpen {page}")
+
+
+def _print_steps(study: "Study", result: "Levers") -> None:
+    from planner.levers.wording import TITLES
+
+    rows = [_columns(study, step) for step in result.steps]
+    print_table(list(rows[0]), [list(row.values()) for row in rows], title=result.study)
+    if result.delay:
+        say("\n* It assumes a shorter delay, which is an aim, and no forecast.")
+    for lever, why in result.left_out.items():
+        say(f"Left out: {TITLES[lever].lower()}. {why}")
+    paragraph(result.summary)
+
+
+def _columns(study: "Study", step: "Step") -> dict[str, str]:
+    from planner.model.verdict import VERDICT_WORDS, shown_share
+
+    def points(gain: float | None) -> str:
+        return "" if gain is None else f"{100 * gain:+z.1f}"
+
+    return {
+        "Step": step.title + " *" * (step.basis == "aim"),
+        "On time": shown_share(step.on_time, study.config.standard.share),
+        "Gain": points(step.gain),
+        "Alone": points(None if step.lever == "posts" else step.alone),
+        "Unit-hours": f"{step.unit_hours_per_week:,.0f}",
+        **({"Cost": f"{step.cost_per_week:,.0f}"} if study.kinds.are_named else {}),
+        "Moves": f"{step.moves_per_week:,.0f}",
+        "Km": f"{step.km_per_week:,.0f}",
+        "Verdict": VERDICT_WORDS[step.verdict],
+    }

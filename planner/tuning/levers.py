@@ -1,0 +1,23 @@
+"""For `levers/`."""
+
+
+class Aims:
+    """The delay that the `delay` lever assumes."""
+
+    QUICKEST = 0.25  # of logged calls, which already have it; fewer makes a bolder aim. The docs say "quarter".
+    LEAST_SAVING_MINUTES = 0.05  # off the mean delay, for the lever to be worth a step
+    FEWEST_CALLS = 50  # timed, for a shift's or a station's delay to be listed; fewer lists luck as merit
+    LATE_PRESSES = -0.1  # a lower correlation of delay and travel says that crews press "en route" while driving
+
+
+class Promises:
+    """The standard that could be promised."""
+
+    STEP_MINUTES = 0.25  # its minutes are rounded up to this
+    MOST_STEPS = 120  # beyond the percentile itself, in search of one that is sure; with none, nothing is promised
+
+
+class Listing:
+    """Who gains and who loses."""
+
+    LEANING = 0.02  # a change in an area's share that is named though its interval has zero; less names chance
