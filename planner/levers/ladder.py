@@ -176,10 +176,17 @@ class _Ladder:
             self.left_out["hours"] = skipped.why
             return
         stage = self._planner.planned(before.changes, None, before, self._reporting("hours"))
-        if stage.cost <= before.cost and not stage.plan.met:
+        if not _does_better(stage.plan, before.plan, self._study.config.search.min_gain):
             self.left_out["hours"] = "More unit-hours would not pay."
             return
         alone = (
             stage if before is posts else self._planner.planned({}, None, posts, self._reporting("hours", ", alone"))
         )
         self.pulled["hours"] = Pulled(stage, alone)
+
+
+def _does_better(plan: Plan, before: Plan, least_gain: float) -> bool:
+    """In the share on time, or in a requirement that was not met."""
+    requirements = zip(plan.requirements, before.requirements, strict=True)
+    helps_one = any(now.met or now.room - was.room >= least_gain for now, was in requirements if not was.met)
+    return plan.met or helps_one or (plan.shift_target and plan.on_time - before.on_time >= least_gain)

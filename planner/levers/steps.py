@@ -45,7 +45,9 @@ def describe_steps(
         error = _error_in(lever, checked)
         plan = replace(stage.plan, agreement=checked)
         if today is not None:
-            plan = replace(plan, today=beside_today(today.study, today.orders, today.replays, replay.replays, checked.model_error))
+            plan = replace(
+                plan, today=beside_today(today.study, today.orders, today.replays, replay.replays, checked.model_error)
+            )
         rests_on_aim = "delay_minutes" in stage.changes.get("standard", {})
         if rests_on_aim:
             plan = replace(plan, notes=(wording.aim_warning(stage.study), *plan.notes))
