@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from planner.placement.rota import plan_crews
     from planner.scenarios.results import WhatIf
     from planner.scenarios.scenario import Scenario, station_closures
+    from planner.scenarios.sites.whatif import find_sites
     from planner.scenarios.whatif import what_if
     from planner.study import Study
 
@@ -74,6 +75,7 @@ _NAMES = {
     "model.plan": ("Plan",),
     "scenarios.results": ("WhatIf",),
     "scenarios.scenario": ("Scenario", "station_closures"),
+    "scenarios.sites.whatif": ("find_sites",),
     "scenarios.whatif": ("what_if",),
     "evaluation.calibration": ("calibrate",),
     "evaluation.simulate": ("simulate",),
@@ -89,6 +91,7 @@ __all__ = [
     "calibrate",
     "compare",
     "export_plan",
+    "find_sites",
     "load_deployment",
     "load_study",
     "make_plan",

@@ -28,6 +28,7 @@ from planner.cli.tables import (
     print_agreement,
     print_policy,
 )
+from planner.cli.whatif_sites import print_sites
 from planner.cli.whatif_tables import print_ranking, print_scenario
 from planner.errors import InputError
 
@@ -66,6 +67,16 @@ def whatif(
         typer.Option(metavar="NAME", help="Close, leave unattended or change units only in this shift."),
     ] = None,
     add_post: Annotated[list[str] | None, typer.Option(metavar="ID=LON,LAT", help="Add a post here.")] = None,
+    add_best: Annotated[
+        int | None, typer.Option(metavar="N", help="Find the best sites for so many new stations.")
+    ] = None,
+    relocate: Annotated[
+        list[str] | None, typer.Option(metavar="ID", help="Find the best site for this station; it may stay.")
+    ] = None,
+    candidates: Annotated[
+        Path | None, typer.Option(help="Search only the sites in this table or layer of points.")
+    ] = None,
+    within: Annotated[Path | None, typer.Option(help="Search only inside this file's polygons.")] = None,
     add_units: Annotated[
         list[str] | None, typer.Option(metavar="N", help="Units to add to each shift; negative removes. Or KIND=N.")
     ] = None,
@@ -90,6 +101,8 @@ def whatif(
     from planner.scenarios.checks import check, resolved
     from planner.scenarios.deadlines import DEADLINES_NOTE
     from planner.scenarios.scenario import Scenario, check_kinds, station_closures
+    from planner.scenarios.sites.question import Question, check_before_planning
+    from planner.scenarios.sites.whatif import find_sites
     from planner.scenarios.whatif import what_if
 
     scenario = Scenario(
@@ -107,7 +120,17 @@ def whatif(
         responses=responses or (),
     )
     sweep = [size for size, asked in ((1, each), (2, pairs)) if asked]
-    if not (sweep or scenario.close or scenario.units or scenario.add_units or scenario.changes_conditions):
+    question = None
+    if add_best is not None or relocate:
+        _check_search(relocate or (), sweep=bool(sweep), scheduler=scheduler)
+        station = relocate[0] if relocate else None
+        question = Question(
+            add_best=add_best, relocate=station, scenario=scenario, candidates=candidates, within=within
+        )
+    elif candidates or within:
+        remedy = "Give --add-best N or --relocate ID too."
+        raise InputError("it limits a search for sites", remedy, where="--candidates" if candidates else "--within")
+    elif not (sweep or scenario.close or scenario.units or scenario.add_units or scenario.changes_conditions):
         raise InputError(
             "there is no scenario", "Give --close ID, --units ID=N, --each, --pairs, or another change; see --help."
         )
@@ -125,21 +148,26 @@ def whatif(
             baseline = open_plan(study, plan or maps / "plan.json")
         else:
             check_kinds(study, kind or (), "--kind")
-            if not sweep:
+            if question:
+                check_before_planning(question, study)
+            elif not sweep:
                 check(study, resolved(study, scenario))
             baseline = make_plan(study, workers=workers, progress=progress)
         deployed = deploy(study, baseline).study
-        scenarios = [resolved(deployed, scenario)]
-        if sweep:
-            scenarios = [
-                closure for size in sweep for closure in station_closures(deployed, size, scenarios[0], kind or ())
-            ]
-        if not scenarios:
-            raise InputError("that closes every post, so no call could be answered", "Close fewer at once.")
-        finished = SavedScenarios(study, baseline) if sweep else None
-        result = what_if(
-            study, baseline, scenarios, workers=workers, scheduler=scheduler, finished=finished, progress=progress
-        )
+        if question:
+            result = find_sites(study, baseline, **vars(question), workers=workers, progress=progress)
+        else:
+            scenarios = [resolved(deployed, scenario)]
+            if sweep:
+                scenarios = [
+                    closure for size in sweep for closure in station_closures(deployed, size, scenarios[0], kind or ())
+                ]
+            if not scenarios:
+                raise InputError("that closes every post, so no call could be answered", "Close fewer at once.")
+            finished = SavedScenarios(study, baseline) if sweep else None
+            result = what_if(
+                study, baseline, scenarios, workers=workers, scheduler=scheduler, finished=finished, progress=progress
+            )
         unnamed = [] if plan else [_unnamed_baseline(study, maps / "plan.json" if has_saved_plan else None)]
         result = replace(result, notes=(*result.notes, *unnamed))
         progress("Drawing the map")
@@ -154,6 +182,8 @@ def whatif(
         print_ranking(result, study)
     else:
         print_scenario(result, result.scenarios[0], deployed)
+    if result.sites:
+        print_sites(result.sites)
     if study.kinds.are_named:
         paragraph(DEADLINES_NOTE)
     if study.config.survival:
@@ -164,6 +194,17 @@ def whatif(
         say(f"Today's policy: {result.today.policy}.")
     print_agreement(result.agreement)
     say(f"\nOpen {page}")
+
+
+def _check_search(relocate: Sequence[str], *, sweep: bool, scheduler: str | None) -> None:
+    if len(relocate) > 1:
+        remedy = "For several, give --close ID for each, and --add-best N."
+        raise InputError("it moves one station", remedy, where="--relocate")
+    if sweep:
+        remedy = "Find the sites first, and give them to the sweep with --add-post."
+        raise InputError("a search for sites cannot be run under each closure of --each or --pairs", remedy)
+    if scheduler:
+        raise InputError("a search for sites runs on local cores", "Leave it out.", where="--scheduler")
 
 
 def _unnamed_baseline(study: "Study", saved: Path | None) -> "Note":

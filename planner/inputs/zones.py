@@ -45,7 +45,7 @@ def read_zones(
     names = layer.fields[field] if field else [path.stem]
     features: dict[str, tuple[str, list[Any]]] = {}
     empty = []
-    for name, shape, row in zip(names, _in_degrees(layer, settings), layer.rows, strict=True):
+    for name, shape, row in zip(names, in_degrees(layer, settings), layer.rows, strict=True):
         name = unicodedata.normalize("NFC", name)
         if shape.is_empty:
             empty.append(repr(name) if name else row)
@@ -168,7 +168,7 @@ def _has_words(values: Sequence[str]) -> bool:
     return any(letter.isalpha() for value in values for letter in value)
 
 
-def _in_degrees(layer: PolygonLayer, settings: ZoneSettings) -> list[shapely.MultiPolygon]:
+def in_degrees(layer: PolygonLayer, settings: ZoneSettings) -> list[shapely.MultiPolygon]:
     try:
         crs = CRS.from_user_input(settings.crs or layer.crs or 4326)
     except ProjError:

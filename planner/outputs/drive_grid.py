@@ -16,13 +16,15 @@ COARSENESS = 1.5
 GRID_BYTES = 300_000, 2_500_000  # the least and the most that it is given; cells widen to keep within that
 
 
-def drive_grid(before: Study, after: Study, land: Land, posts: Ints, room: int) -> dict[str, Any]:
+def drive_grid(
+    before: Study, after: Study, land: Land, posts: Ints, room: int, bands: Ints | None = None
+) -> dict[str, Any]:
     """A drive is one byte: an index into `minutes`, to be multiplied by the shift's factor.
 
-    `room` is the letters that the page has left for it.
+    `room` is the letters that the page has left for it. `bands` is a further byte for each node, to paint as it is.
     """
     copies = 1 if after.network is before.network else 2
-    excess = (land.ground > 0.5).sum() * len(posts) / np.clip(0.75 * room / copies, *GRID_BYTES)
+    excess = (land.ground > 0.5).sum() * (len(posts) + (bands is not None)) / np.clip(0.75 * room / copies, *GRID_BYTES)
     if excess > 1:
         land = make_land(before.network, coarseness=COARSENESS * excess**0.5)
     north = land.origin[1] + len(land.node) * land.cell_metres
@@ -43,6 +45,7 @@ def drive_grid(before: Study, after: Study, land: Land, posts: Ints, room: int) 
         "minutes": minutes.tolist(),
         "before": old,
         "after": [drives if drives != same else "" for drives, same in zip(new, old, strict=True)],
+        **({} if bands is None else {"bands": _text(bands[nodes])}),
     }
 
 

@@ -14,6 +14,7 @@ from planner.outputs.layers import posts_layer
 from planner.outputs.ranking import write_ranking
 from planner.outputs.tables import write_posting_order
 from planner.outputs.whatif_map import write_whatif_map
+from planner.outputs.whatif_sites import write_sites
 from planner.scenarios.conditions import changed_study
 from planner.scenarios.results import WhatIf
 from planner.scenarios.scenario import Scenario
@@ -24,7 +25,8 @@ from planner.study import Study
 def save_whatif(study: Study, plan: Plan | Staffing, result: WhatIf, out: str | PathLike[str]) -> Path:
     """Write whatif.json, ranking.csv and the map to a folder, whole or not at all. Returns the map's path.
 
-    A single scenario's moved plan is also written, as plan.json, posts.geojson and posting-order.csv.
+    A single scenario's moved plan is also written, as plan.json, posts.geojson and posting-order.csv. A search for
+    sites adds sites.csv, sites.geojson and site-gains.geojson.
     """
     study, _, warnings = deploy(study, plan)
     first, *others = [_on_the_map(each.scenario) for each in result.scenarios] or [Scenario()]
@@ -37,6 +39,8 @@ def save_whatif(study: Study, plan: Plan | Staffing, result: WhatIf, out: str | 
         write_json(draft / "whatif.json", result)
         write_ranking(result, draft / "ranking.csv")
         write_whatif_map(study, after, result, [*warnings, *of_scenarios], draft / "index.html")
+        if result.sites:
+            write_sites(result.sites, draft)
         if len(result.scenarios) == 1:
             moved = replace(moved_plan(after, result.scenarios[0], plan), agreement=result.agreement)
             write_json(draft / "plan.json", moved)

@@ -20,10 +20,12 @@ from planner.outputs.pages import log_period, percent, requirement_figure, respo
 from planner.outputs.ranking import ANSWERS
 from planner.outputs.shapes import service_area
 from planner.outputs.symbols import kind_symbols
+from planner.outputs.whatif_sites import gain_bands, page_data
 from planner.outputs.zones import zone_verdicts
 from planner.scenarios.deadlines import DEADLINES_NOTE
 from planner.scenarios.ranking import ranks_in_words
 from planner.scenarios.results import Answer, Figures, ScenarioResult, WhatIf
+from planner.scenarios.sites import words as site_words
 from planner.scenarios.summary import decimals_of_points
 from planner.study import Study
 
@@ -80,14 +82,17 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, warnings: Sequ
         ],
         "closedRoads": pack_rings(closed_roads),
     }
+    bands = gain_bands(before.network, result.sites.gain_map) if result.sites else None
+    if result.sites and bands:
+        data["sites"] = page_data(result.sites, bands)
     basemap = make_basemap(before, service_area(before, land))
     room = PAGE_BYTES - len(basemap.data) - len(json.dumps(data, separators=(",", ":")))
-    data["grid"] = drive_grid(before, after, land, np.array(shown), room)
+    data["grid"] = drive_grid(before, after, land, np.array(shown), room, bands.of_node if bands else None)
     write_page(
         path, "whatif-map.html", result=result, shown=len(scenarios), data=data, period=log_period(before.calls),
         standard=before.config.standard, hospitals=before.hospitals,
         basemap=basemap, warnings=warnings, symbols=kind_symbols(before), kind_note=KIND_NOTE,
-        deadlines_note=DEADLINES_NOTE,
+        deadlines_note=DEADLINES_NOTE, gain_key=bands.key if bands else (), site_words=site_words,
         caveat=CAVEAT if before.config.survival else "",
     )  # fmt: skip
 

@@ -10,4 +10,5 @@
 | `answers.py`, `results.py`, `summary.py` | Their figures, and those in words |
 | `deadlines.py` | One measure over all the clocks of several kinds of unit |
 | `ranking.py` | The order of several, and which cannot be told apart |
+| `sites/` | The search for the sites of new stations |
 """

@@ -12,6 +12,7 @@ from planner.model.validation import Agreement, ModelError
 from planner.model.verdict import RequirementResult, Verdict
 from planner.model.withheld import ONLY_IF_SET, Withheld
 from planner.scenarios.scenario import Scenario
+from planner.scenarios.sites.results import FoundSites
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -136,3 +137,4 @@ class WhatIf:
     intervals: str = ""  # what those of a change allow for, in words
     ranking: str = ""  # which of several scenarios cannot be told from the dearest and the cheapest, in words
     notes: tuple[Note, ...] = ()
+    sites: FoundSites | None = field(default=None, metadata=ONLY_IF_SET)  # after a search for them

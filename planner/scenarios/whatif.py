@@ -63,7 +63,24 @@ def what_if(
     """
     progress("Replaying the baseline")
     baseline = make_baseline(study, plan)
-    tasks = [Task(number, _checked(baseline, scenario)) for number, scenario in enumerate(scenarios)]
+    return what_if_against(
+        baseline, study, plan, scenarios, workers=workers, scheduler=scheduler, finished=finished, progress=progress
+    )
+
+
+def what_if_against(
+    baseline: Baseline,
+    study: Study,
+    plan: Plan | Staffing,
+    scenarios: Sequence[Scenario],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    finished: Finished | None = None,
+    progress: Progress = silent,
+) -> WhatIf:
+    """As `what_if`, for a caller that has already made the baseline from that study and plan."""
+    tasks = [Task(number, checked(baseline, scenario)) for number, scenario in enumerate(scenarios)]
     checked_model = _agreement(study, plan)
     baseline = baseline.allowing_for(checked_model.model_error)
 
@@ -99,7 +116,8 @@ def what_if(
     )
 
 
-def _checked(baseline: Baseline, scenario: Scenario) -> Scenario:
+def checked(baseline: Baseline, scenario: Scenario) -> Scenario:
+    """Resolved, and known to make sense against the baseline."""
     scenario = resolved(baseline.study, scenario)
     check(baseline.study, scenario)
     if absent := [name for name in scenario.shifts if name not in baseline.answer.shifts]:

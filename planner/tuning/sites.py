@@ -10,8 +10,8 @@ class QuickSites:
     BUSY_CHANCE = (0.02, 0.8)  # the range of a unit's
     MOST_MOVES = 3  # of units to one site in a shift
     RIVALRY = 0.08  # a site gets a unit by degrees as it passes the best old post, over about this share of its worth
-    STARTS = 4  # first sites, well apart, from which it looks for several
-    SWEEPS = 2  # in which each of several sites is chosen afresh
+    STARTS = 4  # of its greedy choices of several sites are bettered, in so many
+    SWEEPS = 2  # over the sites, in which each is chosen afresh
 
 
 class SiteSearches:
@@ -21,7 +21,7 @@ class SiteSearches:
     LEAST_GAIN = 5e-4  # a site that adds less is not proposed, and no station is moved for less
     # Trials are this over the units of all shifts, each shift counting as OVERHEAD_UNITS more. Time is not used,
     # so that the answer is the same on any machine.
-    WORK = 1_200
+    WORK = 1_000
     OVERHEAD_UNITS = 5
     POLISH_FACTOR = 2.5  # how much dearer a trial is where the whole plan is rearranged
     TRIALS = (4, 60)  # the fewest and the most
@@ -30,6 +30,9 @@ class SiteSearches:
     SCREENED = (48, 400)  # within these
     SLOW_SCREENING_DIVISOR = 3  # fewer with kinds or requirements, whose figures take longer
     JOINT = 5  # of each site's best stand-ins are also screened in pairs
+    SAME_SITE_METRES = 200  # where trials are few, a choice this near to one that was tried gets none
+    FEW_TRIALS = 20
+    PROPOSED_EVERY = 3  # after the first round, one trial in so many is of the quick model's next proposal
     HOPELESS = 4e-3  # sites that screen this far under the best trial get none
     RESAMPLES = 400  # of the log's days, to measure what choosing flatters a gain by
 
@@ -50,4 +53,5 @@ class GainMaps:
     PLACES = 900  # at which the quick model is worked out
     NEIGHBOURS = 6  # of those, that each point of the map is a mean of
     CHECKS = (2, 8)  # further sites that are replayed to scale it, in a large study and in a small one
-    SCALE = (0.25, 4)  # the range of the factor
+    CHECK_STEP = 3  # they are every so many of the model's best places, so that they span its range
+    SCALE = (0, 4)  # the range of the factor

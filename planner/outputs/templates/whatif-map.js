@@ -1,19 +1,22 @@
-startMap(page.posts);
+startMap([...page.posts, ...(page.sites?.marks ?? [])]);
 
 const ANSWERS = ["lost", "moved", "restored"];
 const BANDS = [0xb7daf2, 0xf6ecb9, 0xc9c9c9];
 const SLOWER = [[4, 0xc85200], [2, 0xef8a2b], [1, 0xfbbf6e], [0.5, 0xfde3b8]];
 const chosen = { scenario: page.scenarios[0], answer: "lost", shift: "all", view: "change", kinds: null };
+if (page.sites) Object.assign(chosen, { answer: "moved", view: "gain" }); // a new station has no unit until some move
 
 const blank = (pane, className) => L.imageOverlay(L.Util.emptyImageUrl, grid.bounds, { pane, className, opacity: 0.9 });
-const views = { change: blank("heat").addTo(map), before: blank("heat"), after: blank("heat") };
-const loss = blank("alert", "hatched").addTo(map);
+const views = { ...(page.sites && { gain: paintGains(blank("heat")) }), change: blank("heat"), before: blank("heat"), after: blank("heat") };
+views[chosen.view].addTo(map);
+const loss = blank("alert", "hatched");
+if (!page.sites) loss.addTo(map);
 if (page.closedRoads.length) {
   const area = polygon(page.closedRoads, "borders", { color: "#111", weight: 3, fillOpacity: 0.3 }).addTo(map);
   area.bindTooltip("Roads closed", { permanent: true, direction: "right", offset: [10, 0] });
 }
 const places = placeLayers();
-showLegend(views, { loss, ...places.layers });
+showLegend(views, { ...(page.sites?.marks.length && { sites: siteMarkers().addTo(map) }), loss, ...places.layers });
 
 const spaced = (name) => name.replaceAll("_", " ");
 const verdict = (kind) => element("span", { className: `verdict ${kind}` }, base.verdicts[kind][0]);
@@ -30,7 +33,7 @@ function figures(answer, shift = chosen.shift) {
 // A map can show only one shift: for all shifts, it is the one that the scenario changes most.
 function mappedShift() {
   if (chosen.shift !== "all") return Number(chosen.shift);
-  const names = chosen.answer === "today" ? ["today"] : ANSWERS;
+  const names = chosen.answer === "today" ? ["today"] : page.sites ? ["moved"] : ANSWERS;
   const sizes = page.shifts.map((_, shift) => Math.max(...names.map((name) => Math.abs(figures(chosen.scenario[name], shift).change))));
   const named = page.shifts.findIndex(({ name }) => chosen.scenario.closedShifts.includes(name));
   return Math.max(...sizes) || named < 0 ? sizes.indexOf(Math.max(...sizes)) : named;
@@ -56,8 +59,8 @@ function choose(changes) {
 
 function showAnswers() {
   const { scenario } = chosen;
-  byId("label").textContent = scenario.label;
-  const summary = scenario.summary.replace(`${scenario.label}: `, "");
+  byId("label").textContent = page.sites?.title ?? scenario.label;
+  const summary = page.sites ? scenario.summary : scenario.summary.replace(`${scenario.label}: `, "");
   byId("summary").textContent = summary.charAt(0).toUpperCase() + summary.slice(1);
   const before = figures(page.baseline);
   byId("before").textContent = before.onTime;
@@ -164,7 +167,10 @@ function showMap() {
     let look = old ? [old, ""] : ["", "idle"];
     if (chosen.view !== "before" && shut.includes(post)) look = ["✕", "closed"];
     else if (chosen.view !== "before" && now !== old) look = [changeOfUnits(post, old, now), "gains"];
-    marker.addTo(map).setIcon(postIcon(page.posts[post], ...look)).setZIndexOffset({ idle: -1000, closed: 1000 }[look[1]] ?? 0);
+    const [label, style] = look;
+    const isStarred = page.sites?.marks.some(({ name }) => name === page.posts[post].id); // its long name is in the table
+    marker.addTo(map).setIcon(postIcon(page.posts[post], label, isStarred ? `${style} quiet` : style));
+    marker.setZIndexOffset({ idle: -1000, closed: 1000 }[style] ?? 0);
   });
 }
 

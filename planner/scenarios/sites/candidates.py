@@ -83,7 +83,7 @@ def find_candidates(
     if within is None:
         return _candidates(study, lonlat, names)
 
-    lonlat = lonlat[shapely.intersects_xy(within, *lonlat.T)]
+    lonlat = lonlat[_is_inside(within, lonlat)]
     plots, plot_names = _plots_without_a_junction(study, within, lonlat, allowed)
     if not len(lonlat) + len(plots):
         remedy = "Check their position and CRS, draw them larger, or give the sites themselves with --candidates."
@@ -119,10 +119,16 @@ def _of_points(study: Study, points: Mapping[str, tuple[float, float]], within: 
     if (is_far := ~(metres <= FARTHEST_POST_METRES)).any():
         cause = f"candidate {names[int(is_far.argmax())]!r} is over {FARTHEST_POST_METRES / 1000:g} km from any road"
         raise InputError(cause, "Correct its longitude and latitude, or remove it.", where="--candidates")
-    kept = np.arange(len(names)) if within is None else np.flatnonzero(shapely.intersects_xy(within, *lonlat.T))
+    kept = np.arange(len(names)) if within is None else np.flatnonzero(_is_inside(within, lonlat))
     if not len(kept):
         raise InputError("no candidate lies in the polygons", "Check the position and CRS of both.", where="--within")
     return replace(_candidates(study, lonlat[kept], [names[site] for site in kept]), apart_metres=0)
+
+
+def _is_inside(within: shapely.Geometry, lonlat: Floats) -> Bools:
+    """Part by part, as they may overlap."""
+    inside, _ = shapely.STRtree(shapely.get_parts(within)).query(shapely.points(lonlat), "intersects")
+    return np.isin(np.arange(len(lonlat)), inside)
 
 
 def _plots_without_a_junction(

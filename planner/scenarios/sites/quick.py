@@ -61,6 +61,10 @@ class QuickModel:
             self._gains[key] = np.sum([shift.gains(key) for shift in self._shifts], axis=0)
         return self._gains[key]
 
+    def gain(self, built: Sequence[int]) -> float:
+        """From stations at just those places."""
+        return sum(shift.with_stations(built)[1] for shift in self._shifts)
+
 
 class _ShiftModel:
     def __init__(self, study: Study, shift: int, order: Ints, points: ShiftPoints, road: Floats, rules: Rules) -> None:
@@ -83,12 +87,17 @@ class _ShiftModel:
         least = np.array([study.posts[post].min_units for post in self._staffed], np.int64)
         self._spare = np.maximum(units - least, 0) * may_leave
 
-    def gains(self, built: Sequence[int]) -> Floats:
+    def with_stations(self, built: Sequence[int]) -> tuple[_Fleet, float]:
+        """One deployment, with those places staffed in turn; and its gain."""
         fleet = _Fleet(self._depth[:, None], self._spare[:, None])
-        gain_of_built = 0.0
+        total = 0.0
         for place in built:
             fleet, (gain,) = self._staffing(fleet, np.array([place]))
-            gain_of_built += gain
+            total += float(gain)
+        return fleet, total
+
+    def gains(self, built: Sequence[int]) -> Floats:
+        fleet, gain_of_built = self.with_stations(built)
         _, gains = self._staffing(fleet, np.arange(self._from_places[0].shape[1]))
         return gain_of_built + gains
 

@@ -41,14 +41,13 @@ class Screening:
     @property
     def promises(self) -> dict[Sites, float]:
         """For each choice that was screened, the merit that its trial may be expected to have."""
-        offset = self._trial.merit - self._merits[self._trial.staffed]
         worst_first = sorted(self._merits, key=self._merits.__getitem__)
-        return {tuple(sorted(choice)): self._merits[choice] + offset for choice in worst_first}
+        return {tuple(sorted(choice)): self._promise(choice) for choice in worst_first}
 
     def ranked(self, place: int, choice: Sites) -> list[tuple[int, float]]:
-        """The stand-ins for one place of a choice, with their merits, the best first."""
+        """The stand-ins for one place of a choice, with what they promise, the best first."""
         others = self._screened((*choice[:place], site, *choice[place + 1 :]) for site in self._stand_ins[place])
-        return [(other[place], self._merits[other]) for other in others]
+        return [(other[place], self._promise(other)) for other in others]
 
     def climb(self) -> None:
         """Give each place its best stand-in in turn. Then try the best few of every two places together."""
@@ -61,6 +60,10 @@ class Screening:
             swaps = [{first: one, second: other} for one, other in product(best_few[first], best_few[second])]
             self._screened(tuple(swap.get(place, site) for place, site in enumerate(choice)) for swap in swaps)
             choice = max(self._merits, key=self._merits.__getitem__)
+
+    def _promise(self, choice: Sites) -> float:
+        """Posts have other luck here than in the trial, so only the difference from its own sites counts."""
+        return self._trial.merit + self._merits[choice] - self._merits[self._trial.staffed]
 
     def _screened(self, choices: Iterable[Sites]) -> list[Sites]:
         """Those without a site twice, the best first."""

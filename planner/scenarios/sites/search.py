@@ -1,6 +1,6 @@
 """The jointly best sites for new stations: a quick model proposes, a screening refines, and trials decide."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import chain, combinations, zip_longest
 from math import comb
@@ -8,6 +8,7 @@ from numbers import Integral
 from typing import TypeVar
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from planner.arrays import Bools, Ints
 from planner.errors import InputError
@@ -40,7 +41,8 @@ def best_sites(
     baseline = make_baseline(study, plan)
     candidates = find_candidates(baseline.study, baseline.study.open_posts)
     search = SiteSearch(Trials(baseline, Scenario(), candidates, workers), progress=progress)
-    return candidates.posts(baseline.study, search.best(count).sites)
+    search.explore(count)
+    return candidates.posts(baseline.study, search.best().sites)
 
 
 def check_count(count: object) -> None:
@@ -63,14 +65,21 @@ class SiteSearch:
         """What a site must beat: no new station, or the one that is to move built again where it is."""
         return self.trials.of(self._vacated)
 
-    def best(self, count: int) -> Trial:
-        """Each of its sites is staffed, and adds something."""
+    @property
+    def study(self) -> Study:
+        """Under the scenario."""
+        return self._judge.study
+
+    def best(self) -> Trial:
+        """Of those tried so far. Each of its sites is staffed, and adds something."""
         start = self.start
-        if len(self._open_sites):
-            self._explore(min(count, len(self._open_sites)))
         staffed = [trial for trial in self.tried if trial.staffed]
         best = self._without_idle_sites(max(staffed, key=lambda trial: trial.merit, default=start))
         return best if best.merit >= start.merit + SiteSearches.LEAST_GAIN else start
+
+    def without(self, trial: Trial, site: int) -> Trial:
+        """With its other sites; or the start, if it has none."""
+        return self.trials.of(set(trial.sites) - {site} or self._vacated)
 
     @property
     def tried(self) -> list[Trial]:
@@ -83,34 +92,58 @@ class SiteSearch:
 
     # The replay
 
-    def _explore(self, count: int) -> None:
+    def explore(self, count: int) -> None:
+        """Try the promising choices of so many sites."""
         allowed = self.trials.allowed
+        count = min(count, len(self._open_sites))
         if comb(len(self._open_sites), count) <= allowed:
             self._progress("Replaying every choice of sites")
-            self.trials.of_each(combinations(self._open_sites.tolist(), count))
+            self.trials.of_each(combinations(self._open_sites.tolist(), count) if count else ())
             return
         each_round = max(allowed // SiteSearches.ROUNDS, 2)
         rounds = min(allowed // each_round, SiteSearches.ROUNDS)
         self._progress(f"Weighing {len(self._open_sites):,} sites in the quick model")
-        choices = self._proposals(count, each_round)
+        proposals = self._proposals(count, each_round + rounds)
         promises: dict[Sites, float] = {}
         screened: set[Sites] = set()
         for number in range(1, rounds + 1):
-            self._progress(f"Replaying the most promising sites (round {number} of at most {rounds})")
-            self.trials.of_each(choices)
-            if number == rounds:
-                break
-            for trial in self._worth_screening(screened):
+            self._progress(f"Replaying the most promising sites (round {number} of {rounds})")
+            for trial in self._worth_screening(screened) if self.tried else ():
                 screened.add(trial.staffed)
-                screening = self.screening(trial)
-                screening.climb()
-                idle = tuple(site for site in trial.sites if site not in trial.staffed)
-                for sites, promise in screening.promises.items():
-                    sites = tuple(sorted({*sites, *idle}))
+                for sites, promise in self._promises_from(trial).items():
                     promises[sites] = max(promise, promises.get(sites, -np.inf))
-            hopeless = max(trial.merit for trial in self.tried) - SiteSearches.HOPELESS
-            untried = [sites for sites in promises if sites not in self.trials.done and promises[sites] > hopeless]
-            choices = sorted(untried, key=lambda sites: -promises[sites])[:each_round]
+            self.trials.of_each(self._next_choices(promises, proposals, each_round))
+
+    def _promises_from(self, trial: Trial) -> dict[Sites, float]:
+        """A site that got no unit stays, as it may get one beside other sites."""
+        screening = self.screening(trial)
+        screening.climb()
+        idle = set(trial.sites) - set(trial.staffed)
+        return {tuple(sorted({*sites, *idle})): promise for sites, promise in screening.promises.items()}
+
+    def _next_choices(self, promises: Mapping[Sites, float], proposals: Sequence[Sites], most: int) -> list[Sites]:
+        """Mostly the best that were screened. Further proposals keep the search from staying in one part of town."""
+        hopeless = max((trial.merit for trial in self.tried), default=-np.inf) - SiteSearches.HOPELESS
+        hopeful = sorted((sites for sites in promises if promises[sites] > hopeless), key=lambda key: -promises[key])
+        from_screening = most - max(most // SiteSearches.PROPOSED_EVERY, 1)
+        choices: list[Sites] = []
+        for source, up_to in ((hopeful, from_screening), (proposals, most), (hopeful, most)):
+            for sites in source:
+                if len(choices) < up_to and self._is_new(sites, [*self.trials.done, *choices]):
+                    choices.append(sites)
+        return choices
+
+    def _is_new(self, sites: Sites, others: Sequence[Sites]) -> bool:
+        """Where trials are few, none is spent on the other side of a crossroads."""
+        if self.trials.allowed > SiteSearches.FEW_TRIALS or not self.candidates.apart_metres:
+            return sites not in others
+        xy = self.candidates.xy
+        for other in others:
+            if len(other) == len(sites):
+                metres_to_nearest = cdist(xy[list(sites)], xy[list(other)]).min(axis=1)
+                if (metres_to_nearest < SiteSearches.SAME_SITE_METRES).all():
+                    return False
+        return True
 
     def _worth_screening(self, screened: set[Sites]) -> list[Trial]:
         """The best trial that has not been; but first one whose units are shared out in a new way.
@@ -143,7 +176,7 @@ class SiteSearch:
             if nearby:
                 nearest_first = np.argsort(self.candidates.metres_from(site), kind="stable")
                 lists += [best_first[:most], nearest_first[:most].tolist()]
-            stand_ins[site] = [other for other in _in_turn(lists) if other not in self._vacated][:most]
+            stand_ins[site] = [other for other in in_turn(lists) if other not in self._vacated][:most]
         return Screening(self.trials, trial, stand_ins)
 
     def _without_idle_sites(self, trial: Trial) -> Trial:
@@ -154,7 +187,6 @@ class SiteSearch:
             trial = self.trials.of(trial.staffed)
         if len(trial.sites) < 2:
             return trial
-        self._progress("Checking that each site adds something")
         fewer = max(self.trials.of_each(combinations(trial.sites, len(trial.sites) - 1)), key=lambda each: each.merit)
         return self._without_idle_sites(fewer) if fewer.merit > trial.merit - SiteSearches.LEAST_GAIN else trial
 
@@ -184,7 +216,7 @@ class SiteSearch:
     def _best_beside(self, built: Sequence[int], model: QuickModel | None = None) -> list[int]:
         """The sites that a model knows, from the best for one more station; by default, those of each model in turn."""
         if model is None:
-            return _in_turn([self._best_beside(built, each) for each in self.models])
+            return in_turn([self._best_beside(built, each) for each in self.models])
         spread = self.candidates.spread
         gains = model.gains([self._place_of(site) for site in built])
         return [site for site in spread[np.argsort(-gains, kind="stable")].tolist() if site not in built]
@@ -194,28 +226,25 @@ class SiteSearch:
         return int(self.candidates.metres_from(site)[self.candidates.spread].argmin())
 
     def _proposals(self, count: int, most: int) -> list[Sites]:
-        return _in_turn([self._proposals_of(model, count, most) for model in self.models])[:most]
+        return in_turn([self._proposals_of(model, count, most) for model in self.models])[:most]
 
     def _proposals_of(self, model: QuickModel, count: int, most: int) -> list[Sites]:
         """The best single sites, well apart. For several, each of those is completed greedily, and then bettered."""
-        firsts = self.candidates.well_apart(self._best_beside([], model), max(most, QuickSites.STARTS))
+        firsts = self.candidates.well_apart(self._best_beside([], model), most)
         if count == 1:
             return [(site,) for site in firsts]
-        greedy, bettered = [], {}
-        for first in firsts:
+        proposed = []
+        for number, first in enumerate(firsts):
             sites = [first]
-            while len(sites) < count:
+            while len(sites) < min(count, len(self.candidates.spread)):
                 sites.append(self._best_beside(sites, model)[0])
-            greedy.append(tuple(sorted(sites)))
-            for _ in range(
-                QuickSites.SWEEPS * count
-            ):  # the longest-standing site gives way to the best beside the rest
-                sites = [*sites[1:], self._best_beside(sites[1:], model)[0]]
-            *others, last = map(self._place_of, sites)
-            bettered[tuple(sorted(sites))] = float(model.gains(others)[last])
-        return [*sorted(bettered, key=lambda sites: -bettered[sites]), *greedy]
+            proposed.append(tuple(sorted(sites)))
+            for _ in range(QuickSites.SWEEPS * count if number < QuickSites.STARTS else 0):
+                sites = [*sites[1:], self._best_beside(sites[1:], model)[0]]  # the oldest is chosen afresh
+            proposed.append(tuple(sorted(sites)))
+        return sorted(dict.fromkeys(proposed), key=lambda sites: -model.gain([*map(self._place_of, sites)]))
 
 
-def _in_turn(lists: Sequence[Sequence[Item]]) -> list[Item]:
+def in_turn(lists: Sequence[Sequence[Item]]) -> list[Item]:
     """The first of each, then the second of each, and so on, with none twice."""
     return [item for item in dict.fromkeys(chain.from_iterable(zip_longest(*lists))) if item is not None]

@@ -36,8 +36,7 @@ class Outcome(NamedTuple):
     @property
     def merit(self) -> float:
         """What the search maximises: the figure, less every share by which a requirement is missed."""
-        rooms = [each.room for each in self.requirements if each.figure is not None and each.measure != "busy_fraction"]
-        return self.figure + sum(min(room, 0) for room in rooms)
+        return self.figure + sum(min(each.room, 0) for each in self.requirements if each.measure != "busy_fraction")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,6 +45,7 @@ class Trial:
     staffed: Sites  # those that have a unit in some shift
     orders: Mapping[int, tuple[str, ...]]  # by shift, with the sites under their `WORKING_ID`
     outcome: Outcome
+    unit_hours: float  # a week
     by_day: Floats  # of the log: its calls on time
 
     @property
@@ -118,6 +118,11 @@ class Trials:
             requirements=requirements_of(judge.study, orders, replays),
         )
 
+    def gain(self, outcome: Outcome) -> float:
+        """Against the baseline, as a what-if has it."""
+        before = self.baseline.answer
+        return outcome.figure - (before.deadlines.met if before.deadlines else before.on_time)
+
     def without_building(self, trial: Trial) -> Outcome:
         """With the planned units that the trial has at its sites put at the best other posts."""
         replanner = self.replanner(trial.sites)
@@ -134,6 +139,7 @@ class Trials:
             staffed=tuple(site for site in sites if WORKING_ID.format(site) in in_use),
             orders={shift: judge.study.ids_of(order) for shift, order in orders.items()},
             outcome=self.outcome(judge, orders),
+            unit_hours=judge.study.unit_hours(orders),
             by_day=on_time_by_day(judge, orders),
         )
 
