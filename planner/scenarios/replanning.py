@@ -49,9 +49,11 @@ class Replanner:
     def lost(self) -> Orders:
         return {shift: change.lost() for shift, change in self._shifts.items()}
 
-    def moved(self) -> Orders:
-        """As in `replan`, and sooner."""
-        return {shift: change.moved() for shift, change in self._shifts.items()}
+    def moved(self, *, exactly: bool) -> Orders:
+        """As in `replan`, and sooner. See `ShiftChange.moved`."""
+        shifts = list(self._shifts)
+        found = dict(on_threads(lambda shift: self._shifts[shift].moved(exactly=exactly), shifts, self._workers))
+        return {shift: found[shift] for shift in shifts}
 
     def without_posts(self, orders: Orders, posts: Bools) -> Orders:
         """With the units at those posts put at the best of the others."""

@@ -98,11 +98,11 @@ class ShiftChange:
             moved, restored = self._restored(restoring, moved)
         return ShiftAnswers(lost, self._finished(search, moved), self._finished(search, restored))
 
-    def moved(self) -> Ints:
-        """As in `answers`, but without restoring, unless that could better it."""
+    def moved(self, *, exactly: bool) -> Ints:
+        """As in `answers`, but without restoring. That may better a free rearrangement, so `exactly` then does it."""
         if not self.is_touched:
             return self._before
-        if self.is_free_to_rearrange:
+        if exactly and self.is_free_to_rearrange:
             return self.answers().moved
         search = self._placing(self._bounds)
         self._lost(search)  # a search remembers what it has tried, so it must take the same path

@@ -30,8 +30,8 @@ class SiteSearches:
     SCREENED = (48, 400)  # within these
     SLOW_SCREENING_DIVISOR = 3  # fewer with kinds or requirements, whose figures take longer
     JOINT = 5  # of each site's best stand-ins are also screened in pairs
-    SAME_SITE_METRES = 200  # where trials are few, a choice this near to one that was tried gets none
-    FEW_TRIALS = 20
+    FEW_TRIALS = 12  # with no more, a trial leaves out the search for `restored`, which seldom betters `moved`;
+    SAME_SITE_METRES = 200  # and a choice this near to one that was tried gets none
     PROPOSED_EVERY = 3  # after the first round, one trial in so many is of the quick model's next proposal
     HOPELESS = 4e-3  # sites that screen this far under the best trial get none
     RESAMPLES = 400  # of the log's days, to measure what choosing flatters a gain by
@@ -40,7 +40,7 @@ class SiteSearches:
 class OtherSites:
     """Those that are listed as nearly as good."""
 
-    LISTED = (3, 6)  # in a large study and in a small one; at least one for each chosen site
+    LISTED = (4, 6)  # in a large study and in a small one; at least one for each chosen site
     APART_METRES = 1_000  # from each other and from the chosen ones,
     APART_OF_SPAN = 0.1  # or this share of the area's diagonal, if that is less
     KEPT_SHARE = 0.5  # of what the chosen site adds,
@@ -52,6 +52,6 @@ class GainMaps:
 
     PLACES = 900  # at which the quick model is worked out
     NEIGHBOURS = 6  # of those, that each point of the map is a mean of
-    CHECKS = (2, 8)  # further sites that are replayed to scale it, in a large study and in a small one
+    CHECKS = (1, 8)  # further sites that are replayed to scale it, in a large study and in a small one
     CHECK_STEP = 3  # they are every so many of the model's best places, so that they span its range
     SCALE = (0, 4)  # the range of the factor

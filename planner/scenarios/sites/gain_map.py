@@ -53,4 +53,4 @@ def _to_check(search: SiteSearch, guessed: Floats) -> list[int]:
     more = search.trials.in_proportion(*GainMaps.CHECKS)
     best_first = np.argsort(-guessed, kind="stable").tolist()
     others = candidates.well_apart(best_first, more * GainMaps.CHECK_STEP, beside=[*tried, *search.start.sites])
-    return tried + others[:: GainMaps.CHECK_STEP]
+    return tried + others[::-1][:: GainMaps.CHECK_STEP]

@@ -135,7 +135,7 @@ class SiteSearch:
 
     def _is_new(self, sites: Sites, others: Sequence[Sites]) -> bool:
         """Where trials are few, none is spent on the other side of a crossroads."""
-        if self.trials.allowed > SiteSearches.FEW_TRIALS or not self.candidates.apart_metres:
+        if not self.trials.are_dear or not self.candidates.apart_metres:
             return sites not in others
         xy = self.candidates.xy
         for other in others:

@@ -9,7 +9,7 @@ from planner.scenarios.sites.search import SiteSearch
 from planner.scenarios.sites.trials import Trial, Trials
 
 
-def ways_to_staff(search: SiteSearch, best: Trial) -> tuple[SiteStaffing, ...]:
+def ways_to_staff(search: SiteSearch, best: Trial, reported_gain: float) -> tuple[SiteStaffing, ...]:
     """The scenario's own way, and the other one. With moved units comes first."""
     own = search.trials
     ways = [own]
@@ -24,7 +24,7 @@ def ways_to_staff(search: SiteSearch, best: Trial) -> tuple[SiteStaffing, ...]:
             units="further" if _adds_units(trials.scenario) else "moved",
             is_reported=trials is own,
             more_unit_hours_per_week=trial.unit_hours - own.baseline.answer.unit_hours_per_week,
-            gain=trials.gain(trial.outcome),
+            gain=reported_gain if trials is own else trials.gain(trial.outcome),
             gain_without_building=max(map(trials.gain, unbuilt)),
         )
 

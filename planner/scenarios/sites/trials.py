@@ -85,6 +85,10 @@ class Trials:
             work *= SiteSearches.POLISH_FACTOR
         return int(np.clip(SiteSearches.WORK / work, *SiteSearches.TRIALS))
 
+    @property
+    def are_dear(self) -> bool:
+        return self.allowed <= SiteSearches.FEW_TRIALS
+
     def in_proportion(self, in_large_study: int, in_small_study: int) -> int:
         """A number of further trials, to suit what they cost."""
         return round(float(np.interp(self.allowed, SiteSearches.TRIALS, (in_large_study, in_small_study))))
@@ -95,7 +99,8 @@ class Trials:
     def of_each(self, choices: Iterable[Iterable[int]]) -> list[Trial]:
         wanted = [tuple(sorted(sites)) for sites in choices]
         new = [sites for sites in dict.fromkeys(wanted) if sites not in self.done]
-        finished = dict(on_threads(self._try, new, self.workers))
+        workers_each = self.workers if len(new) == 1 else 1
+        finished = dict(on_threads(lambda sites: self._try(sites, workers_each), new, self.workers))
         self.done.update((sites, finished[sites]) for sites in new)  # in an order that no worker changes
         return [self.done[sites] for sites in wanted]
 
@@ -107,8 +112,8 @@ class Trials:
         scenario = self.scenario
         return replace(scenario, add_posts={**scenario.add_posts, **added}, units={**scenario.units, **held})
 
-    def replanner(self, sites: Sequence[int]) -> Replanner:
-        return Replanner(self.baseline, self.scenario_with(sites), workers=1)
+    def replanner(self, sites: Sequence[int], workers: int | None = 1) -> Replanner:
+        return Replanner(self.baseline, self.scenario_with(sites), workers)
 
     def outcome(self, judge: Judge, orders: Orders) -> Outcome:
         replays = judge.replay(orders)
@@ -130,9 +135,9 @@ class Trials:
         at_sites = study.is_among(map(WORKING_ID.format, trial.sites))[study.site_of_post] & study.is_planned
         return self.outcome(replanner.judge, replanner.without_posts(trial.orders_in(study), at_sites))
 
-    def _try(self, sites: Sites) -> Trial:
-        replanner = self.replanner(sites)
-        judge, orders = replanner.judge, replanner.moved()
+    def _try(self, sites: Sites, workers: int | None) -> Trial:
+        replanner = self.replanner(sites, workers)
+        judge, orders = replanner.judge, replanner.moved(exactly=not self.are_dear)
         in_use = {judge.study.posts[post].site_id for order in orders.values() for post in order}
         return Trial(
             sites=sites,

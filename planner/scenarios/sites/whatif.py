@@ -53,43 +53,49 @@ def find_sites(
     scenario = checked(baseline, question.scenario)
     search = search_for(question, baseline, scenario, workers, progress)
     best, others, mapped = _settled(search, add_best or 1, progress)
-    optimism = optimism_of_choosing([trial.by_day for trial in search.trials.done.values()], study.config.study.seed)
+    if relocate is not None and not _beats_staying(search, best, scenario):
+        best, others = search.start, alternatives(search, search.start)
 
-    as_it_is = replace(search.trials, scenario=scenario, brought={}, done={})
-    is_built = best is not search.start
-    if is_built and relocate:  # the station may be quicker than a new one in its place
-        is_built = best.merit >= as_it_is.of(()).merit + SiteSearches.LEAST_GAIN
-    sites = best.sites if is_built else ()
-    if best.sites != sites and best is not search.start:
-        others = alternatives(search, search.start)
-    posts = search.candidates.posts(search.study, [*sites, *(other.site for other in others)])
-    ids = dict(zip([*sites, *(other.site for other in others)], (post.id for post in posts), strict=True))
-
-    progress("Staffing the sites")
+    sites = () if best is search.start else best.sites
+    listed = [*sites, *(other.site for other in others)]
+    ids = {site: post.id for site, post in zip(listed, search.candidates.posts(search.study, listed), strict=True)}
     if sites:
         scenario = search.trials.scenario_with(sites, [ids[site] for site in sites])
-    staffing = ways_to_staff(search, best) if sites else ()
-    result = what_if_against(baseline, study, plan, [scenario], workers=workers, progress=progress)
-    (answers,) = result.scenarios
+    progress("Answering the what-if")
+    result = what_if_against(baseline, study, plan, [scenario], workers=workers)
+    moved = result.scenarios[0].moved
+
+    progress("Staffing the sites with moved units, and with further ones")
+    tried = [trial.by_day for trial in search.trials.done.values()]
     found = FoundSites(
         asked=add_best or 1,
-        relocated=_name_of_moved(baseline.study, relocate) if relocate else None,
+        relocated=None if relocate is None else _name_of_moved(baseline.study, relocate),
         measure="deadlines" if study.kinds.are_named else "on_time",
-        chosen=tuple(_chosen(search, best, site, ids[site], answers.moved) for site in sites),
-        gain=answers.moved.ranked_change,
-        optimism=optimism if sites else 0.0,
-        taken_from=_taken_from(baseline.study, result.baseline, answers.moved) if sites else {},
-        staffing=staffing,
+        chosen=tuple(_chosen(search, best, site, ids[site], moved) for site in sites),
+        gain=moved.ranked_change,
+        optimism=optimism_of_choosing(tried, study.config.study.seed) if sites else 0.0,
+        taken_from=_taken_from(baseline.study, result.baseline, moved) if sites else {},
+        staffing=ways_to_staff(search, best, moved.ranked_change) if sites else (),
         alternatives=tuple(_other(search, other, ids) for other in others),
         gain_map=mapped,
         candidates=len(search.candidates) - len(search.start.sites),
         trials=len(search.tried),
     )
-    if scenario == Scenario():
+    return _with_sites(result, found)
+
+
+def _beats_staying(search: SiteSearch, best: Trial, scenario: Scenario) -> bool:
+    """The search has only beaten a new station in the old one's place, and the old one's crews may be quicker."""
+    as_it_is = replace(search.trials, scenario=scenario, brought={}, done={}).of(())
+    return best.merit >= as_it_is.merit + SiteSearches.LEAST_GAIN
+
+
+def _with_sites(result: WhatIf, found: FoundSites) -> WhatIf:
+    (answers,) = result.scenarios
+    if not answers.changes:  # "No change" would not say what was asked
         label = label_without_sites(found)
         answers = replace(answers, label=label, summary=answers.summary.replace(answers.label, label, 1))
-    found = replace(found, summary=in_words(found, result))
-    return replace(result, scenarios=(answers,), sites=found)
+    return replace(result, scenarios=(answers,), sites=replace(found, summary=in_words(found, result)))
 
 
 def _settled(search: SiteSearch, count: int, progress: Progress) -> tuple[Trial, Sequence[Alternative], GainMap]:
