@@ -3,16 +3,19 @@
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import shapely
 
 from planner.arrays import Floats
 from planner.config import Config
 from planner.config.contract import ZoneSettings
-from planner.config.tables import PlaceSettings
+from planner.config.tables import PlaceColumns, PlaceSettings
 from planner.errors import InputError
-from planner.inputs.places import locate, read_place_table
+from planner.inputs.places import PlaceTable, locate, read_place_table
 from planner.inputs.places.kinds import OTHER_STATION, PlaceKind
 from planner.inputs.polygons import read_polygon_layers
+from planner.inputs.position_columns import position_choices
+from planner.inputs.tables import read_table
 from planner.inputs.zones import in_degrees
 
 CANDIDATE = PlaceKind(
@@ -30,11 +33,11 @@ def read_candidates(path: Path, config: Config, roads_lonlat: Floats) -> dict[st
     """
     _check_exists(path)
     try:
-        return _points(PlaceSettings(path=path), roads_lonlat)
+        return _points(path, None, roads_lonlat)
     except InputError as error:
         if config.posts.crs:
             with suppress(InputError):
-                return _points(PlaceSettings(path=path, crs=config.posts.crs), roads_lonlat)
+                return _points(path, config.posts.crs, roads_lonlat)
         # The readers' remedies name keys of the configuration, which has no section for this file.
         remedy = COLUMNS if "[candidates" in error.remedy else error.remedy
         raise InputError(error.cause, remedy, file=error.file or path, where=error.where) from None
@@ -61,7 +64,23 @@ def _check_exists(path: Path) -> None:
         raise InputError("does not exist", "Check the path.", file=path)
 
 
-def _points(settings: PlaceSettings, roads_lonlat: Floats) -> dict[str, tuple[float, float]]:
-    listed = read_place_table(settings, CANDIDATE)
+def _points(path: Path, crs: str | None, roads_lonlat: Floats) -> dict[str, tuple[float, float]]:
+    # No candidate is open yet, so a status such as "planned" must not leave one out.
+    settings = PlaceSettings(path=path, crs=crs, columns=PlaceColumns(opened="", closed="", status=""))
+    try:
+        listed = read_place_table(settings, CANDIDATE)
+    except InputError as error:
+        if not error.cause.startswith("has no column for"):
+            raise
+        listed = _numbered(settings)
     places = locate(listed, settings, CANDIDATE, roads_lonlat)
     return dict(zip(listed.ids, zip(places.lon.tolist(), places.lat.tolist(), strict=True), strict=True))
+
+
+def _numbered(settings: PlaceSettings) -> PlaceTable:
+    """Points that were drawn on a map often have no id."""
+    table = read_table(settings.path)
+    choices = position_choices(table, settings.columns.model_dump(), CANDIDATE.section)
+    columns = {choice.key: choice.column for choice in choices}
+    ids = np.array([f"Site {number}" for number in range(1, len(table) + 1)], object)
+    return PlaceTable(table, columns | {"id": ""}, ids, ids, (), ())

@@ -31,7 +31,7 @@ FIELDS = {
 }
 DECIMALS = 6
 GREENS = ("#e3f3d9", "#b9e2ac", "#84c987", "#46a566", "#14743f")
-ORANGES = ("#fdf0dc", "#fbdcb0", "#f7c283")
+ORANGES = ("#fdebd0", "#f9cf99")
 ROUND_STEPS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)  # times a power of ten
 LEAST_STEP = 1e-4  # of the key: a hundredth of a point
 

@@ -18,12 +18,15 @@ class SiteSearches:
     """How far the replay looks. A trial is a what-if's `moved` answer; a screening keeps a trial's units."""
 
     MOST_SITES = 10
-    LEAST_GAIN = 5e-4  # a site that adds less is not proposed, and no station is moved for less
+    LEAST_GAIN = 3e-4  # a site that adds less is not proposed, and no station is moved for less
     # Trials are this over the units of all shifts, each shift counting as OVERHEAD_UNITS more. Time is not used,
     # so that the answer is the same on any machine.
-    WORK = 1_000
-    OVERHEAD_UNITS = 5
-    POLISH_FACTOR = 2.5  # how much dearer a trial is where the whole plan is rearranged
+    WORK = 1_300
+    OVERHEAD_UNITS = 15
+    SMALL_NETWORK_NODES = 20_000  # such a town is quick to load and to route, which leaves time for
+    SMALL_NETWORK_FACTOR = 4  # so many times the work
+    DRIVING_FACTOR = 1.5  # how much dearer a trial is where units drive to their posts,
+    POLISH_FACTOR = 2.5  # and where the whole plan is rearranged
     TRIALS = (4, 60)  # the fewest and the most
     ROUNDS = 5  # the first tries the quick model's proposals, and each other those of a screening
     SCREENED_A_TRIAL = 8  # sites that are screened in a round, for each trial of the search,

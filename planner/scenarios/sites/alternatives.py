@@ -48,6 +48,8 @@ def _is_nearly_as_good(search: SiteSearch, best: Trial, other: Alternative) -> b
         return False
     if best is search.start:  # a station stays, and these are where it would lose least
         return True
+    if not search.is_contender(other.trial):
+        return False
     without = search.without(best, other.instead_of).merit
     adds, best_adds = other.trial.merit - without, best.merit - without
     is_near = adds >= OtherSites.KEPT_SHARE * best_adds or best_adds - adds <= OtherSites.NEAR_GAIN

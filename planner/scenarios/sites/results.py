@@ -38,7 +38,7 @@ class SiteStaffing:
     is_reported: bool  # it is the scenario's own
     more_unit_hours_per_week: float
     gain: float
-    gain_without_building: float  # with the same units at the best existing posts
+    gain_without_building: float  # with the same units at the best existing posts, or at a moved station's own
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,7 +23,7 @@ from planner.scenarios.sites.candidates import find_candidates
 from planner.scenarios.sites.points import points_of
 from planner.scenarios.sites.quick import QuickModel, Rules
 from planner.scenarios.sites.screening import Screening, calls_by_shift, has_plain_merit
-from planner.scenarios.sites.trials import WORKING_ID, Sites, Trial, Trials
+from planner.scenarios.sites.trials import WORKING_ID, Outcome, Sites, Trial, Trials
 from planner.study import Study
 from planner.tuning.sites import QuickSites, SiteSearches
 
@@ -59,6 +59,7 @@ class SiteSearch:
         self.candidates = trials.candidates
         self._vacated = vacated
         self._progress = progress
+        self._unmoved: dict[Sites, Outcome] = {}
 
     @property
     def start(self) -> Trial:
@@ -73,9 +74,25 @@ class SiteSearch:
     def best(self) -> Trial:
         """Of those tried so far. Each of its sites is staffed, and adds something."""
         start = self.start
-        staffed = [trial for trial in self.tried if trial.staffed]
-        best = self._without_idle_sites(max(staffed, key=lambda trial: trial.merit, default=start))
+        best = self._without_idle_sites(max(self._contenders, key=lambda trial: trial.merit, default=start))
         return best if best.merit >= start.merit + SiteSearches.LEAST_GAIN else start
+
+    def unmoved(self, trial: Trial) -> Outcome:
+        """For a station that moves: the trial's deployment, with the site's units back at the old place."""
+        if trial.sites not in self._unmoved:
+            orders = trial.orders_in(self.study, dict(zip(trial.sites, self._vacated, strict=True)))
+            self._unmoved[trial.sites] = self.trials.outcome(self._judge, orders)
+        return self._unmoved[trial.sites]
+
+    def is_contender(self, trial: Trial) -> bool:
+        """Closing a station sets other units moving. A gain that comes only of that is no reason to move it."""
+        if not trial.staffed:
+            return False
+        return not self._vacated or trial.merit >= self.unmoved(trial).merit + SiteSearches.LEAST_GAIN
+
+    @property
+    def _contenders(self) -> list[Trial]:
+        return [trial for trial in self.tried if self.is_contender(trial)]
 
     def without(self, trial: Trial, site: int) -> Trial:
         """With its other sites; or the start, if it has none."""
@@ -108,7 +125,7 @@ class SiteSearch:
         screened: set[Sites] = set()
         for number in range(1, rounds + 1):
             self._progress(f"Replaying the most promising sites (round {number} of {rounds})")
-            for trial in self._worth_screening(screened) if self.tried else ():
+            for trial in self._worth_screening(screened) if number > 1 else ():
                 screened.add(trial.staffed)
                 for sites, promise in self._promises_from(trial).items():
                     promises[sites] = max(promise, promises.get(sites, -np.inf))
@@ -123,7 +140,7 @@ class SiteSearch:
 
     def _next_choices(self, promises: Mapping[Sites, float], proposals: Sequence[Sites], most: int) -> list[Sites]:
         """Mostly the best that were screened. Further proposals keep the search from staying in one part of town."""
-        hopeless = max((trial.merit for trial in self.tried), default=-np.inf) - SiteSearches.HOPELESS
+        hopeless = max((trial.merit for trial in self._contenders), default=-np.inf) - SiteSearches.HOPELESS
         hopeful = sorted((sites for sites in promises if promises[sites] > hopeless), key=lambda key: -promises[key])
         from_screening = most - max(most // SiteSearches.PROPOSED_EVERY, 1)
         choices: list[Sites] = []
@@ -150,11 +167,12 @@ class SiteSearch:
 
         A screening moves sites and holds their units, so it finds little from a trial like an earlier one.
         """
-        fresh = [trial for trial in self.tried if trial.staffed and trial.staffed not in screened]
-        best = max(self.tried, key=lambda trial: trial.merit)
+        trials = self._contenders or [trial for trial in (self.start, *self.tried) if trial.staffed]
+        fresh = [trial for trial in trials if trial.staffed not in screened]
+        best = max(trials, key=lambda trial: trial.merit, default=None)
         known = {self._pattern(trial) for trial in self.tried if trial.staffed in screened}
         unlike = [trial for trial in fresh if self._pattern(trial) not in known]
-        choices = [best] if best in fresh else unlike or fresh
+        choices = [trial for trial in fresh if trial is best] or unlike or fresh
         return sorted(choices, key=lambda trial: -trial.merit)[:1]
 
     @staticmethod

@@ -18,14 +18,13 @@ def ways_to_staff(search: SiteSearch, best: Trial, reported_gain: float) -> tupl
 
     def staffed(trials: Trials) -> SiteStaffing:
         trial, start = trials.of_each([best.sites, search.start.sites])
-        # A station that moves is set beside itself, built again where it is.
-        unbuilt = [start.outcome] if start.sites else [start.outcome, trials.without_building(trial)]
+        same_units = SiteSearch(trials, start.sites).unmoved(trial) if start.sites else trials.without_building(trial)
         return SiteStaffing(
             units="further" if _adds_units(trials.scenario) else "moved",
             is_reported=trials is own,
             more_unit_hours_per_week=trial.unit_hours - own.baseline.answer.unit_hours_per_week,
             gain=reported_gain if trials is own else trials.gain(trial.outcome),
-            gain_without_building=max(map(trials.gain, unbuilt)),
+            gain_without_building=max(trials.gain(start.outcome), trials.gain(same_units)),
         )
 
     found = [staffing for _, staffing in on_threads(staffed, ways, own.workers)]

@@ -81,6 +81,11 @@ class Trials:
         """How many a search may make."""
         orders = self.baseline.replayed.orders.values()
         work = float(sum(len(order) + SiteSearches.OVERHEAD_UNITS for order in orders))
+        study = self.baseline.study
+        if len(study.network.xy) <= SiteSearches.SMALL_NETWORK_NODES:
+            work /= SiteSearches.SMALL_NETWORK_FACTOR
+        if study.drives or not study.policy.keeps_posts:
+            work *= SiteSearches.DRIVING_FACTOR
         if self.baseline.is_optimised:
             work *= SiteSearches.POLISH_FACTOR
         return int(np.clip(SiteSearches.WORK / work, *SiteSearches.TRIALS))

@@ -121,13 +121,16 @@ def _chosen(search: SiteSearch, best: Trial, site: int, post_id: str, moved: Ans
     study = search.study
     lon, lat = search.candidates.position(site)
     units = _units_by_shift(study, moved.deployment, post_id)
+    without = search.without(best, site).outcome.figure
+    if search.start.sites:
+        without = max(without, search.unmoved(best).figure)
     return ChosenSite(
         id=post_id,
         lon=lon,
         lat=lat,
         gain=moved.ranked_change,
         on_time=moved.on_time,
-        adds=best.outcome.figure - search.without(best, site).outcome.figure,
+        adds=best.outcome.figure - without,
         units=units,
         unit_hours_per_week=_unit_hours(study, units),
     )

@@ -61,7 +61,10 @@ def map_in_words(found: FoundSites) -> str:
 def _none_found(found: FoundSites) -> str:
     among = f"of {found.candidates:,} possible sites"
     if found.relocated:
-        return f"{found.relocated} is best where it is: {among}, none was found to do better."
+        text = f"{found.relocated} is best where it is: {among}, none was found to do better."
+        if any(site.gain > 0 for site in found.alternatives):
+            text += " A gain that is listed is too small to move for, or comes of moves of units that need no new site."
+        return text
     if not found.candidates:
         return "No junction may be suggested: all are too near a lone home, or ruled out. Give sites with --candidates."
     return (
@@ -79,10 +82,11 @@ def _chosen(found: FoundSites, result: WhatIf) -> str:
     if len(found.chosen) < found.asked:
         where += f" No further one of the {found.asked} asked for was found to add anything."
     moved = result.scenarios[0].moved
-    low, high = map(points, moved.deadlines.change_interval if moved.deadlines else moved.change_interval)
+    low, high = moved.deadlines.change_interval if moved.deadlines else moved.change_interval
+    doubt = " That cannot be told from no change." if low <= 0 <= high else ""
     return (
         f"{where} Against {result.baseline_name}, {measure_in_words(found)} changes by {points(found.gain)} points "
-        f"(95% interval {low} to {high})."
+        f"(95% interval {points(low)} to {points(high)}).{doubt}"
     )
 
 
@@ -98,9 +102,11 @@ def _units(found: FoundSites, own: SiteStaffing) -> str:
         sentences.append(f"Unit-hours leave {listed([*named, *([f'{len(rest)} more'] if rest else [])])}.")
     unbuilt, rest_of_gain = points(own.gain_without_building), points(own.gain - own.gain_without_building)
     if found.relocated:
-        sentences.append(f"Built again where it is, it would give {unbuilt} points, so the move adds {rest_of_gain}.")
+        sentences.append(f"At its present place those units give {unbuilt} points, so the move adds {rest_of_gain}.")
     else:
         sentences.append(f"At existing posts those units give {unbuilt} points, so building adds {rest_of_gain}.")
+    if own.gain <= own.gain_without_building:
+        sentences.append("This gain needs no new station.")
     return " ".join(sentences)
 
 
