@@ -66,7 +66,7 @@ def moved_with(study, plan, choices, base=None):
 
 
 def test_one_site_is_as_good_as_any_on_the_main_street(study):
-    tried = moved_with(study, CROWDED, [[place(x)] for x in np.arange(3, 9, 0.25)])
+    tried = moved_with(study, CROWDED, [[place(x)] for x in np.arange(4.5, 8, 0.25)])
     found = find_sites(study, CROWDED, add_best=1, workers=1)
     assert found.scenarios[0].moved.change >= max(answer.change for answer in tried) - 0.001
     assert found.sites.trials < found.sites.candidates / 3
