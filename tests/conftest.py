@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -6,6 +7,7 @@ import pytest
 
 # As the command does, and before NumPy loads: OpenBLAS's idle threads spin, and take the other workers' cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(200_000)  # likewise: imports make many lasting objects, and the work makes few cycles
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -34,7 +36,7 @@ def no_privacy(monkeypatch):
 
 @pytest.fixture(scope="module")
 def few_drawn_calls():
-    """Searches are quicker and rougher, for tests of what they may do and not of how well they do it."""
+    """Searches are quicker and rougher, for tests whose answer does not hang on a tenth of a point."""
     from planner.tuning.evaluation import Drawing
 
     with pytest.MonkeyPatch.context() as patch:

@@ -8,7 +8,7 @@ import pytest
 
 from tests.towns import lonlat
 
-pytestmark = pytest.mark.usefixtures("town")
+pytestmark = pytest.mark.usefixtures("town", "few_drawn_calls")
 
 
 def test_plan_writes_every_promised_file_and_prints_the_same_json(ask, town):

@@ -13,6 +13,8 @@ from planner.model.plan import StaffingWithPolicy
 from planner.outputs.documents import write_json
 from tests.towns import make_study, poisson_calls, post, write_table, write_town
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 POSTS = [post("W", 1.5), post("M", 5), post("E", 8.5)]
 CALLS = poisson_calls(2, 20)
 CALLS = replace(CALLS, busy_minutes=CALLS.busy_minutes.round())

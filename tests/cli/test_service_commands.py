@@ -9,6 +9,8 @@ import pytest
 from tests.services import STANDARD, worked_log
 from tests.towns import lonlat
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 CONFIG = f"""
 [calls]
 path = "calls.csv"
@@ -69,7 +71,8 @@ def test_validate_checks_the_fit_on_another_log(ask, town):
     assert (found["calls"], found["agrees"]) == (len(later), True)
 
 
-def test_todays_hours_are_a_budget_and_crews_cover_the_plan(ask, town):
+def test_todays_hours_are_a_budget_and_crews_cover_the_plan(ask, town, monkeypatch):
+    monkeypatch.setattr("planner.tuning.evaluation.Drawing.CALLS", 30_000)  # to compare two samples within a point
     plan, today = ask("plan --budget today"), ask("simulate --plan today")
     assert plan["unit_hours_per_week"] == plan["today"]["unit_hours_per_week"] == today["unit_hours_per_week"] == 672
     # The plan's own calls are copies of the log's, which is short.

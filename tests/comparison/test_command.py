@@ -10,6 +10,8 @@ import planner
 from planner.outputs import comparison
 from tests.towns import grid_roads, poisson_calls, post, write_table, write_town
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 TODAY = {"day": {"W": 1, "M": 1, "E": 1}, "night": {"W": 1, "M": 1, "E": 1}}
 NO_EAST = {"day": {"W": 1, "M": 1}, "night": {"W": 1, "M": 1}}
 POSTS = [post("W", 1.5), post("M", 5), post("E", 8.5)]

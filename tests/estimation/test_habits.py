@@ -13,6 +13,8 @@ from tests.rough import FLEET, STATIONS, World, rough_log, study_of, true_share,
 from tests.services import deployment, without
 from tests.towns import lonlat, post
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 PLAIN = World()
 AWAY = World(spell_rate=0.25)
 SLOWER = (0.6, -0.5, 0, 0.4, -0.5, 0)
@@ -120,10 +122,14 @@ def test_a_stated_turnout_stands_and_a_new_post_has_the_usual_speed():
     assert with_new.handicap.tolist() == [*study.handicap.tolist(), 0]
 
 
+@pytest.fixture(scope="module")
+def rough_study():
+    return study_of(rough_log(ROUGH))
+
+
 @pytest.mark.parametrize("fleet", [FLEET, "ABBCEF", "ABCDEF", "BBCDDF", "AABBCCDDEEFF"])
-def test_other_deployments_of_a_rough_service_are_foreseen(fleet):
-    study = study_of(rough_log(ROUGH))
-    assert simulate(study, deployment(fleet)).on_time == pytest.approx(true_share(ROUGH, fleet), abs=0.02)
+def test_other_deployments_of_a_rough_service_are_foreseen(rough_study, fleet):
+    assert simulate(rough_study, deployment(fleet)).on_time == pytest.approx(true_share(ROUGH, fleet), abs=0.02)
 
 
 @pytest.mark.parametrize("policy", ["none", "full"])

@@ -12,6 +12,8 @@ from planner.evaluation.sampler import Sampler
 from planner.evaluation.simulate import logged_responses
 from tests.towns import ALWAYS, calls_at, make_study, poisson_calls, post, zone
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 POSTS = [post("W", 1.5), post("E", 8.5)]
 ZONES = [zone("Town", -1, 5.1), zone("Village", 5.1, 11)]
 PLACES = [(x + east, y) for x in (1, 8) for east, y in product((0, 0.5, 1), (0.5, 1.5))]

@@ -12,6 +12,8 @@ from tests.outputs.samples import rows
 from tests.tiers import TODAY, graded_calls, tiered_study
 from tests.towns import calls_at, make_study, poisson_calls, post
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 CALLS = poisson_calls(2, 80)
 
 

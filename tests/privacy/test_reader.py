@@ -26,6 +26,8 @@ from planner.scenarios.scenario import Scenario
 from planner.scenarios.whatif import what_if
 from tests.towns import calls_at, make_study, post, zone
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 CROWD = 5
 POSTS = {"A": 0.5, "B": 3.25, "C": 6.5, "D": 9.25}  # km east; no home is midway between two
 WEST = [(x, y) for x in (0, 0.5, 1) for y in (0.5, 1.5)]

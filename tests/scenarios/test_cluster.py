@@ -15,7 +15,10 @@ from planner.placement.crews import schedule_crews
 from planner.placement.planning import make_plan
 from planner.scenarios.scenario import station_closures
 from planner.scenarios.whatif import what_if
+from planner.tuning.evaluation import Drawing
 from tests.towns import hospital, make_study, post
+
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
 
 distributed = pytest.importorskip("distributed")
 UNINSTALL = "import sys; sys.modules.update({m: None for m in ['planner', *sys.modules] if m.startswith('planner')})"
@@ -31,7 +34,8 @@ def cluster(tmp_path):
     file = str(tmp_path / "scheduler.json")
     processes = [start("dask_scheduler", "--port", "0", "--scheduler-file", file, first=UNINSTALL)]
     options = ["--scheduler-file", file, "--no-nanny", "--nthreads", "1", "--local-directory", str(tmp_path)]
-    processes += [start("dask_worker", *options) for _ in range(2)]
+    as_here = f"from planner.tuning.evaluation import Drawing; Drawing.CALLS = {Drawing.CALLS}"
+    processes += [start("dask_worker", *options, first=as_here) for _ in range(2)]
     try:
         with distributed.Client(scheduler_file=file, timeout=120) as client:
             client.wait_for_workers(2, timeout=120)

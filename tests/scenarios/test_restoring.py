@@ -11,6 +11,8 @@ from planner.scenarios.conditions import changed_study
 from planner.scenarios.summary import in_words
 from tests.towns import make_study, poisson_calls, post
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 HOURS = {"day": "06:00-14:00", "night": "14:00-06:00"}  # 56 and 112 hours a week
 CALLS = poisson_calls(3, 140, places=[(2, 1), (4, 1), (9, 1)], weights=[0.5, 0.4, 0.1])
 POSTS = [post("A", 2), post("B", 3.5)]  # neither reaches the tenth of the calls at 9 km

@@ -17,6 +17,8 @@ from tests.rough import FLEET, World, rough_log, study_of, true_mean, true_share
 from tests.services import deployment
 from tests.towns import calls_at, lonlat, make_study, poisson_calls, post
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 WORLD = World(spell_rate=0.25, slower_turnout=(0.6, -0.5, 0, 0.4, -0.5, 0), days=100)
 CLOSE_A = Scenario(close="A")
 

@@ -31,6 +31,11 @@ def study():
     return make_study(CALLS, POSTS, standard={"share": 0.9})
 
 
+@pytest.fixture(scope="module")
+def with_habits():
+    return study_of(rough_log(World(spell_rate=0.25, days=40)))
+
+
 def ask(study, baseline=GIVEN, **change):
     return what_if(study, baseline, [Scenario(**change)], workers=1).scenarios[0]
 
@@ -39,10 +44,10 @@ def ask(study, baseline=GIVEN, **change):
     ("units", "fleet"),
     [({"B": 1}, "ABCDDEF"), ({"A": 3}, "AAABBCDDEF"), ({"D": 0}, "ABBCEF"), ({"B": 1, "F": 2}, "ABCDDEFF")],
 )
-def test_lost_is_the_hand_edited_table(units, fleet):
+def test_lost_is_the_hand_edited_table(with_habits, units, fleet):
     """With habits too, since each unit then has spells away of its own."""
-    study = study_of(rough_log(World(spell_rate=0.25, days=40)))
-    lost, by_hand = ask(study, study.today, units=units).lost, simulate(study, deployment(fleet))
+    lost = ask(with_habits, with_habits.today, units=units).lost
+    by_hand = simulate(with_habits, deployment(fleet))
     assert lost.deployment == deployment(fleet)
     assert (lost.on_time, lost.p90_minutes) == (by_hand.on_time, by_hand.p90_minutes)
     assert lost.mean_minutes == by_hand.mean_minutes

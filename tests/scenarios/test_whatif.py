@@ -13,6 +13,8 @@ from planner.scenarios.scenario import Scenario, station_closures
 from planner.scenarios.whatif import moved_plan, what_if
 from tests.towns import lonlat, make_study, poisson_calls, post
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 POSTS = [post("West", 1.5), post("Mid", 5), post("East", 8.5), post("Spare", 5.5), post("Shut", 3, max_units=0)]
 
 

@@ -102,20 +102,24 @@ def folder(tmp_path_factory):
     return folder
 
 
-@settings(quick, max_examples=200)
-@given(
-    edits,
-    st.sampled_from([str, "%m/%d/%Y %H:%M", lambda time: time.timestamp()]),
-    st.sampled_from([None, "America/New_York"]),
-    st.sampled_from([None, ROADS]),
-)
-def test_damaged_cells_in_a_log(folder, changes, form, timezone, roads):
-    with suppress(InputError):
-        calls = read(edited(folder / "x.csv", with_times(form), changes), timezone=timezone, roads=roads).calls
-        assert (np.diff(calls.received) >= np.timedelta64(0, "s")).all()
-        assert not (calls.busy_minutes < 0).any()
-        assert not (calls.on_scene_after < calls.dispatched_after).any()
-        assert not (abs(calls.lat) > 90).any()
+@pytest.mark.parametrize("examples", [50, pytest.param(200, marks=pytest.mark.slow)])
+def test_damaged_cells_in_a_log(folder, examples):
+    @settings(quick, max_examples=examples)
+    @given(
+        edits,
+        st.sampled_from([str, "%m/%d/%Y %H:%M", lambda time: time.timestamp()]),
+        st.sampled_from([None, "America/New_York"]),
+        st.sampled_from([None, ROADS]),
+    )
+    def check(changes, form, timezone, roads):
+        with suppress(InputError):
+            calls = read(edited(folder / "x.csv", with_times(form), changes), timezone=timezone, roads=roads).calls
+            assert (np.diff(calls.received) >= np.timedelta64(0, "s")).all()
+            assert not (calls.busy_minutes < 0).any()
+            assert not (calls.on_scene_after < calls.dispatched_after).any()
+            assert not (abs(calls.lat) > 90).any()
+
+    check()
 
 
 @pytest.mark.parametrize("ending", ["csv", "txt", "gz", "zip", "xlsx", "parquet", "json", "geojson", "gpkg"])
