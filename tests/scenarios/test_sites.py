@@ -158,12 +158,13 @@ def test_a_lone_station_moves_to_the_middle_and_then_stays():
 
 
 def test_no_station_moves_for_a_gain_that_moving_a_unit_would_give():
-    """W is well placed. Closing it sends its unit east, and frees one of M's for any site near W."""
-    posts = post("W", 1.5, 0.25), post("M", 5, 0.25), post("E", 8.5, 0.25)
-    study, plan = town(posts=posts, standard={"minutes": 2.8}), {"all": {"W": 1, "M": 3}}
-    (tempting,) = moved_with(study, plan, [[place(2.25)]], Scenario(close="W"))
-    assert tempting.change > 0.05
-    assert not find_sites(study, plan, relocate="W", candidates={"Plot": place(2.25)}, workers=1).sites.chosen
+    """E needs one of M's units. Closing W sends its unit to E, and one of M's then staffs any site near M."""
+    posts = post("W", 1, 0.25), post("M", 3.5, 0.25), post("E", 8.5, 0.25)
+    study, plan = town(posts=posts, standard={"minutes": 3.3}), {"all": {"W": 1, "M": 2, "E": 1}}
+    in_place, tempting = (moved_with(study, plan, [[place(x)]], Scenario(close="W"))[0] for x in (1, 3))
+    assert tempting.change > in_place.change + 0.005
+    assert simulate(study, {"all": {"W": 1, "M": 1, "E": 2}}).on_time > tempting.on_time
+    assert not find_sites(study, plan, relocate="W", candidates={"Plot": place(3)}, workers=1).sites.chosen
 
 
 def test_a_quick_station_is_not_swapped_for_a_usual_one_at_a_better_place():

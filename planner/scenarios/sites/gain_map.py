@@ -24,8 +24,7 @@ def gain_map(search: SiteSearch) -> GainMap:
     at_candidates = between(network.xy[nodes], modelled, search.candidates.xy)
 
     sites = _to_check(search, at_candidates)
-    trials = search.trials.of_each([site] for site in sites)
-    replayed = np.array([trial.outcome.figure - search.start.outcome.figure for trial in trials])
+    replayed = _replayed_gains(search, sites)
     guessed = at_candidates[sites]
     # Least squares through the origin: a station where the model sees no gain gets no unit.
     scale = float(np.clip(guessed @ replayed / (guessed @ guessed), *GainMaps.SCALE)) if guessed.any() else 1.0
@@ -45,12 +44,23 @@ def between(known_xy: Floats, known: Floats, xy: Floats) -> Floats:
     return np.asarray(np.average(known[nearest], weights=weight, axis=1))
 
 
+def _replayed_gains(search: SiteSearch, sites: list[int]) -> Floats:
+    """A station that moves takes all its units along, as in the model. A what-if would send them from a poor site."""
+    trials, start = search.trials, search.start
+    if not start.staffed:
+        return np.array([each.outcome.figure - start.outcome.figure for each in trials.of_each([s] for s in sites)])
+    (own,) = start.staffed
+    judge = trials.replanner([own, *sites]).judge
+    figures = [trials.outcome(judge, start.orders_in(judge.study, {own: site})).figure for site in (own, *sites)]
+    return np.array(figures[1:]) - figures[0]
+
+
 def _to_check(search: SiteSearch, guessed: Floats) -> list[int]:
     """Single sites that have been tried, and some more that the model thinks less of. All are well apart."""
     candidates = search.candidates
     tried = [trial.sites[0] for trial in search.tried if len(trial.sites) == 1]
     tried = candidates.well_apart(tried, len(tried))
-    more = search.trials.in_proportion(*GainMaps.CHECKS)
+    more = max(GainMaps.CHECKS) if search.start.staffed else search.trials.in_proportion(*GainMaps.CHECKS)
     best_first = np.argsort(-guessed, kind="stable").tolist()
     others = candidates.well_apart(best_first, more * GainMaps.CHECK_STEP, beside=[*tried, *search.start.sites])
     return tried + others[::-1][:: GainMaps.CHECK_STEP]

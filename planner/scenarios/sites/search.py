@@ -216,6 +216,8 @@ class SiteSearch:
         points = points_of(self._judge, orders, calls_by_shift(self.trials), missed=missed, masked=masked)
         vacated: Bools = study.is_among(map(WORKING_ID.format, self._vacated))[study.site_of_post]
         held = study.is_among(self.trials.scenario.units)
+        if masked and self.start.staffed:  # the map is of moving that station alone
+            held = np.ones_like(held)
         is_free = self.trials.baseline.is_optimised and not study.config.requirements
         return QuickModel(study, orders, points, nodes, Rules(held, vacated, must_beat_old_posts=not is_free))
 

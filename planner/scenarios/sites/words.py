@@ -40,12 +40,13 @@ def in_words(found: FoundSites, result: WhatIf) -> tuple[str, ...]:
     if not found.chosen:
         return (_none_found(found), *_requirements(result))
     (own,) = (way for way in found.staffing if way.is_reported)
-    return _chosen(found, result), _units(found, own), _trust(found), *_requirements(result)
+    lead = f"{_chosen(found, result)} {_due_to_building(found, own)}"
+    return lead, _units(found, own), _trust(found), *_requirements(result)
 
 
 def map_in_words(found: FoundSites) -> str:
     mapped = found.gain_map
-    what = f"moving {found.relocated} there" if found.relocated else "one new station there"
+    what = f"moving {found.relocated} there, with its units," if found.relocated else "one new station there"
     text = f"The map is a quick model's estimate of what {what} would add to {measure_in_words(found)}."
     if not found.relocated:
         text += " Where it is blank, a unit would do about as well at an existing post, or better."
@@ -100,14 +101,15 @@ def _units(found: FoundSites, own: SiteStaffing) -> str:
         donors = [f"{post_id} ({fewer:,.0f})" for post_id, fewer in found.taken_from.items()]
         named, rest = donors[: Answers.LISTED], donors[Answers.LISTED :]
         sentences.append(f"Unit-hours leave {listed([*named, *([f'{len(rest)} more'] if rest else [])])}.")
-    unbuilt, rest_of_gain = points(own.gain_without_building), points(own.gain - own.gain_without_building)
-    if found.relocated:
-        sentences.append(f"At its present place those units give {unbuilt} points, so the move adds {rest_of_gain}.")
-    else:
-        sentences.append(f"At existing posts those units give {unbuilt} points, so building adds {rest_of_gain}.")
-    if own.gain <= own.gain_without_building:
-        sentences.append("This gain needs no new station.")
     return " ".join(sentences)
+
+
+def _due_to_building(found: FoundSites, own: SiteStaffing) -> str:
+    where, what = ("its present place", "the move") if found.relocated else ("existing posts", "building")
+    unbuilt = f"At {where} the same units give {points(own.gain_without_building)} points"
+    if own.gain <= own.gain_without_building:
+        return f"{unbuilt}, so this gain needs no new station."
+    return f"{unbuilt}, so {what} itself adds {points(own.gain - own.gain_without_building)}."
 
 
 def _trust(found: FoundSites) -> str:
