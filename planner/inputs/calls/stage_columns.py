@@ -287,4 +287,5 @@ def _holds_times(table: Table, header: str) -> bool:
 def _sample(table: Table, header: str) -> Stamps:
     filled = table.cells[header].filter(pc.not_equal(table.cells[header], ""))
     sample = filled.take(list(range(0, len(filled), len(filled) // SAMPLE_ROWS + 1))) if len(filled) else filled
-    return scan(sample.filter(~scan(sample).blank))
+    stamps = scan(sample)
+    return scan(sample.filter(~stamps.blank)) if stamps.blank.any() else stamps

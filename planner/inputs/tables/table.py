@@ -194,4 +194,6 @@ def texts(cells: Cells) -> Texts:
 
 def matches(cells: Cells, pattern: str) -> Bools:
     """Where a regular expression is found, in any letter case."""
+    if r"\pN" in pattern and pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
+        pattern = pattern.replace(r"\pN", r"\d")  # the digits of every script are slow to compile
     return pc.match_substring_regex(cells, pattern, ignore_case=True).to_numpy(zero_copy_only=False)

@@ -18,6 +18,8 @@ FIRST_DAY, LAST_DAY = 3652, 47_481  # the same, in days since 1970
 OTHER_ERAS = ((range(100, 150), 1911), (range(2540, 2600), -543))
 EXCEL_1970 = 25_569
 EXCEL_1904 = 1_462
+MONTHS = np.arange(f"{FIRST_YEAR}-01", f"{LAST_YEAR + 1}-02", dtype="datetime64[M]")
+MONTH_STARTS = MONTHS.astype("datetime64[D]").astype(np.float32)  # in days since 1970
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,12 +101,10 @@ def _year_comes_first(first: Ints, second: Ints, last: Ints) -> bool:
 
 
 def _days(year: Ints, month: Ints, day: Ints) -> Floats:
-    starts = np.arange(f"{FIRST_YEAR}-01", f"{LAST_YEAR + 1}-02", dtype="datetime64[M]")
-    starts = starts.astype("datetime64[D]").astype(np.float32)
     valid = (year >= FIRST_YEAR) & (year <= LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
     index = np.where(valid, (year - FIRST_YEAR) * 12 + month - 1, 0)
-    days = starts[index] + day - 1
-    return np.where(valid & (days < starts[index + 1]), days, np.nan)
+    days = MONTH_STARTS[index] + day - 1
+    return np.where(valid & (days < MONTH_STARTS[index + 1]), days, np.nan)
 
 
 def _clock(fields: dict[str, Ints]) -> tuple[Floats, Floats]:
