@@ -45,6 +45,12 @@ def few_drawn_calls():
 
 
 @pytest.fixture
+def fewest_drawn_calls(monkeypatch):
+    """For tests of a rule that every answer must keep, however poor the search."""
+    monkeypatch.setattr("planner.tuning.evaluation.Drawing.CALLS", 2_000)
+
+
+@pytest.fixture
 def run(capfd):
     """Run the command in this process, and return its exit code, standard output and standard error."""
     from planner.cli.app import main

@@ -11,6 +11,8 @@ from planner.model.plan import StaffingWithPolicy
 from tests import rough
 from tests.towns import calls_at, grid_roads, make_study, poisson_calls, post, zone
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 ALL_THREE = {"W": 1, "M": 1, "E": 1}
 NO_EAST = {"W": 1, "M": 1}
 

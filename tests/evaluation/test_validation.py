@@ -14,6 +14,8 @@ from planner.simulation.policies import policy_named
 from tests.services import FLEET, STANDARD, by_district, deployment, measured, true_share, without, worked_log
 from tests.towns import make_study, post
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 CALLS = worked_log()[0]
 
 

@@ -14,6 +14,8 @@ from planner.scenarios.whatif import moved_plan
 from planner.simulation.policies import policy_named
 from tests.towns import ALWAYS, changed, make_study, poisson_calls, post
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 POLICIES = ("none", "on-clear", "full")
 POSTS = [post("W", 1.5), post("M", 5), post("E", 8.5), post("X", 9)]
 

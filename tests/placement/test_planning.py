@@ -13,6 +13,8 @@ from planner.placement.search.queueing import erlang_b
 from planner.tuning.evaluation import Drawing
 from tests.towns import ALWAYS, calls_at, make_study, poisson_calls, post
 
+pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+
 
 @pytest.fixture(scope="module")
 def study():

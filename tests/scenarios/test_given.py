@@ -49,7 +49,7 @@ def place(x, y=1):
 
 @pytest.mark.parametrize("policy", ["none", "on-clear", "full"])
 @pytest.mark.parametrize("aim", AIMS)
-def test_only_displaced_units_move(aim, policy):
+def test_only_displaced_units_move(aim, policy, fewest_drawn_calls):
     hospitals = [hospital("H1", 2), hospital("H2", 8)]
     study = make_study(CALLS, POSTS, hospitals=hospitals, move_ups={"policy": policy}, **AIMS[aim])
     changes = CHANGES[::3] if aim == "contract" else CHANGES  # its search is slow

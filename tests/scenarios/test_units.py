@@ -55,7 +55,7 @@ def test_lost_is_the_hand_edited_table(with_habits, units, fleet):
 
 @pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize("kind", ["given", "plan", "budget", "contract"])
-def test_the_post_is_held_in_every_answer(kind, policy):
+def test_the_post_is_held_in_every_answer(kind, policy, fewest_drawn_calls):
     contract = [{"name": "All", "minutes": 4.01, "share": 0.9}] if kind == "contract" else []
     study = make_study(CALLS, POSTS, standard={"share": 0.9}, move_ups={"policy": policy}, requirements=contract)
     baseline = GIVEN

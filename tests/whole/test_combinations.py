@@ -16,7 +16,7 @@ import planner
 from planner.loading import load_baseline
 from tests.towns import calls_at, lonlat, post, write_town
 
-pytestmark = pytest.mark.usefixtures("few_drawn_calls")
+pytestmark = pytest.mark.usefixtures("fewest_drawn_calls")
 
 FIRST, _, LAST = os.environ.get("PLANNER_SEEDS", "").partition("-")
 SEEDS = range(int(FIRST), int(LAST or FIRST) + 1) if FIRST else (0, 1, 2, 3)

@@ -123,13 +123,17 @@ def test_damaged_cells_in_a_log(folder, examples):
 
 
 @pytest.mark.parametrize("ending", ["csv", "txt", "gz", "zip", "xlsx", "parquet", "json", "geojson", "gpkg"])
-@settings(quick, max_examples=25)
-@given(changes=splices)
-def test_damaged_bytes_in_a_log(folder, ending, changes):
-    path = folder / f"x.{ending}"
-    path.write_bytes(spliced((folder / f"calls.{ending}").read_bytes(), changes))
-    with suppress(InputError):
-        assert read(path).counts["located"] > 0
+@pytest.mark.parametrize("examples", [10, pytest.param(25, marks=pytest.mark.slow)])
+def test_damaged_bytes_in_a_log(folder, ending, examples):
+    @settings(quick, max_examples=examples)
+    @given(splices)
+    def check(changes):
+        path = folder / f"x.{ending}"
+        path.write_bytes(spliced((folder / f"calls.{ending}").read_bytes(), changes))
+        with suppress(InputError):
+            assert read(path).counts["located"] > 0
+
+    check()
 
 
 @pytest.mark.parametrize("ending", ["html", "mht", "xls", "xml"])
