@@ -6,12 +6,14 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import commands, holdout, kernels, promises, twins
+from benchmarks import commands, holdout, kernels, promises, twins, workbench
 from benchmarks.measure import VIRGINIA_BEACH
 
 REAL = {
     "plan": commands.whole_plans,
     "closure": commands.one_closure,
+    "levers": commands.levers,
+    "workbench": workbench.edits,
     "routing": kernels.routing,
     "cover": kernels.cover,
     "isochrones": kernels.isochrones,

@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 
 from benchmarks.city import write_city
-from benchmarks.measure import FIXED, MEASURED, MOVING, Cost, command
+from benchmarks.measure import FIXED, MEASURED, MOVING, Cost, command, raw_virginia_beach
 
 FIRST_RELEASE = "46517b0"
 
@@ -32,6 +32,18 @@ def one_closure(scratch: Path) -> str:
     arguments = ("whatif", MOVING, "--plan", scratch / "plan/plan.json", "--close", "R14", "--out", scratch / "whatif")
     closure = min(command("planner", *arguments) for _ in range(2))
     return f"{closure}, against {plan} for the plan: {closure.seconds / plan.seconds:.2f} of its time"
+
+
+def levers(scratch: Path) -> str:
+    config = raw_virginia_beach(scratch)
+    plan = _cold_plan(config, scratch / "maps")
+    shutil.rmtree(os.environ["PLANNER_CACHE"])
+    ours = command("planner", "levers", config)
+    steps = json.loads((scratch / "maps" / "levers" / "levers.json").read_text(encoding="utf-8"))["steps"]
+    figures = ", ".join(
+        f"{step['lever']} {step['on_time']:.1%} with {step['unit_hours_per_week']:,.0f}" for step in steps
+    )
+    return f"{ours}, against {plan} for the plan: {ours.seconds / plan.seconds:.1f} times as long; {figures}"
 
 
 def help_text(scratch: Path) -> str:

@@ -1,5 +1,6 @@
 """Clocks, and where the real data is."""
 
+import json
 import os
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import psutil
 
 VIRGINIA_BEACH = Path(os.environ.get("PLANNER_SHARED", "../shared"), "data", "virginia-beach")
 FIXED, MOVING, MEASURED = (VIRGINIA_BEACH / f"{name}.toml" for name in ("fixed", "moving", "measured"))
+LONDON = VIRGINIA_BEACH.parent / "london"
 Result = TypeVar("Result")
 
 
@@ -55,3 +57,14 @@ def fastest(work: Callable[[], Result], repeats: int = 3) -> tuple[float, Result
 
 def beside(ours: float, theirs: float, peer: str) -> str:
     return f"{ours:.2f} s, against {theirs:.2f} s for {peer}: {theirs / ours:.1f} times faster"
+
+
+def raw_virginia_beach(folder: Path) -> Path:
+    """A study that names its files and little else: fitted times, hospitals, and the five default shifts."""
+    files = {"calls": "calls.csv", "roads": "roads.zip", "posts": "stations.csv", "hospitals": "hospitals.csv"}
+    lines = [
+        f"{section}.path = {json.dumps(str((VIRGINIA_BEACH / name).resolve()))}" for section, name in files.items()
+    ]
+    lines += ['study.name = "Virginia Beach"', 'study.timezone = "America/New_York"', "levers.delay_minutes = 1"]
+    (folder / "config.toml").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    return folder / "config.toml"

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     from planner.scenarios.sites.whatif import find_sites
     from planner.scenarios.whatif import what_if
     from planner.study import Study
+    from planner.workbench.server import open_workbench
 
 _prepare()
 
@@ -80,6 +81,7 @@ _NAMES = {
     "evaluation.calibration": ("calibrate",),
     "evaluation.simulate": ("simulate",),
     "study": ("Study",),
+    "workbench.server": ("open_workbench",),
 }
 __all__ = [
     "InputError",
@@ -95,6 +97,7 @@ __all__ = [
     "load_deployment",
     "load_study",
     "make_plan",
+    "open_workbench",
     "plan_crews",
     "plan_frames",
     "plan_levers",

@@ -4,6 +4,11 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from os import PathLike
 
+OUT_OF_MEMORY = (
+    "this machine ran out of memory. Close other programs, or make the study smaller: a shorter log, roads clipped "
+    "to the service area, fewer posts, a larger [demand] cell_metres, or --workers 1."
+)
+
 
 class PlannerError(Exception):
     """Something the planner could not do. The command exits with 1."""

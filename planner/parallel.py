@@ -9,12 +9,12 @@ import os
 import pickle
 import queue
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
 from functools import partial
 from time import monotonic
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 from planner.errors import InputError, PlannerError
 
@@ -26,17 +26,47 @@ WORKER_SECONDS = 60  # how long a cluster may be without workers, as while it st
 _worker = threading.local()
 
 
+class Recent(Generic[Result]):
+    """The results that were last used. Threads may share it, and then may each make one that is missing."""
+
+    def __init__(self, most: int) -> None:
+        self._most = most
+        self._kept: dict[Hashable, Result] = {}
+
+    def get(self, key: Hashable, make: Callable[[], Result]) -> Result:
+        result = self._kept.pop(key, None)
+        self._kept[key] = result = make() if result is None else result
+        for oldest in list(self._kept)[: -self._most]:
+            self._kept.pop(oldest, None)
+        return result
+
+
+def _stops() -> tuple[threading.Event, ...]:
+    return getattr(_worker, "stops", ())
+
+
 def check_stop() -> None:
-    """Long loops call this, so that Ctrl-C or a failure elsewhere ends them soon."""
-    if (stop := getattr(_worker, "stop", None)) and stop.is_set():
+    """Long loops call this, so that Ctrl-C, a failure elsewhere or a user who cancels ends them soon."""
+    if any(stop.is_set() for stop in _stops()):
         raise CancelledError
+
+
+@contextmanager
+def stopped_by(stop: threading.Event) -> Iterator[None]:
+    """Once it is set, `check_stop` raises in this thread, and in all that work for it."""
+    earlier = _stops()
+    _worker.stops = (*earlier, stop)
+    try:
+        yield
+    finally:
+        _worker.stops = earlier
 
 
 @contextmanager
 def _pool(threads: int) -> Iterator[ThreadPoolExecutor]:
     """Threads whose work is told to stop when the block ends."""
     stop = threading.Event()
-    pool = ThreadPoolExecutor(threads, initializer=setattr, initargs=(_worker, "stop", stop))
+    pool = ThreadPoolExecutor(threads, initializer=setattr, initargs=(_worker, "stops", (*_stops(), stop)))
     try:
         yield pool
     finally:

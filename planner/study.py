@@ -19,6 +19,7 @@ from planner.model.choices import Choice
 from planner.model.kinds import stands_of
 from planner.model.plan import Plan, Staffing, StaffingWithPolicy
 from planner.model.records import CallLog, Hospital, Note, Post, stand_id
+from planner.model.saved_scenario import Adjustments
 from planner.model.zones import Zone
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas
@@ -34,6 +35,9 @@ from planner.tuning.replay import Bands
 
 if TYPE_CHECKING:
     from planner.network.land import Land
+
+FARTHEST_POST_METRES = 2_000  # from a road; a farther one has its longitude and latitude swapped, or mistyped
+FROM_CALLS_AND_ROADS = {"places", "shown", "land", "zoning", "asks", "admitted", "urgency", "destination"}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -212,6 +216,18 @@ class Study(ServiceModel):
         vars(other).update(fields)
         return other
 
+    def _with_same_calls(self, **fields: Any) -> "Study":
+        """Like `replace`, for fields that leave the calls and the roads alone: what follows from those stays."""
+        other = replace(self, **fields)
+        vars(other).update({name: vars(self)[name] for name in vars(self).keys() & FROM_CALLS_AND_ROADS})
+        return other
+
+    def check_near_roads(self, post: Post, where: str = "") -> None:
+        _, (metres,) = self.network.snap(np.array([post.lon]), np.array([post.lat]))
+        if not metres <= FARTHEST_POST_METRES:
+            cause = f"the new post {post.id!r} is far from any road"
+            raise InputError(cause, "Put it near one. Its longitude comes first, then its latitude.", where=where)
+
     def with_posts(self, posts: Sequence[Post]) -> "Study":
         """The study with further posts after its own. One whose id it has takes that post's place.
 
@@ -223,10 +239,11 @@ class Study(ServiceModel):
             posts = [*posts, *stands_of(posts, self.kinds.names)]
         by_id = {post.id: post for post in (*self.posts, *posts)}
         column = {post_id: index for index, post_id in enumerate(by_id)}
-        road = np.pad(self.road_minutes, ((0, 0), (0, len(by_id) - len(self.posts))))
+        road = np.empty((len(self.road_minutes), len(by_id)), self.road_minutes.dtype)
+        road[:, : len(self.posts)] = self.road_minutes
         nodes, node_of_post = np.unique(nodes_of(self.network, posts), return_inverse=True)
         road[:, [column[post.id] for post in posts]] = self.network.minutes_from(nodes)[:, node_of_post]
-        return replace(self, posts=tuple(by_id.values()), road_minutes=road)
+        return self._with_same_calls(posts=tuple(by_id.values()), road_minutes=road)
 
     def with_saved_posts(self, posts: Iterable[Post]) -> "Study":
         """Corners and added posts stand where they were saved. Stations are as the posts' file has them."""
@@ -251,11 +268,23 @@ class Study(ServiceModel):
         if policy == self.policy:
             return self
         was, now = policy_note(self.policy), policy_note(policy)
-        return replace(self, policy=policy, notes=tuple(now if note == was else note for note in self.notes))
+        return self._with_same_calls(policy=policy, notes=tuple(now if note == was else note for note in self.notes))
 
     def under(self, deployment: Deployment) -> "Study":
-        """With the deployment's posts, policy and closures."""
-        return self.with_saved_posts(deployment.posts).with_policy(deployment.policy).with_closed(deployment.closed)
+        """With the deployment's posts, policy, closures and adjustments."""
+        study = self.with_saved_posts(deployment.posts).with_policy(deployment.policy).with_closed(deployment.closed)
+        return study.adjusted(deployment.adjustments) if deployment.adjustments else study
+
+    def adjusted(self, adjustments: Adjustments) -> "Study":
+        """It draws the same calls as this one, so that the two can be set side by side."""
+        before = self.conditions
+        conditions = replace(
+            before,
+            demand_factor=before.demand_factor * (1 + adjustments.demand_percent / 100),
+            more_busy_minutes=before.more_busy_minutes + adjustments.busy_minutes,
+            usual_lead_in_minutes=before.usual_lead_in_minutes or self.lead_in_minutes,
+        )
+        return self._with_same_calls(conditions=conditions, timing=self.timing.delayed_by(adjustments.delay_minutes))
 
     def orders_of(self, deployment: Deployment) -> dict[int, Ints]:
         """For the replay, in a study that is `under` the deployment."""

@@ -1,6 +1,7 @@
 import gc
 import json
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -73,3 +74,18 @@ def ask(run):
         return json.loads(out)
 
     return ask
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """From PLANNER_CHROMIUM, or else the PATH. Without it the test skips, but never in CI."""
+    names = [os.environ["PLANNER_CHROMIUM"]] if os.environ.get("PLANNER_CHROMIUM") else []
+    found = filter(None, map(shutil.which, names or ["chromium", "chromium-browser", "google-chrome"]))
+    if not (executable := next(found, None)):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium; name one in PLANNER_CHROMIUM")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable)
+        yield browser
+        browser.close()

@@ -24,14 +24,11 @@ from planner.cli import (
     triage,
     validate,
     whatif,
+    workbench,
 )
 from planner.cli.common import say
-from planner.errors import InputError, PlannerError
+from planner.errors import OUT_OF_MEMORY, InputError, PlannerError
 
-OUT_OF_MEMORY = (
-    "this machine ran out of memory. Close other programs, or make the study smaller: a shorter log, roads clipped "
-    "to the service area, fewer posts, a larger [demand] cell_metres, or --workers 1."
-)
 app = typer.Typer(
     help="How many ambulances to post where, in each shift. Start with `planner demo`.",
     no_args_is_help=True,
@@ -39,6 +36,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,  # they would print local variables, which hold calls
     rich_markup_mode=None,
 )
+app.command("open")(workbench.open_)
 for command in (
     demo.demo,
     init.init,

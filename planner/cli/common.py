@@ -23,7 +23,7 @@ ConfigArgument = Annotated[Path, typer.Argument(metavar="[CONFIG]", help="The st
 OutOption = Annotated[Path | None, typer.Option(help="The output folder; by default under maps/ beside CONFIG.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 CallsOption = Annotated[list[Path] | None, typer.Option(help="Another log with the same columns, to judge on.")]
-PLAN_HELP = "A plan.json, a table of shift,post_id,units (and unit_kind), or the word today."
+PLAN_HELP = "A plan.json, a scenario's .toml, a table of shift,post_id,units (and unit_kind), or the word today."
 SAVED_PLAN_HELP = "Default: maps/plan.json beside CONFIG, or else plan.json there."
 WorkersOption = Annotated[int | None, typer.Option(min=1, help="How many cores to use; by default all.")]
 

@@ -6,7 +6,7 @@ from planner.comparison import wording
 from planner.comparison.audit import audit, shows_first_responders
 from planner.comparison.prediction import predict, with_survivors
 from planner.comparison.requirements import requirement_changes
-from planner.comparison.sides import Given, Sides, replay_sides
+from planner.comparison.sides import Given, SideReplayer, Sides
 from planner.evaluation import validation
 from planner.evaluation.contrasts import by_kind
 from planner.evaluation.disclosure import ALL_CALLS, Group
@@ -24,11 +24,15 @@ def compare_deployments(
     *,
     since: Study | None = None,
     agreement: Agreement | None = None,
+    replayer: SideReplayer | None = None,
     progress: Progress = silent,
 ) -> DeploymentComparison:
-    """`since` is the study with a log that was made under `after`. `agreement` is the study's, if it is known."""
+    """`since` is the study with a log that was made under `after`.
+
+    The study's `agreement`, and a `replayer` of it that has served before, only save time.
+    """
     progress("Replaying both deployments")
-    sides = replay_sides(study, before, after)
+    sides = (replayer or SideReplayer(study)).sides(before, after)
     if agreement is None:
         progress("Checking the model against the log")
         agreement = validation.agreement(study)
@@ -43,13 +47,13 @@ def compare_deployments(
     overall = entries[ALL_CALLS]
     areas = _areas(entries)
     first_arrival = _first_arrivals(study, since, sides, error) if study.kinds.first_responders else None
-    requirements = requirement_changes(study, sides, error) if study.kinds.are_named else ()
+    requirements = requirement_changes(study, sides, error)
     notes = (*_study_notes(study), *sides.notes, *(audited.notes if audited else ()))
     return DeploymentComparison(
         study=study.config.study.name,
         summary=wording.summary(study.config.standard, overall, areas, agreement, first_arrival, requirements),
-        before=sides.before.side,
-        after=sides.after.side,
+        before=sides.before.judged(),
+        after=sides.after.judged(),
         overall=overall,
         shifts=_of_kind(entries, "shift"),
         areas=areas,

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -36,16 +37,19 @@ def predict(study: Study, sides: Sides, error: ModelError | None) -> Prediction:
     shift = shift_of_responses(sides.before.replays)
     groups = groups_of(study, shift=shift, area=before.area, source=before.source, node=before.node)
     withheld = _withheld(sides)
-    left_out = withheld_areas(sides.before.study, sides.before.replays)
+    left_out = sides.before.once(
+        ("areas", sides.clock), partial(withheld_areas, sides.before.study, sides.before.replays)
+    )
     for station in left_out:
         del groups[Group.of_area(station)]
 
-    yearly_calls = calls_a_year(study, sides.shifts)
-    yearly_calls *= float(study.timed_calls(sides.clock).sum() / study.timed_calls().sum())
+    on_the_clock = float(study.timed_calls(sides.clock).sum() / study.timed_calls().sum())
+    calls_before, calls_after = (calls_a_year(side.study, sides.shifts) * on_the_clock for side in sides[:2])
     entries = {}
     for group, members in groups.items():
         pair = contrast(group_name(study, group), before[members], after[members], error, withheld.get(group))
-        more_late = 0 - pair.change * (yearly_calls * before.share(members))  # and never -0.0
+        of_more_demand = (calls_after - calls_before) * (1 - pair.after.on_time)
+        more_late = 0 + (of_more_demand - pair.change * calls_before) * before.share(members)  # and never -0.0
         entries[group] = Entry(**vars(pair), more_late_calls_per_year=more_late)
     return Prediction(entries, left_out)
 
@@ -60,7 +64,9 @@ def _withheld(sides: Sides) -> Withholding:
             withheld_among(study, sides.before.replays, with_a_first_responder(study)), "subtraction"
         )
     for side in (sides.before, sides.after):
-        withheld |= withheld_in_replay(side.study, side.replays, with_zones=True)
+        withheld |= side.once(
+            ("groups", sides.clock), partial(withheld_in_replay, side.study, side.replays, with_zones=True)
+        )
     return withheld
 
 

@@ -3,7 +3,6 @@
 from planner.comparison.sides import Sides
 from planner.evaluation.clauses import Clause, clauses_of
 from planner.evaluation.contrasts import of_clause
-from planner.evaluation.figures import requirements_of
 from planner.evaluation.intervals import Interval
 from planner.model.comparison import RequirementChange
 from planner.model.validation import ModelError
@@ -12,9 +11,8 @@ from planner.study import Study
 
 def requirement_changes(study: Study, sides: Sides, error: ModelError | None) -> tuple[RequirementChange, ...]:
     clauses = {(clause.requirement.name, clause.zone): clause for clause in clauses_of(study)}
-    results = [requirements_of(side.study, side.orders, side.replays) for side in (sides.before, sides.after)]
     changes = []
-    for before, after in zip(*results, strict=True):
+    for before, after in zip(sides.before.requirements, sides.after.requirements, strict=True):
         change = interval = None
         if before.figure is not None and after.figure is not None:
             change = after.figure - before.figure

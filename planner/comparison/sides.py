@@ -1,10 +1,10 @@
 """Replay two deployments on the same calls and draws. Neither is ever rearranged."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from planner.arrays import Ints
 from planner.errors import InputError
 from planner.evaluation.basis import Basis, basis_of, given_basis
 from planner.evaluation.contrasts import Replay, timed_by, with_the_roads_of
-from planner.evaluation.deployments import Deployed, deploy, staffing_in_full
+from planner.evaluation.deployments import Deployed, deploy, fitted_to, further_posts, staffing_in_full
+from planner.evaluation.figures import requirements_of, whole_verdict
 from planner.evaluation.judge import Judge, all_responses
 from planner.evaluation.notes import scoring_notes
 from planner.evaluation.responses import Responses
@@ -21,9 +22,16 @@ from planner.inputs.limits import MAX_UNITS
 from planner.model.comparison import PostUnits, Side
 from planner.model.plan import Plan, Staffing
 from planner.model.records import Note, Post
+from planner.model.saved_scenario import Adjustments, SavedScenario
+from planner.model.verdict import RequirementResult
+from planner.parallel import Recent
 from planner.replay.kinds import Clock
 from planner.simulation.state import NOBODY
 from planner.study import Study
+
+Answer = TypeVar("Answer")
+KEPT_STUDIES = 3  # both sides', and the one before the last change; each holds its own drive times
+KEPT_REPLAYS = 8
 
 
 class Given(NamedTuple):
@@ -38,10 +46,27 @@ class ReplayedSide(Replay):
     """Its study is under its deployment."""
 
     side: Side
+    memo: dict[Hashable, Any]  # shared by every comparison that has this replay
 
     @cached_property
     def responses(self) -> Responses:
         return all_responses(self.replays)
+
+    @property
+    def requirements(self) -> tuple[RequirementResult, ...]:
+        return self.once("requirements", lambda: requirements_of(self.study, self.orders, self.replays))
+
+    def judged(self) -> Side:
+        verdict, part = self.once("verdict", lambda: whole_verdict(self.study, self.replays, self.requirements))
+        interval = self.once("interval", self.responses.interval)
+        return replace(self.side, on_time_interval=interval, verdict=verdict, verdict_part=part)
+
+    def once(self, question: Hashable, answer: Callable[[], Answer]) -> Answer:
+        """For what depends on this side alone. The other has a say only in which calls have a road."""
+        key = question, np.packbits(self.responses.has_road).tobytes()
+        if key not in self.memo:
+            self.memo[key] = answer()
+        return self.memo[key]
 
 
 class Sides(NamedTuple):
@@ -59,33 +84,76 @@ class Sides(NamedTuple):
         return self._replace(before=before, after=after, clock=clock)
 
 
-def replay_sides(study: Study, before: Given, after: Given) -> Sides:
-    """In the shifts that both have. Each is replayed in a study of its own, just as `simulate` would replay it."""
-    deployed_before = _deployed(study, before, "before")
-    deployed_after = _deployed(study, after, "after")
-    shifts = [shift for shift in deployed_before.orders if shift in deployed_after.orders]
-    if not shifts:
-        raise InputError("the two deployments have no shift in common", "Give both their units for the same shifts.")
-    basis = given_basis(study, shifts)
-    first = _replayed(before, deployed_before, basis)
-    second = _replayed(after, deployed_after, basis)
-    notes = (
-        *_left_out_notes(study, shifts),
-        *_side_notes("Before", before, deployed_before, shifts),
-        *_side_notes("After", after, deployed_after, shifts),
-        *scoring_notes(study, basis, optimism=0, margin=0),
-    )
-    paired = _paired(first, second), _paired(second, first, renumber=True)
-    return Sides(*paired, shifts, _posts(first, second), notes, study.kinds.ambulances)
+class SideReplayer:
+    """It keeps its latest studies and replays, so that a series of small changes is answered quickly."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        _ = study.places, study.zoning  # worked out once, and passed on to each side's study
+        self._with_posts: Recent[Study] = Recent(KEPT_STUDIES)
+        self._samplers: Recent[Sampler] = Recent(KEPT_STUDIES)
+        self._replays: Recent[tuple[Replay, dict[Hashable, Any]]] = Recent(KEPT_REPLAYS)
+
+    def sides(self, before: Given, after: Given) -> Sides:
+        """In the shifts that both have. Each is replayed in a study of its own, just as `simulate` would replay it."""
+        study = self.study
+        deployed_before = self._deployed(before, "before")
+        deployed_after = self._deployed(after, "after")
+        shifts = [shift for shift in deployed_before.orders if shift in deployed_after.orders]
+        if not shifts:
+            remedy = "Give both their units for the same shifts."
+            raise InputError("the two deployments have no shift in common", remedy)
+        basis = given_basis(study, shifts)
+        first = self._replayed(before, deployed_before, basis)
+        second = self._replayed(after, deployed_after, basis)
+        notes = (
+            *_left_out_notes(study, shifts),
+            *_side_notes("Before", before, deployed_before, shifts),
+            *_side_notes("After", after, deployed_after, shifts),
+            *scoring_notes(study, basis, optimism=0, margin=0),
+        )
+        paired = _paired(first, second), _paired(second, first, renumber=True)
+        return Sides(*paired, shifts, _posts(first, second), notes, study.kinds.ambulances)
+
+    def _deployed(self, given: Given, where: str) -> Deployed:
+        try:
+            if not isinstance(given.plan, Plan):
+                _check_mapping(given.plan)
+            posts = _places(further_posts(self.study, given.plan))
+            fitted = self._with_posts.get(posts, lambda: fitted_to(self.study, given.plan))
+            return deploy(self.study, given.plan, fitted=fitted)
+        except InputError as error:
+            raise InputError(error.cause, error.remedy, where=where) from None
+
+    def _replayed(self, given: Given, deployed: Deployed, basis: Basis) -> ReplayedSide:
+        """A shift that only this side has is dropped, or the units that it leaves busy would pass for a change."""
+        study = deployed.study
+        orders = {shift: deployed.orders[shift] for shift in basis.sources}
+        adjustments = given.plan.adjustments if isinstance(given.plan, SavedScenario) else Adjustments()
+        conditions = _places(study.posts), study.policy, adjustments
+
+        def replay() -> tuple[Replay, dict[Hashable, Any]]:
+            judge = Judge(self._samplers.get(conditions, lambda: Sampler(study)), basis, study.closed)
+            return Replay(study=judge.study, orders=orders, replays=judge.replay(orders, each_kind=True)), {}
+
+        units = tuple((shift, order.tobytes()) for shift, order in orders.items())
+        replayed, memo = self._replays.get((conditions, units, tuple(study.closed.items())), replay)
+        side = Side(
+            name=given.name,
+            deployment=staffing_in_full(study, orders),
+            unit_hours_per_week=study.unit_hours(orders),
+            cost_per_week=study.cost(orders),
+            policy=study.policy.name,
+            slack=study.policy.slack,
+            closed=dict(study.closed),
+            fitted=basis_of(study, given.plan, orders).fitted,
+            adjustments=adjustments or None,
+        )
+        return ReplayedSide(side=side, memo=memo, **vars(replayed))
 
 
-def _deployed(study: Study, given: Given, where: str) -> Deployed:
-    try:
-        if not isinstance(given.plan, Plan):
-            _check_mapping(given.plan)
-        return deploy(study, given.plan)
-    except InputError as error:
-        raise InputError(error.cause, error.remedy, where=where) from None
+def _places(posts: Sequence[Post]) -> Hashable:
+    return tuple((post.id, post.name, post.kind, post.lon, post.lat) for post in posts)
 
 
 def _check_mapping(staffing: object) -> None:
@@ -101,24 +169,6 @@ def _check_mapping(staffing: object) -> None:
             if not is_number or units not in range(MAX_UNITS + 1):
                 cause = f"post {post_id!r} has {units!r} units in shift {shift!r}"
                 raise InputError(cause, f"Give a whole number from 0 to {MAX_UNITS:,}.")
-
-
-def _replayed(given: Given, deployed: Deployed, basis: Basis) -> ReplayedSide:
-    """A shift that only this side has is dropped, or the units that it leaves busy would pass for a change."""
-    study = deployed.study
-    orders = {shift: deployed.orders[shift] for shift in basis.sources}
-    side = Side(
-        name=given.name,
-        deployment=staffing_in_full(study, orders),
-        unit_hours_per_week=study.unit_hours(orders),
-        cost_per_week=study.cost(orders),
-        policy=study.policy.name,
-        slack=study.policy.slack,
-        closed=dict(study.closed),
-        fitted=basis_of(study, given.plan, orders).fitted,
-    )
-    replays = Judge(Sampler(study), basis).replay(orders, each_kind=True)
-    return ReplayedSide(side=side, study=study, orders=orders, replays=replays)
 
 
 def _identity(post: Post) -> Hashable:

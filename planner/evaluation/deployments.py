@@ -5,11 +5,14 @@
 | A saved plan that followed `[move_ups] policy` | That key as it is now, with a warning if it has changed |
 | Any other saved plan, such as a what-if's from today's deployment | Its own |
 | `today`, or a table with a column `move_ups` | `[move_ups] today`, or that column |
+| A saved scenario | Its own |
 | Any other table or mapping | Today's policy if it has today's units, and else `[move_ups] policy` |
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +20,14 @@ import numpy as np
 from planner.arrays import Ints
 from planner.errors import InputError
 from planner.evaluation.posting_order import posting_order
+from planner.evaluation.saved_scenarios import check_posts, closures, mended_order
 from planner.model.plan import Plan, Staffing, StaffingWithPolicy
 from planner.model.records import Note, Post
+from planner.model.saved_scenario import Adjustments, SavedScenario
 from planner.network.corners import corner_with_id
 from planner.replay.deployment import Deployment, saved_posts
 from planner.replay.service import Orders
-from planner.simulation.policies import MoveUpPolicy, policy_of
+from planner.simulation.policies import MoveUpPolicy, policy_named, policy_of
 from planner.study import Study
 
 MOVED_METRES = 50  # a station that lies farther from where a plan had it is worth a warning
@@ -34,14 +39,21 @@ class Deployed(NamedTuple):
     warnings: tuple[Note, ...]
 
 
-def deploy(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy | None = None) -> Deployed:
-    """Make a plan ready to replay, under its own policy unless another is given."""
-    deployment = deployment_of(study, plan, policy)
-    under = study.under(deployment)
+def deploy(
+    study: Study, plan: Plan | Staffing, policy: MoveUpPolicy | None = None, *, fitted: Study | None = None
+) -> Deployed:
+    """Make a plan ready to replay, under its own policy unless another is given.
+
+    `fitted` is the study with the plan's `further_posts`, where that is at hand.
+    """
+    fitted = fitted_to(fitted or study, plan)
+    deployment = deployment_of(fitted, plan, policy)
+    under = fitted.under(deployment)
     warnings = (
         *_policy_warnings(study, plan, deployment.policy),
         *_moved_stations(under, deployment),
         *_guessed_corners(study, plan),
+        *_adjustment_warnings(deployment.adjustments),
     )
     return Deployed(under.with_notes(*warnings), under.orders_of(deployment), warnings)
 
@@ -50,34 +62,65 @@ def deployment_of(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy | No
     """A shift keeps its saved posting order, and gets one if it has none. A plan that does not fit is refused."""
     plan = with_kinds(study, plan)
     study = fitted_to(study, plan)
-    saved_orders = {shift.name: shift.posting_order for shift in plan.shifts} if isinstance(plan, Plan) else {}
-    orders = {}
-    for shift, units in study.units_by_shift(staffing_in(plan)).items():
-        name = study.shifts[shift].name
-        staffed = study.ids_of(np.repeat(np.arange(len(units)), units))
-        order = tuple(post_id for post_id in saved_orders.get(name, ()) if post_id in staffed)
-        if sorted(order) != sorted(staffed):
-            order = study.ids_of(posting_order(study, shift, units))
-        orders[name] = order
+    policy = policy or _its_policy(study, plan)
+    orders = {
+        study.shifts[shift].name: _order(study, plan, shift, units, policy)
+        for shift, units in study.units_by_shift(staffing_in(plan)).items()
+    }
     if isinstance(plan, Plan):
-        posts, closed = saved_posts(plan), plan.closed
-    else:
-        ids = dict.fromkeys(post_id for units in plan.values() for post_id in units)
-        posts, closed = tuple(study.posts[study.post_index(post_id)] for post_id in ids), {}
-    return Deployment(posts=posts, orders=orders, policy=policy or _its_policy(study, plan), closed=closed)
+        return Deployment(posts=saved_posts(plan), orders=orders, policy=policy, closed=plan.closed)
+    ids = dict.fromkeys(post_id for units in plan.values() for post_id in units)
+    posts = tuple(study.posts[study.post_index(post_id)] for post_id in ids)
+    if not isinstance(plan, SavedScenario):
+        return Deployment(posts=posts, orders=orders, policy=policy)
+    closed = closures(study, plan)
+    return Deployment(
+        posts=(*posts, *plan.posts), orders=orders, policy=policy, closed=closed, adjustments=plan.adjustments
+    )
+
+
+def _order(study: Study, plan: Plan | Staffing, shift: int, units: Ints, policy: MoveUpPolicy) -> tuple[str, ...]:
+    name = study.shifts[shift].name
+    saved: Sequence[str] = ()
+    if isinstance(plan, Plan):
+        saved = next(each.posting_order for each in plan.shifts if each.name == name)
+    elif isinstance(plan, SavedScenario):
+        saved = plan.orders.get(name, ())
+    staffed = study.ids_of(np.repeat(np.arange(len(units)), units))
+    order = tuple(post_id for post_id in saved if post_id in staffed)
+    is_edited = isinstance(plan, SavedScenario) and sorted(saved) != sorted(staffed)
+    if sorted(order) == sorted(staffed) and not (is_edited and policy.keeps_posts):
+        return order
+    fresh = study.ids_of(posting_order(study, shift, units))
+    if not is_edited or policy.keeps_posts:
+        return fresh
+    by_kind = [
+        mended_order(*([key for key in keys if study.split_id(key)[1] == kind] for keys in (order, fresh)))
+        for kind in study.kinds.names
+    ]
+    return tuple(chain(*by_kind))
+
+
+def further_posts(study: Study, plan: Plan | Staffing) -> list[Post]:
+    """The corners and added posts that the plan brings along."""
+    if isinstance(plan, Plan):
+        return [post for post in saved_posts(plan) if post.kind != "station"]
+    own = list(plan.posts) if isinstance(plan, SavedScenario) else []
+    known = {post.id for post in own}
+    named = [key for units in plan.values() for key in units if study.split_id(key)[0] not in known]
+    return [*own, *corners_named(study, named)]
 
 
 def fitted_to(study: Study, plan: Plan | Staffing) -> Study:
     """The study with every post of the plan. Raises `InputError` if the plan cannot be one of this study."""
     plan = with_kinds(study, plan)
-    if isinstance(plan, Plan):
-        study = study.including(plan)
-        for shift in plan.shifts:
-            if shift.shift != study.shifts[study.shift_index(shift.name)]:
-                remedy = "Use the configuration that the plan was made with, or plan again."
-                raise InputError(f"the plan's shift {shift.name!r} has other hours than the study's", remedy)
-    else:
-        study = study.with_saved_posts(corners_named(study, [post_id for units in plan.values() for post_id in units]))
+    if isinstance(plan, SavedScenario):
+        check_posts(study, plan)
+    study = study.with_saved_posts(further_posts(study, plan))
+    for shift in plan.shifts if isinstance(plan, Plan) else ():
+        if shift.shift != study.shifts[study.shift_index(shift.name)]:
+            remedy = "Use the configuration that the plan was made with, or plan again."
+            raise InputError(f"the plan's shift {shift.name!r} has other hours than the study's", remedy)
     by_shift = study.units_by_shift(staffing_in(plan)).values()
     if not any(units.any() for units in by_shift) or any((units < 0).any() for units in by_shift):
         raise InputError("the plan has no units, or a negative number", "Give a post at least one unit.")
@@ -99,7 +142,7 @@ def with_kinds(study: Study, plan: Plan | Staffing) -> Plan | Staffing:
     mentioned = {study.split_id(key)[1] for units in staffing.values() for key in units}
     for shift, units in staffing.items():
         units |= {key: n for key, n in study.given.get(shift, {}).items() if study.split_id(key)[1] not in mentioned}
-    return StaffingWithPolicy(staffing, policy=plan.policy) if isinstance(plan, StaffingWithPolicy) else staffing
+    return plan.with_units(staffing) if isinstance(plan, StaffingWithPolicy) else staffing
 
 
 def staffing_in_full(study: Study, orders: Orders) -> Staffing:
@@ -151,6 +194,8 @@ def has_todays_units(study: Study, staffing: Staffing) -> bool:
 def _its_policy(study: Study, plan: Plan | Staffing) -> MoveUpPolicy:
     if isinstance(plan, Plan):
         return study.policy if _followed_the_study(plan) else policy_of(plan)
+    if isinstance(plan, SavedScenario) and plan.slack is not None:
+        return policy_named(plan.policy, plan.slack)
     if isinstance(plan, StaffingWithPolicy):
         return study.policy_named(plan.policy)
     if study.policy != study.todays_policy and has_todays_units(study, plan):
@@ -185,7 +230,7 @@ def _policy_warnings(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy) 
 
 def _guessed_corners(study: Study, plan: Plan | Staffing) -> list[Note]:
     """A table has no positions, and a serial number stood for another junction under another log."""
-    if isinstance(plan, Plan):
+    if isinstance(plan, Plan | SavedScenario):
         return []
     corners = corners_named(study, [post_id for units in plan.values() for post_id in units])
     guessed = [corner for corner in corners if corner_with_id(study.network, corner.id, study.posts) is None]
@@ -198,6 +243,11 @@ def _guessed_corners(study: Study, plan: Plan | Staffing) -> list[Note]:
         f"release numbered them, which is right only with the same log and settings: {meanings}."
     )
     return [Note("warning", text)]
+
+
+def _adjustment_warnings(adjustments: Adjustments) -> list[Note]:
+    text = f"The scenario changes more than its units: {', '.join(adjustments.phrases)}."
+    return [Note("warning", text)] if adjustments else []
 
 
 def _moved_stations(study: Study, deployment: Deployment) -> list[Note]:

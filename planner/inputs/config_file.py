@@ -1,6 +1,7 @@
 """Read, check and write a configuration file."""
 
-import tempfile
+import os
+import secrets
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -50,19 +51,29 @@ def check_new_config(path: Path, *, replace: bool) -> None:
 def write_config(path: Path, text: str) -> None:
     """Whole or not at all."""
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-            draft = Path(scratch, path.name)
-            draft.write_text(text, encoding="utf-8")
-            draft.replace(path)
+        write_whole(path, text.replace("\n", os.linesep).encode())
     except OSError as error:
         raise InputError(f"cannot be written ({error.strerror})", "Choose another --out.", file=path) from None
 
 
-def validate(model: type[Model], settings: dict[str, Any], path: Path) -> Model:
-    """Check settings that came from `path`, and explain the first fault."""
+def write_whole(path: Path, content: bytes) -> None:
+    """Whatever stops it, the file is either as it was or complete."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{secrets.token_hex(8)}.part")
     try:
-        return model.model_validate(settings, context={"folder": path.parent})
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def validate(model: type[Model], settings: dict[str, Any], path: Path | None) -> Model:
+    """Check settings that came from `path`, if from any file, and explain the first fault."""
+    try:
+        return model.model_validate(settings, context={"folder": path.parent} if path else None)
     except ValidationError as error:
         # A misspelt key also makes the right one missing; the misspelling is the news.
         fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")

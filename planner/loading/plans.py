@@ -1,4 +1,4 @@
-"""Open what `--plan` names: a plan.json, or a table of shift, post and units."""
+"""Open what `--plan` names: a plan.json, a scenario, or a table of shift, post and units."""
 
 import os
 from dataclasses import replace
@@ -10,6 +10,7 @@ from planner.evaluation.deployments import corners_named, deploy, fitted_to, wit
 from planner.evaluation.simulate import simulate
 from planner.inputs.deployment import read_deployment
 from planner.inputs.plan_file import read_plan
+from planner.inputs.scenario_file import read_scenario
 from planner.model.plan import Plan, Staffing
 from planner.model.records import Note
 from planner.scenarios.provenance import changed_inputs
@@ -34,6 +35,8 @@ def load_deployment(study: Study, path: str | os.PathLike[str]) -> Plan | Staffi
     plan: Plan | Staffing
     if path.suffix.lower() == ".json":
         plan = read_plan(path)
+    elif path.suffix.lower() == ".toml":
+        plan = read_scenario(path).scenario
     else:
         posts = [post for post in study.posts if not post.unit_kind]
         ids, names = [post.id for post in posts], [post.name for post in posts]

@@ -12,7 +12,6 @@ import numpy as np
 from planner.arrays import Floats, Texts
 from planner.config import Config
 from planner.demand.measure import Demand, measure_demand
-from planner.errors import InputError
 from planner.evaluation.clauses import contract_notes
 from planner.evaluation.survival import survival_notes
 from planner.inputs.addresses import read_address_index
@@ -37,7 +36,6 @@ from planner.placement.corners import with_further_posts
 from planner.policy.triage.assign import assign_priorities
 from planner.policy.triage.life_threat import INTERVIEW_COLUMNS
 from planner.progress import Progress, silent
-from planner.scenarios.checks import FARTHEST_POST_METRES
 from planner.study import Study, make_study
 from planner.tiers import fit_notes, make_tiered_study, with_ambulances_of_its_log
 
@@ -62,7 +60,6 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
     hospitals, hospital_notes = read_hospitals(settings, hospital_list, roads_lonlat=_sample(network))
     choices += hospital_list.choices if hospital_list else ()
     zones, zone_notes, zone_choices = _read_zones(settings, network)
-    _check_added_posts(settings, network)
     progress(f"Routing from {len(posts)} posts")
     nodes, metres = network.snap(*np.array([(post.lon, post.lat) for post in posts]).T)
     road_minutes = load_road_minutes(network, key, nodes)
@@ -138,6 +135,11 @@ def _joined(paths: Sequence[Path]) -> str:
 
 
 def _checksums(config: Config) -> dict[str, str]:
+    return {name: _joined(paths) for name, paths in input_files(config).items()}
+
+
+def input_files(config: Config) -> dict[str, list[Path]]:
+    """By what they are for."""
     files: dict[str, Sequence[Path | None]] = {
         "calls": config.calls.path,
         "posts": [config.posts.path],
@@ -150,7 +152,7 @@ def _checksums(config: Config) -> dict[str, str]:
         "address_points": [config.calls.address_points],
         "priorities": priority_inputs(config),
     }
-    return {name: _joined(given) for name, paths in files.items() if (given := [p for p in paths if p])}
+    return {name: given for name, paths in files.items() if (given := [p for p in paths if p])}
 
 
 def recorded_settings(config: Config, folder: Path) -> dict[str, Any]:
@@ -160,14 +162,6 @@ def recorded_settings(config: Config, folder: Path) -> dict[str, Any]:
         return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
 
     return json.loads(json.dumps(config.model_dump(), default=relative))
-
-
-def _check_added_posts(config: Config, network: Network) -> None:
-    for name, (lon, lat) in config.posts.added.items():
-        _, (metres,) = network.snap(np.array([lon]), np.array([lat]))
-        if not metres <= FARTHEST_POST_METRES:
-            remedy = "Write it as [longitude, latitude], in degrees."
-            raise InputError(f"{name!r} lies {metres / 1000:,.1f} km from the roads", remedy, where="[posts] added")
 
 
 def _snap_notes(posts: Sequence[Post], metres: Floats) -> list[Note]:

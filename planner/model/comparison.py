@@ -8,8 +8,9 @@ from planner.model.contrasts import Contrast, KindChange
 from planner.model.plan import Staffing
 from planner.model.policy import Policy
 from planner.model.records import Note, Post, stand_id
+from planner.model.saved_scenario import Adjustments
 from planner.model.validation import Agreement
-from planner.model.verdict import RequirementResult
+from planner.model.verdict import RequirementResult, Verdict
 from planner.model.withheld import ONLY_IF_SET, Withheld
 
 
@@ -45,6 +46,10 @@ class Side:
     slack: int
     closed: Mapping[str, tuple[str, ...]]  # post ids, by shift
     fitted: bool  # to the calls that judge it, which flatters it
+    adjustments: Adjustments | None = field(default=None, metadata=ONLY_IF_SET)  # of a saved scenario
+    on_time_interval: tuple[float, float] = (0.0, 1.0)
+    verdict: Verdict = "missed"  # as a plan's, with no optimism taken off
+    verdict_part: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

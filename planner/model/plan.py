@@ -1,8 +1,9 @@
 """A plan and the figures that go with it. These classes are the layout of plan.json."""
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, Self, TypeAlias
 
 from planner.model.policy import Policy
 from planner.model.records import Note, stand_id
@@ -24,6 +25,12 @@ class StaffingWithPolicy(dict[str, Mapping[str, int]]):
     def __init__(self, staffing: Staffing, *, policy: Policy) -> None:
         super().__init__(staffing)
         self.policy = policy
+
+    def with_units(self, staffing: Staffing) -> Self:
+        other = copy(self)
+        other.clear()
+        other.update(staffing)
+        return other
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,6 +16,7 @@ from planner.arrays import Floats, Ints
 from planner.network import paths
 from planner.network.contraction import LANES, gather
 from planner.network.graph import Network
+from planner.parallel import Recent
 
 WAYPOINTS, WAYPOINTS_A_STATION = 512, 6  # whichever gives more
 ROWS, NODES_A_ROW = 12_000, 12  # likewise
@@ -26,6 +27,7 @@ NEAR_STATIONS = 5
 FAR_MINUTES = (12, 65)
 TICKS = 1_000  # a minute's, in the table
 TOO_FAR = np.iinfo(np.uint16).max
+KEPT_ROUTES = 8  # for so many sets of posts
 
 
 class Routes(NamedTuple):
@@ -61,7 +63,7 @@ class Atlas:
         self._lock = threading.RLock()
         self._waypoints: Waypoints | None = None
         self._to_hospitals: Floats | None = None
-        self._routes: dict[bytes, Routes] = {}
+        self._routes: Recent[Routes] = Recent(KEPT_ROUTES)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Atlas, (self.network, self.stations, self.hospitals)
@@ -82,9 +84,7 @@ class Atlas:
 
     def routes(self, posts: Ints) -> Routes:
         with self._lock:
-            if (key := posts.tobytes()) not in self._routes:
-                self._routes[key] = _routes(self.network, self.waypoints, posts)
-            return self._routes[key]
+            return self._routes.get(posts.tobytes(), lambda: _routes(self.network, self.waypoints, posts))
 
 
 def no_routes() -> Routes:

@@ -21,7 +21,7 @@ from planner.outputs.symbols import kind_symbols
 from planner.outputs.zones import LOOKS, label_point
 from planner.study import Study
 
-UNITS_PER_DEGREE = 100_000  # about a metre; base-map.js has the same number
+UNITS_PER_DEGREE = 100_000  # about a metre; map-parts.js has the same number
 ROAD_VERTICES = 200_000  # above this, the smallest class of road is left out
 STREET_LABELS = 5_000
 ZONE_DEGREES = 1e-4  # detail under about ten metres is dropped
@@ -44,6 +44,12 @@ def make_basemap(study: Study, area: shapely.MultiPolygon) -> Basemap:
     css, js = (Path(leaflet.BASE_DIR, name).read_text("utf-8") for name in ("leaflet.css", "leaflet.js"))
     css = re.sub(r"[\w-]+: url\([^)]*\);", "", css)  # icons that we do not use
     js = re.sub(r"//# sourceMappingURL=\S*", "", js)
+    packed = htmlsafe_json_dumps(map_data(study, area), separators=(",", ":"))
+    return Basemap(Markup(css), Markup(js), *_folium(study.config), packed)
+
+
+def map_data(study: Study, area: shapely.MultiPolygon) -> dict[str, Any]:
+    """What map-parts.js draws."""
     data = {
         "area": pack_rings(area),
         "view": first_view(study),
@@ -55,8 +61,7 @@ def make_basemap(study: Study, area: shapely.MultiPolygon) -> Basemap:
             verdict or "": (VERDICT_LABELS[verdict] if verdict else "", *look) for verdict, look in LOOKS.items()
         },
     }
-    packed = htmlsafe_json_dumps(data | _roads(study.network), separators=(",", ":"))
-    return Basemap(Markup(css), Markup(js), *_folium(study.config), packed)
+    return data | road_data(study.network)
 
 
 def _zone(zone: Zone) -> dict[str, Any]:
@@ -132,7 +137,7 @@ def road_lines(network: Network, metres: float, ranks: int = 4) -> tuple[Any, In
     return shapely.simplify(lines, metres, preserve_topology=False), rank[first], name[first]
 
 
-def _roads(network: Network) -> dict[str, Any]:
+def road_data(network: Network) -> dict[str, Any]:
     lines, rank, name = road_lines(network, 4)
     vertices = np.bincount(rank, shapely.get_num_coordinates(lines), 4).cumsum()
     ranks = [r for r in range(4) if r < 3 or vertices[r] <= ROAD_VERTICES]

@@ -1,4 +1,4 @@
-"""File names for shifts, safe on every system."""
+"""File names for shifts and scenarios, safe on every system."""
 
 import re
 import unicodedata
@@ -8,9 +8,9 @@ from itertools import count
 _DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
 
 
-def file_stems(names: Iterable[str]) -> dict[str, str]:
+def file_stems(names: Iterable[str], otherwise: str = "shift") -> dict[str, str]:
     """A stem for each name: itself where that is safe, and never equal to another but for case."""
-    wanted = {name: _safe(name) for name in names}
+    wanted = {name: _safe(name, otherwise) for name in names}
     stems: dict[str, str] = {}
     taken = {"index", "compliance"}
     for name in sorted(wanted, key=lambda name: wanted[name] != name):  # safe names choose first
@@ -20,6 +20,6 @@ def file_stems(names: Iterable[str]) -> dict[str, str]:
     return {name: stems[name] for name in wanted}
 
 
-def _safe(name: str) -> str:
-    stem = re.sub(r"[^\w\- ]+", "-", unicodedata.normalize("NFKC", name))[:50].strip("- ") or "shift"
-    return f"{stem}-shift" if _DEVICES.fullmatch(stem) else stem
+def _safe(name: str, otherwise: str) -> str:
+    stem = re.sub(r"[^\w\- ]+", "-", unicodedata.normalize("NFKC", name))[:50].strip("- ") or otherwise
+    return f"{stem}-{otherwise}" if _DEVICES.fullmatch(stem) else stem

@@ -34,7 +34,10 @@ def with_further_posts(study: Study) -> Study:
     settings = study.config.posts
     if taken := sorted({post.id for post in study.posts} & settings.added.keys()):
         raise InputError(f"there is already a post {taken[0]!r}", "Give the new one another id.", where="[posts] added")
-    study = study.with_posts([Post(name, name, lon, lat, kind="added") for name, (lon, lat) in settings.added.items()])
+    added = [Post(name, name, lon, lat, kind="added") for name, (lon, lat) in settings.added.items()]
+    for post in added:
+        study.check_near_roads(post, where="[posts] added")
+    study = study.with_posts(added)
     if not settings.street_corners:
         return study
     corners = corner_posts(study)

@@ -66,12 +66,18 @@ def _atoms(groups: Sequence[Ints], spot: Ints, counted: Bools) -> list[Atom]:
         groups_of_atom += [(*groups_of_atom[atom], group) for atom in left.tolist()]
 
     spots_of_atom: dict[int, set[int]] = {atom: set() for atom in np.unique(atom_of_call[counted]).tolist()}
-    has_spot = spot >= 0
-    for atom, call_spot in zip(atom_of_call[has_spot].tolist(), spot[has_spot].tolist(), strict=True):
-        spots = spots_of_atom.get(atom)
-        if spots is not None and len(spots) < Crowds.FEWEST:  # more than a crowd would change nothing
-            spots.add(call_spot)
+    for atom, its_spot in _first_spots(atom_of_call[spot >= 0], spot[spot >= 0]):
+        if atom in spots_of_atom:
+            spots_of_atom[atom].add(its_spot)
     return [
         Atom(form=tuple((group, 1) for group in groups_of_atom[atom]), spots=frozenset(spots))
         for atom, spots in spots_of_atom.items()
     ]
+
+
+def _first_spots(atom: Ints, spot: Ints) -> list[list[int]]:
+    """Pairs of an atom and a spot of its calls, up to a crowd for each: more would change nothing."""
+    spots = int(spot.max(initial=0)) + 1
+    pairs = np.column_stack(np.divmod(np.unique(atom * spots + spot), spots))
+    rank_in_atom = np.arange(len(pairs)) - np.searchsorted(pairs[:, 0], pairs[:, 0])
+    return pairs[rank_in_atom < Crowds.FEWEST].tolist()

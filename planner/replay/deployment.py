@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from planner.model.plan import Plan
 from planner.model.records import Post
+from planner.model.saved_scenario import Adjustments
 from planner.simulation.policies import MoveUpPolicy
 
 Closed: TypeAlias = Mapping[str, tuple[str, ...]]  # post ids, by the name of the shift
@@ -22,6 +23,7 @@ class Deployment:
     orders: Mapping[str, tuple[str, ...]]  # by the name of the shift: a post id for each unit, in posting order
     policy: MoveUpPolicy
     closed: Closed = field(default_factory=dict)  # no unit may be put there, and they count for no ceiling
+    adjustments: Adjustments = field(default_factory=Adjustments)  # only a saved scenario has any
 
 
 def also_closed(closed: Closed, posts: Collection[str], shifts: Iterable[str]) -> Closed:

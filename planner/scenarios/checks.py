@@ -4,22 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from numbers import Integral, Real
 
-import numpy as np
-
 from planner.errors import InputError, suggest
 from planner.model.plan import Staffing
 from planner.model.records import Hospital, Note, Post, stand_id
+from planner.model.saved_scenario import ADJUSTMENT_RANGES
 from planner.scenarios.responses import responses_of, with_responses
 from planner.scenarios.scenario import Scenario, check_kinds, leaves_a_post, units_in_words
 from planner.study import Study
 
-FARTHEST_POST_METRES = 2_000  # from a road; a farther one has its longitude and latitude swapped, or mistyped
 MOST_UNITS_AT_A_POST = 500
-RANGES = {
-    "demand_percent": (-99, 1000),
-    "delay_minutes": (-60, 60),
-    "busy_minutes": (-240, 600),
-}
 ADDED_UNITS = -2000, 500
 
 
@@ -106,7 +99,7 @@ def check(study: Study, scenario: Scenario) -> None:
     _check_closed_posts(study, scenario)
     _check_held_posts(study, scenario)
     _check_closed_hospitals(study, scenario)
-    for name, (low, high) in RANGES.items():
+    for name, (low, high) in ADJUSTMENT_RANGES.items():
         if not low <= getattr(scenario, name) <= high:
             raise InputError(f"{name} is {getattr(scenario, name)}", f"Give a number from {low} to {high}.")
     _check_added_units(study, scenario)
@@ -191,6 +184,4 @@ def _check_added_posts(study: Study, scenario: Scenario) -> None:
     for name, (lon, lat) in scenario.add_posts.items():
         if name in taken or study.split_id(name)[1]:
             raise InputError(f"there is already a post {name!r}", "Give the new one another id.")
-        _, (metres,) = study.network.snap(np.array([lon]), np.array([lat]))
-        if not metres <= FARTHEST_POST_METRES:
-            raise InputError(f"the new post {name!r} is far from any road", "Give its longitude, then its latitude.")
+        study.check_near_roads(Post(name, name, lon, lat))

@@ -11,7 +11,6 @@ from planner.model.records import Note, Post
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas
 from planner.replay.deployment import Closed, also_closed
-from planner.replay.service import Conditions
 from planner.scenarios.responses import with_responses
 from planner.scenarios.scenario import Scenario
 from planner.study import Study
@@ -25,15 +24,9 @@ def changed_study(study: Study, scenario: Scenario) -> Study:
     """
     if not scenario.changes_conditions:
         return study
-    before = study.conditions
-    conditions = Conditions(
-        demand_factor=before.demand_factor * (1 + scenario.demand_percent / 100),
-        more_busy_minutes=before.more_busy_minutes + scenario.busy_minutes,
-        closed_hospitals=(*before.closed_hospitals, *scenario.close_hospitals),
-        usual_roads=before.usual_roads,
-        usual_lead_in_minutes=before.usual_lead_in_minutes or study.lead_in_minutes,
-    )
-    study = replace(study, conditions=conditions, timing=study.timing.delayed_by(scenario.delay_minutes))
+    study = study.adjusted(scenario.adjustments)
+    closed_hospitals = (*study.conditions.closed_hospitals, *scenario.close_hospitals)
+    study = replace(study, conditions=replace(study.conditions, closed_hospitals=closed_hospitals, usual_admitted=None))
     study = with_responses(study, scenario)
     if scenario.close_roads is not None:
         study = _without_roads(study, scenario.close_roads)

@@ -13,6 +13,7 @@ import shapely
 
 from planner.errors import InputError, suggest
 from planner.inputs.responses import read_responses
+from planner.model.saved_scenario import ADJUSTMENT_RANGES, Adjustments
 from planner.study import Study
 
 
@@ -60,6 +61,10 @@ class Scenario:
         if isinstance(self.add_units, Mapping):
             return self.add_units
         return {"": self.add_units} if self.add_units else {}
+
+    @property
+    def adjustments(self) -> Adjustments:
+        return Adjustments(**{key: getattr(self, key) for key in ADJUSTMENT_RANGES})
 
     def to_json(self) -> dict[str, Any]:
         """The fields that are set; the polygon as WKT."""
@@ -109,12 +114,7 @@ class Scenario:
             phrases.append(f"divert from {_listed(self.close_hospitals, names)}")
         if self.add_posts:
             phrases.append(f"add a post at {' and '.join(self.add_posts)}")
-        if self.demand_percent:
-            phrases.append(f"demand {self.demand_percent:+g}%")
-        if self.delay_minutes:
-            phrases.append(f"delay {self.delay_minutes:+g} min")
-        if self.busy_minutes:
-            phrases.append(f"busy time {self.busy_minutes:+g} min")
+        phrases += self.adjustments.phrases
         if self.close_roads is not None:
             phrases.append("close roads")
         if self.responses:

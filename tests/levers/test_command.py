@@ -94,7 +94,7 @@ def test_a_written_configuration_reads_back_the_same(tmp_path):
         ('levers.skip = "posts"', "every other step builds on it"),
         ("levers.stations = -1", r"\[levers\] stations"),
         ("posts.added = { W = [-90, 40] }", r"\[posts\] added.*already a post 'W'"),
-        ("posts.added = { New = [40, -89] }", r"\[posts\] added.*from the roads"),
+        ("posts.added = { New = [40, -89] }", r"\[posts\] added.*far from any road"),
     ],
 )
 def test_a_mistake_names_its_key(tmp_path, line, message):

@@ -1,6 +1,3 @@
-import os
-import shutil
-
 import pytest
 
 from planner.evaluation.simulate import simulate
@@ -33,21 +30,6 @@ def town():
 def proposal(town):
     """A plan that may not use Eastfield."""
     return make_plan(town.with_closed({shift.name: ("E",) for shift in town.shifts}), units=4, workers=1)
-
-
-@pytest.fixture(scope="package")
-def chromium():
-    """From PLANNER_CHROMIUM, or else the PATH. Without it the test skips, but never in CI."""
-    names = [os.environ["PLANNER_CHROMIUM"]] if os.environ.get("PLANNER_CHROMIUM") else []
-    found = filter(None, map(shutil.which, names or ["chromium", "chromium-browser", "google-chrome"]))
-    if not (executable := next(found, None)):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium; name one in PLANNER_CHROMIUM")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable)
-        yield browser
-        browser.close()
 
 
 @pytest.fixture

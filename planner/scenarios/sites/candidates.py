@@ -12,8 +12,7 @@ from planner.errors import InputError
 from planner.model.records import Post
 from planner.network.corners import POST_DECIMALS, corner_names, junctions, named_corners
 from planner.placement.corners import may_be_suggested
-from planner.scenarios.checks import FARTHEST_POST_METRES
-from planner.study import Study
+from planner.study import FARTHEST_POST_METRES, Study
 from planner.tuning.sites import OtherSites, QuickSites
 
 
