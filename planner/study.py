@@ -216,7 +216,7 @@ class Study(ServiceModel):
         vars(other).update(fields)
         return other
 
-    def _with_same_calls(self, **fields: Any) -> "Study":
+    def with_same_calls(self, **fields: Any) -> "Study":
         """Like `replace`, for fields that leave the calls and the roads alone: what follows from those stays."""
         other = replace(self, **fields)
         vars(other).update({name: vars(self)[name] for name in vars(self).keys() & FROM_CALLS_AND_ROADS})
@@ -243,7 +243,7 @@ class Study(ServiceModel):
         road[:, : len(self.posts)] = self.road_minutes
         nodes, node_of_post = np.unique(nodes_of(self.network, posts), return_inverse=True)
         road[:, [column[post.id] for post in posts]] = self.network.minutes_from(nodes)[:, node_of_post]
-        return self._with_same_calls(posts=tuple(by_id.values()), road_minutes=road)
+        return self.with_same_calls(posts=tuple(by_id.values()), road_minutes=road)
 
     def with_saved_posts(self, posts: Iterable[Post]) -> "Study":
         """Corners and added posts stand where they were saved. Stations are as the posts' file has them."""
@@ -268,7 +268,7 @@ class Study(ServiceModel):
         if policy == self.policy:
             return self
         was, now = policy_note(self.policy), policy_note(policy)
-        return self._with_same_calls(policy=policy, notes=tuple(now if note == was else note for note in self.notes))
+        return self.with_same_calls(policy=policy, notes=tuple(now if note == was else note for note in self.notes))
 
     def under(self, deployment: Deployment) -> "Study":
         """With the deployment's posts, policy, closures and adjustments."""
@@ -284,7 +284,7 @@ class Study(ServiceModel):
             more_busy_minutes=before.more_busy_minutes + adjustments.busy_minutes,
             usual_lead_in_minutes=before.usual_lead_in_minutes or self.lead_in_minutes,
         )
-        return self._with_same_calls(conditions=conditions, timing=self.timing.delayed_by(adjustments.delay_minutes))
+        return self.with_same_calls(conditions=conditions, timing=self.timing.delayed_by(adjustments.delay_minutes))
 
     def orders_of(self, deployment: Deployment) -> dict[int, Ints]:
         """For the replay, in a study that is `under` the deployment."""

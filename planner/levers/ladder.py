@@ -9,6 +9,7 @@ hours     if the target is still not met, plan without the limit on cost
 
 import json
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -21,6 +22,7 @@ from planner.levers.steps import Pulled, describe_steps
 from planner.levers.variants import Variants, combined
 from planner.model.plan import Plan
 from planner.model.validation import Agreement
+from planner.parallel import meanwhile
 from planner.placement.planning import todays_plan
 from planner.progress import Progress, silent
 from planner.scenarios.provenance import digest_of_inputs
@@ -45,10 +47,10 @@ def plan_levers(
     progress("Checking the model against the log")
     checked = finished.once("agreement", Agreement, lambda: agreement(study))
     ladder = _Ladder(study, StagePlanner(Variants(study), finished, workers), progress)
-    ladder.climb()
+    pulled = ladder.climb()
     progress("Comparing the steps")
     aim = ladder.aim if "delay" not in ladder.left_out else None
-    steps = describe_steps(study, ladder.pulled, ladder.goal, aim, checked)
+    steps = describe_steps(study, pulled, ladder.goal, aim, checked)
     return Levers(
         study=study.config.study.name,
         in_brief=wording.in_brief(study, steps, ladder.goal),
@@ -71,27 +73,33 @@ class _Ladder:
         self._progress = progress
         self._budget: float | None = None
         self.aim: DelayAim | None = delay_aim(study)
-        self.pulled: dict[Lever, Pulled] = {}
+        self._stages: dict[Lever, Stage] = {}
+        self._alone: dict[Lever, Callable[[], Stage]] = {}  # each waits for its plan
+        self._meanwhile = ExitStack()
         self.left_out: dict[Lever, str] = {}
 
     @property
     def goal(self) -> Literal["service", "savings"]:
         return "savings" if self._budget is None else "service"
 
-    def climb(self) -> None:
-        self._start()
-        self._pull("move_ups", self._move_ups)
-        self._pull("corners", self._corners)
-        self._pull("delay", self._delay)
-        self._pull("stations", self._stations)
-        self._add_hours()
+    def climb(self) -> dict[Lever, Pulled]:
+        with self._meanwhile:
+            self._start()
+            self._pull("move_ups", self._move_ups)
+            self._pull("corners", self._corners)
+            self._pull("delay", self._delay)
+            self._pull("stations", self._stations)
+            self._add_hours()
+            self._progress("Planning each lever alone")
+            alone = {lever: wait() for lever, wait in self._alone.items()}
+        return {lever: Pulled(stage, alone.get(lever)) for lever, stage in self._stages.items()}
 
     @property
     def _last(self) -> Stage:
-        return list(self.pulled.values())[-1].stage
+        return list(self._stages.values())[-1]
 
-    def _reporting(self, lever: Lever, how: str = "") -> Progress:
-        label = wording.TITLES[lever] + how
+    def _reporting(self, lever: Lever) -> Progress:
+        label = wording.TITLES[lever]
         self._progress(label)
         return lambda step: self._progress(f"{label}: {step[0].lower()}{step[1:]}")
 
@@ -105,23 +113,32 @@ class _Ladder:
             changes = {"move_ups": {"policy": study.todays_policy.name}} if study.policy != study.todays_policy else {}
             plan = planner.finished.once("today", Plan, lambda: todays_plan(study, planner.workers))
             today = Stage(changes, planner.variants.under(changes), plan)
-            self.pulled["today"] = Pulled(today, alone=None)
+            self._stages["today"] = today
             self._budget = None if plan.met else today.cost
         posts = planner.planned({}, self._budget, today, self._reporting("posts"))
-        self.pulled["posts"] = Pulled(posts, alone=posts)
+        self._stages["posts"] = posts
+        self._alone["posts"] = lambda: posts
         if today is None and not posts.plan.met:
             self._budget = posts.cost
 
     def _pull(self, lever: Lever, changes_for: Callable[[Stage], Changes | LeftOut]) -> None:
-        before, posts = self._last, self.pulled["posts"].stage
+        before = self._last
         changes = self._skipped(lever) or changes_for(before)
         if isinstance(changes, LeftOut):
             self.left_out[lever] = changes.why
             return
-        planned = partial(self._planner.planned, budget=self._budget)
-        stage = planned(combined(before.changes, changes), before=before, progress=self._reporting(lever))
-        alone = stage if before is posts else planned(changes, before=posts, progress=self._reporting(lever, ", alone"))
-        self.pulled[lever] = Pulled(stage, alone)
+        stage = self._planner.planned(combined(before.changes, changes), self._budget, before, self._reporting(lever))
+        self._add(lever, stage, changes, self._budget)
+
+    def _add(self, lever: Lever, stage: Stage, own_changes: Changes, budget: float | None) -> None:
+        """It is also planned alone, beside the next lever, whose search leaves cores idle."""
+        posts = self._stages["posts"]
+        if self._last is posts:
+            self._alone[lever] = lambda: stage
+        else:
+            plan_alone = partial(self._planner.rougher().planned, own_changes, budget, posts, silent)
+            self._alone[lever] = self._meanwhile.enter_context(meanwhile(plan_alone, self._planner.workers))
+        self._stages[lever] = stage
 
     def _skipped(self, lever: Lever) -> LeftOut | None:
         return LeftOut("[levers] skip rules it out.") if lever in self._study.config.levers.skip else None
@@ -168,7 +185,7 @@ class _Ladder:
         return {"posts": {"added": {**self._study.config.posts.added, **sites}}}
 
     def _add_hours(self) -> None:
-        before, posts = self._last, self.pulled["posts"].stage
+        before = self._last
         if before.plan.met or self._budget is None:
             self.left_out["hours"] = "The target is met without more."
             return
@@ -179,10 +196,7 @@ class _Ladder:
         if not _does_better(stage.plan, before.plan, self._study.config.search.min_gain):
             self.left_out["hours"] = "More unit-hours would not pay."
             return
-        alone = (
-            stage if before is posts else self._planner.planned({}, None, posts, self._reporting("hours", ", alone"))
-        )
-        self.pulled["hours"] = Pulled(stage, alone)
+        self._add("hours", stage, {}, None)
 
 
 def _does_better(plan: Plan, before: Plan, least_gain: float) -> bool:

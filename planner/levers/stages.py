@@ -15,6 +15,8 @@ from planner.placement.limits import post_bounds
 from planner.placement.planning import plain_plan
 from planner.progress import Progress
 from planner.study import Study
+from planner.tuning.evaluation import Drawing
+from planner.tuning.levers import Alone
 
 Result = TypeVar("Result")
 
@@ -45,6 +47,10 @@ class StagePlanner:
     variants: Variants
     finished: Finished
     workers: int | None
+    drawn_calls: int | None = None  # for the search, if fewer than usual
+
+    def rougher(self) -> "StagePlanner":
+        return replace(self, drawn_calls=Drawing.CALLS // Alone.FEWER_CALLS)
 
     def planned(self, changes: Changes, budget: float | None, before: Stage | None, progress: Progress) -> Stage:
         """The most on time within the budget; or without one, the least cost that meets the target or still pays."""
@@ -56,16 +62,16 @@ class StagePlanner:
                 plans.append(kept)
             return min(plans, key=lambda plan: _merit(plan, budget))
 
-        name = json.dumps(["plan", changes, budget, before and before.changes])
+        name = json.dumps(["plan", changes, budget, before and before.changes, self.drawn_calls])
         return Stage(changes, study, self.finished.once(name, Plan, make))
 
     def _fresh(self, study: Study, budget: float | None, progress: Progress) -> Plan:
-        plan = plain_plan(study, budget, self.workers, progress)
+        plan = plain_plan(study, budget, self.workers, progress, self.drawn_calls)
         _, best_hope = plan.on_time_interval
         if budget is None or plan.met or not plan.shift_target or best_hope < study.config.standard.share:
             return plan
         # A budget goes where it saves most calls, and may leave a quiet shift short of a target that it could pay for.
-        for_the_target = plain_plan(study, None, self.workers, progress)
+        for_the_target = plain_plan(study, None, self.workers, progress, self.drawn_calls)
         return for_the_target if for_the_target.met and _is_within(for_the_target, budget) else plan
 
 

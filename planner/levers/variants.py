@@ -24,6 +24,7 @@ class Variants:
 
     def __init__(self, study: Study) -> None:
         self._study = study
+        _ = study.places  # worked out once, and passed on
         self._by_changes = {json.dumps({}): study}
         self._by_delay = {study.config.standard.delay_minutes: _with_stations_only(study)}
 
@@ -40,7 +41,7 @@ class Variants:
             self._by_delay[delay] = _fitted_again(_with_stations_only(self._study), config)
         fitted = self._by_delay[delay]
         settings = {**fitted.settings, **combined({name: fitted.settings.get(name, {}) for name in changes}, changes)}
-        study = replace(fitted, config=config, settings=settings)
+        study = fitted.with_same_calls(config=config, settings=settings)
         return with_further_posts(study.with_policy(study.policy_named(config.move_ups.policy)))
 
 
@@ -50,8 +51,7 @@ def _with_stations_only(study: Study) -> Study:
     if stations == len(study.posts):
         return study
     corners = sum(post.kind == "corner" and not post.unit_kind for post in study.posts)
-    return replace(
-        study,
+    return study.with_same_calls(
         posts=study.posts[:stations],
         road_minutes=study.road_minutes[:, :stations].copy(),
         notes=tuple(note for note in study.notes if note != corner_note(corners)),

@@ -16,6 +16,7 @@ from planner.arrays import Floats, Ints
 from planner.network import paths
 from planner.network.contraction import LANES, gather
 from planner.network.graph import Network
+from planner.network.routes import THE_POST, WayFinder, arcs_of
 from planner.parallel import Recent
 
 WAYPOINTS, WAYPOINTS_A_STATION = 512, 6  # whichever gives more
@@ -63,6 +64,7 @@ class Atlas:
         self._lock = threading.RLock()
         self._waypoints: Waypoints | None = None
         self._to_hospitals: Floats | None = None
+        self._finder: WayFinder | None = None
         self._routes: Recent[Routes] = Recent(KEPT_ROUTES)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -84,18 +86,23 @@ class Atlas:
 
     def routes(self, posts: Ints) -> Routes:
         with self._lock:
-            return self._routes.get(posts.tobytes(), lambda: _routes(self.network, self.waypoints, posts))
+            return self._routes.get(posts.tobytes(), lambda: self._new_routes(posts))
+
+    def _new_routes(self, posts: Ints) -> Routes:
+        waypoints = self.waypoints
+        self._finder = self._finder or WayFinder(self.network, waypoints.node)
+        ways = self._finder.between(posts)
+        own_place = len(waypoints.node) + np.arange(len(posts))[:, None]
+        ahead = np.ascontiguousarray(np.where(ways.ahead == THE_POST, own_place, ways.ahead), np.uint16)
+        second = np.take_along_axis(ahead, ahead, axis=1)
+        fourth = np.take_along_axis(second, second, axis=1)
+        return Routes(waypoints.ticks, ahead, fourth, np.ascontiguousarray(ways.left), np.ascontiguousarray(ways.km))
 
 
 def no_routes() -> Routes:
     """For units that never drive but to a call."""
     ahead = np.zeros((1, 1), np.uint16)
     return Routes(np.zeros((1, 0), np.uint16), ahead, ahead, *np.zeros((2, 1, 1), np.float32))
-
-
-def _arcs(network: Network) -> tuple[Ints, Ints, Floats, Ints]:
-    graph = network.graph
-    return graph.indptr.astype(np.int32), graph.indices.astype(np.int32), graph.data, network.router.rank
 
 
 def _waypoints(network: Network, stations: Ints, hospitals: Ints) -> Waypoints:
@@ -147,7 +154,7 @@ def _rows(network: Network) -> tuple[Ints, Ints]:
 
 def _choose(network: Network, stations: Ints, hospitals: Ints, far: float) -> Ints:
     """From sampled trips to stations: from junctions and other stations near them, and from the hospitals."""
-    router, arcs, random = network.router, _arcs(network), np.random.default_rng(0)
+    router, arcs, random = network.router, arcs_of(network.graph, network), np.random.default_rng(0)
     junctions = network.stops[np.diff(network.graph.indptr)[network.stops] > 2]
     scenes = random.choice(junctions if len(junctions) else network.stops, max(TRIPS, 40 * len(stations)))
     share = len(scenes) // (2 * len(stations))
@@ -178,30 +185,3 @@ def _choose(network: Network, stations: Ints, hospitals: Ints, far: float) -> In
     starts = np.r_[0, np.bincount(node).cumsum()]
     count = paths.choose(node, left, np.argsort(node, kind="stable"), starts, len(given), chosen)
     return np.sort(passed[chosen[:count]])
-
-
-def _routes(network: Network, waypoints: Waypoints, posts: Ints) -> Routes:
-    places, arcs, ways = np.r_[waypoints.node, posts].astype(np.int64), _arcs(network), len(waypoints.node)
-    is_waypoint, index = np.zeros(len(network.xy), bool), np.zeros(len(network.xy), np.int32)
-    is_waypoint[waypoints.node], index[waypoints.node] = True, np.arange(ways)
-    ahead, (left, km) = (
-        np.empty((len(posts), len(places)), np.uint16),
-        np.empty((2, len(posts), len(places)), np.float32),
-    )
-
-    def link(first: int, swept: Floats) -> None:
-        stop, metres = np.empty(len(places), np.int64), np.empty(len(places))
-        for post in range(first, min(first + LANES, len(posts))):
-            minutes = swept[:, post - first]
-            paths.next_stops(*arcs, minutes, network.xy, is_waypoint, places, stop, metres)
-            left[post] = minutes[network.router.rank[places]]
-            ahead[post] = np.where(stop == posts[post], ways + post, index[stop])
-            ahead[post, np.isinf(left[post])] = ways + post
-            onward = ahead[post]
-            while (onward != ways + post).any():  # add up the legs, twice as many each time
-                metres, onward = metres + metres[onward], onward[onward]
-            km[post] = metres / 1000
-
-    network.router.sweeps(posts, link, towards=True)
-    second = np.take_along_axis(ahead, ahead, axis=1)
-    return Routes(waypoints.ticks, ahead, np.take_along_axis(second, second, axis=1), left, km)

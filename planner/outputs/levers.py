@@ -20,10 +20,12 @@ from planner.outputs.levers_pointer import FOLDER, pointer_from_a_step, update_r
 from planner.outputs.pages import log_period, write_page
 from planner.outputs.save import write_plan_files
 from planner.outputs.sheets import write_csv
+from planner.parallel import on_threads
 from planner.progress import Progress, silent
 from planner.study import Study
 
 CONFIG = "config.toml"
+STEPS_AT_ONCE = 2  # much of the drawing holds the GIL, so more would only take memory
 COLUMNS = (
     "lever", "basis", "on_time", "verdict", "gain", "alone", "unit_hours_per_week", "cost_per_week", "moves_per_week",
     "km_per_week", "late_calls_per_year", "folder",
@@ -37,9 +39,12 @@ def save_levers(study: Study, levers: Levers, out: str | PathLike[str], *, progr
     """
     out = Path(out)
     with write_folder(out, "levers") as draft:
-        for number, step in enumerate(levers.steps, 1):
-            progress(f"Drawing the maps of step {number} of {len(levers.steps)}: {step.title.lower()}")
-            _write_step(step, draft / step.folder, home=out / step.folder)
+        progress("Drawing the maps")
+        drawn = on_threads(
+            lambda step: _write_step(step, draft / step.folder, out / step.folder), levers.steps, STEPS_AT_ONCE
+        )
+        for number, (step, _) in enumerate(drawn, 1):
+            progress(f"Drew the maps of {step.title.lower()} ({number} of {len(levers.steps)})")
         _write_table(levers.steps, draft / "levers.csv")
         write_page(
             draft / "index.html",

@@ -144,10 +144,15 @@ class Placer:
         return {shift: fleet_bounds(self.study, shift) for shift in self.brief.free_shifts}
 
 
-def prepare(study: Study, brief: Brief, workers: int | None, progress: Progress) -> Placer:
-    """The optimism is measured first, on rough orders, so that fleets are sized on the figure that will be shown."""
+def prepare(
+    study: Study, brief: Brief, workers: int | None, progress: Progress, drawn_calls: int | None = None
+) -> Placer:
+    """The optimism is measured first, on rough orders, so that fleets are sized on the figure that will be shown.
+
+    With fewer `drawn_calls` than usual, the search is quicker and rougher. The figure is judged as ever.
+    """
     progress("Drawing calls")
-    sampler = Sampler(study)
+    sampler = Sampler(study, drawn_calls)
     rough = Judge(sampler, Basis(planning_sources(study, brief.shifts)))
     if brief.budget is None and not brief.fleets and not brief.may_cost_more:
         brief = replace(brief, budget=_budget_if_out_of_reach(rough, brief.shifts, workers))

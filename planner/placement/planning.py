@@ -65,10 +65,12 @@ def make_plan(
     return replace(plan, notes=(*plan.notes, *_notes(study, plan, has_fixed_fleets=bool(brief.fleets))))
 
 
-def plain_plan(study: Study, budget: float | None, workers: int | None, progress: Progress) -> Plan:
+def plain_plan(
+    study: Study, budget: float | None, workers: int | None, progress: Progress, drawn_calls: int | None = None
+) -> Plan:
     """The default method's, with nothing beside it. Without a budget, units are added for as long as they pay."""
     brief = replace(make_brief(study, "expected", (), None, budget), may_cost_more=True)
-    placer = prepare(study, brief, workers, progress)
+    placer = prepare(study, brief, workers, progress, drawn_calls)
     placed = placer.expected(price=False)
     replays = placer.judge.replay(placed.orders)
     plan = describe(study, placed.orders, replays, placer.judge.basis, "expected")

@@ -10,6 +10,12 @@ class Aims:
     LATE_PRESSES = -0.1  # a lower correlation of delay and travel says that crews press "en route" while driving
 
 
+class Alone:
+    """The plans for each lever without the others, of which only the figure is kept."""
+
+    FEWER_CALLS = 3  # times as few are drawn for their searches; more is quicker, and finds a little less
+
+
 class Promises:
     """The standard that could be promised."""
 

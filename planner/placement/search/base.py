@@ -135,12 +135,17 @@ class Search(ABC):
             if more is None:
                 break
             if not self.is_worth_a_unit(order, more):
-                more = self.polish(more)
+                more = self._second_chance(more)
                 if not self.is_worth_a_unit(order, more):
                     return self._pressed_on(order, more, best_figure)
             best_figure = max(best_figure, self.figure(order))
             order = more
         return order
+
+    def _second_chance(self, order: Ints) -> Ints:
+        """Where no fleet reaches the target, all that hangs on a polish is a unit that is worth about `min_gain`."""
+        is_cheap = self.problem.policy.keeps_posts
+        return self.polish(order) if is_cheap or self.problem.is_attainable else order
 
     def _pressed_on(self, worthwhile: Ints, more: Ints, best_figure: float) -> Ints:
         """Go on past the last fleet that was `worthwhile`. The further units stay only if they reach the target."""
@@ -169,7 +174,7 @@ class Search(ABC):
 
         while len(order) > self.bounds.fewest and (fewer := self.drop(order)) is not None:
             if not will_do(fewer):
-                fewer = self.polish(fewer)
+                fewer = self.polish(fewer) if reaches_target else self._second_chance(fewer)
                 if not will_do(fewer):
                     break
             order = fewer

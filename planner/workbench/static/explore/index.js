@@ -26,9 +26,9 @@ export async function showExplore(node, app) {
     const isResumed = work.scenario !== null;
     if (!isResumed) await work.start(sources[0].id);
     if (screen || app.study !== study) return; // the user has turned away and back meanwhile
-    screen = build(node, app, sources);
     if (isResumed) work.evaluate();
-    else if (sources.some((source) => source.kind === "draft")) screen.say("Earlier work that was not kept is under Start from, as Unsaved work.");
+    screen = build(node, app, sources);
+    if (!isResumed && sources.some((source) => source.kind === "draft")) screen.say("Earlier work that was not kept is under Start from, as Unsaved work.");
   } catch (error) {
     fill(node, h("div", { class: "sheet" }, errorLine(error), button("Try again", () => showExplore(node, app))));
   }
