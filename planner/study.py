@@ -226,7 +226,7 @@ class Study(ServiceModel):
         _, (metres,) = self.network.snap(np.array([post.lon]), np.array([post.lat]))
         if not metres <= FARTHEST_POST_METRES:
             cause = f"the new post {post.id!r} is far from any road"
-            raise InputError(cause, "Put it near one. Its longitude comes first, then its latitude.", where=where)
+            raise InputError(cause, "Put it near one, and give its longitude, then its latitude.", where=where)
 
     def with_posts(self, posts: Sequence[Post]) -> "Study":
         """The study with further posts after its own. One whose id it has takes that post's place.

@@ -1,6 +1,7 @@
 """The steps in plain words."""
 
 from collections.abc import Sequence
+from itertools import chain
 from typing import Literal
 
 from planner.evaluation.summary import minutes_seconds, target, within
@@ -62,11 +63,14 @@ def _posts_change(study: Study, today: Step | None, goal: str) -> str:
     else:
         spent = "budget goes to the best kinds of unit," if study.kinds.are_named else "unit-hours go to the best"
         text = f"Today's {spent} stations and times of day."
-    own = [
-        *(["move-ups"] if study.policy != study.todays_policy and not study.policy.keeps_posts else []),
-        *(["street corners"] if study.config.posts.street_corners else []),
-    ]
+    own = _own_levers(study)
     return f"{text} It also has the {' and '.join(own)} that the study already plans with." if own else text
+
+
+def _own_levers(study: Study) -> list[str]:
+    """Those that `posts` has, since the study does, and today does not."""
+    moves_up = study.policy != study.todays_policy and not study.policy.keeps_posts
+    return ["move-ups"] * moves_up + ["street corners"] * study.config.posts.street_corners
 
 
 def _corners_change(stage: Stage) -> str:
@@ -147,7 +151,7 @@ def _start(study: Study, first: Step) -> str:
     who = "Today, the model reaches" if first.lever == "today" else "The study's plan reaches"
     goal = f"the target of {target(standard)}" if study.config.judges_shifts else "the contract"
     if study.config.judges_shifts and study.config.requirements:
-        goal += " and the contract"
+        goal = "its targets" if first.verdict == "met" else f"its targets (worst: {first.verdict_part})"
     outcome = {"met": "and meets", "close": "and may or may not meet", "missed": "and misses"}[first.verdict]
     return f"{who} {_share(study, first)} of calls {within(standard)}, {outcome} {goal}."
 
@@ -202,7 +206,10 @@ def _means(steps: Sequence[Step], last: Step) -> str:
 
 
 def _listed(steps: Sequence[Step]) -> str:
-    *names, last = ["better posts" if step.lever == "posts" else step.title.lower() for step in steps]
+    by_step = (
+        ["better posts", *_own_levers(step.study)] if step.lever == "posts" else [step.title.lower()] for step in steps
+    )
+    *names, last = chain(*by_step)
     return f"{', '.join(names)} and {last}" if names else last
 
 

@@ -121,3 +121,16 @@ def test_three_kinds_of_unit(shared, city, tmp_path):
         print({result.name: result.figure for result in ours.requirements}, ours.survivors_per_year, theirs)
         assert {result.name: result.figure for result in ours.requirements} == pytest.approx(theirs["shares"], abs=gap)
         assert ours.survivors_per_year == pytest.approx(theirs["survivors_per_year"], rel=0.02)
+
+
+def test_the_levers_from_the_raw_log(ask, city, tmp_path):
+    files = {"calls": "calls.csv", "roads": "roads.zip", "posts": "stations.csv", "hospitals": "hospitals.csv"}
+    lines = [f"{section}.path = {json.dumps(str(city / name))}" for section, name in files.items()]
+    (tmp_path / "config.toml").write_text("\n".join([*lines, "levers.delay_minutes = 1"]))
+    steps = {step["lever"]: step for step in ask("levers", tmp_path / "config.toml")["steps"]}
+    for lever, gain in (("corners", 0.09), ("delay", 0.27)):
+        assert steps[lever]["on_time"] >= steps["today"]["on_time"] + gain
+        assert steps[lever]["unit_hours_per_week"] <= steps["today"]["unit_hours_per_week"]
+    for step in steps.values():
+        config = tmp_path / "maps" / "levers" / step["folder"] / "config.toml"
+        assert ask("simulate", config)["on_time"] == step["on_time"]

@@ -6,6 +6,7 @@ import * as edits from "./edits.js";
 export class Desk extends EventTarget {
   shift = ""; // none is all
   selected = null; // a post's id
+  byAnyKind = false; // whether areas are timed by the first unit of any kind, and not by the first ambulance
 
   constructor(study, work) {
     super();
@@ -24,6 +25,17 @@ export class Desk extends EventTarget {
 
   get when() {
     return this.shift ? `in ${spaced(this.shift)}` : "in every shift";
+  }
+
+  // Closing an engine changes nothing for the ambulances, so their areas would hide it.
+  get isByAnyKind() {
+    const comparison = this.work.answer?.comparison;
+    return Boolean(comparison?.first_arrival) && (this.byAnyKind || comparison.areas.every((area) => area.change === 0));
+  }
+
+  get areas() {
+    const comparison = this.work.answer?.comparison;
+    return (this.isByAnyKind ? comparison.first_arrival : comparison)?.areas ?? [];
   }
 
   // The study's, and the scenario's own.

@@ -33,6 +33,7 @@ function tiles({ overall, before, after, kinds, first_arrival: first }, shown, s
   const tile = (id, figure, name, ...small) => h("div", { id }, h("b", {}, figure), name, h("small", {}, small));
   const interval = (pair, form) => pair && [h("br"), `95% interval ${words.range(pair, form)}`];
   const [cost, name] = kinds.length ? ["cost_per_week", "cost a week"] : ["unit_hours_per_week", "unit-hours a week"];
+  const late = overall.more_late_calls_per_year;
   const goal = study.target ? `Target of ${study.target} in every shift: ` : "The contract: ";
   return h("div", { class: "figures" },
     tile("on-time", shown.on_time[1], `${first ? "by an ambulance " : "on time, "}${study.within}`,
@@ -40,8 +41,9 @@ function tiles({ overall, before, after, kinds, first_arrival: first }, shown, s
       h("br"), goal, words.verdict(after.verdict)),
     tile("mean", words.meanOf(overall.after), "mean response",
       overall.mean_change_minutes != null && words.seconds(overall.mean_change_minutes), interval(overall.mean_change_interval, (minutes) => words.signed(60 * minutes))),
-    tile("cost", words.number(after[cost]), name, words.signed(after[cost] - before[cost]), kinds.length > 0 && `, for ${words.number(after.unit_hours_per_week)} unit-hours`),
-    tile("late", words.signed(overall.more_late_calls_per_year), "late calls a year"),
+    tile("cost", words.number(after[cost]), name, `${words.signed(after[cost] - before[cost])} from ${words.number(before[cost])}`,
+      kinds.length > 0 && [h("br"), `${words.number(after.unit_hours_per_week)} unit-hours`]),
+    tile("late", words.number(Math.abs(late)), `${late < 0 ? "fewer" : "more"} late calls a year`),
     first && tile("first", words.percent(first.overall.after.on_time), "by any unit", words.changeOf(first.overall), interval(first.overall.change_interval, words.points)),
     overall.survivors_change != null && tile("survivors", words.number(overall.after.survivors_per_year, 1), "survivors a year",
       words.signed(overall.survivors_change, 1), interval(overall.survivors_change_interval, (value) => words.signed(value, 1))));
@@ -64,13 +66,16 @@ function requirements(comparison, shown) {
 
 // They come with the most further late calls first.
 function areas(comparison, desk) {
-  const changed = comparison.areas.filter((area) => Math.abs(area.change) >= 0.0005);
+  const changed = desk.areas.filter((area) => Math.abs(area.change) >= 0.0005);
   const losers = changed.filter((area) => area.change < 0).slice(0, LISTED_AREAS);
   const gainers = changed.filter((area) => area.change > 0).reverse().slice(0, LISTED_AREAS);
   const name = (area) => `Near ${desk.study.posts.find((post) => post.id === area.name)?.name || area.name}`;
+  const change = () => desk.look({ byAnyKind: anyKind.checked });
+  const anyKind = h("input", { type: "checkbox", checked: desk.isByAnyKind, key: "any kind", on: { change } });
   const leftOut = comparison.areas_left_out.length;
   return [
     h("h2", {}, "Who loses and who gains most"),
+    comparison.first_arrival && h("label", { class: "small" }, anyKind, " By the first unit of any kind, and not the first ambulance"),
     changed.length ? entries("by-area", [...losers, ...gainers], name) : h("p", { class: "soft" }, comparison.areas.length ? "No area changes." : "No area can be shown."),
     leftOut > 0 && h("p", { class: "soft small" }, `Withheld, so as to point at no home: ${comparison.areas_left_out.join(", ")}.`),
   ];

@@ -63,7 +63,7 @@ function build(node, app, sources) {
   const { signal } = listening;
   work.addEventListener("edit", showScenario, { signal });
   work.addEventListener("answer", showAnswer, { signal });
-  desk.addEventListener("look", showScenario, { signal });
+  desk.addEventListener("look", () => [showScenario, showAnswer].forEach((show) => show()), { signal });
   addEventListener("keydown", (event) => node.hidden || undoByKey(event), { signal });
   addEventListener("focus", toolbar.listSources, { signal }); // another tab may have kept one
   showScenario();

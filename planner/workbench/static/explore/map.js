@@ -8,11 +8,11 @@ const LOSSES = [[15, "#d94801"], [5, "#fd9a4d"], [1, "#fdd0a2"]];
 const GAINS = [[15, "#3182bd"], [5, "#85bcdb"], [1, "#c6dbef"]];
 
 export function makeMap(node, desk) {
-  const { study, work } = desk;
+  const { study } = desk;
   const canvas = h("div", { class: "canvas", role: "application", "aria-label": "Map. The arrow keys move it, and + and − zoom." });
   const cross = h("i", { class: "cross", "aria-hidden": "true" });
   const atCross = button("New post at the cross", () => desk.addPost(map.getCenter(), desk.kind), { class: "at-cross" });
-  fill(node, canvas, cross, atCross, legend((isShown) => (isShown ? density.addTo(map) : density.remove())));
+  fill(node, canvas, cross, atCross);
 
   const map = L.map(canvas, { zoomSnap: 0.1, zoomDelta: 0.7, maxZoom: 18, fadeAnimation: false, doubleClickZoom: false });
   const parts = mapParts(map, study.base);
@@ -24,6 +24,8 @@ export function makeMap(node, desk) {
   parts.placeLayers().show([]);
   L.control.scale({ position: "bottomright" }).addTo(map);
   const density = L.imageOverlay(study.density.url, study.density.bounds, { pane: "heat", opacity: 0.75 });
+  const kinds = study.base.kinds.map(([kind]) => h("span", {}, parts.kindSymbol(kind), ` ${kind}`));
+  node.append(legend(kinds, (isShown) => (isShown ? density.addTo(map) : density.remove())));
   const watcher = new ResizeObserver(() => canvas.offsetWidth && map.invalidateSize());
   watcher.observe(canvas);
 
@@ -63,7 +65,7 @@ export function makeMap(node, desk) {
   }
 
   function showAreas() {
-    const entries = new Map((work.answer?.comparison.areas ?? []).map((area) => [area.name, area]));
+    const entries = new Map(desk.areas.map((area) => [area.name, area]));
     for (const [id, shape] of areas) {
       const area = entries.get(id);
       const colour = area && (area.change < 0 ? LOSSES : GAINS).find(([least]) => Math.abs(100 * area.change) >= least)?.[1];
@@ -84,7 +86,7 @@ export function makeMap(node, desk) {
   return { showPosts, showAreas, reveal, remove: () => (watcher.disconnect(), map.remove()) };
 }
 
-function legend(showDensity) {
+function legend(kinds, showDensity) {
   const swatch = ([text, colour]) => {
     const node = h("span", {}, text);
     node.style.borderColor = colour;
@@ -93,6 +95,7 @@ function legend(showDensity) {
   const steps = [...LOSSES.map(([least, colour]) => [`−${least}`, colour]), ...GAINS.map(([least, colour]) => [`+${least}`, colour]).reverse()];
   const box = h("input", { type: "checkbox", on: { change: () => showDensity(box.checked) } });
   return h("div", { class: "legend" },
+    kinds.length > 0 && h("div", { class: "kinds" }, kinds),
     h("b", {}, "Change on time, in points"), h("span", { class: "ramp" }, steps.map(swatch)),
     h("small", {}, "Pale: its interval includes zero."), h("label", {}, box, " Where calls come from"));
 }

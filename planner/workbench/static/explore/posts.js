@@ -36,12 +36,14 @@ export function makePostList(desk, map) {
 }
 
 function cardOf(desk, post) {
-  const closer = (kinds, what) => {
+  const closer = (kinds, more = "") => {
     const isClosed = kinds.every((kind) => desk.units(post.id, kind).isClosed);
-    return button(`${isClosed ? "Reopen" : "Close"}${what}`, () => desk.setClosed(post.id, kinds, !isClosed), { key: `close ${kinds}` });
+    const verb = isClosed ? "Reopen" : "Close";
+    const label = kinds.length === 1 && kinds[0] !== "" && `${verb} ${kinds[0]}`;
+    return button(verb + more, () => desk.setClosed(post.id, kinds, !isClosed), { key: `close ${kinds}`, "aria-label": label });
   };
   const hasKinds = desk.kinds.length > 1;
-  const kindRow = (kind) => h("div", { class: "line" }, h("span", {}, kind || "Units"), stepper(desk, post, kind, "card"), closer([kind], hasKinds ? ` ${kind}` : ""));
+  const kindRow = (kind) => h("div", { class: "line" }, h("span", {}, kind || "Units"), stepper(desk, post, kind, "card"), closer([kind]));
 
   const others = desk.everyPost.filter((other) => other.id !== post.id).map((other) => [other.id, titleOf(other)]);
   const target = select(others, others[0]?.[0], () => {}, { key: "target" });

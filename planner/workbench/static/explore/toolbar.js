@@ -12,7 +12,8 @@ export function makeToolbar(work, app, firstSources) {
   const [choices, history, message, exported] = [h("div", { class: "line end" }), h("div", { class: "line" }), h("div", { id: "message" }), h("div", { id: "exported" })];
   const name = h("input", { type: "text", maxlength: 120, placeholder: "Close station 14", "aria-describedby": "message", on: { keydown: (event) => event.key === "Enter" && keep() } });
   const state = h("span", { class: "soft small", id: "kept" });
-  const say = (...texts) => fill(message, texts.map((text) => h("p", { class: "callout", role: "status" }, text)));
+  const dismiss = button("Dismiss", () => fill(message), { class: "link" });
+  const say = (...texts) => fill(message, texts.length > 0 && h("p", { class: "callout", role: "status" }, texts.join(" "), " ", dismiss));
 
   async function listSources() {
     const listed = await app.ask("sources").catch(() => sources);
