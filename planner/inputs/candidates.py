@@ -56,6 +56,9 @@ def read_areas(path: Path) -> shapely.Geometry:
         elif error.cause == "holds no polygon":
             remedy += " For points, use --candidates."
         raise InputError(error.cause, remedy, file=error.file or path, where=error.where) from None
+    rows = [row for layer in layers for row in layer.rows]
+    if lost := [row for row, shape in zip(rows, shapes, strict=True) if shape.is_empty]:
+        raise InputError("has no area", "Draw it again as a polygon, or remove it.", file=path, where=lost[0])
     return shapely.GeometryCollection(list(shapely.get_parts(shapes)))
 
 
