@@ -14,13 +14,10 @@ from planner.inputs.config_file import read_config
 from planner.loading.study import input_files, load_study
 from planner.model.comparison import DeploymentComparison
 from planner.model.validation import Agreement
-from planner.parallel import check_stop
 from planner.progress import Progress, silent
 from planner.study import Study
-from planner.workbench.jobs import Jobs
+from planner.workbench.jobs import Jobs, in_turn
 from planner.workbench.store import ScenarioStore
-
-WAIT_SECONDS = 0.2  # between looks at whether a job that waits for another has been cancelled
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,16 +48,11 @@ class Bench:
 
     def opened(self, progress: Progress = silent) -> OpenStudy:
         """It is read again if need be."""
-        while not self._loading.acquire(timeout=WAIT_SECONDS):
-            check_stop()
-            progress("Reading the study")
-        try:
+        with in_turn(self._loading, progress, "Reading the study"):
             if (opened := self.current()) is None:
                 self._open = None  # so that two are not in memory at once
                 self._open = opened = self._read(progress)
             return opened
-        finally:
-            self._loading.release()
 
     def _read(self, progress: Progress) -> OpenStudy:
         stamp = self._stamp()

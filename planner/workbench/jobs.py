@@ -2,8 +2,9 @@
 
 import secrets
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from typing import Any, Literal
 
 from starlette.routing import Route
@@ -15,10 +16,24 @@ from planner.workbench.replies import Refused, described, get, post
 
 MOST_RUNNING = 6
 KEPT = 20  # that have ended, for a page that has yet to ask
+WAIT_SECONDS = 0.2  # between looks at whether a job that waits for another has been cancelled
+
+
+@contextmanager
+def in_turn(lock: threading.Lock, progress: Progress, step: str) -> Iterator[None]:
+    """Hold the lock. A job that waits for it shows `step`, and can be cancelled."""
+    while not lock.acquire(timeout=WAIT_SECONDS):
+        check_stop()
+        progress(step)
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 class Job:
-    def __init__(self, work: Callable[[Progress], Any]) -> None:
+    def __init__(self, work: Callable[[Progress], Any], *, once: bool = False) -> None:
+        self._once = once
         self.id = secrets.token_hex(8)
         self.state: Literal["running", "done", "failed", "cancelled"] = "running"
         self.stop = threading.Event()
@@ -27,7 +42,18 @@ class Job:
         threading.Thread(target=self._run, args=(work,), daemon=True).start()
 
     def status(self) -> dict[str, Any]:
-        return {"id": self.id, "state": self.state, "step": self._step, **self._outcome}
+        status = {"id": self.id, "state": self.state, "step": self._step}
+        if status["state"] == "running":
+            return status
+        outcome = self._outcome
+        if self._once:
+            self._outcome = {}
+        return status | outcome
+
+    def cancel(self) -> None:
+        self.stop.set()
+        if self._once:
+            self._outcome = {}
 
     def _report(self, step: str) -> None:
         check_stop()
@@ -36,7 +62,10 @@ class Job:
     def _run(self, work: Callable[[Progress], Any]) -> None:
         try:
             with stopped_by(self.stop):
-                self._outcome = {"result": work(self._report)}
+                result = work(self._report)
+                if self._once:
+                    check_stop()  # nobody would fetch it
+            self._outcome = {"result": result}
             self.state = "done"
         except CancelledError:
             self.state = "cancelled"
@@ -54,15 +83,18 @@ class Jobs:
         self._jobs: dict[str, Job] = {}
         self._lock = threading.Lock()
 
-    def start(self, work: Callable[[Progress], Any]) -> dict[str, Any]:
-        """Returns its first status, for the page. What `work` returns will be the `result` of its last."""
+    def start(self, work: Callable[[Progress], Any], *, once: bool = False) -> dict[str, Any]:
+        """Returns its first status, for the page. What `work` returns will be the `result` of its last.
+
+        With `once`, that result is forgotten as it is handed over.
+        """
         with self._lock:
             ended = [job.id for job in self._jobs.values() if job.state != "running"]
             if len(self._jobs) - len(ended) >= MOST_RUNNING:
                 raise Refused(429, "Too many jobs are running. Wait for one to end, or cancel it.")
             for old in ended[:-KEPT]:
                 del self._jobs[old]
-            job = Job(work)
+            job = Job(work, once=once)
             self._jobs[job.id] = job
         return job.status()
 
@@ -72,7 +104,7 @@ class Jobs:
 
     def routes(self) -> list[Route]:
         return [
-            post("/api/jobs/cancel", _Which, lambda which: self._job(which.id).stop.set()),
+            post("/api/jobs/cancel", _Which, lambda which: self._job(which.id).cancel()),
             get("/api/jobs/{id}", lambda id: self._job(id).status()),
         ]
 

@@ -13,11 +13,12 @@ export class ServerError extends Error {
   }
 }
 
-// With a body it is a POST. A Blob is sent as it is, and anything else as JSON.
-export async function call(path, body) {
-  const request = { headers: { Authorization: `Bearer ${TOKEN}` } };
+// With a body it is a POST. A Blob is sent as it is, and anything else as JSON. A `signal` can abort it.
+export async function call(path, body, signal) {
+  const request = { signal, headers: { Authorization: `Bearer ${TOKEN}` } };
   if (body !== undefined) Object.assign(request, { method: "POST", body: body instanceof Blob ? body : JSON.stringify(body) });
   const response = await fetch(`/api/${path}`, request).catch(() => null);
+  signal?.throwIfAborted();
   const isGone = response === null || response.status === 401;
   Object.assign(document.getElementById("offline"), { hidden: !isGone, textContent: isGone ? NO_SERVER : "" });
   if (isGone) throw new ServerError(0, { message: "The planner does not answer." });
@@ -30,7 +31,8 @@ export async function call(path, body) {
 export const fileAddress = (path) => new URL(`../${path.split("/").map(encodeURIComponent).join("/")}`, import.meta.url).href;
 
 // Runs a job, with its progress and a Cancel button in `node`. Gives its result, or null if it was cancelled.
-export async function runJob(node, title, path, body) {
+// A `signal` cancels it as the button does.
+export async function runJob(node, title, path, body, signal) {
   const step = h("span", { class: "step" }, "Starting");
   let cancelled = false;
   const cancel = button("Cancel", () => (cancelled = true), { key: "cancel" });
@@ -40,7 +42,7 @@ export async function runJob(node, title, path, body) {
     for (let pause = 30; job.state === "running"; pause = Math.min(2 * pause, POLL_MILLISECONDS)) {
       step.textContent = job.step;
       await new Promise((resume) => setTimeout(resume, pause));
-      if (cancelled) return await call("jobs/cancel", { id: job.id });
+      if (cancelled || signal?.aborted) return await call("jobs/cancel", { id: job.id });
       job = await call(`jobs/${job.id}`);
     }
     if (job.state === "failed") throw new ServerError(400, job.error);
