@@ -24,6 +24,7 @@ from planner.model.plan import Plan
 from planner.model.validation import Agreement
 from planner.parallel import meanwhile
 from planner.placement.planning import todays_plan
+from planner.placement.week.first_shares import BudgetTooSmall
 from planner.progress import Progress, silent
 from planner.scenarios.provenance import digest_of_inputs
 from planner.scenarios.sites.search import best_sites
@@ -115,11 +116,19 @@ class _Ladder:
             today = Stage(changes, planner.variants.under(changes), plan)
             self._stages["today"] = today
             self._budget = None if plan.met else today.cost
-        posts = planner.planned({}, self._budget, today, self._reporting("posts"))
+        posts = self._posts(today)
         self._stages["posts"] = posts
         self._alone["posts"] = lambda: posts
         if today is None and not posts.plan.met:
             self._budget = posts.cost
+
+    def _posts(self, today: Stage | None) -> Stage:
+        """Today may have an empty shift, or less than min_units. The budget is then the least that a plan can cost."""
+        while True:
+            try:
+                return self._planner.planned({}, self._budget, today, self._reporting("posts"))
+            except BudgetTooSmall as error:
+                self._budget = error.least
 
     def _pull(self, lever: Lever, changes_for: Callable[[Stage], Changes | LeftOut]) -> None:
         before = self._last
@@ -178,7 +187,7 @@ class _Ladder:
             sites = best_sites(before.study, before.plan, count, workers=self._planner.workers, progress=progress)
             return {site.id: (site.lon, site.lat) for site in sites}
 
-        name = json.dumps(["sites", before.changes])
+        name = json.dumps(["sites", count, before.changes])
         sites = self._planner.finished.once(name, dict[str, tuple[float, float]], search)
         if not sites:
             return LeftOut("No site for a new station would gain anything.")
@@ -186,8 +195,14 @@ class _Ladder:
 
     def _add_hours(self) -> None:
         before = self._last
-        if before.plan.met or self._budget is None:
+        if before.plan.met:
             self.left_out["hours"] = "The target is met without more."
+            return
+        if before.is_full:
+            self.left_out["hours"] = "Every post is at its max_units."
+            return
+        if self._budget is None:
+            self.left_out["hours"] = "The steps already have every unit that pays."
             return
         if skipped := self._skipped("hours"):
             self.left_out["hours"] = skipped.why

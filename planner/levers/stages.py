@@ -41,6 +41,12 @@ class Stage(NamedTuple):
     def cost(self) -> float:
         return self.plan.cost_per_week or self.plan.unit_hours_per_week
 
+    @property
+    def is_full(self) -> bool:
+        """Whether max_units leaves no room for another unit, in any shift."""
+        under, orders, _ = deploy(self.study, self.plan)
+        return all(len(order) >= post_bounds(under, shift).high.sum() for shift, order in orders.items())
+
 
 @dataclass(frozen=True, eq=False)
 class StagePlanner:
@@ -78,10 +84,13 @@ class StagePlanner:
 def _carried_over(study: Study, plan: Plan) -> Plan | None:
     """The units of the step before, under these settings: a search may miss what an earlier one found."""
     follows_the_study = replace(plan, policy=study.policy.name, slack=study.policy.slack, settings=study.settings)
-    under, orders, _ = deploy(study, follows_the_study)
-    if not all(post_bounds(under, shift).allows(order) for shift, order in orders.items()):
-        return None
-    return simulate(study, follows_the_study)
+    return simulate(study, follows_the_study) if keeps_limits(study, follows_the_study) else None
+
+
+def keeps_limits(study: Study, plan: Plan) -> bool:
+    """The posts' min_units and max_units, which today's deployment may break."""
+    under, orders, _ = deploy(study, plan)
+    return all(post_bounds(under, shift).allows(order) for shift, order in orders.items())
 
 
 def _is_within(plan: Plan, budget: float | None) -> bool:

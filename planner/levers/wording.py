@@ -7,12 +7,12 @@ from typing import Literal
 from planner.evaluation.summary import minutes_seconds, target, within
 from planner.levers.promises import OVER_THE_WEEK
 from planner.levers.results import DelayAim, Lever, Step
-from planner.levers.stages import Stage
+from planner.levers.stages import Stage, keeps_limits
 from planner.model.records import Note
 from planner.model.validation import Agreement
 from planner.model.verdict import shown_share
 from planner.study import Study
-from planner.tuning.levers import Aims
+from planner.tuning.levers import Aims, Listing
 
 TITLES: dict[Lever, str] = {
     "today": "Today",
@@ -38,7 +38,7 @@ def change(
     if lever == "today":
         return f"The units stand where they do now. {study.todays_policy.words.in_brief}"
     if lever == "posts":
-        return _posts_change(study, before, goal)
+        return _posts_change(study, stage, before, goal)
     if lever == "move_ups":
         return "As units get busy, dispatch moves the free ones to the posts that matter most, by a compliance table."
     if lever == "corners":
@@ -55,16 +55,34 @@ def change(
     return f"Units are added {until}: {more:+,.0f} unit-hours a week, or {more / 168:+.1f} around the clock."
 
 
-def _posts_change(study: Study, today: Step | None, goal: str) -> str:
+def _posts_change(study: Study, stage: Stage, today: Step | None, goal: str) -> str:
     if today is None:
         return "The study's own plan. Today's deployment is not known, so the other steps start from this one."
+    sentences = [_posts_spending(study, stage, today, goal)]
+    if own := _own_levers(study):
+        sentences.append(f"It also has the {' and '.join(own)} that the study already plans with.")
+    if study.policy.keeps_posts and not study.todays_policy.keeps_posts:
+        sentences.append("Like the study, it is planned without today's move-ups.")
+    if not keeps_limits(study, today.plan):
+        sentences.append("It keeps to the posts' min_units and max_units, which today's deployment does not.")
+    return " ".join(sentences)
+
+
+def _posts_spending(study: Study, stage: Stage, today: Step, goal: str) -> str:
+    has_kinds = study.kinds.are_named
+    if goal == "savings" and not stage.plan.met:
+        return "Units go to the best stations and times, for as long as one more still pays."
     if goal == "savings":
-        text = "The fewest unit-hours that meet the target, at the best stations and times."
-    else:
-        spent = "budget goes to the best kinds of unit," if study.kinds.are_named else "unit-hours go to the best"
-        text = f"Today's {spent} stations and times of day."
-    own = _own_levers(study)
-    return f"{text} It also has the {' and '.join(own)} that the study already plans with." if own else text
+        least = "The least cost that meets" if has_kinds else "The fewest unit-hours that meet"
+        return f"{least} the target, at the best stations and times."
+    if stage.cost > today.cost_per_week + 1e-6:
+        return "No plan costs as little as today's units. The least that one can goes to the best stations."
+    spent = "budget goes to the best kinds of unit," if has_kinds else "unit-hours go to the best"
+    return f"Today's {spent} stations and times of day."
+
+
+def _is_same_cost(cost: float, step: Step) -> bool:
+    return (1 - Listing.UNSPENT) * step.cost_per_week <= cost <= step.cost_per_week + 1e-6
 
 
 def _own_levers(study: Study) -> list[str]:
@@ -140,7 +158,7 @@ def in_brief(study: Study, steps: Sequence[Step], goal: Literal["service", "savi
 def summary(study: Study, steps: Sequence[Step], goal: Literal["service", "savings"], checked: Agreement) -> str:
     sentences = [_start(study, steps[0]), in_brief(study, steps, goal)]
     if all(step.verdict != "met" for step in steps) and steps[-1].promises:
-        sentences.append(_promise(steps[-1]))
+        sentences.append(_promise(study, steps[-1]))
     if checked.agrees is False:
         sentences.append("The model does not agree with the log, so these figures are no forecast.")
     return " ".join(sentences)
@@ -169,8 +187,11 @@ def _savings(study: Study, steps: Sequence[Step]) -> list[str]:
         sentences = [
             f"With {means}, {_cost(study, on_the_log)} would meet the target, in place of {first.cost_per_week:,.0f}."
         ]
+        if on_the_log.on_time < first.on_time - Listing.GIVEN_UP:
+            was, now = _share(study, first), _share(study, on_the_log)
+            sentences.append(f"The share on time would fall from {was} to {now}.")
     if cheaper and cheaper[0].basis == "aim":
-        sentences.append(f"If the delay were shortened too, which is an aim, {_cost(study, cheaper[0])} would.")
+        sentences.append(f"If the delay were shortened too, which is an aim, {_cost(study, cheaper[0])} would do.")
     return sentences
 
 
@@ -181,8 +202,10 @@ def _service(study: Study, steps: Sequence[Step]) -> list[str]:
     levers = [step for step in steps if step.lever != "today"]
     as_today = [step for step in levers if step.basis == "log" and step.lever != "hours"]
     further = levers[len(as_today) :]
-    cost = "today's cost" if steps[0].lever == "today" else "the same cost"
-    text = f"At {cost}, {_listed(as_today)} would reach {_share(study, as_today[-1])} on time"
+    cost = "At today's cost" if steps[0].lever == "today" else "At the same cost"
+    if not _is_same_cost(as_today[-1].cost_per_week, steps[0]):
+        cost = f"For {_cost(study, as_today[-1])}, in place of {steps[0].cost_per_week:,.0f}"
+    text = f"{cost}, {_listed(as_today)} would reach {_share(study, as_today[-1])} on time"
     if further:
         text += f". With {_listed(further)} as well, it would be {_share(study, further[-1])}"
         text += f", for {_cost(study, further[-1])}" if further[-1].lever == "hours" else ""
@@ -191,9 +214,11 @@ def _service(study: Study, steps: Sequence[Step]) -> list[str]:
     return [f"{text}, which {outcome[steps[-1].verdict]}.", *caution]
 
 
-def _promise(last: Step) -> str:
+def _promise(study: Study, last: Step) -> str:
     promise = last.promises[0]
     standards = f"{promise.share:.0%} in {minutes_seconds(promise.target_minutes)}"
+    if promise.name == OVER_THE_WEEK and study.config.standard.priorities:
+        standards = f"{promise.share:.0%} {within(study.config.standard)}"
     if promise.minutes is not None:
         standards = f"{promise.target_share * 100:g}% in {minutes_seconds(promise.minutes)}, or {standards}"
     of_what = "over the week" if promise.name == OVER_THE_WEEK else f"for {promise.name}"

@@ -144,7 +144,7 @@ def _publish(out: Path, work: Path, kind: str) -> None:
     except PermissionError as error:
         raise InputError("cannot be replaced", CLOSE_IT, file=error.filename2 or error.filename) from None
     (work / "journal.json").unlink()
-    for folder in {(out / name).parent for name in stale} - {out}:
+    for folder in sorted({(out / name).parent for name in stale} - {out}, reverse=True):  # the inner ones first
         with suppress(OSError):
             folder.rmdir()
 

@@ -23,7 +23,7 @@ from planner.placement.problems import search_for
 from planner.placement.search.base import Start
 from planner.placement.search.bounds import Bounds
 from planner.placement.survivors import for_survivors
-from planner.placement.week.first_shares import budget_fleets, too_small
+from planner.placement.week.first_shares import BudgetTooSmall, budget_fleets
 from planner.placement.week.trading import Week
 from planner.progress import Progress, silent
 from planner.replay.service import Orders
@@ -98,7 +98,7 @@ class Placer:
     def _spent(self, started: Placed, budget: float) -> Placed:
         orders = self._within_budget(started.orders)
         if self.study.cost(orders) > budget + 1e-6 and self.study.kinds.are_named:
-            raise too_small(self.study, budget, self.study.cost(orders))
+            raise BudgetTooSmall(self.study, budget, self.study.cost(orders))
         if self.brief.objective == "on_time":
             return replace(started, orders=orders, budget=budget)
         best = for_survivors(self.judge, orders, self._free_bounds(), budget, self.workers, self.progress)

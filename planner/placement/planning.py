@@ -66,10 +66,16 @@ def make_plan(
 
 
 def plain_plan(
-    study: Study, budget: float | None, workers: int | None, progress: Progress, drawn_calls: int | None = None
+    study: Study,
+    budget: float | None,
+    workers: int | None,
+    progress: Progress,
+    drawn_calls: int | None = None,
+    *,
+    shifts: Sequence[str] = (),
 ) -> Plan:
     """The default method's, with nothing beside it. Without a budget, units are added for as long as they pay."""
-    brief = replace(make_brief(study, "expected", (), None, budget), may_cost_more=True)
+    brief = replace(make_brief(study, "expected", shifts, None, budget), may_cost_more=True)
     placer = prepare(study, brief, workers, progress, drawn_calls)
     placed = placer.expected(price=False)
     replays = placer.judge.replay(placed.orders)

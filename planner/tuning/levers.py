@@ -24,6 +24,8 @@ class Promises:
 
 
 class Listing:
-    """Who gains and who loses."""
+    """What is worth saying of a step."""
 
     LEANING = 0.02  # a change in an area's share that is named though its interval has zero; less names chance
+    UNSPENT = 0.02  # of today's cost, that a step may leave over and still be "at today's cost"; shifts come whole
+    GIVEN_UP = 0.005  # a fall in the share on time that is named beside a saving

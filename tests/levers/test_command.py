@@ -5,14 +5,17 @@ from pathlib import Path
 
 import pytest
 
-from planner import InputError, load_study
+from planner import InputError, load_study, plan_levers
 from planner.config import Config
 from planner.inputs.config_file import read_config, validate
-from planner.levers import stages
+from planner.levers import ladder, stages
+from planner.loading.sweeps import SavedSteps
 from planner.outputs.config_text import config_text
+from planner.outputs.folder import write_folder
+from planner.progress import silent
 from tests.levers.studies import CALLS, POSTS, SETTINGS, TODAY
 from tests.tiers import write_tiered_town
-from tests.towns import post, write_town
+from tests.towns import changed, post, write_town
 
 pytestmark = pytest.mark.usefixtures("few_drawn_calls")
 
@@ -102,3 +105,23 @@ def test_a_mistake_names_its_key(tmp_path, line, message):
     config.write_text(f"{config.read_text()}{line}\n")
     with pytest.raises(InputError, match=message):
         load_study(config)
+
+
+def test_a_second_run_follows_its_own_settings_and_leaves_no_folder_of_the_first(tmp_path, monkeypatch):
+    sites = [post("A", 4), post("B", 6)]
+    monkeypatch.setattr(ladder, "best_sites", lambda study, plan, count, **_: sites[:count])
+    skip = ["move_ups", "corners", "delay", "hours"]
+    study = load_study(write(tmp_path))
+    for count in (1, 2):
+        with_count = changed(study, "levers", skip=skip, stations=count)
+        levers = plan_levers(with_count, finished=SavedSteps(with_count, silent))
+        assert list(levers.steps[-1].settings["posts"]["added"]) == ["A", "B"][:count]
+
+    out = tmp_path / "out"
+    for steps in ("abcdefgh", "a"):
+        with write_folder(out, "levers") as draft:
+            for step in steps:
+                (draft / step / "density").mkdir(parents=True)
+                (draft / step / "density" / "all.tif").touch()
+                (draft / step / "plan.json").touch()
+    assert {path.name for path in out.iterdir()} == {".planner", "a"}

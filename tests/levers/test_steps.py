@@ -15,6 +15,7 @@ pytestmark = pytest.mark.usefixtures("few_drawn_calls")
 WEST, EAST = (1.5, 1), (8.5, 1)
 OPTIMISM = 0.005  # at most, taken off a plan's share
 ONLY_DELAY = {"delay_minutes": 1, "skip": ["move_ups", "corners", "stations"]}
+POSTS_ONLY = {"skip": ["move_ups", "corners", "delay", "stations"]}
 
 
 @pytest.fixture(scope="module")
@@ -96,6 +97,7 @@ def test_where_today_meets_the_target_the_steps_save_hours():
     assert (levers.goal, levers.met_at) == ("savings", "today")
     assert [(step.unit_hours_per_week / 168, step.verdict) for step in levers.steps] == [(n, "met") for n in (4, 3, 2)]
     assert "504 unit-hours a week would meet the target, in place of 672" in levers.in_brief
+    assert "would fall" not in levers.in_brief, "the fourth unit reached nobody"
 
 
 def test_a_budget_that_can_meet_the_target_in_every_shift_does():
@@ -179,3 +181,45 @@ def test_a_variant_is_fitted_as_a_study_with_those_settings_would_be():
     variant = Variants(measured(calls)).under({"standard": {"delay_minutes": 1.0}})
     afresh = measured(calls, standard={"delay_minutes": 1.0})
     assert planner.simulate(variant, variant.today).on_time == planner.simulate(afresh, afresh.today).on_time
+
+
+def test_where_min_units_cost_more_than_today_the_steps_take_the_least_and_say_so():
+    posts = (post("W", 1.5, min_units=2), post("E", 8.5, min_units=1))
+    levers = planner.plan_levers(short_town(posts, levers=POSTS_ONLY))
+    assert [step.unit_hours_per_week for step in levers.steps] == [2 * 168, 3 * 168]
+    assert levers.in_brief.startswith("For 504 unit-hours a week, in place of 336, better posts")
+    assert "min_units" in levers.steps[1].change
+
+
+def test_where_today_breaks_max_units_no_step_claims_todays_cost():
+    posts = (post("W", 1.5, max_units=1), post("E", 8.5, max_units=1))
+    levers = planner.plan_levers(short_town(posts, {"all": {"W": 4}}, levers=POSTS_ONLY))
+    assert levers.in_brief.startswith("For 336 unit-hours a week, in place of 672, better posts")
+    assert "max_units" in levers.steps[1].change
+    assert "max_units" in levers.left_out["hours"]
+
+
+def test_a_step_that_loses_the_target_which_today_meets_does_not_claim_it():
+    posts = (post("W", 1.5), post("E", 8.5, max_units=0))
+    standard = {"minutes": 4.01, "delay_minutes": 1, "share": 0.7}
+    levers = planner.plan_levers(short_town(posts, {"all": {"W": 1, "E": 1}}, standard=standard, levers=POSTS_ONLY))
+    assert [step.verdict for step in levers.steps] == ["met", "missed"]
+    assert "that meet the target" not in levers.steps[1].change
+    assert levers.left_out["hours"] == "The steps already have every unit that pays."
+
+
+def test_the_words_own_up_to_move_ups_that_are_dropped_and_to_standards_by_priority():
+    standard = {"minutes": 4.01, "delay_minutes": 2, "priorities": {"1": 3}}
+    settings = {"move_ups": {"today": "full"}, "levers": {"skip": [*POSTS_ONLY["skip"], "hours"]}}
+    study = make_study(graded_calls(1, 40), POSTS, today=TODAY, shifts=ALWAYS, standard=standard, **settings)
+    levers = planner.plan_levers(study)
+    assert "without today's move-ups" in levers.steps[1].change
+    assert "% within their priority's standard, over the week" in levers.summary
+
+
+def test_a_saving_comes_with_the_service_that_it_gives_up():
+    standard = {"minutes": 4.01, "delay_minutes": 1, "share": 0.3}
+    levers = planner.plan_levers(short_town(today={"all": {"W": 1, "E": 1}}, standard=standard, levers=POSTS_ONLY))
+    today, posts = levers.steps
+    assert posts.on_time == pytest.approx(share_by_hand(WEST, delay=1), abs=0.02)
+    assert f"would fall from {today.on_time:.1%} to {posts.on_time:.1%}" in levers.in_brief

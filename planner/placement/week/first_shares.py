@@ -10,6 +10,17 @@ from planner.study import Study
 from planner.tuning.placement import FirstShares
 
 
+class BudgetTooSmall(InputError):
+    """It has the `least`, for callers whose budget is not the user's to raise."""
+
+    def __init__(self, study: Study, budget: float, least: float) -> None:
+        has_kinds = study.kinds.are_named
+        amount = f"a cost of {budget:,g} is too little" if has_kinds else f"{budget:,g} unit-hours are too few"
+        cause = f"{amount}: the least that the shifts can have is {least:,g}"
+        super().__init__(cause, "Raise the budget.", where="--budget")
+        self.least = float(least)
+
+
 def budget_fleets(study: Study, shifts: Sequence[int], fixed: Mapping[int, int], budget: float) -> dict[int, int]:
     """By the square-root rule: each unit goes to the shift with the least (units - load) / sqrt(load).
 
@@ -23,7 +34,7 @@ def budget_fleets(study: Study, shifts: Sequence[int], fixed: Mapping[int, int],
     hours = {shift: study.shifts[shift].hours_per_week for shift in fleets}
     least_hours = sum(fleets[shift] * hours[shift] for shift in fleets)
     if budget < cheapest * least_hours:
-        raise too_small(study, budget, cheapest * least_hours)
+        raise BudgetTooSmall(study, budget, cheapest * least_hours)
     unspent = budget / dearest - least_hours
 
     load = {shift: offered_load(study, shift) for shift in free}
@@ -37,13 +48,6 @@ def budget_fleets(study: Study, shifts: Sequence[int], fixed: Mapping[int, int],
         fleets[shift] += 1
         unspent -= hours[shift]
     return {shift: fleet + given[shift] for shift, fleet in fleets.items()}
-
-
-def too_small(study: Study, budget: float, least: float) -> InputError:
-    amount = f"a cost of {budget:,g} is too little" if study.kinds.are_named else f"{budget:,g} unit-hours are too few"
-    return InputError(
-        f"{amount}: the least that the shifts can have is {least:,g}", "Raise the budget.", where="--budget"
-    )
 
 
 def _most_useful(study: Study, shift: int, load: float) -> float:
