@@ -32,6 +32,7 @@ def export(
 ) -> None:
     """Write a plan's posts, coverage, first-due districts and compliance table for CAD."""
     from planner.loading import load_baseline, load_study
+    from planner.loading.plans import as_it_assumes
     from planner.outputs.documents import to_json
     from planner.outputs.export import export_plan
 
@@ -40,7 +41,8 @@ def export(
         chosen = load_baseline(study, plan)
         progress("Writing the files for CAD")
         folder = out or maps_folder(config) / "export"
-        done = export_plan(study, chosen, folder, format=format.lower(), crs=crs, shifts=shift or ())
+        drawn = as_it_assumes(study, plan)
+        done = export_plan(drawn, chosen, folder, format=format.lower(), crs=crs, shifts=shift or ())
     print_warnings([*(note for note in chosen.notes if note not in study.notes), *done.notes])
     if as_json:
         print_json(to_json(done))

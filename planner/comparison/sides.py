@@ -63,7 +63,8 @@ class ReplayedSide(Replay):
 
     def once(self, question: Hashable, answer: Callable[[], Answer]) -> Answer:
         """For what depends on this side alone. The other has a say only in which calls have a road."""
-        key = question, np.packbits(self.responses.has_road).tobytes()
+        on_each_clock = (responses for replay in self.replays.values() for responses in replay.by_clock.values())
+        key = question, np.packbits(np.concatenate([responses.has_road for responses in on_each_clock])).tobytes()
         if key not in self.memo:
             self.memo[key] = answer()
         return self.memo[key]

@@ -55,7 +55,7 @@ def of_clause(study: Study, replays: Replays, clause: Clause) -> Responses:
 
 def with_the_roads_of(responses: Responses, other: Responses) -> Responses:
     """A mean is of the calls with a road. Closing an island's only station must not improve it by dropping them."""
-    return replace(responses, best_minutes=np.minimum(responses.best_minutes, other.best_minutes))
+    return replace(responses, has_road=responses.has_road | other.has_road)
 
 
 def contrast(

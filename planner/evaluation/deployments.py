@@ -31,6 +31,7 @@ from planner.simulation.policies import MoveUpPolicy, policy_named, policy_of
 from planner.study import Study
 
 MOVED_METRES = 50  # a station that lies farther from where a plan had it is worth a warning
+ADJUSTED = "The scenario changes more than its units: "
 
 
 class Deployed(NamedTuple):
@@ -54,6 +55,7 @@ def deploy(
         *_moved_stations(under, deployment),
         *_guessed_corners(study, plan),
         *_adjustment_warnings(deployment.adjustments),
+        *_dropped_adjustments(plan),
     )
     return Deployed(under.with_notes(*warnings), under.orders_of(deployment), warnings)
 
@@ -246,8 +248,15 @@ def _guessed_corners(study: Study, plan: Plan | Staffing) -> list[Note]:
 
 
 def _adjustment_warnings(adjustments: Adjustments) -> list[Note]:
-    text = f"The scenario changes more than its units: {', '.join(adjustments.phrases)}."
+    text = f"{ADJUSTED}{', '.join(adjustments.phrases)}."
     return [Note("warning", text)] if adjustments else []
+
+
+def _dropped_adjustments(plan: Plan | Staffing) -> list[Note]:
+    """A plan that was exported from a scenario has them only as a note."""
+    notes = plan.notes if isinstance(plan, Plan) else ()
+    text = "The plan was saved from a scenario, and is replayed without its conditions: {} Give its .toml to keep them."
+    return [Note("warning", text.format(n.text.removeprefix(ADJUSTED))) for n in notes if n.text.startswith(ADJUSTED)]
 
 
 def _moved_stations(study: Study, deployment: Deployment) -> list[Note]:

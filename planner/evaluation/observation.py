@@ -60,6 +60,7 @@ def observe(study: Study, basis: Basis, shift: int, sample: Sample, run: Dispatc
         area=study.nearest(nodes, study.stations).post[node_of_call],
         district=district,
         best_minutes=best_minutes.astype(np.float32),
+        has_road=np.isfinite(best_minutes),
         optimism=np.full(count, basis.optimism.get(shift, 0.0)),
         rate_doubt=np.full(count, _rate_doubt(study, basis, shift), np.float32),
         in_reach=in_reach_of(staffed),

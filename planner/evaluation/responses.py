@@ -47,6 +47,7 @@ class Responses:
     optimism: Floats  # what its chance of being on time is overstated by
     rate_doubt: Floats  # the relative error of the call rate behind it
     on_time: Bools
+    has_road: Bools  # from some open post. A mean is of these, or one call on an island would leave no mean at all.
     in_reach: Bools  # of a staffed post
     reachable: Bools  # in reach of some open post, staffed or not
     best_case: Bools  # on time from the best post
@@ -160,11 +161,6 @@ class Responses:
         by_minute = np.bincount(whole_minutes, self.weight, beyond + 1)
         reached = by_minute.cumsum()[:beyond] / self.weight.sum()
         return tuple(reached.round(SHARE_DIGITS).tolist())
-
-    @property
-    def has_road(self) -> Bools:
-        """From some open post. A mean is of these calls, or one call on an island would leave no mean at all."""
-        return np.isfinite(self.best_minutes)
 
     def service(self, backup_minutes: float) -> Service:
         on_time = self.figure

@@ -13,6 +13,7 @@ from planner.inputs.plan_file import read_plan
 from planner.inputs.scenario_file import read_scenario
 from planner.model.plan import Plan, Staffing
 from planner.model.records import Note
+from planner.model.saved_scenario import SavedScenario
 from planner.scenarios.provenance import changed_inputs
 from planner.study import Study
 
@@ -57,6 +58,12 @@ def changes_since(study: Study, plan: Plan | Staffing) -> tuple[Note, ...]:
     changed = changed_inputs(study, plan)
     text = f"The inputs have changed since the plan was made: {', '.join(changed)}. Its figures may no longer hold."
     return (Note("warning", text),) if changed else ()
+
+
+def as_it_assumes(study: Study, path: str | os.PathLike[str]) -> Study:
+    """For drawing what `--plan` names: a scenario's delay moves its isochrones."""
+    given = load_deployment(study, path)
+    return study.adjusted(given.adjustments) if isinstance(given, SavedScenario) and given.adjustments else study
 
 
 def load_baseline(study: Study, path: str | os.PathLike[str]) -> Plan:

@@ -17,6 +17,7 @@ from planner.parallel import on_threads
 from planner.placement.limits import post_bounds
 from planner.placement.planning import plain_plan
 from planner.placement.problems import search_for
+from planner.placement.week.first_shares import BudgetTooSmall
 from planner.progress import Progress
 from planner.replay.deployment import Deployment, saved_posts
 from planner.replay.service import Orders
@@ -48,6 +49,8 @@ def best_next_unit(
 
     progress("Trying a unit at the most promising posts")
     wanted = [shift for shift in orders if not shifts or under.shifts[shift].name in under.shifts_named(*shifts)]
+    if not wanted:
+        raise InputError(f"the scenario has no units in {', '.join(shifts)}", "Add the first by hand.")
     found = dict(on_threads(with_one_more, wanted, None))
     shifts_by_post: dict[str, list[str]] = {}
     for shift in wanted:
@@ -81,9 +84,14 @@ def best_site(study: Study, plan: Plan | Staffing, progress: Progress) -> Sugges
 
 
 def best_plan(study: Study, plan: Plan | Staffing, *, same_cost: bool, progress: Progress) -> Suggestion:
-    """With its policy, posts and closures. Without `same_cost`, the least that meets the target or still pays."""
+    """With its shifts, policy, posts and closures. Without `same_cost`, the least that meets the target or pays."""
     under, orders, _ = deploy(study, plan)
-    best = plain_plan(under, under.cost(orders) if same_cost else None, None, progress)
+    shifts = [under.shifts[shift].name for shift in orders]
+    try:
+        best = plain_plan(under, under.cost(orders) if same_cost else None, None, progress, shifts=shifts)
+    except BudgetTooSmall as error:
+        reason = "since each shift needs units, and posts keep their min_units"
+        return Suggestion(None, f"No plan costs so little. The least is {error.least:,g} a week, {reason}.")
     deployment = deployment_of(study, plan)
     new_orders = {shift.name: shift.posting_order for shift in best.shifts}
     deployment = replace(deployment, posts=(*deployment.posts, *saved_posts(best)), orders=new_orders)

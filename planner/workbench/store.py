@@ -7,6 +7,7 @@ scenarios/.earlier/        what was deleted, or had been edited by hand and was 
 
 import re
 import threading
+from contextlib import suppress
 from hashlib import sha256
 from itertools import count
 from pathlib import Path
@@ -55,6 +56,7 @@ class ScenarioStore:
             else:
                 path = self._unused(self._folder, stem_of(scenario.name))
             write_whole(path, text.encode())
+            self._drop_drafts_like(scenario)
             return Kept(path, version_of(path), is_copy=replacing is not None and not is_unchanged)
 
     def delete(self, path: Path) -> None:
@@ -70,6 +72,13 @@ class ScenarioStore:
     def drop_draft(self, draft: str) -> None:
         """Once its work is kept."""
         self._draft(draft).unlink(missing_ok=True)
+
+    def _drop_drafts_like(self, kept: ScenarioSettings) -> None:
+        """Such as the one that it was opened from, or that its tab wrote before a reload."""
+        for path in _files_in(self._drafts):
+            with suppress(InputError):
+                if read_scenario(path).model_copy(update={"name": kept.name}).model_dump() == kept.model_dump():
+                    path.unlink(missing_ok=True)
 
     def _draft(self, draft: str) -> Path:
         if not re.fullmatch(r"[0-9a-f]{8,32}", draft):

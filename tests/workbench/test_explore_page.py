@@ -168,3 +168,19 @@ def test_hostile_names_stay_text_and_work_outlasts_a_changed_file_and_the_server
         with page.expect_request("**/api/evaluate"):
             page.click("button:text-is('Open')")
         assert hours(page) == 6 * 168
+
+
+def test_keep_leaves_no_draft_and_a_part_of_the_week_is_not_taken_for_the_baseline(tmp_path, visit):
+    with serving(write_study(tmp_path)) as server:
+        page = settled(visit(server))
+        for _ in range(2):
+            page.get_by_label("Add one unit at W").click()
+        page.click("button:text-is('Undo')")
+        keep(page, "Whole week")
+        (tmp_path / "scenarios" / "By day.toml").write_text("[units.day]\nW = 1\n")
+        page.click("#top nav >> text=Side by side")
+        hours_row = page.locator("#columns tr", has_text="Unit-hours a week").locator("td")
+        hours_row.first.wait_for()
+        assert hours_row.all_inner_texts() == [str(4 * 168), "84", str(5 * 168)]
+        assert "Shift: night" in words(page, "#columns")
+        assert server.bench.store.drafts() == []

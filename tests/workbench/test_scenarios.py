@@ -11,9 +11,11 @@ import numpy as np
 import pytest
 
 import planner
+from planner.config.scenario import ScenarioSettings
 from planner.evaluation.saved_scenarios import mended_order
 from planner.inputs.scenario_file import read_scenario
 from planner.parallel import check_stop, on_threads
+from planner.workbench.store import ScenarioStore
 from tests.tiers import graded_calls, write_tiered_town
 from tests.towns import post, write_table
 from tests.workbench.serving import TODAY, Client, serving, write_study
@@ -243,3 +245,48 @@ app.main()
         listed = server.client.post("sources", stamp=server.bench.opened().stamp)
         assert [source["name"] for source in listed] == ["Today", "Ours"]
         assert started(server, kept["source"])["units"] == TODAY
+
+
+def test_a_sides_ceiling_is_its_own_whatever_it_is_set_beside(server):
+    slower = started(server) | {"delay_minutes": 3}
+    (floor,) = evaluated(server, slower)["requirements"]
+    study = server.bench.opened().study
+    (alone,) = planner.simulate(study, ScenarioSettings(**slower).scenario).requirements
+    assert floor["after"]["ceiling"] == pytest.approx(alone.ceiling)
+    assert alone.ceiling < floor["before"]["ceiling"] - 0.05
+
+
+def test_the_searches_keep_to_the_shifts_that_a_scenario_has(server):
+    body = {"stamp": server.stamp, "scenario": {"units": {"day": {"W": 3}}}}
+    units = server.client.result("ask", question="plan", **body)["scenario"]["units"]
+    assert {shift: sum(posts.values()) for shift, posts in units.items()} == {"day": 3}
+    job = server.client.ended(server.client.post("ask", question="unit", shifts=["night"], **body))
+    assert "has no units in night" in job["error"]["message"]
+
+
+def test_a_cost_too_low_for_any_plan_is_not_blamed_on_an_option(server):
+    scenario = {"units": {"day": {"W": 1}, "night": {}}}
+    found = server.client.result("ask", stamp=server.stamp, scenario=scenario, question="plan")
+    assert not found["is_change"]
+    assert "168" in found["summary"]
+
+
+def test_an_export_has_the_scenarios_delay_and_its_plan_says_that_it_does_not_keep_it(server, ask, run, tmp_path):
+    scenario = started(server) | {"name": "Slower", "delay_minutes": 1}
+    config, folder = server.bench.config, server.bench.folder
+    source = server.client.post("keep", draft=DRAFT, scenario=scenario)["source"]
+    server.client.result("export", stamp=server.stamp, before="today", scenario=scenario)
+    exported = folder / "maps" / "scenarios" / "Slower"
+    ask("export --plan", folder / source, "--out", tmp_path, config)
+    assert (tmp_path / "coverage.geojson").read_bytes() == (exported / "export" / "coverage.geojson").read_bytes()
+    _, _, warnings = run("simulate", "--plan", exported / "plan.json", config)
+    assert "delay +1 min" in warnings
+
+
+def test_keeping_clears_the_drafts_that_hold_the_same_work_and_no_other(tmp_path):
+    store = ScenarioStore(tmp_path)
+    same, other = (ScenarioSettings(units={"day": {"W": units}}) for units in (1, 2))
+    store.save_draft("a" * 16, same)
+    store.save_draft("b" * 16, other)
+    store.keep(same.model_copy(update={"name": "Named at last"}))
+    assert [read_scenario(path) for path in store.drafts()] == [other]

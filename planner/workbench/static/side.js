@@ -54,9 +54,11 @@ async function showColumns(node, app, sources) {
   ]);
 }
 
-// A cell is worked out from an answer and a side, "before" or "after". The baseline's are from the first answer.
+// A cell is worked out from an answer and a side, "before" or "after".
+// The baseline's are from the answer with the most shifts, since a plan may have only some.
 function rows(answers, study) {
-  const row = (name, cell) => [name, cell(answers[0], "before"), ...answers.map((answer) => cell(answer, "after"))];
+  const widest = answers.reduce((most, answer) => (answer.comparison.shifts.length > most.comparison.shifts.length ? answer : most));
+  const row = (name, cell) => [name, cell(widest, "before"), ...answers.map((answer) => cell(answer, "after"))];
   const withChange = (figure, entry, side) =>
     side === "before" ? figure : [figure, " ", words.changeOf(entry), h("small", {}, words.range(entry.change_interval, words.points))];
   const ofGroup = (list, name) => ({ comparison }, side) => {
@@ -64,7 +66,11 @@ function rows(answers, study) {
     return entry ? withChange(words.percent(entry[side].on_time), entry, side) : "–";
   };
   const at = (side) => (side === "before" ? 0 : 1);
-  const first = answers[0].comparison;
+  const ofRequirement = ({ name, zone }) => ({ comparison, shown }, side) => {
+    const index = comparison.requirements.findIndex((each) => each.name === name && each.zone === zone);
+    return index < 0 ? "–" : [words.verdictSign(comparison.requirements[index][side].verdict), " ", shown.requirements[index][at(side)]];
+  };
+  const first = widest.comparison;
   const postName = (id) => study.posts.find((post) => post.id === id)?.name || id;
   const changedAreas = new Set(answers.flatMap(({ comparison }) => [...comparison.areas.slice(0, 3), ...comparison.areas.slice(-3)].filter((area) => area.change).map((area) => area.name)));
   return [
@@ -79,8 +85,7 @@ function rows(answers, study) {
     row("Move-ups", ({ comparison }, side) => comparison[side].policy),
     answers.some(({ comparison }) => comparison.after.adjustments || comparison.before.adjustments) &&
       row("Also changed", ({ comparison }, side) => words.adjustmentsOf(comparison[side].adjustments) || "–"),
-    ...first.requirements.map((each, index) => row(words.requirementName(each), ({ comparison, shown }, side) =>
-      comparison.requirements[index] ? [words.verdictSign(comparison.requirements[index][side].verdict), " ", shown.requirements[index][at(side)]] : "–")),
+    ...first.requirements.map((each) => row(words.requirementName(each), ofRequirement(each))),
     ...first.shifts.map(({ name }) => row(`Shift: ${words.spaced(name)}`, ofGroup("shifts", name))),
     ...first.zones.map(({ name }) => row(`Zone: ${name}`, ofGroup("zones", name))),
     ...[...changedAreas].map((name) => row(`Near ${postName(name)}`, ofGroup("areas", name))),

@@ -22,6 +22,7 @@ export class Work extends EventTarget {
 
   #app;
   #draft = newDraft(); // a copy of this tab must not write to the same one
+  #hasDraft = false; // once it has, the draft follows every change, even back to what was saved
   #asked = 0;
   #writes = Promise.resolve();
 
@@ -41,6 +42,7 @@ export class Work extends EventTarget {
     Object.assign(this, { scenario, version, source, past: [], future: [], saved: JSON.stringify(scenario) });
     this.before ??= source;
     this.#draft = newDraft();
+    this.#hasDraft = false;
     this.#changed();
     return warnings;
   }
@@ -78,6 +80,7 @@ export class Work extends EventTarget {
     const scenario = { ...this.scenario, name };
     const kept = await this.#inTurn(() => call("keep", { scenario, draft: this.#draft, replacing, version: this.version ?? "" }));
     Object.assign(this, { scenario: { ...this.scenario, name }, source: kept.source, version: kept.version, saved: JSON.stringify(scenario) });
+    this.#hasDraft = false;
     this.#changed();
     return kept.is_copy;
   }
@@ -86,7 +89,7 @@ export class Work extends EventTarget {
     this.#store();
     this.dispatchEvent(new Event("edit"));
     this.evaluate();
-    if (this.isUnsaved || this.future.length) this.#saveDraft();
+    if (this.isUnsaved || this.#hasDraft) this.#saveDraft();
   }
 
   #store() {
@@ -107,6 +110,7 @@ export class Work extends EventTarget {
   }
 
   async #saveDraft() {
+    this.#hasDraft = true;
     const body = { draft: this.#draft, scenario: this.scenario };
     // One that is refused as bad input has its error shown already.
     this.draftError = await this.#inTurn(() => call("draft", body)).then(() => null, (error) => (error.status === 500 ? error : null));
