@@ -76,7 +76,7 @@ def _posts_spending(study: Study, stage: Stage, today: Step, goal: str) -> str:
         least = "The least cost that meets" if has_kinds else "The fewest unit-hours that meet"
         return f"{least} the target, at the best stations and times."
     if stage.cost > today.cost_per_week + 1e-6:
-        return "No plan costs as little as today's units. The least that one can goes to the best stations."
+        return "No plan costs as little as today's units. This is the cheapest, at the best stations."
     spent = "budget goes to the best kinds of unit," if has_kinds else "unit-hours go to the best"
     return f"Today's {spent} stations and times of day."
 
