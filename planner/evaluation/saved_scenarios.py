@@ -1,7 +1,7 @@
 """What a saved scenario needs beyond a table of units: its checks, its posting orders, and the way back to one."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -32,6 +32,29 @@ def closures(study: Study, scenario: SavedScenario) -> Closed:
         if stands:
             closed[shift] = stands
     return closed
+
+
+def trimmed(study: Study, scenario: ScenarioSettings) -> tuple[ScenarioSettings, list[str]]:
+    """Without the shifts and posts that the study no longer has; and those, in words."""
+    shifts = {shift.name for shift in study.shifts}
+    sites = {post.site_id for post in study.posts} | scenario.posts.keys()
+
+    def is_known(key: str) -> bool:
+        return study.split_id(key)[0] in sites
+
+    def known_keys(table: Mapping[str, Sequence[str]]) -> dict[str, tuple[str, ...]]:
+        return {shift: tuple(filter(is_known, keys)) for shift, keys in table.items() if shift in shifts}
+
+    units = {
+        shift: {key: count for key, count in own.items() if is_known(key)}
+        for shift, own in scenario.units.items()
+        if shift in shifts
+    }
+    gone = [f"the shift {shift}" for shift in scenario.units if shift not in shifts]
+    staffed = (key for own in scenario.units.values() for key, count in own.items() if count)
+    gone += [f"the post {key}" for key in dict.fromkeys(staffed) if not is_known(key)]
+    rest = {"units": units, "closed": known_keys(scenario.closed), "order": known_keys(scenario.order)}
+    return scenario.model_copy(update=rest), gone
 
 
 def mended_order(saved: Sequence[str], fresh: Sequence[str]) -> tuple[str, ...]:

@@ -17,7 +17,7 @@ from planner.progress import Progress
 from planner.workbench.bench import Bench, OpenStudy
 from planner.workbench.drawing import study_for_page
 from planner.workbench.replies import Refused, post
-from planner.workbench.sources import Sources
+from planner.workbench.sources import Sources, still_fitting
 from planner.workbench.store import version_of
 
 
@@ -86,6 +86,7 @@ class Explore:
             post("/api/study", Section, lambda _: self._bench.jobs.start(self._open)),
             post("/api/sources", OnStudy, lambda body: self._sources.listed(study_shown(self._bench, body).study)),
             post("/api/start", _Start, self._start),
+            post("/api/fit", Beside, self._fit),
             post("/api/evaluate", Beside, self._evaluate),
             post("/api/evaluate-saved", _TwoSources, self._evaluate_saved),
             post("/api/draft", _Draft, lambda body: self._bench.store.save_draft(body.draft, body.scenario)),
@@ -111,8 +112,13 @@ class Explore:
     def _start(self, body: _Start) -> dict[str, Any]:
         path = self._sources.scenario_file(body.source)
         version = version_of(path) if path in self._bench.store.kept() and path else None  # first, as it may change
-        scenario, notes = self._sources.to_edit(study_shown(self._bench, body), body.source)
-        return {"scenario": scenario.model_dump(), "version": version, "warnings": [note.text for note in notes]}
+        scenario, warnings = self._sources.to_edit(study_shown(self._bench, body), body.source)
+        # Without a version, keeping it makes a new file, and the old one keeps what this has lost.
+        return {"scenario": scenario.model_dump(), "version": None if warnings else version, "warnings": warnings}
+
+    def _fit(self, body: Beside) -> dict[str, Any]:
+        scenario, warnings = still_fitting(study_shown(self._bench, body).study, body.scenario)
+        return {"scenario": scenario.model_dump(), "warnings": warnings}
 
     def _evaluate(self, body: Beside) -> dict[str, Any]:
         opened = study_shown(self._bench, body)

@@ -11,11 +11,10 @@ from planner.comparison.sides import Given
 from planner.config.scenario import ScenarioSettings
 from planner.errors import InputError
 from planner.evaluation.deployments import deployment_of
-from planner.evaluation.saved_scenarios import as_scenario
+from planner.evaluation.saved_scenarios import as_scenario, trimmed
 from planner.inputs.scenario_file import read_scenario
 from planner.loading.plans import TODAY, changes_since, load_deployment
 from planner.model.plan import Plan, Staffing
-from planner.model.records import Note
 from planner.parallel import Recent
 from planner.study import Study
 from planner.workbench.bench import Bench, OpenStudy
@@ -70,12 +69,16 @@ class Sources:
         key = opened.stamp, source, path.stat().st_mtime_ns, path.stat().st_size
         return self._opened.get(key, lambda: Given(source, load_deployment(study, path)))
 
-    def to_edit(self, opened: OpenStudy, source: str) -> tuple[ScenarioSettings, tuple[Note, ...]]:
+    def to_edit(self, opened: OpenStudy, source: str) -> tuple[ScenarioSettings, list[str]]:
         """With any warning that it is stale."""
-        study, plan = opened.study, self.given(opened, source).plan
-        path = self.scenario_file(source)
-        name = (read_scenario(path).name or path.stem * (path in self._bench.store.kept())) if path else ""
-        return as_scenario(study, deployment_of(study, plan), name=name), changes_since(study, plan)
+        study = opened.study
+        if (path := self.scenario_file(source)) is None:
+            plan = self.given(opened, source).plan
+            return as_scenario(study, deployment_of(study, plan)), [note.text for note in changes_since(study, plan)]
+        saved = read_scenario(path)
+        name = saved.name or (path.stem if path in self._bench.store.kept() else "")
+        scenario, warnings = still_fitting(study, saved)
+        return as_scenario(study, deployment_of(study, scenario.scenario), name=name), warnings
 
     def _plans(self) -> list[Path]:
         maps = self._bench.maps
@@ -89,6 +92,12 @@ class Sources:
 
     def _plan_name(self, path: Path) -> str:
         return "The plan" if path.parent == self._bench.maps else path.parent.relative_to(self._bench.maps).as_posix()
+
+
+def still_fitting(study: Study, scenario: ScenarioSettings) -> tuple[ScenarioSettings, list[str]]:
+    """With a warning if it has lost anything."""
+    scenario, gone = trimmed(study, scenario)
+    return scenario, [f"The study no longer has {', '.join(gone)}, so the scenario goes without."] if gone else []
 
 
 def _start(study: Study, source: str) -> Plan | Staffing:

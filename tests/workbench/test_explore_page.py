@@ -7,8 +7,8 @@ import pytest
 
 from planner.inputs.scenario_file import read_scenario
 from tests.outputs.looking import words
-from tests.towns import post
-from tests.workbench.serving import HOSTILE, serving, write_study
+from tests.towns import post, write_table
+from tests.workbench.serving import HOSTILE, POSTS, serving, write_study
 
 pytestmark = [pytest.mark.browser, pytest.mark.usefixtures("few_drawn_calls")]
 
@@ -184,3 +184,23 @@ def test_keep_leaves_no_draft_and_a_part_of_the_week_is_not_taken_for_the_baseli
         assert hours_row.all_inner_texts() == [str(4 * 168), "84", str(5 * 168)]
         assert "Shift: night" in words(page, "#columns")
         assert server.bench.store.drafts() == []
+
+
+def test_untouched_work_follows_today_and_edited_work_sheds_a_post_that_has_gone(tmp_path, visit):
+    with serving(write_study(tmp_path)) as server:
+        page = settled(visit(server))
+        write_table(tmp_path / "today.csv", {shift: {"W": 1, "E": 1} for shift in ("day", "night")})
+        page.reload()
+        assert hours(page) == 2 * 168
+        with page.expect_response("**/api/draft"):
+            page.get_by_label("Add one unit at W").click()
+        write_study(tmp_path, POSTS[:2], {shift: {"W": 1} for shift in ("day", "night")})
+        page.reload()
+        assert hours(page) == 2 * 168
+        assert "no longer has the post E" in words(page, "#message")
+        (draft,) = (tmp_path / "scenarios" / ".drafts").glob("*.toml")
+        assert read_scenario(draft).units["day"] == {"E": 1, "W": 2}
+        page.click("text=Side by side")
+        page.click("#unsaved >> text=Delete")
+        page.wait_for_selector("#unsaved li", state="detached")
+        assert not draft.exists()

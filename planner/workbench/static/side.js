@@ -8,14 +8,23 @@ let before = null;
 let latest = 0; // a late answer never overwrites a newer one
 
 export async function showSide(node, app) {
+  const unsaved = h("div", { id: "unsaved" });
   const [choices, columns] = [h("div", {}), h("div", { class: "scroll", id: "columns", tabindex: 0, role: "region", "aria-label": "The figures" })];
-  fill(node, h("div", { class: "sheet wide" }, h("h2", {}, "Side by side"), choices, columns));
-  let sources;
+  fill(node, h("div", { class: "sheet wide" }, h("h2", {}, "Side by side"), choices, columns, unsaved));
+  let listed;
   try {
-    sources = (await app.ask("sources")).filter((source) => source.kind !== "draft");
+    listed = await app.ask("sources");
   } catch (error) {
     return fill(choices, errorLine(error));
   }
+  const deleter = ({ id, name }) => {
+    const remove = () => call("delete", { source: id }).then(() => showSide(node, app), (error) => fill(columns, errorLine(error)));
+    return button("Delete", remove, { class: "quiet", "aria-label": `Delete ${name}`, title: "It is moved to scenarios/.earlier" });
+  };
+  const drafts = listed.filter((source) => source.kind === "draft").map((draft) => h("li", {}, draft.name, deleter(draft)));
+  fill(unsaved, drafts.length > 0 && [h("h3", {}, "Unsaved work"), h("p", { class: "soft" }, "Open it under Explore, and keep it, to compare it here."), h("ul", {}, drafts)]);
+
+  const sources = listed.filter((source) => source.kind !== "draft");
   if (!sources.some((source) => source.id === before)) before = sources[0].id;
   const others = sources.slice(1);
   if (!others.length) return fill(choices, h("p", {}, "There is nothing to compare yet. Keep a scenario under Explore, or make a plan under Reports."));
@@ -24,9 +33,8 @@ export async function showSide(node, app) {
   const redraw = () => showColumns(columns, app, sources);
   const tick = ({ id, name, kind }) => {
     const change = (event) => (event.target.checked ? chosen.add(id) : chosen.delete(id), redraw());
-    const remove = () => call("delete", { source: id }).then(() => showSide(node, app), (error) => fill(columns, errorLine(error)));
     return h("li", {}, h("label", {}, h("input", { type: "checkbox", checked: chosen.has(id), on: { change } }), " ", name),
-      kind === "scenario" && button("Delete", remove, { class: "quiet", "aria-label": `Delete ${name}`, title: "It is moved to scenarios/.earlier" }));
+      kind === "scenario" && deleter({ id, name }));
   };
   const baseline = select(words.sourceChoices(sources), before, (id) => ((before = id), redraw()));
   fill(choices, field("Set beside", baseline), h("ul", { class: "ticks", "aria-label": "Plans and scenarios" }, others.map(tick)));

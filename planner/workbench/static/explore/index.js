@@ -24,10 +24,10 @@ export async function showExplore(node, app) {
     const sources = await app.ask("sources");
     if (!sources.some((source) => source.id === work.before)) work.before = sources[0].id;
     const isResumed = work.scenario !== null;
-    if (!isResumed) await work.start(sources[0].id);
+    const warnings = await (isResumed ? work.resume(sources) : work.start(sources[0].id));
     if (screen || app.study !== study) return; // the user has turned away and back meanwhile
-    if (isResumed) work.evaluate();
     screen = build(node, app, sources);
+    screen.say(...warnings);
     if (!isResumed && sources.some((source) => source.kind === "draft")) screen.say("Earlier work that was not kept is under Start from, as Unsaved work.");
   } catch (error) {
     fill(node, h("div", { class: "sheet" }, errorLine(error), button("Try again", () => showExplore(node, app))));

@@ -47,6 +47,20 @@ export class Work extends EventTarget {
     return warnings;
   }
 
+  // After a reload, or a change of the study's files. Work that was never edited follows its source, such as today.
+  async resume(sources) {
+    const isUntouched = !this.isUnsaved && !this.past.length && !this.future.length;
+    if (isUntouched) return this.start(sources.some((source) => source.id === this.source) ? this.source : sources[0].id).catch(() => this.start(sources[0].id));
+    const fitted = await this.#app.ask("fit", { before: this.before, scenario: this.scenario }).catch(() => null);
+    if (fitted?.warnings.length) {
+      this.#draft = newDraft(); // the old one keeps what is dropped
+      this.version = null;
+    }
+    if (fitted) this.scenario = JSON.stringify(fitted.scenario.units) === JSON.stringify(this.scenario.units) ? this.scenario : fitted.scenario;
+    this.evaluate();
+    return fitted?.warnings ?? [];
+  }
+
   // `change` alters the copy that it is given, or gives another scenario.
   edit(words, change) {
     const copy = structuredClone(this.scenario);
