@@ -23,6 +23,11 @@ def read_config(path: Path) -> Config:
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(read_toml_text(path)[0], path)
+
+
+def read_toml_text(path: Path) -> tuple[str, str]:
+    """The text and its encoding."""
     try:
         with path.open("rb") as file:
             raw = file.read(limits.MAX_CONFIG_BYTES + 1)
@@ -31,10 +36,16 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"cannot be read ({error.strerror})", remedy, file=path) from None
     if len(raw) > limits.MAX_CONFIG_BYTES:
         raise InputError("is too large to be a configuration", "Name the study's .toml file.", file=path)
+    encoding = marked_encoding(raw) or "utf-8"
     try:
-        return tomllib.loads(raw.decode(marked_encoding(raw) or "utf-8"))
+        return raw.decode(encoding), encoding
     except UnicodeError:
         raise InputError("is not UTF-8 text", "Save it as UTF-8.", file=path) from None
+
+
+def parse_toml(text: str, path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
         remedy = "Put text in quotes, and write Windows paths with / or in 'single quotes'."
         raise InputError(f"is not valid TOML: {error}", remedy, file=path) from None
@@ -75,15 +86,23 @@ def validate(model: type[Model], settings: dict[str, Any], path: Path | None) ->
     try:
         return model.model_validate(settings, context={"folder": path.parent} if path else None)
     except ValidationError as error:
-        # A misspelt key also makes the right one missing; the misspelling is the news.
-        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        fault = foremost_fault(error)
+    raise as_input_error(model, fault, path)
+
+
+def foremost_fault(error: ValidationError) -> Mapping[str, Any]:
+    """A misspelt key also makes the right one missing; the misspelling is the news."""
+    return min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+
+
+def as_input_error(model: type[BaseModel], fault: Mapping[str, Any], path: Path | None) -> InputError:
     *tables, key = [part for part in fault["loc"] if isinstance(part, str)] or [""]
     if fault["type"] == "extra_forbidden":
         cause, remedy = "unknown key", suggest(key, _keys(model, tables))
     else:
         cause, remedy = explain(fault)
     where = f"[{'.'.join(tables)}] {key}" if tables else f"[{key}]"
-    raise InputError(cause, remedy, file=path, where=where)
+    return InputError(cause, remedy, file=path, where=where)
 
 
 def explain(fault: Mapping[str, Any]) -> tuple[str, str]:

@@ -9,6 +9,7 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
+from planner.arrays import Bools
 from planner.config import Config
 from planner.config.tables import CallColumns, HospitalColumns, PostColumns
 from planner.errors import InputError
@@ -50,11 +51,16 @@ def draft_config(
     folder: Path,
     hospitals: Path | None = None,
     deployment: Path | None = None,
+    provisional: bool = False,
 ) -> Draft:
-    """The configuration for a file in `folder`. A fault that one of its settings would mend is a warning."""
+    """The configuration for a file in `folder`. A fault that one of its settings would mend is a warning.
+
+    A `provisional` one is for someone who goes on to check it, and may yet change a file. Any fault is then a
+    warning, the columns stay comments, and the roads are not read.
+    """
     if not roads.is_dir():
         first_bytes(roads)
-    if deployment:
+    if deployment and not provisional:
         read_table(deployment)  # its shifts can be checked only once the configuration has them
     paths = {"calls": calls, "roads": roads, "posts": posts, "hospitals": hospitals}
     sections = {section: {"path": path} for section, path in paths.items() if path}
@@ -64,11 +70,10 @@ def draft_config(
     log, mixture, logged = None, None, None
     kinds: list[str] = []
     post_columns: dict[str, str] = {}
-    with _mendable(notes):
+    with _mendable(notes, provisional):
         log = read_log_table(config)
         notes += log.table.notes
-        in_use = ~log.table.overlong
-        in_use &= ~find_no_demand(log.table, log.kinds, config.calls, in_use).rows
+        in_use = rows_of_work(log, config)
         if mixture := find_mixture(log.table, log.service_columns, in_use):
             notes.append(Note("warning", mixture.warning))
         cleaned = clean_calls(log, config)
@@ -79,52 +84,64 @@ def draft_config(
         choices += cleaned.choices
         # Without the roads, nothing can be said yet of calls that have only an address.
         notes += [note for note in cleaned.notes if log.positions or "located" not in note.text]
-    with _mendable(notes):
+    with _mendable(notes, provisional):
         listed = list_posts(config, logged)
         post_columns = listed.columns
         choices += [*listed.choices, *today_choices(config, listed)]
         notes += read_posts(config, listed)[1]
     hospital_columns: dict[str, str] = {}
     if config.hospitals:
-        with _mendable(notes):
+        with _mendable(notes, provisional):
             listed = list_hospitals(config.hospitals, logged)
             hospital_columns = listed.columns
             choices += listed.choices
             notes += read_hospitals(config, listed)[1]
     try:
-        choices += field_choices(config.roads)
+        choices += () if provisional else field_choices(config.roads)
     except InputError as error:
         notes.append(Note("warning", f"The roads need your help before they can be planned on. {error}"))
 
     logs = [_relative(path, folder) for path in calls]
     call_columns = log.settings if log else {}
+    fixed = not provisional
     text = Template(files(__package__).joinpath("starter.toml").read_text("utf-8")).substitute(
         calls=toml_value(logs if len(logs) > 1 else logs[0]),
         roads=toml_value(_relative(roads, folder)),
         posts=toml_value(_relative(posts, folder)),
         priorities=_priorities(log),
         call_columns=_columns(
-            CallColumns.model_fields, call_columns, fixed=bool(log and log.uniform), choices=log.choices if log else ()
+            CallColumns.model_fields,
+            call_columns,
+            fixed=fixed and bool(log and log.uniform),
+            choices=log.choices if log else (),
         ),
-        post_columns=_columns(PostColumns.model_fields, post_columns, fixed=True, choices=_of("posts", choices)),
+        post_columns=_columns(PostColumns.model_fields, post_columns, fixed=fixed, choices=_of("posts", choices)),
         keep=_keep(mixture),
         kinds=_kinds(kinds),
         deployment=f"deployment = {toml_value(_relative(deployment, folder))}"
         if deployment
         else '# deployment = "today.csv"',
-        hospitals=_hospitals(_relative(hospitals, folder) if hospitals else None, hospital_columns, choices),
+        hospitals=_hospitals(
+            _relative(hospitals, folder) if hospitals else None, hospital_columns, choices, fixed=fixed
+        ),
     )
     return Draft(text, call_columns, post_columns, tuple(dict.fromkeys(notes)), hospital_columns, tuple(choices))
 
 
+def rows_of_work(log: LogTable, config: Config) -> Bools:
+    """Those from which a filter or kinds are proposed: all but the malformed ones, status moves and tests."""
+    whole = ~log.table.overlong
+    return whole & ~find_no_demand(log.table, log.kinds, config.calls, whole).rows
+
+
 @contextmanager
-def _mendable(notes: list[Note]) -> Iterator[None]:
+def _mendable(notes: list[Note], any_fault: bool) -> Iterator[None]:
     try:
         yield
     except UnsettledPositions as doubt:  # the roads may settle it, with no help
         notes.append(Note("warning", str(doubt)))
     except InputError as error:
-        if not re.search(r"\[(calls|posts|hospitals)[.\]]|Set sheet", error.remedy):
+        if not any_fault and not re.search(r"\[(calls|posts|hospitals)[.\]]|Set sheet", error.remedy):
             raise
         notes.append(Note("warning", f"The configuration needs your help before it can be planned. {error}"))
 
@@ -160,10 +177,10 @@ def _of(section: str, choices: Sequence[Choice]) -> list[Choice]:
     return [choice for choice in choices if choice.section == f"{section}.columns"]
 
 
-def _hospitals(path: str | None, found: Mapping[str, str], choices: Sequence[Choice]) -> str:
+def _hospitals(path: str | None, found: Mapping[str, str], choices: Sequence[Choice], *, fixed: bool) -> str:
     if path is None:
         return '# [hospitals]  # where units that transport a patient come free\n# path = "hospitals.csv"'
-    columns = _columns(HospitalColumns.model_fields, found, fixed=True, choices=_of("hospitals", choices))
+    columns = _columns(HospitalColumns.model_fields, found, fixed=fixed, choices=_of("hospitals", choices))
     keep = "# keep = true  # also use those that seem to have no emergency room"
     return f"[hospitals]\npath = {toml_value(path)}\n{keep}\n\n[hospitals.columns]\n{columns}"
 

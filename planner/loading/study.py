@@ -45,7 +45,11 @@ FAR_POST_METRES = 300
 def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Progress = silent) -> Study:
     """Read a study's calls, roads and posts. Bad input raises `InputError`; doubts are in `Study.notes`."""
     path = Path(config)
-    settings = read_config(path)
+    return study_of(read_config(path), path.parent, progress)
+
+
+def study_of(settings: Config, folder: Path, progress: Progress = silent) -> Study:
+    """`folder` is that of the configuration."""
     checksums = _checksums(settings)
     progress("Reading the roads")
     key = network_key(settings.roads, checksums["roads"])
@@ -53,11 +57,11 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
     progress("Reading the calls")
     log, demand = _read_demand(settings, network)
     post_list = list_posts(settings, log.calls)
-    posts, post_notes = read_posts(settings, post_list, roads_lonlat=_sample(network))
+    posts, post_notes = read_posts(settings, post_list, roads_lonlat=road_sample(network))
     given = given_deployment(settings, posts)
     choices = [*log.choices, *post_list.choices, *today_choices(settings, post_list)]
     hospital_list = list_hospitals(settings.hospitals, log.calls) if settings.hospitals else None
-    hospitals, hospital_notes = read_hospitals(settings, hospital_list, roads_lonlat=_sample(network))
+    hospitals, hospital_notes = read_hospitals(settings, hospital_list, roads_lonlat=road_sample(network))
     choices += hospital_list.choices if hospital_list else ()
     zones, zone_notes, zone_choices = _read_zones(settings, network)
     progress(f"Routing from {len(posts)} posts")
@@ -69,13 +73,13 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
         study = make_tiered_study(*inputs, hospitals=hospitals, stated=by_kind(settings, posts, given))
     else:
         study = make_study(*inputs, hospitals=hospitals, deployment=given)
-    study = replace(study, zones=zones, checksums=checksums, settings=recorded_settings(settings, path.parent))
+    study = replace(study, zones=zones, checksums=checksums, settings=recorded_settings(settings, folder))
     notes = (
         *log.notes,
         *demand.notes,
         *post_notes,
         *policy_notes(settings, given),
-        *_snap_notes(posts, metres),
+        *snap_notes(posts, metres),
         *hospital_notes,
         *zone_notes,
         *network.notes,
@@ -92,7 +96,7 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
 def _read_zones(config: Config, network: Network) -> tuple[tuple[Zone, ...], tuple[Note, ...], list[Choice]]:
     if config.zones is None:
         return (), (), []
-    zones, notes, choice = read_zones(config.zones, config.requirements, roads_lonlat=_sample(network))
+    zones, notes, choice = read_zones(config.zones, config.requirements, roads_lonlat=road_sample(network))
     return zones, notes, [choice]
 
 
@@ -110,7 +114,7 @@ def with_calls(study: Study, *files: str | os.PathLike[str]) -> Study:
     return with_ambulances_of_its_log(study)
 
 
-def _sample(network: Network) -> Floats:
+def road_sample(network: Network) -> Floats:
     """Enough road nodes to tell how far a point is from the roads."""
     return network.to_lonlat(network.xy[:: 1 + len(network.xy) // 20_000])
 
@@ -123,7 +127,7 @@ def _read_demand(config: Config, network: Network) -> tuple[CallLog, Demand]:
         address_notes.extend(index.notes if index else ())
         return np.full((len(addresses), 2), np.nan) if index is None else geocode(index, addresses)
 
-    log = read_calls(config, roads_lonlat=_sample(network), geocode=locate, other_columns=INTERVIEW_COLUMNS)
+    log = read_calls(config, roads_lonlat=road_sample(network), geocode=locate, other_columns=INTERVIEW_COLUMNS)
     models = read_local_models(config.triage.life_threat)
     calls, notes = assign_priorities(log.calls, config, read_priority_table(config), models)
     log = replace(log, calls=calls, notes=(*log.notes, *address_notes, *notes))
@@ -164,7 +168,7 @@ def recorded_settings(config: Config, folder: Path) -> dict[str, Any]:
     return json.loads(json.dumps(config.model_dump(), default=relative))
 
 
-def _snap_notes(posts: Sequence[Post], metres: Floats) -> list[Note]:
+def snap_notes(posts: Sequence[Post], metres: Floats) -> list[Note]:
     far = [f"{post.id} ({m:,.0f} m)" for post, m in zip(posts, metres, strict=True) if m > FAR_POST_METRES]
     if not far:
         return [Note("read", f"Every post lies within {metres.max():.0f} m of a street node.")]

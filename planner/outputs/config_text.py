@@ -1,7 +1,6 @@
 """A study's settings as a configuration that works from another folder."""
 
 import os
-import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import tomlkit
 
 from planner.config import Config
+from planner.inputs.config_edit import as_toml_1_0
 
 
 def config_text(config: Config, folder: Path, *, heading: str, without: Collection[str] = ()) -> str:
@@ -16,11 +16,6 @@ def config_text(config: Config, folder: Path, *, heading: str, without: Collecti
     tables = config.model_dump(exclude_unset=True, exclude_none=True, exclude=set(without))
     comment = "".join(f"# {line}\n" for line in heading.splitlines())
     return f"{comment}\n{as_toml_1_0(tomlkit.dumps(_plain(tables, folder)))}"
-
-
-def as_toml_1_0(text: str) -> str:
-    """tomlkit writes an escape character as TOML 1.1 does, which Python cannot yet read."""
-    return re.sub(r"\\(.)", lambda escape: r"\u001b" if escape[1] == "e" else escape[0], text)
 
 
 def _plain(value: Any, folder: Path) -> Any:

@@ -8,6 +8,7 @@ from planner.workbench.explore import Explore
 from planner.workbench.files import file_routes
 from planner.workbench.guard import Guard, Secrets
 from planner.workbench.replies import get
+from planner.workbench.setup.routes import Setup
 from planner.workbench.sources import Sources
 from planner.workbench.tasks import Tasks
 
@@ -22,6 +23,7 @@ def make_app(bench: Bench, secrets: Secrets, port: int) -> ASGIApp:
         *bench.jobs.routes(),
         *Explore(bench, sources).routes(),
         *Tasks(bench, sources).routes(),
+        *Setup(bench).routes(),
         *file_routes(bench, secrets.key),
     ]
     return Guard(Starlette(routes=routes), secrets, port)

@@ -17,9 +17,9 @@ import tomlkit
 
 from planner.config.scenario import FORMAT, ScenarioSettings
 from planner.errors import InputError
+from planner.inputs.config_edit import as_toml_1_0
 from planner.inputs.config_file import write_whole
 from planner.inputs.scenario_file import read_scenario
-from planner.outputs.config_text import as_toml_1_0
 from planner.outputs.names import file_stems
 
 HEADING = "# A scenario of ems-planner. Give this file to `planner compare --after`, or to any command's --plan.\n"

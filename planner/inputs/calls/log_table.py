@@ -1,6 +1,6 @@
 """Read a log's files into one table whose columns have our names."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -92,14 +92,20 @@ def _listed(config: Config) -> dict[str, str]:
     return listed | {name: f"[kinds.{kind}] log" for kind, settings in config.kinds.items() for name in settings.log}
 
 
-def _read_file(path: Path, config: Config, other_columns: Sequence[str]) -> Table:
+def wanted_headers(config: Config, other_columns: Sequence[str] = ()) -> Callable[[str], bool]:
+    """Those that are loaded for their names, and by which the log is told from other sheets."""
     settings = config.calls
     asked = [name for name in (*settings.columns.model_dump().values(), *_listed(config), *other_columns) if name]
     named = {plain(part) for name in asked for part in (name, *name.split(JOIN))}
     named |= {twin for name in named for twin in twins(name)}
+    return lambda header: plain(header) in named or bool(candidates([header], KNOWN))
+
+
+def _read_file(path: Path, config: Config, other_columns: Sequence[str]) -> Table:
+    settings = config.calls
     return read_table(
         path,
-        wanted=lambda header: plain(header) in named or bool(candidates([header], KNOWN)),
+        wanted=wanted_headers(config, other_columns),
         telling=_is_telling,
         encoding=settings.encoding,
         sheet=settings.sheet,

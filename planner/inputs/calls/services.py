@@ -65,7 +65,12 @@ class Mixture:
     """What does not look like ambulance work, and the [calls.keep] line that would leave it out."""
 
     finding: str
-    keep: str  # empty where there are too many values to list, or none that is sure
+    header: str
+    kept: tuple[str, ...] = ()  # none where there are too many values to list, or none that is sure
+
+    @property
+    def keep(self) -> str:
+        return f"{toml_value(self.header)} = {toml_value(list(self.kept))}" if self.kept else ""
 
     @property
     def warning(self) -> str:
@@ -133,7 +138,7 @@ def _describe(split: Split, header: str, rows: int) -> Mixture:
     )
     kept = _by_prefix(ours, [*others, *unsure])
     if not 0 < len(kept) <= MAX_LISTED:
-        return Mixture(finding, "")
+        return Mixture(finding, header)
     doubts = [quote(unsure, split.counts)] if unsure else []
     if blank := rows - sum(split.counts.values()):
         doubts.append(f"a blank ({blank:,})")
@@ -142,7 +147,7 @@ def _describe(split: Split, header: str, rows: int) -> Mixture:
             f" The proposed list is not sure of {', or of '.join(doubts)}, and leaves them out;"
             " add the values that are ambulance work."
         )
-    return Mixture(finding, f"{toml_value(header)} = {toml_value(kept)}")
+    return Mixture(finding, header, tuple(kept))
 
 
 def _by_prefix(kept: list[str], left_out: list[str]) -> list[str]:

@@ -3,7 +3,7 @@
 `read_place_table` finds the rows and the columns, and `locate` reads the positions.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -103,13 +103,18 @@ def locate(listed: PlaceTable, settings: PlaceSettings, kind: PlaceKind, roads_l
     return places
 
 
-def _read(settings: PlaceSettings, kind: PlaceKind) -> Table:
+def wanted_headers(settings: PlaceSettings, kind: PlaceKind) -> Callable[[str], bool]:
+    """Those by which the list is told from other sheets."""
     named = {plain(name) for name in settings.columns.model_dump().values() if name}
     known = [*kind.id_names, ROW_NAMES[0], "name", *kind.other_headers, f".+{NUMBER}"]
     known += [name for names in (kind.names | POSITION_NAMES).values() for name in names]
+    return lambda header: plain(header) in named or bool(candidates([header], known))
+
+
+def _read(settings: PlaceSettings, kind: PlaceKind) -> Table:
     table = read_table(
         settings.path,
-        wanted=lambda header: plain(header) in named or bool(candidates([header], known)),
+        wanted=wanted_headers(settings, kind),
         telling=lambda header, cells: True,
         encoding=settings.encoding,
         sheet=settings.sheet,

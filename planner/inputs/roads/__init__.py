@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from planner.arrays import Texts
 from planner.config.roads import RoadSettings
 from planner.errors import InputError, suggest
 from planner.inputs.archives import first_bytes, unpacked
@@ -13,12 +14,13 @@ from planner.inputs.roads.assembly import assemble
 from planner.inputs.roads.centrelines import read_centrelines
 from planner.inputs.roads.download import downloaded, place_note
 from planner.inputs.roads.graphml import read_graphml
+from planner.inputs.roads.layers import sample_fields
 from planner.inputs.roads.lines import FORMATS, Lines
 from planner.inputs.roads.osm import read_osm
 from planner.model.choices import Choice
 from planner.model.records import Note, Roads
 
-__all__ = ["field_choices", "read_lines", "read_roads", "road_file"]
+__all__ = ["CENTRELINE_KEYS", "field_choices", "read_lines", "read_roads", "road_file", "sample_layers"]
 
 CENTRELINE_KEYS = ("layer", "crs", "class_field", "oneway_field", "speed_field", "speed_unit")
 
@@ -52,12 +54,24 @@ def field_choices(settings: RoadSettings) -> tuple[Choice, ...]:
     return read_lines(settings).choices if has_layers else ()
 
 
-def _read_members(members: dict[str, Path], path: Path, settings: RoadSettings) -> Lines:
-    kinds = {name: _kind(member) for name, member in members.items()}
-    layers = [members[name] for name, kind in kinds.items() if kind == "layers"]
+def sample_layers(settings: RoadSettings) -> tuple[list[str], dict[str, Texts]]:
+    """The names of a GIS file's line layers, and the first values of each field of the one that is meant."""
+    path = road_file(settings)
+    with unpacked(path) as members:
+        sources = _layer_sources(members, path)
+        return sample_fields(sources, settings.layer) if sources else ([], {})
+
+
+def _layer_sources(members: dict[str, Path], path: Path) -> list[Path | str]:
+    layers = [member for member in members.values() if _kind(member) == "layers"]
     # A geodatabase is a folder whose files must keep their names, so GDAL reads it in the zip.
     folders = sorted({found[0] for name in members if (found := re.match(r"(?i).*\.gdb(?=/)", name))})
-    sources: list[Path | str] = [*layers, *(f"/vsizip/{{{path.resolve().as_posix()}}}/{name}" for name in folders)]
+    return [*layers, *(f"/vsizip/{{{path.resolve().as_posix()}}}/{name}" for name in folders)]
+
+
+def _read_members(members: dict[str, Path], path: Path, settings: RoadSettings) -> Lines:
+    kinds = {name: _kind(member) for name, member in members.items()}
+    sources = _layer_sources(members, path)
     networks = [name for name, kind in kinds.items() if kind in ("pbf", "osm", "graphml")]
     if sources and not networks:
         return read_centrelines(sources, settings)

@@ -3,7 +3,8 @@
 import json
 import re
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -59,24 +60,45 @@ class _Layer:
     is_parquet: bool = False
 
 
-def read_features(sources: Sequence[Path | str], settings: RoadSettings, wanted: Wanted) -> Features:
-    """`wanted` picks the fields to load, from a sample. Layers with the same fields, such as counties, are one."""
+@contextmanager
+def _with_gdal() -> Iterator[None]:
+    """What the libraries raise for a bad file becomes an `InputError`."""
     from pyogrio import errors
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL remarks on harmless departures from the standards
-            layers = _choose([layer for source in sources for layer in _line_layers(source)], settings.layer)
-            for layer in layers:
-                _check_shapefile(layer)
-            columns = wanted(_sample(layers[0])) if layers[0].fields else []
-            parts = [_read(layer, columns, settings.crs) for layer in layers]
+            yield
     except (errors.DataSourceError, errors.DataLayerError, shapely.errors.GEOSException, ValueError):
         raise InputError("is damaged or incomplete", EXPORT_AGAIN) from None
     except (pa.ArrowException, OSError, TypeError, KeyError):  # how pyarrow and shapely fail on Parquet
         raise InputError("is damaged or incomplete", "Fetch or export it again.") from None
     except UnboundLocalError:  # how pyogrio fails on such a .prj
         raise InputError("has a .prj file that is not UTF-8 text", f"Remove that file. {SET_CRS}") from None
+
+
+def sample_fields(sources: Sequence[Path | str], name: str | None) -> tuple[list[str], dict[str, Texts]]:
+    """The layers' names, and the first values of each field; no fields while it is open which layer is meant."""
+    with _with_gdal():
+        layers = [layer for source in sources for layer in _line_layers(source)]
+        labels = [layer.label for layer in layers]
+        try:
+            layer = _choose(layers, name)[0]
+        except InputError:
+            return labels, {}
+        if layer.fields:
+            return labels, _sample(layer)
+        return labels, {field: _as_text(values[:SAMPLE_FEATURES]) for field, values in _load(layer, ())[2].items()}
+
+
+def read_features(sources: Sequence[Path | str], settings: RoadSettings, wanted: Wanted) -> Features:
+    """`wanted` picks the fields to load, from a sample. Layers with the same fields, such as counties, are one."""
+    with _with_gdal():
+        layers = _choose([layer for source in sources for layer in _line_layers(source)], settings.layer)
+        for layer in layers:
+            _check_shapefile(layer)
+        columns = wanted(_sample(layers[0])) if layers[0].fields else []
+        parts = [_read(layer, columns, settings.crs) for layer in layers]
     offsets = np.cumsum([0, *(part.count for part in parts)])
     if not offsets[-1]:
         raise InputError("holds no lines", FORMATS)

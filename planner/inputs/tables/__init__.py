@@ -35,7 +35,7 @@ def read_table(
     tables: list[Table] = []
     for path in map(Path, [paths] if isinstance(paths, str | PathLike) else paths):
         parts = read_parts(path, str(path), Wanted(wanted or (lambda header: True), telling), encoding)
-        tables.append(_choose(parts, path, sheet, wanted))
+        tables.append(choose_table(parts, path, sheet, wanted))
         limits.check_rows(sum(map(len, tables)), path)
     table = stack(tables)
     if table.overlong.any() and not allow_overlong:
@@ -44,7 +44,7 @@ def read_table(
     return table
 
 
-def _choose(parts: Parts, path: Path, sheet: str | None, wanted: Callable[[str], bool] | None) -> Table:
+def choose_table(parts: Parts, path: Path, sheet: str | None, wanted: Callable[[str], bool] | None) -> Table:
     """The data among a file's sheets, layers or members. Those with the same columns are one table."""
     if sheet is not None and list(parts) != [""]:
         named = {n: part for n, part in parts.items() if plain(sheet) in (plain(n), plain(Path(n).name))}

@@ -3,11 +3,12 @@ import { call, runJob } from "./api.js";
 import { button, errorLine, fill, h } from "./dom.js";
 import { showExplore } from "./explore/index.js";
 import { showReports } from "./reports.js";
+import { showSetup } from "./setup/index.js";
 import { showSide } from "./side.js";
 import { percent } from "./words.js";
 
 // Each is called with its section and `app`, whenever the user turns to it or the study has been read again.
-const SCREENS = { setup: () => {}, explore: showExplore, side: showSide, reports: showReports };
+const SCREENS = { setup: showSetup, explore: showExplore, side: showSide, reports: showReports };
 const view = (name) => document.getElementById(`view-${name}`);
 let reading = null;
 
