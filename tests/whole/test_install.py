@@ -2,10 +2,13 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import urljoin
+from urllib.request import HTTPCookieProcessor, ProxyHandler, build_opener
 
 import pytest
 
@@ -39,17 +42,36 @@ def folder(tmp_path_factory):
     return folder
 
 
-def run_installed(folder, *arguments):
+def start_installed(folder, *arguments):
     site = str(folder / "site")
     script = f"import planner.cli.app as app; assert app.__file__.startswith({site!r}); app.main()"
     command = [sys.executable, "-B", "-c", script, *arguments]
-    return subprocess.check_output(command, cwd=folder, env=os.environ | {"PYTHONPATH": site})
+    return subprocess.Popen(command, cwd=folder, env=os.environ | {"PYTHONPATH": site}, stdout=subprocess.PIPE)
+
+
+def run_installed(folder, *arguments):
+    with start_installed(folder, *arguments) as process:
+        output = process.stdout.read()
+    assert process.returncode == 0
+    return output
 
 
 def test_a_wheel_and_a_git_url_both_give_every_file_of_the_package(folder):
     install(f"git+{(folder / 'source').as_uri()}", folder / "from-git")
     assert files_in(folder / "site") == files_in(folder / "from-git") == files_in(folder / "source")
     assert b"whatif" in run_installed(folder, "--help")
+
+
+def test_the_installed_workbench_serves_its_page_with_every_script_and_style(folder):
+    fetch = build_opener(ProxyHandler({}), HTTPCookieProcessor()).open
+    with start_installed(folder, "open", "--no-browser", "--json") as server:
+        try:
+            url = json.loads(server.stdout.readline())["url"]
+            parts = re.findall(r'(?:src|href)="([^"#:]+)"', fetch(url).read().decode())
+            assert {Path(part).suffix for part in parts} >= {".js", ".css"}
+            assert all(fetch(urljoin(url, part)).read() for part in parts)
+        finally:
+            server.terminate()
 
 
 @pytest.mark.slow
