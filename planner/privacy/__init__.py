@@ -1,4 +1,4 @@
-"""What may be shown of where calls came from. docs/outputs.md states it for users.
+"""What may be shown of where calls came from. docs/privacy.md states it for users.
 
 | File | Job |
 |---|---|

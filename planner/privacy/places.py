@@ -3,7 +3,7 @@
 A *place* is calls so close together that they may be one home's. A *spot* is places that may still be one home's,
 where a phone gave the positions. A *crowd* is enough of either to hide any one of them.
 
-docs/outputs.md states it for users. Only what is shown passes through here; plans are made from the calls as logged.
+docs/privacy.md states it for users. Only what is shown passes through here; plans are made from the calls as logged.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Toning out a call, where a post may not answer. docs/attendance.md has the two procedures."""
+"""Toning out a call, where a post may not answer. docs/policy-methods.md has the two procedures."""
 
 import numpy as np
 

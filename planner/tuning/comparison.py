@@ -1,4 +1,4 @@
-"""Tuning values for `planner.comparison`. docs/compare.md gives these figures to users, so change it with them."""
+"""Tuning values for `planner.comparison`. docs/changes.md gives these figures to users, so change it with them."""
 
 
 class Controls:

@@ -1,6 +1,6 @@
 """Tuning values for `planner.privacy`. Larger ones hide more, and make the maps coarser.
 
-docs/outputs.md promises these figures to users, so change it with them.
+docs/privacy.md promises these figures to users, so change it with them.
 """
 
 
