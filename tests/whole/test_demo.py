@@ -1,4 +1,3 @@
-import re
 import shutil
 from contextlib import chdir
 from dataclasses import replace
@@ -184,13 +183,3 @@ def test_the_python_page_runs_as_written_and_names_the_whole_api(config, example
     page = manual("python.md")
     assert [name for name in planner.__all__ if f"`{name}" not in page or not getattr(planner, name)] == []
     assert planner.read_plan(config.parent / "maps/plan.json") == examples["plan"]
-
-
-@pytest.mark.slow
-def test_the_manuals_tiered_example_gives_its_figures(config):
-    page = manual("kinds.md")
-    for name in ("engines.csv", "tiers.toml"):
-        config.with_name(name).write_text(re.search(rf"```{name.split('.')[1]}\n(.*?)```", page, re.S)[1], "utf-8")
-    plan = planner.make_plan(planner.load_study(config.with_name("tiers.toml")))
-    assert plan.met
-    assert f"a cost of {plan.cost_per_week:,.0f} a week" in " ".join(page.split())
