@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from planner.cli.common import JsonOption, OutOption, maps_folder, showing_progress
+from planner.cli.notes import NotesOption
 from planner.cli.policy import find_config, publish
 
 
@@ -16,6 +17,7 @@ def attendance(
     ] = None,
     timezone: Annotated[str | None, typer.Option(help="The log's time zone, such as America/New_York.")] = None,
     out: OutOption = None,
+    notes: NotesOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Review a dispatch log under the no-response procedure."""
@@ -25,4 +27,4 @@ def attendance(
     config = find_config(config)
     with showing_progress() as progress:
         result = station_attendance(events, config=config, timezone=timezone, progress=progress)
-    publish(attendance_report(result), config, out or maps_folder(config) / "attendance", as_json)
+    publish(attendance_report(result), config, out or maps_folder(config) / "attendance", notes=notes, as_json=as_json)

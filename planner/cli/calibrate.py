@@ -8,12 +8,14 @@ from planner.cli.common import (
     ConfigArgument,
     JsonOption,
     open_study,
+    paragraph,
     print_json,
     print_table,
     print_warnings,
     showing_progress,
 )
-from planner.cli.tables import minutes, paragraph, print_history, print_notes
+from planner.cli.notes import print_notes
+from planner.cli.tables import minutes, print_history
 
 if TYPE_CHECKING:
     from planner.evaluation.calibration import Calibration
@@ -37,7 +39,8 @@ def calibrate(config: ConfigArgument = DEFAULT_CONFIG, calls: CallsOption = None
 
 
 def _print(result: "Calibration") -> None:
-    print_notes(result.notes, ("measured", "assumed"))
+    if result.history:
+        print_history(result.history)
     if curves := result.travel_minutes:
         rows = [(name, *map(minutes, curve.values())) for name, curve in curves.items()]
         print_table(("Priority", *curves["all"]), rows, title="Median travel minutes, by minutes at the roads' speeds")
@@ -54,9 +57,10 @@ def _print(result: "Calibration") -> None:
             for name, added in result.station_minutes.items()
         ]
         print_table(("Station", "Turnout", "Travel"), rows, title="Minutes more than the usual")
+    print_notes(result.notes)
     if fit := result.accuracy:
         text = (
-            f"On {fit.trips:,} trips of 1 to 30 minutes that the fit did not see, it misses by {fit.error_minutes:.2f} "
+            f"On {fit.trips:,} trips of 1 to 30 minutes that it did not see, the fit misses by {fit.error_minutes:.2f} "
             f"minutes on average. A constant misses by {fit.constant_error_minutes:.2f}, and the roads' speeds by "
             f"{fit.road_error_minutes:.2f}."
         )
@@ -66,5 +70,3 @@ def _print(result: "Calibration") -> None:
                 f"log rounds; {fit.observed_within_standard:.1%} were."
             )
         paragraph(text)
-    if result.history:
-        print_history(result.history)

@@ -1,6 +1,5 @@
 """`planner check`."""
 
-import textwrap
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -12,13 +11,16 @@ from planner.cli.common import (
     DEFAULT_CONFIG,
     ConfigArgument,
     JsonOption,
+    command_line,
     open_study,
+    paragraph,
     print_json,
     print_table,
     say,
     showing_progress,
+    wrapped,
 )
-from planner.cli.tables import print_notes
+from planner.cli.notes import print_notes
 from planner.model.choices import Choice, worth_checking
 
 if TYPE_CHECKING:
@@ -61,7 +63,7 @@ def check(
             "calls_per_hour": study.demand.rates.overall,
             "covered_hours": study.demand.logged_time.hours,
             "shifts": [{"name": name, "calls_per_hour": rate} for name, rate in rates.items()],
-            "posts": sum(not post.unit_kind for post in study.posts),
+            "posts": _posts(study),
             "kinds": [asdict(kind) for kind in kinds],
             "road_nodes": len(study.network.xy),
             "notes": [vars(note) for note in study.notes],
@@ -69,18 +71,27 @@ def check(
         }
         print_json(report)
         return
+    print_notes(study.notes, ("read", "measured", "assumed"))
     counts = [(name.replace("_", " "), f"{count:,}") for name, count in study.log.counts.items() if count]
     print_table(("Call log", "Count"), counts, title=study.config.study.name)
     print_table(("Shift", "Calls/h"), [(name, f"{rate:.2f}") for name, rate in rates.items()])
     _print_kinds(kinds)
-    print_notes(study.notes, ("read", "measured", "assumed"))
     if len(study.log.flagged_row):
-        say(
-            f"\nThe rows and reasons are in {out / 'set-aside.csv'}"
-            if out
-            else "\nAdd --out DIR for the rows and reasons."
-        )
+        rows = "The rows that were set aside or used in part, with the reasons,"
+        paragraph(f"{rows} are in {out / 'set-aside.csv'}" if out else f"{rows} are written by --out DIR.")
     _print_choices(study.choices)
+    paragraph(_answer(study))
+    say(f"\nNext: `{command_line('validate', config)}`, to set the model beside the log.")
+
+
+def _answer(study: "Study") -> str:
+    warnings = sum(note.kind == "warning" for note in study.notes)
+    doubts = {0: "no warning", 1: "1 warning, which is at the top"}.get(warnings, f"{warnings} warnings, at the top")
+    return f"Every input was read, with {doubts}. The study has {len(study.calls):,} calls and {_posts(study):,} posts."
+
+
+def _posts(study: "Study") -> int:
+    return sum(not post.unit_kind for post in study.posts)
 
 
 def _kinds(study: "Study") -> list[_Kind]:
@@ -117,7 +128,7 @@ def _print_kinds(kinds: Sequence[_Kind]) -> None:
 
 def _print_choices(choices: Sequence[Choice]) -> None:
     if not (weighty := worth_checking(choices)):
-        say("\nNo column has a rival that would change the result.")
+        paragraph("No choice of column is in doubt where it would change the result.")
         return
     say("\nCheck these choices. If wrong, they would change the result most:")
     for number, choice in enumerate(weighty, 1):
@@ -125,4 +136,4 @@ def _print_choices(choices: Sequence[Choice]) -> None:
         doubt = [choice.question] if choice.question else choice.evidence[:1]
         setting = f"[{choice.section}] {choice.key}" if choice.section else f"In {choice.file}, {choice.key}"
         text = " ".join([f"{setting} {taken}.", *doubt, choice.if_wrong])
-        say(textwrap.fill(text, 100, initial_indent=f"{number}. ", subsequent_indent="   "))
+        say(wrapped(text, f"{number}. "))

@@ -2,7 +2,9 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+import shutil
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from time import monotonic
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
     from planner.study import Study
 
 DEFAULT_CONFIG = Path("config.toml")
+WIDEST_LINE = 100  # of prose anywhere, and of a table that goes to a file
 ConfigArgument = Annotated[Path, typer.Argument(metavar="[CONFIG]", help="The study's configuration.")]
 OutOption = Annotated[Path | None, typer.Option(help="The output folder; by default under maps/ beside CONFIG.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
@@ -40,13 +43,38 @@ def saved_plan(config: Path) -> Path:
     raise InputError("there is no such plan", "Make it with `planner plan`, or give one with --plan.", file=choices[0])
 
 
+def command_line(command: str, config: Path) -> str:
+    """As the user would type it next."""
+    argument = f'"{config}"' if " " in str(config) else config
+    return f"planner {command}" if config == DEFAULT_CONFIG else f"planner {command} {argument}"
+
+
 def _plain(text: str) -> str:
-    """Users' text must not steer the terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+    """Users' text must not steer the terminal. The pages' minus sign would be lost in a Windows pipe."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text).replace("−", "-")
 
 
 def say(text: str = "", *, err: bool = False) -> None:
     typer.echo(_plain(text), err=err)
+
+
+def _screen_width() -> int:
+    return max(shutil.get_terminal_size((WIDEST_LINE, 0)).columns, 20)
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    from planner.cli.layout import wrap
+
+    return "\n".join(wrap(text, min(_screen_width(), WIDEST_LINE), indent))
+
+
+def paragraph(text: str) -> None:
+    say(f"\n{wrapped(text)}")
+
+
+def remark(text: str) -> None:
+    """On standard error. In a log, it stays on one line."""
+    say(wrapped(text) if sys.stderr.isatty() else text, err=True)
 
 
 def print_json(result: Any) -> None:
@@ -54,26 +82,26 @@ def print_json(result: Any) -> None:
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, title: str = "") -> None:
-    """The first column is text; the others are aligned as numbers."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
+    """The first column names the rows."""
+    from planner.cli.layout import table_lines
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for index, header in enumerate(headers):
-        table.add_column(Text(_plain(header)), justify="right" if index else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*(Text(_plain(str(cell))) for cell in row))
-    say(f"\n{title}" if title else "")
-    console = Console()
-    (console if console.is_terminal else Console(width=200)).print(table)
+    def one_line(cells: Sequence[object]) -> list[str]:
+        return [_plain(str(cell)).replace("\n", " ") for cell in cells]
+
+    rule = "─" if (sys.stdout.encoding or "").lower().startswith("utf") else "-"
+    say(f"\n{wrapped(title)}" if title else "")
+    say("\n".join(table_lines(one_line(headers), list(map(one_line, rows)), _screen_width(), rule)))
+
+
+def print_records(rows: Sequence[Mapping[str, object]], *, title: str = "") -> None:
+    """A table whose rows are by header."""
+    print_table(list(rows[0]), [list(row.values()) for row in rows], title=title)
 
 
 def print_warnings(notes: "Iterable[Note]") -> None:
     for note in notes:
         if note.kind == "warning":
-            say(f"Warning: {note.text}", err=True)
+            remark(f"Warning: {note.text}")
 
 
 @contextmanager

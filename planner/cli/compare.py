@@ -14,14 +14,16 @@ from planner.cli.common import (
     OutOption,
     maps_folder,
     open_study,
+    paragraph,
     print_json,
     print_table,
     print_warnings,
     say,
     showing_progress,
 )
-from planner.cli.tables import paragraph, print_agreement, print_notes, response_minutes
-from planner.model.withheld import WITHHELD_NOTE
+from planner.cli.notes import NotesOption, print_count_of_notes, print_notes
+from planner.cli.tables import print_agreement, response_minutes
+from planner.model.withheld import WITHHELD_NOTE, is_withheld
 
 if TYPE_CHECKING:
     from planner.model.comparison import DeploymentComparison, Entry, FirstArrivals
@@ -33,14 +35,12 @@ PREDICTED = (
     "after",
     "points",
     "95% interval",
-    "Mean: before",
-    "after",
-    "change",
+    "Late calls a year",
+    "Mean: change, min",
     "90th: before",
     "after",
-    "Late calls a year",
 )
-AUDITED = ("Points: predicted", "logged", "95% interval", "raw", "Mean: predicted", "logged", "95% interval", "Agrees")
+AUDITED = ("Points: model", "logged", "95% interval", "raw", "Mean: model", "logged", "95% interval", "Agrees")
 
 
 def compare(
@@ -51,6 +51,7 @@ def compare(
         list[Path] | None, typer.Option(help="A log made since the change, to set beside the prediction.")
     ] = None,
     out: OutOption = None,
+    notes: NotesOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Replay two deployments on the same calls, and show who gains and who loses."""
@@ -64,15 +65,19 @@ def compare(
         print_warnings(note for note in result.notes if note not in study.notes)
         progress("Drawing the map")
         page = save_comparison(study, result, out or maps_folder(config) / "compare")
+    if notes:
+        print_notes(result.notes, err=as_json)
     if as_json:
         print_json(to_json(result))
         return
-    _print(result)
+    _print_details(result)
+    if not notes:
+        print_count_of_notes(result.notes)
+    _print_answer(result)
     say(f"\nOpen {page}")
 
 
-def _print(result: "DeploymentComparison") -> None:
-    print_notes(result.notes, ("measured", "assumed"))
+def _print_details(result: "DeploymentComparison") -> None:
     _print_deployments(result)
     _print_kinds(result)
     if result.first_arrival:
@@ -87,8 +92,11 @@ def _print(result: "DeploymentComparison") -> None:
         paragraph(f"Areas that are withheld: {', '.join(result.areas_left_out)}.")
     if result.withholds:
         paragraph(WITHHELD_NOTE)
-    print_agreement(result.agreement)
     paragraph(result.intervals)
+    print_agreement(result.agreement)
+
+
+def _print_answer(result: "DeploymentComparison") -> None:
     paragraph(result.summary)
     if result.audit:
         paragraph(result.audit.summary)
@@ -157,41 +165,35 @@ def _print_deployments(result: "DeploymentComparison") -> None:
 
 
 def _predicted_cells(entry: "Entry") -> list[str]:
+    """Under `PREDICTED`."""
+    from planner.outputs.contrasts import interval_cell, minutes_cell, points_cell
+    from planner.outputs.pages import signed
+
     sides = entry.before, entry.after
     return [
         entry.name,
         f"{entry.calls:,}",
         *(f"{side.on_time:.1%}" for side in sides),
-        _points(entry.change),
-        _range([_points(end) for end in entry.change_interval]),
-        *(response_minutes(side, "mean_minutes") for side in sides),
-        _minutes(entry.mean_change_minutes),
+        points_cell(entry.change),
+        interval_cell(entry.change_interval, points_cell),
+        signed(entry.more_late_calls_per_year),
+        "withheld" if is_withheld(entry.after, "mean_minutes") else minutes_cell(entry.mean_change_minutes),
         *(response_minutes(side, "p90_minutes") for side in sides),
-        f"{entry.more_late_calls_per_year:+z,.0f}",
     ]
 
 
 def _audited_cells(entry: "Entry") -> list[str]:
+    """Under `AUDITED`."""
+    from planner.outputs.contrasts import interval_cell, minutes_cell, points_cell
+
     return [
         entry.name,
-        _points(entry.change),
-        "withheld" if entry.logged_withheld else _points(entry.logged),
-        _range([_points(end) for end in entry.logged_interval or ()]),
-        _points(entry.logged_raw),
-        _minutes(entry.mean_change_minutes),
-        _minutes(entry.logged_mean_minutes),
-        _range([_minutes(end) for end in entry.logged_mean_interval or ()]),
-        {True: "yes", False: "NO", None: "-"}[entry.logged_agrees],
+        points_cell(entry.change),
+        "withheld" if entry.logged_withheld else points_cell(entry.logged),
+        interval_cell(entry.logged_interval, points_cell),
+        points_cell(entry.logged_raw),
+        minutes_cell(entry.mean_change_minutes),
+        minutes_cell(entry.logged_mean_minutes),
+        interval_cell(entry.logged_mean_interval, minutes_cell),
+        {True: "yes", False: "NO", None: "–"}[entry.logged_agrees],
     ]
-
-
-def _points(share: float | None) -> str:
-    return "-" if share is None else f"{share * 100:+z.1f}"
-
-
-def _minutes(minutes: float | None) -> str:
-    return "-" if minutes is None else f"{minutes:+z.2f}"
-
-
-def _range(ends: Sequence[str]) -> str:
-    return " to ".join(ends) or "-"

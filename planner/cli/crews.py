@@ -15,14 +15,16 @@ from planner.cli.common import (
     maps_folder,
     open_plan,
     open_study,
+    paragraph,
     print_json,
+    print_records,
     print_table,
     print_warnings,
     saved_plan,
     say,
     showing_progress,
 )
-from planner.cli.tables import paragraph, print_caveat, print_policy, verdict_cells
+from planner.cli.tables import print_caveat, print_policy, verdict_cells
 
 if TYPE_CHECKING:
     from planner.placement.rota.results import Worked
@@ -51,18 +53,23 @@ def crews(
     schedules = {name: each for name, each in (("crews.csv", result.full), ("crews-lean.csv", result.lean)) if each}
     _print_kinds(schedules)
     rows = [{"Schedule": name} | _columns(each, study.config.standard.share) for name, each in schedules.items()]
-    print_table(list(rows[0]), [list(row.values()) for row in rows])
+    print_records(rows)
     print_policy(result)
-    paragraph(result.summary)
     print_caveat(result.full.survivors_per_year)
+    paragraph(result.summary)
     say(f"\nOpen {page}")
 
 
 def _print_duties(worked: "Worked") -> None:
+    """A duty that is the same on several days has one row."""
     from planner.outputs.fleets import kind_cell
+    from planner.outputs.pages import day_range
 
-    rows = [(d.day, d.start, f"{d.hours:g}", *kind_cell(d.unit_kind), d.crews) for d in worked.schedule.duties]
-    print_table(("Day", "Start", "Hours", *(["Kind"] if worked.kinds else []), "Crews"), rows)
+    days: dict[tuple[object, ...], list[str]] = {}
+    for duty in worked.schedule.duties:
+        days.setdefault((duty.start, f"{duty.hours:g}", *kind_cell(duty.unit_kind), duty.crews), []).append(duty.day)
+    rows = [(day_range(on), *cells) for cells, on in days.items()]
+    print_table(("Days", "Start", "Hours", *(["Kind"] if worked.kinds else []), "Crews"), rows)
 
 
 def _print_kinds(schedules: "dict[str, Worked]") -> None:

@@ -5,18 +5,28 @@ from typing import Annotated
 
 import typer
 
-from planner.cli.common import JsonOption, maps_folder, open_study, print_json, say, showing_progress
-from planner.cli.tables import paragraph, print_notes, print_plan
+from planner.cli.common import (
+    JsonOption,
+    maps_folder,
+    open_study,
+    paragraph,
+    print_json,
+    print_warnings,
+    say,
+    showing_progress,
+)
+from planner.cli.notes import NotesOption, print_count_of_notes, print_notes
+from planner.cli.tables import print_plan_answer, print_plan_details
 from planner.errors import InputError
 
 
 def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write it.")] = Path("demo"),
+    notes: NotesOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Write the study of a synthetic town into DIR, check its model, plan it and crew it. It needs no network."""
     from planner.demo import changed_files, write_demo
-    from planner.demo.story import tell_story
     from planner.evaluation.validation import validate
     from planner.outputs.crews import save_crews
     from planner.outputs.documents import to_json
@@ -46,14 +56,16 @@ def demo(
         if crews:
             save_crews(study, crews, out / "crews")
         page = save_plan(study, plan, out, progress=progress)
-    print_notes((note for note in plan.notes if note not in study.notes), ("warning",), err=True)
-    print_notes(plan.notes, ("measured", "assumed"), err=as_json)
+    print_warnings(note for note in plan.notes if note not in study.notes)
+    if notes:
+        print_notes(plan.notes, err=as_json)
     if as_json:
         print_json(to_json(plan))
         return
-    print_plan(plan)
+    print_plan_details(plan)
     if crews:
-        paragraph(crews.summary)
-    if story := tell_story(plan):
-        paragraph(story)
+        paragraph(f"Crews can work the plan in {crews.full.paid_hours:,.0f} paid hours a week.")
+    if not notes:
+        print_count_of_notes(plan.notes)
+    print_plan_answer(plan)
     say(f"\nOpen {page}")

@@ -12,6 +12,7 @@ from planner.cli.common import (
     JsonOption,
     OutOption,
     maps_folder,
+    paragraph,
     print_json,
     print_warnings,
     say,
@@ -47,8 +48,8 @@ def export(
     if as_json:
         print_json(to_json(done))
         return
+    print_policy(done)
     counts = (f"{count:,} {name}{' points' * (name == 'compliance')}" for name, count in done.features.items())
-    say(f"Exported {', '.join(counts)}, in {done.crs}:")
+    paragraph(f"Exported {', '.join(counts)}, in {done.crs}:")
     for file in done.files:
         say(f"  {file}")
-    print_policy(done)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from planner.cli.common import DEFAULT_CONFIG, JsonOption, print_json, print_warnings, say
+from planner.cli.common import DEFAULT_CONFIG, JsonOption, command_line, paragraph, print_json, print_warnings, say
 
 
 def init(
@@ -41,10 +41,8 @@ def init(
         say(title.title())
         for role, header in found.items():
             say(f"  {role:<16}{header}")
-    for text in assumed:
-        say(text)
-    say(
-        f"\nWrote {out}. Units wait at their own posts; moving free units up usually saves units: see [move_ups] in it."
-    )
-    argument = "" if out == DEFAULT_CONFIG else f" {out}"
-    say(f"Next: `planner check{argument}`, `planner validate{argument}`, then `planner plan{argument}`.")
+    for text in (*assumed, "Units wait at their own posts. Moving free units up usually saves units: see [move_ups]."):
+        paragraph(text)
+    say(f"\nWrote {out}. Next, in turn:")
+    for command in ("check", "validate", "plan"):
+        say(f"  {command_line(command, out)}")

@@ -54,7 +54,7 @@ def print_trade(plan: "Plan") -> None:
             area.post_id,
             f"{area.on_time_today:.1%}",
             f"{area.on_time:.1%}",
-            f"{(area.on_time_today - area.on_time) * area.calls_per_year:+,.0f}",
+            f"{(area.on_time_today - area.on_time) * area.calls_per_year:+z,.0f}",
         )
         for area in trade.areas
         if outcome(area) == "loses"

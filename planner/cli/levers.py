@@ -10,12 +10,13 @@ from planner.cli.common import (
     WorkersOption,
     maps_folder,
     open_study,
+    paragraph,
     print_json,
-    print_table,
+    print_records,
     say,
     showing_progress,
+    wrapped,
 )
-from planner.cli.tables import paragraph
 
 if TYPE_CHECKING:
     from planner.levers.results import Levers, Step
@@ -49,12 +50,11 @@ def levers(
 def _print_steps(study: "Study", result: "Levers") -> None:
     from planner.levers.wording import TITLES
 
-    rows = [_columns(study, step) for step in result.steps]
-    print_table(list(rows[0]), [list(row.values()) for row in rows], title=result.study)
-    if result.delay:
-        say("\n* It assumes a shorter delay, which is an aim, and no forecast.")
-    for lever, why in result.left_out.items():
-        say(f"Left out: {TITLES[lever].lower()}. {why}")
+    print_records([_columns(study, step) for step in result.steps], title=result.study)
+    remarks = ["* It assumes a shorter delay, which is an aim, and no forecast."] if result.delay else []
+    remarks += [f"Left out: {TITLES[lever].lower()}. {why}" for lever, why in result.left_out.items()]
+    if remarks:
+        say("\n".join(["", *map(wrapped, remarks)]))
     paragraph(result.summary)
 
 
@@ -69,9 +69,9 @@ def _columns(study: "Study", step: "Step") -> dict[str, str]:
         "On time": shown_share(step.on_time, study.config.standard.share),
         "Gain": points(step.gain),
         "Alone": points(None if step.lever == "posts" else step.alone),
-        "Unit-hours": f"{step.unit_hours_per_week:,.0f}",
-        **({"Cost": f"{step.cost_per_week:,.0f}"} if study.kinds.are_named else {}),
-        "Moves": f"{step.moves_per_week:,.0f}",
-        "Km": f"{step.km_per_week:,.0f}",
+        "Unit-h/wk": f"{step.unit_hours_per_week:,.0f}",
+        **({"Cost/wk": f"{step.cost_per_week:,.0f}"} if study.kinds.are_named else {}),
+        "Moves/wk": f"{step.moves_per_week:,.0f}",
+        "Km/wk": f"{step.km_per_week:,.0f}",
         "Verdict": VERDICT_WORDS[step.verdict],
     }

@@ -14,11 +14,14 @@ from planner.cli.common import (
     WorkersOption,
     maps_folder,
     open_study,
+    paragraph,
     print_json,
+    print_warnings,
     say,
     showing_progress,
 )
-from planner.cli.tables import print_notes, print_plan
+from planner.cli.notes import NotesOption, print_count_of_notes, print_notes
+from planner.cli.tables import print_plan_answer, print_plan_details
 from planner.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -50,14 +53,24 @@ def plan(
     ] = None,
     out: OutOption = None,
     workers: WorkersOption = None,
+    notes: NotesOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Work out how many units to post where, and write the maps, the report and the files for CAD."""
     if method not in METHODS:
         raise InputError(f"there is no method {method!r}", suggest(method, METHODS), where="--method")
-    options = {"method": method, "shifts": shift or (), "budget": _budget(budget), "compare_policies": compare_policies}
     run_plan(
-        config, out, as_json, _fleets(units or []), workers=workers, objective=objective.replace("-", "_"), **options
+        config,
+        out,
+        as_json,
+        _fleets(units or []),
+        notes=notes,
+        method=method,
+        shifts=shift or (),
+        budget=_budget(budget),
+        objective=objective.replace("-", "_"),
+        compare_policies=compare_policies,
+        workers=workers,
     )
 
 
@@ -97,6 +110,8 @@ def run_plan(
     out: Path | None = None,
     as_json: bool = False,
     fleets: dict[str, int] | None = None,
+    *,
+    notes: bool = False,
     **options: Any,
 ) -> None:
     from planner.outputs.documents import to_json
@@ -114,15 +129,20 @@ def run_plan(
             save_plan = saver()
         folder = out or maps_folder(config)
         page = save_plan(study, result, folder, progress=progress)
-    print_notes((note for note in result.notes if note not in study.notes), ("warning",), err=True)
-    print_notes(result.notes, ("measured", "assumed"), err=as_json)
-    if page.parent != folder:
-        kept = f"{folder} holds a plan with other shifts, which is kept as it was, with its files for CAD"
-        say(f"\n{kept}. This run is in {page.parent}.", err=as_json)
+    print_warnings(note for note in result.notes if note not in study.notes)
+    if notes:
+        print_notes(result.notes, err=as_json)
     if as_json:
         print_json(to_json(result))
     else:
-        print_plan(result)
+        print_plan_details(result)
+        if not notes:
+            print_count_of_notes(result.notes)
+        print_plan_answer(result)
         if not result.met:
-            say("\n`planner levers` shows what it would take to reach the target.")
+            paragraph("`planner levers` shows what it would take to reach the target.")
+    if page.parent != folder:
+        kept = f"{folder} holds a plan with other shifts, which is kept as it was, with its files for CAD"
+        say(f"\n{kept}. This run is in {page.parent}.", err=as_json)
+    if not as_json:
         say(f"\nOpen {page}")

@@ -15,12 +15,14 @@ from planner.cli.common import (
     JsonOption,
     open_plan,
     open_study,
+    paragraph,
     print_json,
     print_warnings,
     saved_plan,
     showing_progress,
 )
-from planner.cli.tables import print_notes, print_replay
+from planner.cli.notes import NotesOption, print_count_of_notes, print_notes
+from planner.cli.tables import print_replay_details
 
 
 def simulate(
@@ -39,6 +41,7 @@ def simulate(
     ] = None,
     districts: Annotated[bool, typer.Option(help="Print each shift's districts.")] = True,
     out: Annotated[Path | None, typer.Option(help="Also write the result as simulation.json in this folder.")] = None,
+    notes: NotesOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Replay calls against a plan, or against today's deployment."""
@@ -69,8 +72,12 @@ def simulate(
     if out:
         with write_folder(out, "simulate") as folder:
             write_json(folder / "simulation.json", result)
+    if notes:
+        print_notes(result.notes, err=as_json)
     if as_json:
         print_json(to_json(result))
-    else:
-        print_notes(result.notes, ("measured", "assumed"))
-        print_replay(result, districts)
+        return
+    print_replay_details(result, districts)
+    if not notes:
+        print_count_of_notes(result.notes, on_page=False)
+    paragraph(result.summary)

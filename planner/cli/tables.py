@@ -1,39 +1,23 @@
 """The tables that several commands print."""
 
-import textwrap
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from planner.cli.common import print_table, say
+from planner.cli.common import paragraph, print_records, print_table
 from planner.cli.kind_tables import print_kinds, print_trade
 from planner.model.verdict import VERDICT_WORDS, shown_share
 from planner.model.withheld import WITHHELD_NOTE, is_withheld
 
 if TYPE_CHECKING:
     from planner.model.plan import History, Plan, PolicyCost, Service, ShiftPlan
-    from planner.model.records import Note
     from planner.model.validation import Agreement
     from planner.model.verdict import RequirementResult, Verdict
     from planner.model.withheld import HasMinutes
     from planner.simulation.policies import NamesPolicy
 
 MINUTES = ("mean_minutes", "median_minutes", "p90_minutes")
-SERVICE = (
-    "Calls",
-    "On time",
-    "95% interval",
-    "Mean",
-    "Median",
-    "90th",
-    "Backup",
-    "Late: far",
-    "delay",
-    "busy",
-)
-
-
-def paragraph(text: str) -> None:
-    say("\n" + textwrap.fill(text, 100))
+SERVICE = ("Calls", "On time", "95% interval", "Mean", "Median", "90th", "Backup")
+CAUSES = ("Late: far", "delay", "busy")
 
 
 def minutes(value: float | None) -> str:
@@ -56,22 +40,14 @@ def interval(bounds: tuple[float, float]) -> str:
 
 
 def _service(each: "Service") -> list[str]:
-    shares = (each.within_backup, each.late.distance, each.late.delay, each.late.busy)
+    """Under `SERVICE`."""
     head = [f"{each.calls_scored:,}", f"{each.on_time:.1%}", interval(each.on_time_interval)]
-    return [
-        *head,
-        *(response_minutes(each, key) for key in MINUTES),
-        *(f"{share:.1%}" for share in shares),
-    ]
+    return [*head, *(response_minutes(each, key) for key in MINUTES), f"{each.within_backup:.1%}"]
 
 
-def print_notes(notes: "Iterable[Note]", kinds: tuple[str, ...], *, err: bool = False) -> None:
-    listed = list(notes)
-    for kind in kinds:
-        if own := [note.text for note in listed if note.kind == kind]:
-            say(f"\n{kind.capitalize()}:", err=err)
-            for text in own:
-                say(textwrap.fill(text, 100, initial_indent="- ", subsequent_indent="  "), err=err)
+def _causes(each: "Service") -> list[str]:
+    """Under `CAUSES`."""
+    return [f"{share:z.1%}" for share in (each.late.distance, each.late.delay, each.late.busy)]
 
 
 def verdict_cells(
@@ -91,9 +67,7 @@ def _share(plan: "Plan") -> float:
 
 
 def _judged(plan: "Plan", each: "Plan | ShiftPlan") -> list[str]:
-    cells = verdict_cells(
-        each.on_time, each.on_time_interval, each.verdict, _share(plan), plan.verdict_part * (each is plan)
-    )
+    cells = verdict_cells(each.on_time, each.on_time_interval, each.verdict, _share(plan))
     return cells if plan.shift_target or each is plan else [*cells[:2], ""]
 
 
@@ -109,15 +83,14 @@ def print_requirements(results: "Sequence[RequirementResult]") -> None:
         return shown_share(value, each.target) if each.measure == "share" else f"{value:.1%}"
 
     def cells(result: "RequirementResult") -> list[str]:
-        bounds = " to ".join(shown(result, bound) for bound in result.interval)
+        low, high = (shown(result, bound).removesuffix("%").removesuffix(" min") for bound in result.interval)
         return [
-            result.name,
-            result.zone or "all",
+            result.label,
             *([" or ".join(result.by)] if has_kinds else []),
             f"{result.calls:,}",
             "withheld" if result.logged_withheld else shown(result, result.logged),
             "withheld" if result.withheld else shown(result, result.figure),
-            "-" if result.figure is None else bounds,
+            "-" if result.figure is None else f"{low}-{high}",
             shown(result, result.target),
             VERDICT_WORDS[result.verdict],
             "" if result.cost_unit_hours is None else f"{result.cost_unit_hours:,.0f}",
@@ -127,7 +100,6 @@ def print_requirements(results: "Sequence[RequirementResult]") -> None:
     if rows:
         headers = (
             "Requirement",
-            "Zone",
             *(["By"] if has_kinds else []),
             "Calls",
             "Logged",
@@ -150,10 +122,10 @@ def print_policy(result: "NamesPolicy") -> None:
 
 def print_agreement(agreement: "Agreement | None") -> None:
     if agreement:
-        paragraph(" ".join((agreement.summary, *(agreement.findings if agreement.agrees is False else ()))))
+        paragraph(" ".join((agreement.in_brief, *(agreement.findings if agreement.agrees is False else ()))))
 
 
-def print_plan(plan: "Plan") -> None:
+def print_plan_details(plan: "Plan") -> None:
     from planner.outputs.fleets import planned_posts
 
     def cells(each: "Plan | ShiftPlan") -> list[str]:
@@ -162,22 +134,24 @@ def print_plan(plan: "Plan") -> None:
     rows = [(s.name, f"{s.calls_per_hour:.2f}", s.units, len(planned_posts(plan, s)), *cells(s)) for s in plan.shifts]
     headers = ("Shift", "Calls/h", "Units", "Posts", "In reach", "Ceiling", "On time", "95% interval", "Verdict")
     total = ("all", f"{plan.calls_per_hour:.2f}", "", "", *cells(plan))
-    print_table(headers, [*rows, total], title=f"{plan.study}: the {plan.method} method")
+    _print_policy_costs(plan)
+    method = "" if plan.method == "expected" else f": the {plan.method} method"
+    print_table(headers, [*rows, total], title=f"{plan.study}{method}")
     print_kinds(plan)
     print_requirements(plan.requirements)
-    _print_policy_costs(plan)
     print_trade(plan)
     gaps = [shift.solve.gap for shift in plan.shifts if shift.solve]
     if plan.method == "classic" and gaps:
         worst = "unknown" if None in gaps else f"{max(gap or 0 for gap in gaps):.2%}"
-        say(f"\nThe largest gap of the covering programs is {worst}.")
+        paragraph(f"The largest gap of the covering programs is {worst}.")
     print_policy(plan)
-    paragraph(plan.summary)
-    if plan.explanation:
-        paragraph(plan.explanation)
-    _print_today(plan)
     print_caveat(plan.survivors_per_year)
     print_agreement(plan.agreement)
+
+
+def print_plan_answer(plan: "Plan") -> None:
+    for text in filter(None, (plan.summary, plan.explanation, beside_today(plan))):
+        paragraph(text)
 
 
 def _print_policy_costs(plan: "Plan") -> None:
@@ -197,18 +171,26 @@ def _print_policy_costs(plan: "Plan") -> None:
         }
 
     if rows := [columns(cost) for cost in plan.policies]:
-        print_table(list(rows[0]), [list(row.values()) for row in rows])
+        print_records(rows, title="The plan under each move-up policy")
 
 
-def _print_today(plan: "Plan") -> None:
+def beside_today(plan: "Plan") -> str:
+    """Empty where today's deployment is not known."""
+    from planner.outputs.changes import outcome
+
     if (today := plan.today) is None:
-        return
+        return ""
     cost = f" cost {today.cost_per_week:,.0f} and" if plan.kinds else ""
     survivors = "" if today.survivors_per_year is None else f", with {today.survivors_per_year:.1f} survivors a year"
-    paragraph(
-        f"On the same calls, today's {today.unit_hours_per_week:,.0f} unit-hours{cost} reach {today.on_time:.1%}"
-        f"{survivors}, under the move-up policy '{today.policy}'."
+    policy = "without move-ups" if today.policy == "none" else f"under the move-up policy '{today.policy}'"
+    text = (
+        f"On the same calls, today's {today.unit_hours_per_week:,.0f} unit-hours{cost} reach "
+        f"{shown_share(today.on_time, _share(plan))}{survivors}, {policy}."
     )
+    if len(outcomes := [outcome(area) for area in today.areas]) > 1:
+        better, worse = (outcomes.count(name) or "none" for name in ("gains", "loses"))
+        text += f" Of {len(outcomes)} areas, the plan is clearly better in {better} and clearly worse in {worse}."
+    return text
 
 
 def print_caveat(survivors: float | None) -> None:
@@ -218,39 +200,53 @@ def print_caveat(survivors: float | None) -> None:
         paragraph(CAVEAT)
 
 
-def print_replay(plan: "Plan", districts: bool) -> None:
-    from planner.simulation.policies import policy_of
+def print_replay_details(plan: "Plan", districts: bool) -> None:
+    """From the smallest parts to the whole."""
+    for shift in plan.shifts if districts else ():
+        _print_districts(plan, shift)
+    if plan.priorities:
+        rows = [(name, *_service(each), *_causes(each)) for name, each in plan.priorities.items()]
+        print_table(("Priority", *SERVICE, *CAUSES), rows)
+    _print_shifts(plan)
+    print_kinds(plan)
+    print_requirements(plan.requirements)
+    listed = [post.district for shift in plan.shifts for post in shift.posts if districts and post.district]
+    print_why_withheld([plan, *plan.shifts, *plan.priorities.values(), *listed])
+    _print_move_ups(plan)
+    print_caveat(plan.survivors_per_year)
 
+
+def _print_shifts(plan: "Plan") -> None:
     def cells(each: "Plan | ShiftPlan") -> list[str]:
         (calls, _, _, *rest), (figure, bounds, verdict) = _service(each), _judged(plan, each)
         return [calls, figure, bounds, *rest, verdict]
 
+    causes = [(shift.name, *_causes(shift)) for shift in plan.shifts]
+    print_table(("Shift", *CAUSES), [*causes, ("all", *_causes(plan))], title="Why calls are late")
     rows = [(shift.name, shift.units, *cells(shift)) for shift in plan.shifts]
     print_table(("Shift", "Units", *SERVICE, "Verdict"), [*rows, ("all", "", *cells(plan))], title=plan.study)
-    print_kinds(plan)
-    print_requirements(plan.requirements)
-    if plan.priorities:
-        print_table(("Priority", *SERVICE), [(name, *_service(each)) for name, each in plan.priorities.items()])
-    for shift in plan.shifts if districts else ():
-        _print_districts(plan, shift)
-    listed = [post.district for shift in plan.shifts for post in shift.posts if districts and post.district]
-    print_why_withheld([plan, *plan.shifts, *plan.priorities.values(), *listed])
-    if moves := plan.move_ups:
-        rows = [
-            (name, f"{gain * 100:+.1f}", f"{moves.moves_per_shift[name]:.1f}")
-            for name, gain in moves.gain_by_shift.items()
-        ]
-        print_table(("Shift", "Gain, points", "Moves a shift"), rows, title="Move-ups")
-        low, high = (bound * 100 for bound in moves.gain_interval)
-        paragraph(f"Move-ups change the share on time by {moves.gain * 100:+.1f} points ({low:+.1f} to {high:+.1f}).")
-    print_policy(plan)
-    if not policy_of(plan).keeps_posts:
-        paragraph(
+
+
+def _print_move_ups(plan: "Plan") -> None:
+    from planner.outputs.contrasts import interval_cell, points_cell
+    from planner.simulation.policies import policy_of
+
+    policy = policy_of(plan)
+    sentences = [policy.sentence]
+    if not policy.keeps_posts:
+        sentences.append(
             f"In 12 hours, a unit is moved {plan.moves_per_12_unit_hours:.1f} times, "
             f"and drives {plan.km_per_12_unit_hours:.0f} km to posts."
         )
-    paragraph(plan.summary)
-    print_caveat(plan.survivors_per_year)
+    if moves := plan.move_ups:
+        rows = [
+            (name, points_cell(gain), f"{moves.moves_per_shift[name]:.1f}")
+            for name, gain in moves.gain_by_shift.items()
+        ]
+        print_table(("Shift", "Gain, points", "Moves a shift"), rows, title="Move-ups")
+        bounds = interval_cell(moves.gain_interval, points_cell)
+        sentences.append(f"Move-ups change the share on time by {points_cell(moves.gain)} points ({bounds}).")
+    paragraph(" ".join(sentences))
 
 
 def _print_districts(plan: "Plan", shift: "ShiftPlan") -> None:
@@ -259,10 +255,11 @@ def _print_districts(plan: "Plan", shift: "ShiftPlan") -> None:
     rows = []
     for post in shift.posts:
         no_district = ["-" if post.unit_kind in first_responders else "0"]
-        service = _service(post.district) if post.district else no_district
+        service = [*_service(post.district), *_causes(post.district)] if post.district else no_district
         kind = [post.unit_kind] if post.unit_kind else []
         rows.append((post.post_id, *kind, post.units, f"{post.busy_fraction:.0%}", *service))
-    print_table(("District", *(["Kind"] if plan.kinds else []), "Units", "Busy", *SERVICE), rows, title=shift.name)
+    headers = ("District", *(["Kind"] if plan.kinds else []), "Units", "Busy", *SERVICE, *CAUSES)
+    print_table(headers, rows, title=shift.name)
 
 
 def print_history(history: "History") -> None:

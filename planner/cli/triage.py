@@ -15,6 +15,7 @@ from planner.cli.common import (
     open_study,
     showing_progress,
 )
+from planner.cli.notes import NotesOption
 from planner.cli.policy import find_config, publish
 from planner.errors import InputError
 
@@ -50,6 +51,7 @@ def first_response(
         Path | None, typer.Option(help=f"{PLAN_HELP} Without --fire-stations, its own first responders go.")
     ] = None,
     out: OutOption = None,
+    notes: NotesOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Choose the dispatch codes that firefighters answer, hot or cold."""
@@ -71,7 +73,13 @@ def first_response(
         first_on_scene=first_on_scene, risk_benefit=risk_benefit, cold_cutoff=cold_cutoff, min_sample=min_sample,
         top=top,
     )  # fmt: skip
-    publish(first_response_report(result), config, out or maps_folder(config) / "triage/first-response", as_json)
+    publish(
+        first_response_report(result),
+        config,
+        out or maps_folder(config) / "triage/first-response",
+        notes=notes,
+        as_json=as_json,
+    )
 
 
 @triage.command()
@@ -88,6 +96,7 @@ def priorities(
     ] = None,
     min_sample: SampleOption = None,
     out: OutOption = None,
+    notes: NotesOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Sort dispatch codes into four priorities by their outcomes."""
@@ -98,7 +107,13 @@ def priorities(
     result = triage_priorities(
         file, records=records, config=config, group_by=group_by, cutoffs=cutoffs, shares=shares, min_sample=min_sample
     )
-    publish(priorities_report(result), config, out or maps_folder(config) / "triage/priorities", as_json)
+    publish(
+        priorities_report(result),
+        config,
+        out or maps_folder(config) / "triage/priorities",
+        notes=notes,
+        as_json=as_json,
+    )
 
 
 @triage.command()
@@ -112,6 +127,7 @@ def life_threat(
     coefficients: Annotated[Path | None, typer.Option(help="Score with a refit's coefficients.csv.")] = None,
     refit: Annotated[bool, typer.Option("--refit", help="Also fit the models to these outcomes.")] = False,
     out: OutOption = None,
+    notes: NotesOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Score calls for the risk that a life is threatened."""
@@ -123,4 +139,4 @@ def life_threat(
     fitted = triage_refit(file, outcomes=outcomes, config=config, threshold=threshold) if refit else None
     # A refit has its own folder, so that scoring with its coefficients does not replace them.
     folder = maps_folder(config) / "triage" / ("refit" if refit else "life-threat")
-    publish(life_threat_report(result, fitted), config, out or folder, as_json)
+    publish(life_threat_report(result, fitted), config, out or folder, notes=notes, as_json=as_json)

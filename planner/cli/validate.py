@@ -10,20 +10,15 @@ from planner.cli.common import (
     OutOption,
     maps_folder,
     open_study,
+    paragraph,
     print_json,
     print_table,
     print_warnings,
     say,
     showing_progress,
 )
-from planner.cli.tables import (
-    paragraph,
-    print_notes,
-    print_policy,
-    print_requirements,
-    print_why_withheld,
-    response_minutes,
-)
+from planner.cli.notes import NotesOption, print_count_of_notes, print_notes
+from planner.cli.tables import print_policy, print_requirements, print_why_withheld, response_minutes
 
 if TYPE_CHECKING:
     from planner.model.validation import Comparison, Validation
@@ -33,6 +28,7 @@ def validate(
     config: ConfigArgument = DEFAULT_CONFIG,
     calls: CallsOption = None,
     out: OutOption = None,
+    notes: NotesOption = False,
     as_json: JsonOption = False,
 ) -> None:
     """Replay today's deployment beside the log, or beside --calls, and say whether the model is fit to plan on."""
@@ -55,23 +51,30 @@ def validate(
             if out:
                 raise
             say(f"Warning: no page is written; give --out for one. {error}", err=True)  # the study may be read-only
+    if notes:
+        print_notes(result.notes, err=as_json)
     if as_json:
         print_json(to_json(result))
         return
-    _print(result)
+    _print_details(result)
+    if not notes:
+        print_count_of_notes(result.notes, on_page=page is not None)
+    for text in (result.summary, *result.findings):
+        paragraph(text)
     if page:
         say(f"\nToday's deployment is in {page.with_name('today.csv')}\nOpen {page}")
 
 
 def _cells(each: "Comparison | Validation") -> list[str]:
+    from planner.outputs.contrasts import points_cell
+
     logged, modelled = each.logged, each.modelled
     times = [response_minutes(side, key) for key in ("median_minutes", "p90_minutes") for side in (logged, modelled)]
-    shares = f"{logged.on_time:.1%}", f"{modelled.on_time:.1%}", f"{(modelled.on_time - logged.on_time) * 100:+.1f}"
+    shares = f"{logged.on_time:.1%}", f"{modelled.on_time:.1%}", points_cell(modelled.on_time - logged.on_time)
     return [f"{each.calls:,}", *shares, *times, "yes" if each.agrees else "NO"]
 
 
-def _print(result: "Validation") -> None:
-    print_notes(result.notes, ("measured", "assumed"))
+def _print_details(result: "Validation") -> None:
     headers = ("Calls", "On time: log", "model", "points", "Median: log", "model", "90th: log", "model", "Agrees")
     for title, parts in (
         ("District", result.districts),
@@ -85,8 +88,6 @@ def _print(result: "Validation") -> None:
     _print_when_away(result)
     print_requirements(result.requirements)
     print_policy(result)
-    for text in (result.summary, *result.findings):
-        paragraph(text)
     if result.unavailable_share:
         paragraph(f"{result.unavailable_share:.0%} of unit-hours are lost to work that the log does not show.")
     if result.model_error:

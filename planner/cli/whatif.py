@@ -18,22 +18,21 @@ from planner.cli.common import (
     maps_folder,
     open_plan,
     open_study,
+    paragraph,
     print_json,
     print_warnings,
+    remark,
     say,
     showing_progress,
 )
-from planner.cli.tables import (
-    paragraph,
-    print_agreement,
-    print_policy,
-)
+from planner.cli.tables import print_agreement
 from planner.cli.whatif_sites import print_sites
 from planner.cli.whatif_tables import print_ranking, print_scenario
 from planner.errors import InputError
 
 if TYPE_CHECKING:
     from planner.model.records import Note
+    from planner.scenarios.results import WhatIf
     from planner.study import Study
 
 
@@ -92,14 +91,12 @@ def whatif(
 ) -> None:
     """Show what closing a station, or another change, would cost. Options combine into one scenario."""
     from planner.evaluation.deployments import deploy
-    from planner.evaluation.survival import CAVEAT
     from planner.inputs.boundary import read_boundary
     from planner.loading.sweeps import SavedScenarios
     from planner.outputs.documents import to_json
     from planner.outputs.whatif import save_whatif
     from planner.placement.planning import make_plan
     from planner.scenarios.checks import check, resolved
-    from planner.scenarios.deadlines import DEADLINES_NOTE
     from planner.scenarios.scenario import Scenario, check_kinds, station_closures
     from planner.scenarios.sites.question import Question, check_before_planning
     from planner.scenarios.sites.whatif import find_sites
@@ -173,27 +170,47 @@ def whatif(
         progress("Drawing the map")
         page = save_whatif(study, baseline, result, out)
     print_warnings(note for note in result.notes if note not in study.notes)
+    if not as_json:
+        _print_details(result, deployed, is_sweep=bool(sweep))
     for note in unnamed:
-        say(note.text, err=True)
+        remark(note.text)
     if as_json:
         print_json(to_json(result))
         return
-    if sweep:
+    for text in _answer(result, is_sweep=bool(sweep)):
+        paragraph(text)
+    say(f"\nOpen {page}")
+
+
+def _print_details(result: "WhatIf", study: "Study", *, is_sweep: bool) -> None:
+    from planner.evaluation.survival import CAVEAT
+    from planner.scenarios.deadlines import DEADLINES_NOTE
+    from planner.simulation.policies import policy_of
+
+    if is_sweep:
         print_ranking(result, study)
-    else:
-        print_scenario(result, result.scenarios[0], deployed)
+    elif result.scenarios[0].changes:  # a search for sites may leave all as it is
+        print_scenario(result, result.scenarios[0], study)
     if result.sites:
         print_sites(result.sites)
     if study.kinds.are_named:
         paragraph(DEADLINES_NOTE)
     if study.config.survival:
         paragraph(CAVEAT)
-    paragraph(result.intervals)
-    print_policy(result)
+    sentences = [result.intervals, policy_of(result).sentence]
     if result.today and result.today.policy != result.policy:
-        say(f"Today's policy: {result.today.policy}.")
+        sentences.append(f"Today's policy: {result.today.policy}.")
+    paragraph(" ".join(sentences))
     print_agreement(result.agreement)
-    say(f"\nOpen {page}")
+
+
+def _answer(result: "WhatIf", *, is_sweep: bool) -> Sequence[str]:
+    from planner.scenarios.sites.words import answer_and_caveats
+
+    if result.sites:
+        return answer_and_caveats(result.sites)[0]
+    # A sweep has no ranking where fewer than two of its scenarios have an effect.
+    return [result.ranking if is_sweep and result.ranking else result.scenarios[0].summary]
 
 
 def _check_search(relocate: Sequence[str], *, sweep: bool, scheduler: str | None) -> None:

@@ -2,15 +2,21 @@
 
 from typing import TYPE_CHECKING
 
-from planner.cli.common import print_table
-from planner.cli.tables import paragraph
+from planner.cli.common import paragraph, print_table
 
 if TYPE_CHECKING:
     from planner.scenarios.sites.results import FoundSites, Site
 
 
 def print_sites(found: "FoundSites") -> None:
-    from planner.scenarios.sites.words import STAFFING_WORDS, others_in_words, points, unbuilt_in_words
+    from planner.outputs.pages import signed
+    from planner.scenarios.sites.words import (
+        STAFFING_WORDS,
+        answer_and_caveats,
+        others_in_words,
+        points,
+        unbuilt_in_words,
+    )
 
     if found.chosen:
         rows = [
@@ -20,7 +26,7 @@ def print_sites(found: "FoundSites") -> None:
         rows = [
             (
                 STAFFING_WORDS[way.units] + (" (as above)" if way.is_reported else ""),
-                f"{way.more_unit_hours_per_week:+,.0f}",
+                signed(way.more_unit_hours_per_week),
                 points(way.gain),
                 points(way.gain_without_building),
             )
@@ -40,7 +46,7 @@ def print_sites(found: "FoundSites") -> None:
         ]
         headers = ("Site", "Longitude,latitude", "Instead of", "Km away", "Points")
         print_table(headers, others, title=others_in_words(found))
-    for text in found.summary:
+    for text in answer_and_caveats(found)[1]:
         paragraph(text)
 
 

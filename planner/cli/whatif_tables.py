@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from planner.cli.common import print_table, say
-from planner.cli.tables import paragraph, print_requirements, print_why_withheld, response_minutes, verdict_cells
+from planner.cli.common import paragraph, print_records, print_table, say
+from planner.cli.tables import print_why_withheld, response_minutes, verdict_cells
 from planner.model.verdict import VERDICT_WORDS
-from planner.model.withheld import is_withheld
 from planner.tuning.placement import Searches
 
 if TYPE_CHECKING:
@@ -16,76 +15,60 @@ if TYPE_CHECKING:
 LISTED = 30  # scenarios of a sweep
 NAMED = 3  # districts and posts, in a sentence
 LOST, MOVED, RESTORED = "nothing else moves", "units move", "units are added"
-HEADERS = ("Points", "95% interval", "Late calls/yr", "90th", "Unit-h/wk", "On time", "95% interval", "Verdict")
-MEAN_HEADERS = ("Minutes", "Change, seconds", "95% interval")
+TODAY = "today's deployment"
+HEADERS = ("Points", "95% interval", "Late calls/yr", "Unit-h/wk", "On time", "95% interval", "Verdict")
+MEAN_HEADERS = ("Minutes", "Change, seconds", "95% interval", "90th percentile")
 
 
-def _points(figures: "Figures") -> tuple[str, str]:
-    """The change in the share on time, and its interval."""
-    from planner.scenarios.summary import decimals_of_points
-
-    decimals = decimals_of_points(figures)
-    change, low, high = (f"{100 * share:+.{decimals}f}" for share in (figures.change, *figures.change_interval))
-    return change, f"{low} to {high}"
-
-
-def _cells(figures: "Figures", target: float, verdict_part: str = "") -> tuple[str, ...]:
+def _cells(figures: "Figures", target: float, *, is_baseline: bool = False) -> tuple[str, ...]:
     """Under `HEADERS`."""
-    return (
-        *_points(figures),
-        f"{figures.more_late_calls_per_year:+,.0f}",
-        response_minutes(figures, "p90_minutes"),
-        f"{figures.unit_hours_per_week:,.0f}",
-        *verdict_cells(figures.on_time, figures.on_time_interval, figures.verdict, target, verdict_part),
-    )
+    from planner.outputs.contrasts import change_cells
+    from planner.outputs.pages import signed
+
+    change = ("", "", "") if is_baseline else (*change_cells(figures), signed(figures.more_late_calls_per_year))
+    judged = verdict_cells(figures.on_time, figures.on_time_interval, figures.verdict, target)
+    return *change, f"{figures.unit_hours_per_week:,.0f}", *judged
 
 
-def _mean_cells(figures: "Figures") -> tuple[str, str, str]:
+def _minute_cells(figures: "Figures", *, is_baseline: bool) -> tuple[str, ...]:
     """Under `MEAN_HEADERS`."""
-    if is_withheld(figures, "mean_minutes"):
-        return "withheld", "withheld", "-"
-    mean = "-" if figures.mean_minutes is None else f"{figures.mean_minutes:.2f}"
-    if figures.mean_change_minutes is None or figures.mean_change_interval is None:
-        return mean, "-", "-"
-    low, high = (60 * minutes for minutes in figures.mean_change_interval)
-    return mean, f"{60 * figures.mean_change_minutes:+z.1f}", f"{low:+z.1f} to {high:+z.1f}"
+    from planner.outputs.contrasts import mean_cells
+
+    mean, *change = mean_cells(figures)
+    return mean, *(("", "") if is_baseline else change), response_minutes(figures, "p90_minutes")
 
 
 def print_scenario(whole: "WhatIf", result: "ScenarioResult", study: "Study") -> None:
-    share = study.config.standard.share
-    answers = {LOST: result.lost, MOVED: result.moved, RESTORED: result.restored}
-    rows = [
-        (f"{shift}, {name}", *_cells(answer.shifts[shift], share))
-        for shift in result.lost.shifts
-        for name, answer in answers.items()
-    ]
+    """From each shift to the whole week."""
+    answers = {LOST: result.lost, MOVED: result.moved}
+    if result.restored != result.moved:
+        answers[RESTORED] = result.restored
     totals = {whole.baseline_name: whole.baseline, **answers}
     if whole.today and result.today:
-        totals |= {"today's deployment": whole.today, f"today's, {LOST}": result.today}
-    title = f"{result.label}, against {whole.baseline_name}"
-    if whole.baseline.kinds:  # the ambulances' share may be the one thing that does not change
-        say(f"\n{title}")
-        _print_requirements_by_answer(totals)
-        _print_other_clocks(totals)
-        _print_survivors(totals, study)
+        totals |= {TODAY: whole.today, f"today's, {LOST}": result.today}
+    baselines = (whole.baseline_name, TODAY)
+    share = study.config.standard.share
+    of_ambulances = "The first ambulance" if whole.baseline.kinds else ""
+
+    paragraph(f"{result.label}, against {whole.baseline_name}")
+    for name, answer in answers.items():
+        rows = [(shift, *_cells(figures, share)) for shift, figures in answer.shifts.items()]
+        print_table(("Shift", *HEADERS), rows, title=f"{of_ambulances}, if {name}" if of_ambulances else f"If {name}")
+        if name != RESTORED:
+            _print_who_suffers(answer, study)
+    rows = [(name, *_minute_cells(answer, is_baseline=name in baselines)) for name, answer in totals.items()]
+    print_table(("Mean response", *MEAN_HEADERS), rows, title=of_ambulances)
+    _print_requirements_by_answer(totals)
+    rows = [(name, *_cells(answer, share, is_baseline=name in baselines)) for name, answer in totals.items()]
+    print_table(("All shifts", *HEADERS), rows, title=of_ambulances)
+    if whole.baseline.kinds:  # last, since the ambulances' share may be the one thing that does not change
         _print_kinds(answers)
-        title = "The first ambulance"
-    print_table(("Shift", *HEADERS), rows, title=title)
-
-    rows = [(name, *_cells(answer, share, answer.verdict_part)) for name, answer in totals.items()]
-    print_table(("All shifts", *HEADERS), rows)
-    rows = [(name, *_mean_cells(answer)) for name, answer in totals.items()]
-    print_table(("Mean response", *MEAN_HEADERS), rows)
-    if not whole.baseline.kinds:
-        _print_survivors(totals, study)
+        _print_other_clocks(totals)
+    _print_survivors(totals, study)
     print_why_withheld([result.lost, *result.lost.shifts.values()])
-
-    for name in (LOST, MOVED):
-        _print_who_suffers(name, answers[name], study)
     for note in result.notes:
         if note.kind == "assumed":
             paragraph(note.text)
-    paragraph(result.summary)
 
 
 def _print_requirements_by_answer(answers: Mapping[str, "Answer"]) -> None:
@@ -105,7 +88,7 @@ def _print_other_clocks(answers: Mapping[str, "Answer"]) -> None:
     def columns(name: str, answer: "Answer") -> dict[str, str]:
         cells = {
             "All shifts": name,
-            "Missed deadlines/yr": _lateness(answer),
+            "Missed deadlines a year": _lateness(answer),
             "Cost/wk": f"{answer.cost_per_week:,.0f}",
         }
         if first := answer.first_arrival:
@@ -115,8 +98,7 @@ def _print_other_clocks(answers: Mapping[str, "Answer"]) -> None:
             cells |= {"change, seconds": seconds, "95% interval": interval}
         return cells
 
-    rows = [columns(name, answer) for name, answer in answers.items()]
-    print_table(list(rows[0]), [list(row.values()) for row in rows])
+    print_records([columns(name, answer) for name, answer in answers.items()])
 
 
 def _print_survivors(answers: Mapping[str, "Answer"], study: "Study") -> None:
@@ -145,14 +127,13 @@ def _print_kinds(answers: Mapping[str, "Answer"]) -> None:
 
 def _lateness(answer: "Answer") -> str:
     """Its further missed deadlines a year, or without kinds its further late calls."""
+    from planner.outputs.pages import signed
+
     more = answer.deadlines.more_missed_per_year if answer.deadlines else answer.more_late_calls_per_year
-    return f"{more:+z,.0f}"
+    return signed(more)
 
 
-def _print_who_suffers(name: str, answer: "Answer", study: "Study") -> None:
-    if answer.requirements and not answer.kinds:
-        say(f"\nIf {name}:")
-        print_requirements(answer.requirements)
+def _print_who_suffers(answer: "Answer", study: "Study") -> None:
     if not answer.districts:
         return
     names = {post.id: post.name for post in study.posts}  # a post that the scenario adds goes by its id
@@ -166,7 +147,7 @@ def _print_who_suffers(name: str, answer: "Answer", study: "Study") -> None:
         for post in answer.load[:NAMED]
     ]
     busier = ", ".join(takers)
-    paragraph(f"If {name}, the districts that suffer most are {worst}. Calls go to {busier or 'no other post'}.")
+    paragraph(f"The districts that suffer most are {worst}. Calls go to {busier or 'no other post'}.")
 
 
 def print_ranking(whole: "WhatIf", study: "Study") -> None:
@@ -175,58 +156,57 @@ def print_ranking(whole: "WhatIf", study: "Study") -> None:
     for result in whole.scenarios[:LISTED]:
         row = columns(result, study.config.standard.share)
         if study.config.survival:
-            row["Survivors/yr, if nothing moves"] = _survivor_cells(result.lost)[1]
+            row["Survivors a year, if nothing moves"] = _survivor_cells(result.lost)[1]
         rows.append(row)
     title = f"Worst first, against {whole.baseline_name}, with {whole.baseline.on_time:.1%} on time"
-    print_table(list(rows[0]), [list(row.values()) for row in rows], title=title)
+    print_records(rows, title=title)
     if len(whole.scenarios) > LISTED:
         say(f"... and {len(whole.scenarios) - LISTED:,} more in whatif.json")
     print_why_withheld(result.lost for result in whole.scenarios[:LISTED])
-    if whole.ranking:
-        paragraph(whole.ranking)
 
 
 def _columns(result: "ScenarioResult", share: float) -> dict[str, str]:
+    from planner.outputs.contrasts import change_cells, mean_cells
     from planner.scenarios.ranking import ranks_in_words
 
-    points, interval = _points(result.lost)
+    points, interval = change_cells(result.lost)
     columns = {
         "Scenario": result.label,
         "Could rank": ranks_in_words(result),
         "Nothing else moves, points": points,
         "95% interval": interval,
-        "mean, seconds": _mean_cells(result.lost)[1],
-        "Units move, points": _points(result.moved)[0],
-        "late calls/yr": _lateness(result.moved),
-        "To restore, unit-h/wk": _to_restore(result, share),
+        "mean, seconds": mean_cells(result.lost)[1],
+        "Units move, points": change_cells(result.moved)[0],
+        "late calls a year": _lateness(result.moved),
+        "To restore, unit-h a week": _to_restore(result, share),
     }
-    return columns | ({"Against today, late calls/yr": _lateness(result.today)} if result.today else {})
+    return columns | ({"Against today, late calls a year": _lateness(result.today)} if result.today else {})
 
 
 def _columns_with_kinds(result: "ScenarioResult", share: float) -> dict[str, str]:
-    from planner.outputs.contrasts import seconds_cells
+    from planner.outputs.contrasts import change_cells, seconds_cells
     from planner.scenarios.ranking import ranks_in_words
 
     columns = {
         "Scenario": result.label,
         "Could rank": ranks_in_words(result),
-        "Nothing else moves, missed/yr": _lateness(result.lost),
+        "Nothing else moves, missed a year": _lateness(result.lost),
     }
     if result.lost.first_arrival:
         columns["first unit, seconds"] = seconds_cells(result.lost.first_arrival)[0]
     columns |= {
-        "ambulance, points": _points(result.lost)[0],
-        "Units move, missed/yr": _lateness(result.moved),
+        "ambulance, points": change_cells(result.lost)[0],
+        "Units move, missed a year": _lateness(result.moved),
         "To restore, cost/wk": _to_restore(result, share),
     }
-    return columns | ({"Against today, missed/yr": _lateness(result.today)} if result.today else {})
+    return columns | ({"Against today, missed a year": _lateness(result.today)} if result.today else {})
 
 
 def _to_restore(result: "ScenarioResult", share: float) -> str:
     """The cost of meeting the target or regaining the baseline's service; or why there is none."""
     restored = result.restored
     if restored.met or result.regained or restored.ranked_change > -Searches.EQUAL_SERVICE:
-        return f"{restored.more_cost_per_week:+,.0f}"
+        return f"{restored.more_cost_per_week:+z,.0f}"
     if restored.kinds and restored.verdict_part not in restored.shifts:  # it is a requirement
         return "not found"
     return "out of reach" if any(shift.ceiling < share for shift in restored.shifts.values()) else "not found"

@@ -250,9 +250,10 @@ def _side_notes(label: str, given: Given, deployed: Deployed, shifts: Sequence[i
     notes = [replace(note, text=f"{label}: {note.text}") for note in deployed.warnings]
     own_basis = basis_of(deployed.study, given.plan, shifts)
     if own_basis.fitted:
+        points = max(round(100 * max(own_basis.optimism.values()), 2), 0.01)
         text = (
             f"{label}: the plan was fitted to these calls, which flatters it, by up to "
-            f"{max(own_basis.optimism.values()) * 100:.2f} points in a shift as measured when it was made. "
+            f"{points:.2f} points in a shift as measured when it was made. "
             "Nothing is taken off either side here, so its share may differ from the one in its report."
         )
         notes.append(Note("warning", text))

@@ -1,5 +1,8 @@
 """The sections that say what to plan for."""
 
+import re
+import string
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -19,13 +22,25 @@ DEFAULT_HOURS = {
 }
 OPTIONAL_LEVERS = ("move_ups", "corners", "delay", "stations", "hours")
 DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+UNNAMED = "Study"  # saved plans record this for a study without a name
+
+
+def name_after(folder: Path) -> str:
+    """A study's name from its folder's: "virginia-beach" gives "Virginia Beach"."""
+    name = folder.resolve().name.encode(errors="replace").decode()
+    words = " ".join(re.split(r"[-_\s]+", name)).strip()
+    return (string.capwords(words) if words.islower() else words) or "Ambulance service"
 
 
 class StudySettings(Section):
-    name: str = "Study"
+    name: str = UNNAMED
     timezone: str | None = None
     seed: int = Field(default=0, ge=0, lt=2**63)
     boundary: File | None = None
+
+    def title(self, folder: Path) -> str:
+        """Its name, or else that of the configuration's folder."""
+        return self.name if "name" in self.model_fields_set else name_after(folder)
 
     @field_validator("timezone")
     @classmethod

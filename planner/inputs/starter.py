@@ -11,6 +11,7 @@ from string import Template
 
 from planner.arrays import Bools
 from planner.config import Config
+from planner.config.planning import name_after
 from planner.config.tables import CallColumns, HospitalColumns, PostColumns
 from planner.errors import InputError
 from planner.inputs.archives import first_bytes
@@ -105,6 +106,7 @@ def draft_config(
     call_columns = log.settings if log else {}
     fixed = not provisional
     text = Template(files(__package__).joinpath("starter.toml").read_text("utf-8")).substitute(
+        name=toml_value(name_after(folder)),
         calls=toml_value(logs if len(logs) > 1 else logs[0]),
         roads=toml_value(_relative(roads, folder)),
         posts=toml_value(_relative(posts, folder)),

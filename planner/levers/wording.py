@@ -52,7 +52,7 @@ def change(
     assert before is not None
     more = stage.plan.unit_hours_per_week - before.unit_hours_per_week
     until = "until the target is met" if stage.plan.met else "for as long as one more still pays"
-    return f"Units are added {until}: {more:+,.0f} unit-hours a week, or {more / 168:+.1f} around the clock."
+    return f"Units are added {until}: {more:+z,.0f} unit-hours a week, or {more / 168:+z.1f} around the clock."
 
 
 def _posts_change(study: Study, stage: Stage, today: Step | None, goal: str) -> str:

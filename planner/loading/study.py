@@ -51,6 +51,9 @@ def load_study(config: str | os.PathLike[str] = "config.toml", *, progress: Prog
 def study_of(settings: Config, folder: Path, progress: Progress = silent) -> Study:
     """`folder` is that of the configuration."""
     checksums = _checksums(settings)
+    recorded = recorded_settings(settings, folder)  # before it gets a title, which may depend on where it lies
+    titled = settings.study.model_copy(update={"name": settings.study.title(folder)})
+    settings = settings.model_copy(update={"study": titled})
     progress("Reading the roads")
     key = network_key(settings.roads, checksums["roads"])
     network = load_network(settings.roads, key)
@@ -73,7 +76,7 @@ def study_of(settings: Config, folder: Path, progress: Progress = silent) -> Stu
         study = make_tiered_study(*inputs, hospitals=hospitals, stated=by_kind(settings, posts, given))
     else:
         study = make_study(*inputs, hospitals=hospitals, deployment=given)
-    study = replace(study, zones=zones, checksums=checksums, settings=recorded_settings(settings, folder))
+    study = replace(study, zones=zones, checksums=checksums, settings=recorded)
     notes = (
         *log.notes,
         *demand.notes,

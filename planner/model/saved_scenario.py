@@ -24,9 +24,9 @@ class Adjustments:
     @property
     def phrases(self) -> list[str]:
         forms = {
-            "demand_percent": "demand {:+g}%",
-            "delay_minutes": "delay {:+g} min",
-            "busy_minutes": "busy time {:+g} min",
+            "demand_percent": "demand {:+zg}%",
+            "delay_minutes": "delay {:+zg} min",
+            "busy_minutes": "busy time {:+zg} min",
         }
         return [form.format(getattr(self, key)) for key, form in forms.items() if getattr(self, key)]
 

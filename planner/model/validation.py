@@ -97,6 +97,24 @@ class Agreement:
     modelled: ResponseTimes | None = None
     model_error: ModelError | None = None  # None at stated speeds, where intervals cover chance alone
 
+    @property
+    def gap(self) -> str:
+        """The model's share on time as a gap to the log's, in a clause; empty if they were not compared.
+
+        Other figures for today are measured on other calls, so a second share beside them would look like a mistake.
+        """
+        if self.logged is None or self.modelled is None:
+            return ""
+        points = round(100 * (self.modelled.on_time - self.logged.on_time), 1)
+        how = f"{abs(points):.1f} points {'over' if points > 0 else 'under'}" if points else "within 0.1 points of"
+        return f"on the calls with a logged arrival, the replay's share on time is {how} the log's"
+
+    @property
+    def in_brief(self) -> str:
+        """For a headline: the verdict, which is the first sentence of the `summary`, and the `gap`."""
+        verdict = self.summary.partition(". ")[0].removesuffix(".")
+        return f"{verdict}: {self.gap}." if self.gap else self.summary
+
 
 @dataclass(frozen=True, kw_only=True)
 class Validation:

@@ -30,7 +30,7 @@ def shown_share(share: float, target: float) -> str:
     shown = round(share, 3)
     if (shown >= target) != (share >= target):
         shown += 0.001 if share >= target else -0.001
-    return f"{shown:.1%}"
+    return f"{shown:z.1%}"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,12 +1,14 @@
-"""What a change does to each kind of unit and to survivors, as the cells of a table on a page or a terminal."""
+"""What a change does to the service, to kinds of unit and to survivors, as cells for a page or a terminal."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from planner.model.comparison import Entry, RequirementChange
 from planner.model.contrasts import Contrast, KindChange
 from planner.model.verdict import VERDICT_WORDS
 from planner.model.withheld import is_withheld
 from planner.outputs.pages import number, percent, requirement_figure, signed
+from planner.scenarios.results import Figures
+from planner.scenarios.summary import decimals_of_points
 
 KIND_HEADERS = ("Unit-hours a week", "Cost a week", "Runs a year", "Busy", "First arrival, seconds", "95% interval")
 REQUIREMENT_HEADERS = ("Before", "After", "Change", "95% interval", "Verdict")
@@ -15,6 +17,35 @@ KIND_NOTE = (
     "A kind's first arrival is the change in its mean, over the calls that it reaches both before and after. Its runs "
     "show the calls that it gains or loses."
 )
+
+
+def points_cell(share: float | None, decimals: int = 1) -> str:
+    """A change in a share."""
+    return "–" if share is None else signed(100 * share, decimals)
+
+
+def minutes_cell(minutes: float | None) -> str:
+    """A change in a time."""
+    return "–" if minutes is None else signed(minutes, 2)
+
+
+def interval_cell(ends: Sequence[float] | None, show: Callable[[float], str]) -> str:
+    return " to ".join(map(show, ends or ()))
+
+
+def change_cells(figures: Figures) -> tuple[str, str]:
+    """The change in the share on time, and its interval."""
+    decimals = decimals_of_points(figures)
+    interval = interval_cell(figures.change_interval, lambda end: points_cell(end, decimals))
+    return points_cell(figures.change, decimals), interval
+
+
+def mean_cells(figures: Figures, unit: str = "") -> tuple[str, str, str]:
+    """The mean response; and its change and that one's interval, in seconds."""
+    if is_withheld(figures, "mean_minutes"):
+        return "withheld", "withheld", ""
+    mean = "–" if figures.mean_minutes is None else f"{figures.mean_minutes:.2f}{unit}"
+    return mean, *_change_of_mean(figures)
 
 
 def kind_cells(kind: KindChange) -> tuple[str, ...]:
@@ -33,10 +64,16 @@ def seconds_cells(contrast: Contrast | None) -> tuple[str, str]:
     """The change in the mean, and its interval."""
     if contrast is not None and is_withheld(contrast.after, "mean_minutes"):
         return "withheld", ""
-    if contrast is None or contrast.mean_change_minutes is None or contrast.mean_change_interval is None:
+    return ("–", "") if contrast is None else _change_of_mean(contrast)
+
+
+def _change_of_mean(change: Contrast | Figures) -> tuple[str, str]:
+    def seconds(minutes: float) -> str:
+        return signed(60 * minutes, 1)
+
+    if change.mean_change_minutes is None or change.mean_change_interval is None:
         return "–", ""
-    interval = " to ".join(signed(60 * end, 1) for end in contrast.mean_change_interval)
-    return signed(60 * contrast.mean_change_minutes, 1), interval
+    return seconds(change.mean_change_minutes), interval_cell(change.mean_change_interval, seconds)
 
 
 def survivor_cells(
@@ -45,7 +82,7 @@ def survivor_cells(
     """A year, their change, and its interval. With [survival], only a withheld figure is None."""
     if survivors is None or change is None or interval is None:
         return "withheld", "withheld", ""
-    return number(survivors, 2), signed(change, 2), " to ".join(signed(end, 2) for end in interval)
+    return number(survivors, 2), signed(change, 2), interval_cell(interval, lambda end: signed(end, 2))
 
 
 def entry_survivor_cells(entry: Entry) -> tuple[str, ...]:
@@ -64,7 +101,7 @@ def requirement_cells(each: RequirementChange) -> tuple[str, ...]:
         requirement_figure(each.before),
         requirement_figure(each.after),
         "–" if each.change is None else f"{signed(scale * each.change, 1)} {unit}",
-        " to ".join(signed(scale * end, 1) for end in each.change_interval or ()),
+        interval_cell(each.change_interval, lambda end: signed(scale * end, 1)),
         ", then ".join(dict.fromkeys(VERDICT_WORDS[side.verdict] for side in (each.before, each.after))).capitalize(),
     )
 

@@ -31,7 +31,9 @@ def to_json(value: Any) -> Any:
         return {str(key): to_json(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [to_json(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float):
+        return value + 0 if math.isfinite(value) else None  # adding zero turns -0.0 into 0.0
+    return value
 
 
 def write_json(path: Path, value: Any) -> None:

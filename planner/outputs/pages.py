@@ -52,7 +52,7 @@ def _maker() -> str:
 
 
 def percent(share: float | None, decimals: int = 1) -> str:
-    return "–" if share is None else f"{share:.{decimals}%}"
+    return "–" if share is None else f"{share:z.{decimals}%}"
 
 
 def number(value: float | None, decimals: int = 0) -> str:
@@ -123,7 +123,7 @@ def _environment() -> Environment:
         day_range=day_range,
         within=within,
         target=target,
-        plain=lambda value: f"{round(value, 4):g}",
+        plain=lambda value: f"{round(value, 4):zg}",
         spaced=lambda name: name.replace("_", " "),
     )
     environment.globals.update(

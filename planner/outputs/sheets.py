@@ -31,6 +31,6 @@ def _cell(value: object) -> object:
         return f"'{value}" if _FORMULA.match(value) and not _NEGATIVE.fullmatch(value) else value
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
-    if isinstance(value, float | np.floating) and not math.isfinite(value):
-        return ""
+    if isinstance(value, float | np.floating):
+        return value + 0 if math.isfinite(value) else ""  # adding zero turns -0.0 into 0.0
     return value

@@ -11,10 +11,9 @@ from planner.evaluation.survival import CAVEAT
 from planner.model.plan import Staffing
 from planner.model.records import Note, Post, stand_id
 from planner.model.verdict import RequirementResult, shown_share
-from planner.model.withheld import is_withheld
 from planner.network.land import as_multipolygon, make_land
 from planner.outputs.basemap import make_basemap, pack_rings
-from planner.outputs.contrasts import KIND_NOTE, kind_cells, seconds_cells, survivor_cells
+from planner.outputs.contrasts import KIND_NOTE, change_cells, kind_cells, mean_cells, seconds_cells, survivor_cells
 from planner.outputs.drive_grid import COARSENESS, drive_grid
 from planner.outputs.pages import log_period, percent, requirement_figure, response_minutes, signed, write_page
 from planner.outputs.ranking import ANSWERS
@@ -26,7 +25,6 @@ from planner.scenarios.deadlines import DEADLINES_NOTE
 from planner.scenarios.ranking import ranks_in_words
 from planner.scenarios.results import Answer, Figures, ScenarioResult, WhatIf
 from planner.scenarios.sites import words as site_words
-from planner.scenarios.summary import decimals_of_points
 from planner.study import Study
 
 SHOWN_SCENARIOS = 250  # the worst; beyond them, only each post's own worst
@@ -219,25 +217,17 @@ def _by_kind(answer: Answer) -> dict[str, object]:
 
 def _figures(figures: Figures, share: float) -> tuple[object, ...]:
     """In the order in which whatif-map.js names them. Only the whole week needs the last."""
-    decimals = decimals_of_points(figures)
-    interval = " to ".join(signed(100 * end, decimals) for end in figures.change_interval)
     return (
-        shown_share(figures.on_time, share), figures.verdict, signed(100 * figures.change, decimals), interval,
-        signed(figures.more_late_calls_per_year), signed(figures.more_unit_hours_per_week),
-        response_minutes(figures, "p90_minutes", " min"), *_mean(figures), round(float(figures.change), 5),
+        shown_share(figures.on_time, share),
+        figures.verdict,
+        *change_cells(figures),
+        signed(figures.more_late_calls_per_year),
+        signed(figures.more_unit_hours_per_week),
+        response_minutes(figures, "p90_minutes", " min"),
+        *mean_cells(figures, " min"),
+        round(float(figures.change), 5),
         figures.verdict_part,
-    )  # fmt: skip
-
-
-def _mean(figures: Figures) -> tuple[str, str, str]:
-    """The mean response; and its change and that one's interval, in seconds."""
-    if is_withheld(figures, "mean_minutes"):
-        return "withheld", "withheld", ""
-    mean = "–" if figures.mean_minutes is None else f"{figures.mean_minutes:.2f} min"
-    if figures.mean_change_minutes is None or figures.mean_change_interval is None:
-        return mean, "–", ""
-    interval = " to ".join(signed(60 * end, 1) for end in figures.mean_change_interval)
-    return mean, signed(60 * figures.mean_change_minutes, 1), interval
+    )
 
 
 def _withholds(answer: Answer) -> bool:

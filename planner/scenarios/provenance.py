@@ -62,7 +62,9 @@ def changed_inputs(study: Study, plan: Plan) -> list[str]:
             changed += [
                 f"[{section}] {key}"
                 for key, value in (settings or dict.fromkeys(saved)).items()  # a section may have been removed
-                if key not in ("path", "deployment") and _differs(saved.get(key, value), value, key == "columns")
+                if key not in ("path", "deployment")
+                and (section, key) != ("study", "name")
+                and _differs(saved.get(key, value), value, key == "columns")
             ]
     for tables in ("requirements", "responses"):
         if plan.settings.get(tables, []) != study.settings.get(tables, []):

@@ -52,7 +52,7 @@ def _against_baseline(result: ScenarioResult, baseline_name: str, baseline: Answ
         ]
         return " ".join(filter(None, sentences))
     changes = result.changes.keys() - {"shifts"}
-    if changes <= {"close"}:
+    if changes == {"close"}:
         unit = "such unit" if result.closed_kinds else "unit"
         return f"nothing changes, since {baseline_name} has no {unit} there."
     if changes == {"units"}:
@@ -81,7 +81,7 @@ def _what_changes(result: ScenarioResult, baseline: Answer, target: float) -> li
 
 def _changed_runs(answer: Answer) -> list[str]:
     changes = [
-        f"{more:+,.0f} for {kind.name}"
+        f"{more:+z,.0f} for {kind.name}"
         for kind in answer.kinds
         if abs(more := kind.after.runs_per_year - kind.before.runs_per_year) >= Answers.FEWEST_CALLS_A_YEAR
     ]
@@ -131,7 +131,7 @@ def _is_as_before(answer: Answer, baseline: Answer) -> bool:
 def _effect(answer: Answer, target: float) -> str:
     calls = answer.more_late_calls_per_year
     late = f"{abs(calls):,.0f} {'more' if calls >= 0 else 'fewer'} late calls a year"
-    points = f"{answer.change * 100:+.{decimals_of_points(answer)}f} points"
+    points = f"{answer.change * 100:+z.{decimals_of_points(answer)}f} points"
     return f"{shown_share(answer.on_time, target)} ({points}, {late})"
 
 

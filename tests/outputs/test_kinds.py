@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from planner import InputError, export_plan, load_study, read_plan, save_plan, simulate, validate
 from planner.cli.app import app
-from planner.cli.tables import print_plan
+from planner.cli.tables import print_plan_answer, print_plan_details
 from planner.evaluation.basis import basis_of
 from planner.evaluation.deployments import deploy
 from planner.evaluation.judge import Judge
@@ -146,10 +146,11 @@ def test_an_export_keeps_the_kind(study, plan, tmp_path, format, file):
 
 
 def test_the_terminal_has_the_cost_the_clocks_and_who_loses(plan, capsys):
-    print_plan(plan)
+    print_plan_details(plan)
+    print_plan_answer(plan)
     printed = " ".join(capsys.readouterr().out.split())
     assert "als 504 756 " in printed and "engine 336 as given" in printed and "planned 672 924" in printed
-    assert "First all als or engine" in printed and "today's 840 unit-hours cost 1,092" in printed
+    assert "First als or engine" in printed and "today's 840 unit-hours cost 1,092" in printed
     assert "change +2.0" in printed and "E 90.0% 60.0% +300" in printed and "M 90.0%" not in printed
     assert "one published cohort" in printed
 

@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from planner.cli.tables import print_history, print_replay
+from planner.cli.tables import print_history, print_replay_details
 from planner.evaluation.calibration import calibrate
 from planner.evaluation.simulate import simulate
 from planner.evaluation.validation import validate
@@ -282,7 +282,7 @@ def test_a_plan_is_made_for_a_withheld_mean_and_every_output_says_withheld(tmp_p
     save_plan(study, plan, tmp_path)
     assert read_plan(tmp_path / "plan.json").requirements == plan.requirements
     save_whatif(study, plan, answers, tmp_path / "whatif")
-    print_replay(plan, districts=True)
+    print_replay_details(plan, districts=True)
     pages = [(tmp_path / name).read_text(encoding="utf-8") for name in ("index.html", "whatif/index.html")]
     for text in (*pages, capsys.readouterr().out):
         assert "too few places" in " ".join(text.split())
@@ -310,7 +310,7 @@ def test_a_log_of_one_home_has_no_minutes_anywhere(tmp_path, capsys):
     save_plan(study, plan, tmp_path)
     save_validation(study, validate(study), tmp_path / "validate")
     assert read_plan(tmp_path / "plan.json").history == plan.history
-    print_replay(plan, districts=True)
+    print_replay_details(plan, districts=True)
     print_history(plan.history)
     assert "never" not in capsys.readouterr().out
     for name in ("index.html", "validate/index.html"):

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import planner
+from planner.cli.tables import beside_today
 from planner.demo import changed_files
-from planner.demo.story import tell_story
 
 
 @pytest.fixture(scope="module")
@@ -107,11 +107,11 @@ def test_the_closing_lines_follow_the_plan(plan):
         for before, interval in changes
     )
     today = replace(plan.today, unit_hours_per_week=1200, on_time=0.85, areas=areas)
-    assert tell_story(replace(plan, today=today, unit_hours_per_week=1100, on_time=0.9)) == (
-        "In short: today's 1,200 unit-hours a week reach 85.0% of calls on time, against a target of 95%. "
-        "The plan reaches 90.0% with 1,100; of 4 areas, it is clearly better in 2 and clearly worse in 1."
+    assert beside_today(replace(plan, today=today, unit_hours_per_week=1100, on_time=0.9)) == (
+        "On the same calls, today's 1,200 unit-hours reach 85.0%, without move-ups. "
+        "Of 4 areas, the plan is clearly better in 2 and clearly worse in 1."
     )
-    assert tell_story(replace(plan, today=None)) is None
+    assert beside_today(replace(plan, today=None)) == ""
 
 
 def test_the_replay_of_todays_deployment_matches_the_log_that_it_made(study):

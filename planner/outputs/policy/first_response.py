@@ -92,10 +92,10 @@ def _answer(result: FirstResponse) -> list[str]:
         f"{result.first_on_scene:.1%} first on scene and a ratio of risk to benefit of {result.risk_benefit:g}.",
     ]
     if present := result.present:
-        change = f" ({hot / present.hot_responses - 1:+.1%})" if present.hot_responses else ""
+        change = f" ({hot / present.hot_responses - 1:+z.1%})" if present.hot_responses else ""
         lines.append(
             f"Against present practice, hot runs change by {hot - present.hot_responses:+,}{change}, "
-            f"and opportunities by {result.opportunities - present.opportunities:+,.1f}."
+            f"and opportunities by {result.opportunities - present.opportunities:+z,.1f}."
         )
     if result.fire:
         rate = result.fire.first_on_scene

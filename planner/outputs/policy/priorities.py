@@ -37,7 +37,7 @@ CODES = (
 
 def priorities_report(result: Priorities) -> Report:
     runs, lowest = result.lights_and_siren, result.priorities[-1]
-    change = "" if runs.relative_change is None else f" ({runs.relative_change:+.1%})"
+    change = "" if runs.relative_change is None else f" ({runs.relative_change:+z.1%})"
     cutoffs = [  # rounded down, so that typing them in as settings keeps the same codes
         f"No code reaches priority {priority} by its number."
         if cutoff is None

@@ -2,6 +2,7 @@
 
 from planner.errors import InputError
 from planner.evaluation.basis import basis_of
+from planner.evaluation.contrast_words import listed
 from planner.evaluation.deployments import deploy
 from planner.evaluation.judge import Judge
 from planner.evaluation.sampler import Sampler
@@ -42,7 +43,7 @@ def plan_crews(study: Study, plan: Plan | Staffing, *, progress: Progress = sile
 def _summary(needed_hours: float, full: Worked, lean: Worked | None, share: float) -> str:
     text = (
         f"The plan needs {needed_hours:,.0f} unit-hours a week. Crews cover that with {_paid(full)}, "
-        f"starting at {', '.join(full.starts)}, and reach {shown_share(full.on_time, share)} of calls on time."
+        f"starting at {listed(full.starts)}, and reach {shown_share(full.on_time, share)} of calls on time."
     )
     if lean is None:
         return text

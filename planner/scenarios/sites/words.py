@@ -44,6 +44,12 @@ def in_words(found: FoundSites, result: WhatIf) -> tuple[str, ...]:
     return lead, _units(found, own), _trust(found), *_requirements(result)
 
 
+def answer_and_caveats(found: FoundSites) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The two parts of `in_words`."""
+    answering = 2 if found.chosen else 1
+    return found.summary[:answering], found.summary[answering:]
+
+
 def map_in_words(found: FoundSites) -> str:
     mapped = found.gain_map
     what = f"moving {found.relocated} there, with its units," if found.relocated else "one new station there"

@@ -5,7 +5,7 @@ import { showExplore } from "./explore/index.js";
 import { showReports } from "./reports.js";
 import { showSetup } from "./setup/index.js";
 import { showSide } from "./side.js";
-import { percent } from "./words.js";
+import { points } from "./words.js";
 
 // Each is called with its section and `app`, whenever the user turns to it or the study has been read again.
 const SCREENS = { setup: showSetup, explore: showExplore, side: showSide, reports: showReports };
@@ -79,7 +79,7 @@ async function readStudy() {
 // It stays in view on every screen, since no figure means much without it.
 function showAgreement() {
   const { study } = app;
-  const name = study && study.name !== "Study" ? study.name : app.state.folder;
+  const name = study ? study.name : app.state.folder;
   document.getElementById("study-name").textContent = name;
   document.title = `${name} · ems-planner`;
   const node = document.getElementById("agreement");
@@ -90,7 +90,7 @@ function showAgreement() {
     : !agrees ? ["missed", "✕ The model does not match the log"]
     : study.today_is_estimated ? ["close", "≈ The model matches the log, on an estimated deployment"]
     : ["met", "✓ The model agrees with the log"];
-  const figures = logged && modelled && h("small", {}, ` ${percent(modelled.on_time)} against ${percent(logged.on_time)} logged`);
+  const figures = logged && modelled && h("small", {}, ` gap ${points(modelled.on_time - logged.on_time)} points`);
   const list = (texts) => texts.length > 0 && h("ul", {}, texts.map((text) => h("li", {}, text)));
   const more = h("div", { class: "popover" }, h("p", {}, summary), list(findings), study.warnings.length > 0 && h("h3", {}, "Warnings on the inputs"), list(study.warnings));
   const details = h("details", {}, h("summary", {}, h("span", { class: look }, words), figures), more);
