@@ -20,3 +20,15 @@ def dot(one: NDArray[Any], other: NDArray[Any]) -> float:
 def unwrapped(lon: Floats) -> Floats:
     """Longitudes that run on past 180, where a region lies on both sides of it."""
     return np.where(lon < 0, lon + 360, lon) if (lon > 90).any() and (lon < -90).any() else lon
+
+
+def least_first(table: Floats, count: int) -> Ints:
+    """By row of a float32 table: the columns of its least values, in order, and the earlier one first in a tie."""
+    # One sort of whole numbers is far quicker than a stable argsort: the value goes in the high bits, and the column
+    # in the low 16. A float32's bits sort as it does, once those of a negative one are flipped.
+    bits = table.astype(np.float32, casting="safe", copy=False).view(np.int32)
+    keys = np.where(bits < 0, bits ^ 0x7FFFFFFF, bits).astype(np.int64)
+    keys <<= 16
+    keys |= np.arange(table.shape[1])
+    keys.sort(axis=1)
+    return keys[:, :count] & 0xFFFF

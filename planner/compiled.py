@@ -18,10 +18,11 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
-from numba import njit
+from numba import njit, version_info
 from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+INLINING_TESTED_UP_TO = (0, 68)  # Numba's release; see `inlining.py`
 
 
 def _without_reference_counts() -> dict[str, Any]:
@@ -33,12 +34,11 @@ def _without_reference_counts() -> dict[str, Any]:
     return {"_nrt": False} if hasattr(CPUTargetOptions, "_nrt") else {}
 
 
-# Unpacking a step's arguments from Python would take longer to compile than the step itself.
-_NO_WRAPPERS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _STEP_OPTIONS: dict[str, Any] = {
     "forceinline": True,
     "error_model": "numpy",
-    **_NO_WRAPPERS,
+    "no_cpython_wrapper": True,  # unpacking its arguments from Python would take longer to compile than the step
+    "no_cfunc_wrapper": True,
     **_without_reference_counts(),
 }
 _KERNEL_OPTIONS: dict[str, Any] = {"cache": True, "nogil": True, "no_cfunc_wrapper": True}
@@ -51,9 +51,15 @@ def step(function: Function) -> Function:
 
     It must allocate nothing, so that it can do without Numba's reference counting, which would cost more than its work.
     For the same reason, one that returns arrays may be called only by another step: a kernel would free them.
+    Of a named tuple that it is given, it may only read the fields by name, or pass it on to another step.
     """
-    compiled: Any = register_jitable(**_STEP_OPTIONS)(function)
-    return compiled
+    if version_info.short <= INLINING_TESTED_UP_TO:
+        from planner.inlining import register_step
+
+        register_step(function)
+    else:
+        register_jitable(**_STEP_OPTIONS)(function)
+    return function
 
 
 def kernel(function: Function) -> Function:
@@ -101,7 +107,7 @@ def _fingerprint(function: FunctionType) -> str:
     contents = _Contents(package=function.__module__.partition(".")[0])
     contents.add(function)
     contents.add(function.__code__.co_firstlineno)  # it is in the files' names too, so a move must retire them
-    contents.add([_KERNEL_OPTIONS, _STEP_OPTIONS])
+    contents.add([_KERNEL_OPTIONS, _STEP_OPTIONS, Path(__file__).with_name("inlining.py").read_bytes()])
     contents.add([os.environ.get(name) for name in _NUMBA_VARIABLES])
     return contents.digest.hexdigest()[:16]
 

@@ -15,6 +15,7 @@ from contextlib import contextmanager
 from functools import partial
 from time import monotonic
 from typing import Any, Generic, TypeVar
+from weakref import WeakKeyDictionary
 
 from planner.errors import InputError, PlannerError
 
@@ -39,6 +40,20 @@ class Recent(Generic[Result]):
         for oldest in list(self._kept)[: -self._most]:
             self._kept.pop(oldest, None)
         return result
+
+
+class OncePer(Generic[Result]):
+    """One result for each of some objects, for as long as that lives. A thread waits for one that is being made."""
+
+    def __init__(self) -> None:
+        self._made: WeakKeyDictionary[Any, Result] = WeakKeyDictionary()
+        self._lock = threading.Lock()
+
+    def get(self, owner: Any, make: Callable[[], Result]) -> Result:
+        with self._lock:
+            if owner not in self._made:
+                self._made[owner] = make()
+            return self._made[owner]
 
 
 def _stops() -> tuple[threading.Event, ...]:

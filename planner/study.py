@@ -15,6 +15,7 @@ from planner.demand.zoning import Zoning
 from planner.errors import InputError, suggest
 from planner.estimation.estimate import Estimate, Today
 from planner.estimation.kinds import KindEstimates
+from planner.keeping import Keeper, afresh
 from planner.model.choices import Choice
 from planner.model.kinds import stands_of
 from planner.model.plan import Plan, Staffing, StaffingWithPolicy
@@ -23,6 +24,7 @@ from planner.model.saved_scenario import Adjustments
 from planner.model.zones import Zone
 from planner.network.graph import Network
 from planner.network.waypoints import Atlas
+from planner.parallel import OncePer
 from planner.privacy.density import ShownDemand, show_demand
 from planner.privacy.places import Places, find_places
 from planner.replay.deployment import Closed, Deployment, saved_posts
@@ -38,6 +40,9 @@ if TYPE_CHECKING:
 
 FARTHEST_POST_METRES = 2_000  # from a road; a farther one has its longitude and latitude swapped, or mistyped
 FROM_CALLS_AND_ROADS = {"places", "shown", "land", "zoning", "asks", "admitted", "urgency", "destination"}
+# By `Demand`, which all the studies that are made from one log share.
+_PLACES: OncePer[Places] = OncePer()
+_SHOWN: OncePer[ShownDemand] = OncePer()
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -169,12 +174,13 @@ class Study(ServiceModel):
     @cached_property
     def places(self) -> Places:
         """Whatever says where calls came from must first ask these."""
-        return find_places(self.network, self.calls)
+        return _PLACES.get(self.demand, lambda: find_places(self.network, self.calls))
 
     @cached_property
     def shown(self) -> ShownDemand:
         demand = self.demand
-        return show_demand(self.network, demand.sites.grid, self.places, demand.shift, demand.surface.borrowed)
+        inputs = self.network, demand.sites.grid, self.places, demand.shift, demand.surface.borrowed
+        return _SHOWN.get(demand, lambda: show_demand(*inputs))
 
     @cached_property
     def land(self) -> "Land":
@@ -387,10 +393,13 @@ def make_study(
     hospitals: tuple[Hospital, ...] = (),
     deployment: Staffing | None = None,
     earlier: Estimate | None = None,
+    atlas: Atlas | None = None,
+    keep: Keeper = afresh,
 ) -> Study:
     """With its delays and travel times measured.
 
-    `deployment` is today's, if it is given. An `earlier` estimate of this study, under another delay, saves time.
+    `deployment` is today's, if it is given. An `earlier` estimate of this study, under another delay, saves time;
+    and so do an `atlas` of those posts and hospitals, and a `keep` for the fits.
     """
     parts: dict[str, Any] = {
         "config": config,
@@ -398,13 +407,13 @@ def make_study(
         "posts": posts,
         "road_minutes": road_minutes,
         "hospitals": hospitals,
-        "atlas": Atlas(network, nodes_of(network, posts), nodes_of(network, hospitals)),
+        "atlas": atlas or Atlas(network, nodes_of(network, posts), nodes_of(network, hospitals)),
         "demand": demand,
         "timing": fixed_timing(0, len(demand.shifts)),
         "policy": policy_named(config.move_ups.policy, config.move_ups.slack),
     }
     stated = stated_habits(config.service.unavailable_share, len(demand.shifts))
-    estimate = Estimate(ServiceModel(**parts, habits=stated), deployment)
+    estimate = Estimate(ServiceModel(**parts, habits=stated), deployment, keep)
     if earlier:
         estimate.reuse(earlier)
     return Study(**parts, habits=estimate.fitted.habits, log=log, estimate=estimate).timed(estimate.fitted.timing)

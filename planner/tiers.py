@@ -10,10 +10,12 @@ from planner.config import Config
 from planner.demand.measure import Demand, measure_demand
 from planner.errors import InputError
 from planner.estimation.kinds import KindEstimates
+from planner.keeping import Keeper, afresh, under
 from planner.model.kinds import calls_with, stands_of
 from planner.model.plan import Staffing
 from planner.model.records import CallLog, Hospital, Note, Post, stand_id
 from planner.network.graph import Network
+from planner.network.waypoints import Atlas
 from planner.replay.asks import check_priorities
 from planner.replay.kinds import Kinds, make_kinds
 from planner.study import Study, make_study
@@ -30,6 +32,8 @@ def make_tiered_study(
     *,
     hospitals: tuple[Hospital, ...] = (),
     stated: Mapping[str, Staffing],
+    atlas: Atlas | None = None,
+    keep: Keeper = afresh,
 ) -> Study:
     """Like `make_study`. `stated` has today's units by kind, and must have those of each kind that is not planned."""
     kinds = make_kinds(config)
@@ -39,15 +43,13 @@ def make_tiered_study(
         raise InputError(cause, "Rename that post.", file=config.posts.path)
     one_kind = config.model_copy(update={"kinds": {}, "responses": (), "requirements": (), "survival": None})
 
-    def study_of(jobs: Bools, today: Staffing | None) -> Study:
+    def study_of(name: str, jobs: Bools, today: Staffing | None) -> Study:
         calls = calls_with(demand.calls, jobs).calls
         own_demand = measure_demand(calls, network, demand.shifts, one_kind)
         if today is not None and not all(any(units.values()) for units in today.values()):
             today = None  # a log cannot be replayed in a shift without units
-        own_log = replace(log, calls=calls)
-        return make_study(
-            one_kind, own_log, network, own_demand, posts, road_minutes, hospitals=hospitals, deployment=today
-        )
+        inputs = one_kind, replace(log, calls=calls), network, own_demand, posts, road_minutes
+        return make_study(*inputs, hospitals=hospitals, deployment=today, atlas=atlas, keep=under(name, keep))
 
     assert demand.calls.rows is not None
     kind_of_job = demand.calls.rows.kind
@@ -57,14 +59,14 @@ def make_tiered_study(
     if not (is_ambulance & is_scored).any():
         remedy = "Check each kind's log and transports."
         raise InputError("no located call has a row of a kind that transports", remedy, where="[kinds]")
-    ambulances = study_of(is_ambulance, _together([stated.get(name) for name in carriers]))
+    ambulances = study_of("ambulances", is_ambulance, _together([stated.get(name) for name in carriers]))
     by_kind = {}
     for name in kinds.names:
         own = kind_of_job == name
         if np.array_equal(own, is_ambulance):
             by_kind[name] = ambulances
         elif (own & is_scored).sum() >= SampleSizes.FEWEST:
-            by_kind[name] = study_of(own, stated.get(name))
+            by_kind[name] = study_of(f"kind {name}", own, stated.get(name))
     own_estimates = {name: study.estimate for name, study in by_kind.items()}
     estimates = KindEstimates(kinds.names, ambulances.estimate, own_estimates, stated)
 

@@ -146,8 +146,11 @@ def test_other_edits_and_other_processes_compile_nothing(toy):
     assert toy.cache() == before
 
 
-def test_steps_compile_under_a_numba_without_its_private_option(tmp_path):
+def test_steps_compile_under_a_later_numba_without_its_internals(tmp_path):
     remove_option = """
+import sys, numba
+numba.version_info = numba.version_info._replace(short=(1, 0))
+sys.modules["planner.inlining"] = None
 from numba.core.cpu import CPUTargetOptions
 for options in CPUTargetOptions.__mro__:
     if "_nrt" in vars(options):

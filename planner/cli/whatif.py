@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -95,6 +96,8 @@ def whatif(
     from planner.loading.sweeps import SavedScenarios
     from planner.outputs.documents import to_json
     from planner.outputs.whatif import save_whatif
+    from planner.outputs.whatif_map import prepare_map
+    from planner.parallel import meanwhile
     from planner.placement.planning import make_plan
     from planner.scenarios.checks import check, resolved
     from planner.scenarios.scenario import Scenario, check_kinds, station_closures
@@ -137,8 +140,9 @@ def whatif(
     out = out or maps / "whatif"
     if plan and plan.resolve() == (out / "plan.json").resolve():
         raise InputError("is the baseline, and this run would replace it", "Give another folder with --out.", file=plan)
-    with showing_progress() as progress:
+    with showing_progress() as progress, ExitStack() as background:
         study = open_study(config, progress)
+        background.enter_context(meanwhile(lambda: prepare_map(study), workers))
         has_saved_plan = (maps / "plan.json").exists()
         if plan or has_saved_plan:
             progress(f"The baseline is {plan or maps / 'plan.json'}")

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from planner.arrays import Floats, Ints
 from planner.errors import InputError
 from planner.network.graph import Network
+from planner.parallel import OncePer
 from planner.tuning.demand import Smoothing
 
 
@@ -49,7 +50,18 @@ class Sites:
         return self.grid.cell_metres * float(np.sqrt(variance_in_cells))
 
 
+_SITES: OncePer[dict[float, Sites]] = OncePer()  # by network, and then by the size of a cell
+
+
 def make_sites(network: Network, cell_metres: float) -> Sites:
+    """They depend on no call, so every log and every kind of unit has the same."""
+    by_size = _SITES.get(network, dict)
+    if cell_metres not in by_size:
+        by_size[cell_metres] = _find_sites(network, cell_metres)
+    return by_size[cell_metres]
+
+
+def _find_sites(network: Network, cell_metres: float) -> Sites:
     grid = _make_grid(network, cell_metres)
     cell = grid.cell_of(network.xy)
     tail, head = street_ends(network)

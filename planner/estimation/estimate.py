@@ -24,6 +24,7 @@ from planner.estimation.stats import count_known, rank_correlation
 from planner.estimation.travel import fit_travel, travel_note
 from planner.estimation.trips import Trips, find_trips, logged_minutes
 from planner.estimation.unit_counts import count_units, has_busy_times
+from planner.keeping import Keeper, afresh
 from planner.model.plan import Staffing
 from planner.model.records import Note
 from planner.replay.habits import Habits
@@ -51,8 +52,9 @@ class _StatedDelay(NamedTuple):
 class Estimate:
     """Each part is worked out when first needed. It sees the stations alone, so street corners change nothing."""
 
-    def __init__(self, model: ServiceModel, given: Staffing | None = None) -> None:
-        """`given` is today's deployment, if the study states it."""
+    def __init__(self, model: ServiceModel, given: Staffing | None = None, keep: Keeper = afresh) -> None:
+        """`given` is today's deployment, if the study states it. `keep` is for what is fitted to this model."""
+        self._keep = keep
         self.model = model
         self.given = given
 
@@ -91,7 +93,8 @@ class Estimate:
         if count_known(responses) < SampleSizes.FEWEST:
             return None
         text = f"Today's deployment is a guess, fitted so that its replay matches the log. {HOW_TO_CORRECT}"
-        return Today(fit_deployment(self._log, self.homes), "fitted", Note("assumed", text))
+        units = self._keep("deployment", lambda: fit_deployment(self._log, self.homes))
+        return Today(units, "fitted", Note("assumed", text))
 
     @property
     def names_origins(self) -> bool:
@@ -101,7 +104,7 @@ class Estimate:
     @cached_property
     def fitted(self) -> ServiceModel:
         """The service as the log shows it. At stated speeds, no habit is estimated either."""
-        timing = self.timing()
+        timing = self._keep("timing", self.timing)
         return replace(self.model, timing=timing, habits=self._habits if timing.calibrated else self.model.habits)
 
     def stations_that_came(self, demand: Demand) -> Ints | None:
@@ -187,11 +190,14 @@ class Estimate:
         has_trips = count_known(self.trips.travel) >= SampleSizes.FEWEST
         if config.roads.calibrate is False or not has_trips or self.today is None:
             return self.model.habits
+        units = self.today.units
         if self.names_origins:
-            return fit_habits(self._log.latest(HabitFit.MOST_CALLS), self.homes, self.today.units)
+            return fit_habits(self._log.latest(HabitFit.MOST_CALLS), self.homes, units, self._keep)
         is_open_question = config.service.unavailable_share is None and self.model.todays_policy.keeps_posts
         if is_open_question and self.today.source == "given":
-            return habits_from_detours(self._log.latest(HabitFit.MOST_CALLS), self.trips, self.today.units)
+            return self._keep(
+                "detours", lambda: habits_from_detours(self._log.latest(HabitFit.MOST_CALLS), self.trips, units)
+            )
         return self.model.habits
 
     # Travel times.

@@ -31,7 +31,7 @@ def find_favoured(model: ServiceModel, call: Ints, due_of_call: Ints, origin: In
         return None
 
     # Any other node follows the nearest one with calls, if they have the same first-due station.
-    metres, like = cKDTree(xy[nodes]).query(xy, distance_upper_bound=Favouring.REACH_METRES)
+    metres, like = cKDTree(xy[nodes]).query(xy, distance_upper_bound=Favouring.REACH_METRES, workers=-1)
     near = np.flatnonzero(np.isfinite(metres))
     near = near[favoured_at[like[near]] >= 0]
     due_there, due_road = model.first_due(near, staffed)

@@ -20,8 +20,9 @@ from planner.estimation.favoured import find_favoured
 from planner.estimation.origins import LogReplay
 from planner.estimation.passes import Offers, StationJobs, Tally
 from planner.estimation.stations import Homes
+from planner.keeping import Keeper, afresh
 from planner.model.records import Note
-from planner.replay.habits import Habits
+from planner.replay.habits import Favoured, Habits
 from planner.replay.service import ServiceModel
 from planner.simulation.state import NOBODY
 from planner.tuning.estimation import HabitFit
@@ -34,7 +35,7 @@ class Solved(NamedTuple):
     rate_error: float  # the standard error of the periods' mean rate
 
 
-def fit_habits(log: LogReplay, homes: Homes, units: Ints) -> Habits:
+def fit_habits(log: LogReplay, homes: Homes, units: Ints, keep: Keeper = afresh) -> Habits:
     """`homes` are origins, and `units` is today's, shifts by posts. Spells that the log's model states are kept."""
     model, stated = log.model, log.model.habits
     demand = model.demand
@@ -52,10 +53,22 @@ def fit_habits(log: LogReplay, homes: Homes, units: Ints) -> Habits:
     voters = can_tell & is_kept
     favoured = find_favoured(model, call[voters], on_our_map.due[voters], origin[voters], units.sum(axis=0) > 0)
 
-    offers = Offers(model, units, call[is_kept], favoured)
-    logged = offers.tally(origin[is_kept], jobs)
-    if logged.offered.sum() < HabitFit.FEWEST_CALLS:
+    # The favoured stations are found afresh in every run, as a map of them would show where calls came from.
+    fitted = keep("habits", lambda: _fit_to_passes(log, homes, units, call[is_kept], jobs, favoured))
+    if fitted is None:
         return replace(stated, notes=(*stated.notes, *warnings))
+    return replace(fitted, favoured=favoured, notes=(*stated.notes, *warnings, *fitted.notes))
+
+
+def _fit_to_passes(
+    log: LogReplay, homes: Homes, units: Ints, call: Ints, jobs: StationJobs, favoured: Favoured | None
+) -> Habits | None:
+    """With the fit's own notes, and without the favoured stations. None if too few of those calls can tell."""
+    model, stated = log.model, log.model.habits
+    offers = Offers(model, units, call, favoured)
+    logged = offers.tally(homes.post[call], jobs)
+    if logged.offered.sum() < HabitFit.FEWEST_CALLS:
+        return None
     fit = _Fit(log, homes, units, offers, logged, replace(stated, favoured=favoured))
     fits_spells = model.config.service.unavailable_share is None
     solved = fit.solve(fits_spells=fits_spells)
@@ -66,7 +79,7 @@ def fit_habits(log: LogReplay, homes: Homes, units: Ints) -> Habits:
     if solved.parameters[SCATTER] < HabitFit.LEAST_SCATTER:
         solved.parameters[SCATTER] = 0
     habits = fit.habits(solved.parameters, fits_spells=fits_spells)
-    return replace(habits, notes=(*stated.notes, *warnings, *_notes(log, habits, logged, fits_spells)))
+    return replace(habits, favoured=None, notes=tuple(_notes(log, habits, logged, fits_spells)))
 
 
 def _idle_stations(due: Ints, origin: Ints) -> Ints:

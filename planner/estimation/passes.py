@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.arrays import Bools, Floats, Ints
+from planner.arrays import Bools, Floats, Ints, least_first
 from planner.replay.habits import Favoured
 from planner.replay.service import ServiceModel
 from planner.tuning.estimation import Passes
@@ -31,10 +31,14 @@ class StationJobs(NamedTuple):
         """
         first = min(self.start.min(), minute.min())
         span = max(self.end.max(), minute.max()) - first + 2 * Passes.BACK_MINUTES
+        asked = post * span + (minute - first)
+        in_order = np.argsort(asked)  # searches in order are far quicker
 
         def before(times: Floats) -> Ints:
             """All the posts' times are laid end to end on one axis, so that one search counts for all."""
-            return np.searchsorted(np.sort(self.post * span + (times - first)), post * span + (minute - first))
+            counts = np.empty(len(asked), np.int64)
+            counts[in_order] = np.searchsorted(np.sort(self.post * span + (times - first)), asked[in_order])
+            return counts
 
         return before(self.end if from_end else self.start) - before(self.end + Passes.BACK_MINUTES)
 
@@ -68,7 +72,7 @@ class Offers:
             cell = rows, favoured.post[node[rows]]
             seeming = favoured.seeming_road[node[rows]] + model.allowance[cell[1]]
             minutes[cell] = np.where(np.isfinite(minutes[cell]), seeming, np.inf)
-        self._nearest = np.argsort(minutes, axis=1, kind="stable")[:, : Passes.NEAREST]
+        self._nearest = least_first(minutes, Passes.NEAREST)
         self.due = self._nearest[:, 0]
         self._units_due = units[demand.shift[call], self.due]
 

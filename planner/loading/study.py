@@ -12,6 +12,7 @@ import numpy as np
 from planner.arrays import Floats, Texts
 from planner.config import Config
 from planner.demand.measure import Demand, measure_demand
+from planner.demand.sites import make_sites
 from planner.evaluation.clauses import contract_notes
 from planner.evaluation.survival import survival_notes
 from planner.inputs.addresses import read_address_index
@@ -24,6 +25,7 @@ from planner.inputs.policy import priority_inputs, read_local_models, read_prior
 from planner.inputs.posts import list_posts, read_posts, today_choices
 from planner.inputs.roads import road_file
 from planner.inputs.zones import read_zones
+from planner.loading.kept import Kept
 from planner.loading.roads import load_network, load_road_minutes, network_key
 from planner.loading.rules import rule_notes
 from planner.loading.today import by_kind, given_deployment, policy_notes
@@ -32,11 +34,13 @@ from planner.model.records import CallLog, Note, Post
 from planner.model.shifts import make_shifts
 from planner.model.zones import Zone
 from planner.network.graph import Network
+from planner.network.waypoints import Atlas
+from planner.parallel import meanwhile
 from planner.placement.corners import with_further_posts
 from planner.policy.triage.assign import assign_priorities
 from planner.policy.triage.life_threat import INTERVIEW_COLUMNS
 from planner.progress import Progress, silent
-from planner.study import Study, make_study
+from planner.study import Study, make_study, nodes_of
 from planner.tiers import fit_notes, make_tiered_study, with_ambulances_of_its_log
 
 FAR_POST_METRES = 300
@@ -72,10 +76,14 @@ def study_of(settings: Config, folder: Path, progress: Progress = silent) -> Stu
     road_minutes = load_road_minutes(network, key, nodes)
     progress("Measuring delays and travel times")
     inputs = settings, log, network, demand, posts, road_minutes
+    recorded = recorded_settings(settings, folder)
+    atlas = Atlas(network, nodes, nodes_of(network, hospitals), Kept(key))
+    fits = Kept(json.dumps([key, checksums, recorded]))
     if settings.kinds:
-        study = make_tiered_study(*inputs, hospitals=hospitals, stated=by_kind(settings, posts, given))
+        stated = by_kind(settings, posts, given)
+        study = make_tiered_study(*inputs, hospitals=hospitals, stated=stated, atlas=atlas, keep=fits)
     else:
-        study = make_study(*inputs, hospitals=hospitals, deployment=given)
+        study = make_study(*inputs, hospitals=hospitals, deployment=given, atlas=atlas, keep=fits)
     study = replace(study, zones=zones, checksums=checksums, settings=recorded)
     notes = (
         *log.notes,
@@ -130,7 +138,13 @@ def _read_demand(config: Config, network: Network) -> tuple[CallLog, Demand]:
         address_notes.extend(index.notes if index else ())
         return np.full((len(addresses), 2), np.nan) if index is None else geocode(index, addresses)
 
-    log = read_calls(config, roads_lonlat=road_sample(network), geocode=locate, other_columns=INTERVIEW_COLUMNS)
+    def prepare_roads() -> None:
+        network.prepare_to_snap()
+        make_sites(network, config.demand.cell_metres)
+
+    with meanwhile(prepare_roads, None) as wait_for_roads:
+        log = read_calls(config, roads_lonlat=road_sample(network), geocode=locate, other_columns=INTERVIEW_COLUMNS)
+        wait_for_roads()
     models = read_local_models(config.triage.life_threat)
     calls, notes = assign_priorities(log.calls, config, read_priority_table(config), models)
     log = replace(log, calls=calls, notes=(*log.notes, *address_notes, *notes))

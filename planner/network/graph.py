@@ -80,6 +80,10 @@ class Network:
         points, segment = points_along(self.xy, ends[:, 0], ends[:, 1])
         return cKDTree(points, balanced_tree=False), ends[segment]
 
+    def prepare_to_snap(self) -> None:
+        """Build now what `snap` would build at its first call."""
+        _ = self._tree, self._roadside
+
     def to_xy(self, lon: Floats, lat: Floats) -> Floats:
         return np.column_stack(_transform("EPSG:4326", self.crs, lon, lat))
 

@@ -13,6 +13,7 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from planner.arrays import Floats, Ints
+from planner.keeping import Keeper, afresh, under
 from planner.network import paths
 from planner.network.contraction import LANES, gather
 from planner.network.graph import Network
@@ -59,8 +60,10 @@ class Atlas:
     The waypoints depend on the stations and hospitals alone, so further posts change no other drive.
     """
 
-    def __init__(self, network: Network, stations: Ints, hospitals: Ints) -> None:
+    def __init__(self, network: Network, stations: Ints, hospitals: Ints, keep: Keeper = afresh) -> None:
+        """`keep` is for what is made from this network."""
         self.network, self.stations, self.hospitals = network, stations, hospitals
+        self._keep = under(f"{stations.tolist()} {hospitals.tolist()}", keep)
         self._lock = threading.RLock()
         self._waypoints: Waypoints | None = None
         self._to_hospitals: Floats | None = None
@@ -75,13 +78,18 @@ class Atlas:
         """Nodes by hospitals."""
         with self._lock:
             if self._to_hospitals is None:
-                self._to_hospitals = self.network.router.minutes(self.hospitals, towards=True)
+                self._to_hospitals = self._keep(
+                    "to hospitals", lambda: self.network.router.minutes(self.hospitals, towards=True)
+                )
             return self._to_hospitals
 
     @property
     def waypoints(self) -> Waypoints:
         with self._lock:
-            self._waypoints = self._waypoints or _waypoints(self.network, self.stations, self.hospitals)
+            if self._waypoints is None:
+                self._waypoints = self._keep(
+                    "waypoints", lambda: _waypoints(self.network, self.stations, self.hospitals)
+                )
             return self._waypoints
 
     def routes(self, posts: Ints) -> Routes:
@@ -90,8 +98,9 @@ class Atlas:
 
     def _new_routes(self, posts: Ints) -> Routes:
         waypoints = self.waypoints
-        self._finder = self._finder or WayFinder(self.network, waypoints.node)
-        ways = self._finder.between(posts)
+        finder = self._finder = self._finder or WayFinder(self.network, waypoints.node)
+        keep = self._keep if np.isin(posts, self.stations).all() else afresh  # a search for sites tries thousands
+        ways = keep(f"ways {posts.tolist()}", lambda: finder.between(posts))
         own_place = len(waypoints.node) + np.arange(len(posts))[:, None]
         ahead = np.ascontiguousarray(np.where(ways.ahead == THE_POST, own_place, ways.ahead), np.uint16)
         second = np.take_along_axis(ahead, ahead, axis=1)

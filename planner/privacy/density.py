@@ -138,15 +138,20 @@ def _blur(xy: Floats, cell: Ints, weight: Floats, keys: Ints) -> csr_array:
     """
     from_centres = xy - 0.5  # so that each square's centre is at its own column and row
     south_west = np.floor(from_centres)
+    east, north = np.ascontiguousarray((from_centres - south_west).T)
+    # Points follow each other along streets, so the squares are looked up once for each run that shares them.
+    corner = square_keys(south_west)
+    starts_run = np.append(True, corner[1:] != corner[:-1])
+    run = starts_run.cumsum() - 1
     shares, cells, squares = [], [], []
-    for step in product((0, 1), repeat=2):
-        key = square_keys(south_west + step)
+    for step_east, step_north in product((0, 1), repeat=2):
+        key = square_keys(south_west[starts_run] + (step_east, step_north))
         square = np.minimum(np.searchsorted(keys, key), len(keys) - 1)
-        has_places = keys[square] == key
-        nearness = (1 - abs(from_centres - south_west - step)).prod(axis=1)
-        shares.append((weight * nearness)[has_places])
-        cells.append(cell[has_places])
-        squares.append(square[has_places])
+        points = np.flatnonzero((keys[square] == key)[run])
+        nearness = (1 - abs(east[points] - step_east)) * (1 - abs(north[points] - step_north))
+        shares.append(weight[points] * nearness)
+        cells.append(cell[points])
+        squares.append(square[run[points]])
     share, row, column = np.concatenate(shares), np.concatenate(cells), np.concatenate(squares)
     share /= np.bincount(column, share)[column]
     return csr_array((share, (row, column)), shape=(cell.max() + 1, len(keys)))

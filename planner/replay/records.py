@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.arrays import Bools, Ints
+from planner.arrays import Bools, Ints, least_first
 from planner.replay.service import ServiceModel
 from planner.replay.streams import Stream
 from planner.replay.timing import EXTRA_DRAW, LUCK_DRAW, QUANTILES
@@ -108,12 +108,7 @@ def preferred_posts(model: ServiceModel, nodes: Ints) -> Ints:
     posts = np.empty((len(stands), len(nodes), listed), np.uint16)
     for start in range(0, len(nodes), NODES_A_BATCH):
         batch = slice(start, start + NODES_A_BATCH)
-        # One sort of whole numbers is far quicker than a stable argsort: the minutes go in the high bits, and the
-        # post in the low 16 breaks ties. A float32's bits sort as it does, once those of a negative one are flipped.
-        bits = model.dispatch_minutes(nodes[batch]).view(np.int32)
-        bits = np.where(bits < 0, bits ^ 0x7FFFFFFF, bits)
-        keys = bits.astype(np.int64) << 16 | np.arange(len(model.posts))
+        minutes = model.dispatch_minutes(nodes[batch])
         for kind, own in enumerate(stands):
-            own_keys = keys[:, own] if model.kinds.are_named else keys
-            posts[kind, batch] = np.sort(own_keys, axis=1)[:, :listed] & 0xFFFF
+            posts[kind, batch] = own[least_first(minutes[:, own] if model.kinds.are_named else minutes, listed)]
     return posts

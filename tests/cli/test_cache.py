@@ -44,8 +44,9 @@ def test_changed_settings_and_changed_roads_are_routed_again(cache, town):
 def test_a_damaged_entry_is_rebuilt(cache, damage):
     first = load_study()
     entries = {path: path.read_bytes() for path in cache.glob("*.npz")}
-    assert len(entries) == 2
-    for (path, own), other in zip(entries.items(), reversed(entries.values()), strict=True):
+    assert len(entries) >= 3  # the network, the drive times and the fit
+    others = [*entries.values()][1:] + [*entries.values()][:1]
+    for (path, own), other in zip(entries.items(), others, strict=True):
         path.write_bytes(damage(own, other))
     np.testing.assert_array_equal(load_study().road_minutes, first.road_minutes)
 
