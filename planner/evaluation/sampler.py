@@ -18,6 +18,7 @@ from planner.model.shifts import WEEK_MINUTES, shift_of, week_table
 from planner.replay import streams
 from planner.replay.sample import Sample, sample_of
 from planner.replay.streams import Random, Stream
+from planner.simulation.policies import MoveUpPolicy
 from planner.study import Study
 from planner.tuning.evaluation import Drawing
 
@@ -46,6 +47,13 @@ class Sampler:
         self._search_calls = Drawing.CALLS if calls is None else calls
         self._kept: dict[Hashable, Any] = {}
         self._locks: dict[Hashable, threading.Lock] = {}
+        self._lender: Sampler | None = None
+
+    def with_policy(self, policy: MoveUpPolicy) -> "Sampler":
+        """Where units drive, no sample's arrays depend on the policy, so they are shared."""
+        other = Sampler(self.study.with_policy(policy), self._search_calls)
+        other._lender = self if self.study.drives else None
+        return other
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process draws the samples afresh: they are large, and locks cannot be sent."""
@@ -60,12 +68,20 @@ class Sampler:
 
     def search_sample(self, shift: int) -> Sample:
         """What posts are chosen on. No figure is taken from it."""
-        return self.once(("search", shift), lambda: self._drawn(shift, self._search_calls, SEARCH, self._from_surface))
+
+        def make() -> Sample:
+            if self._lender:
+                return self._lender.search_sample(shift).under(self.study)
+            return self._drawn(shift, self._search_calls, SEARCH, self._from_surface)
+
+        return self.once(("search", shift), make)
 
     def sample(self, source: Source, shifts: Collection[int]) -> Sample:
         """What these shifts are judged on. Only the log can serve several at once."""
 
         def make() -> Sample:
+            if self._lender:
+                return self._lender.sample(source, shifts).under(self.study)
             if source == "logged":
                 return self._logged(shifts)
             (shift,) = shifts

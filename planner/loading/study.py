@@ -76,7 +76,6 @@ def study_of(settings: Config, folder: Path, progress: Progress = silent) -> Stu
     road_minutes = load_road_minutes(network, key, nodes)
     progress("Measuring delays and travel times")
     inputs = settings, log, network, demand, posts, road_minutes
-    recorded = recorded_settings(settings, folder)
     atlas = Atlas(network, nodes, nodes_of(network, hospitals), Kept(key))
     fits = Kept(json.dumps([key, checksums, recorded]))
     if settings.kinds:

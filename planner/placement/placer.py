@@ -68,7 +68,7 @@ class Placer:
 
     def under(self, policy: MoveUpPolicy) -> "Placer":
         """With the same calls and the same optimism."""
-        judge = self.judge.under(self.study.with_policy(policy))
+        judge = Judge(self.judge.sampler.with_policy(policy), self.judge.basis)
         return replace(self, judge=judge, starts=_starts(judge, self.brief, self.workers), progress=silent)
 
     def classic(self, *, yardstick: bool) -> Placed:

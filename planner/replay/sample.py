@@ -73,6 +73,14 @@ class Sample:
             self._by_clock[clock] = other
         return self._by_clock[clock]
 
+    def under(self, model: ServiceModel) -> "Sample":
+        """The same arrays, for a model that has another move-up policy and whose units drive, as this one's do."""
+        _ = self.arrivals
+        other = copy(self)
+        other.model = model
+        other._by_clock = {self.clock: other}
+        return other
+
     def run(self, roster: Rosters | Orders, rules: Rules | None = None) -> Dispatches:
         """Replay the calls, by default under the model's own rules."""
         check_stop()

@@ -9,6 +9,7 @@ class Searches:
     HIGHER_FIGURE = 1e-5  # the least rise that counts as one, while units are added towards a target
     FRUITLESS_UNITS = 8  # in a row that bring no rise, before a target under the ceiling is given up
     MOST_UNITS = 2_000  # in one shift
+    BISECTED_THIRDS = (2, 4)  # of the first guess at a large fleet: the range of sizes that is halved
     SIZING_ROUNDS = 2  # of polishing and then adding units, before any are dropped
     # A post that answers a share r of its dispatches counts as r ** this of a unit in the quick models, and as
     # r ** HINT_TRUST_POWER in a hint. Both are above 1 since a failure also costs the minutes for acknowledging.
@@ -38,6 +39,8 @@ class Moving:
     MANY_POSTS = 2  # for each unit; with more, there are many good orders, and a wider look pays
     WIDE_SHAKES = 16  # other good orders that are then tried
     NARROW_SHAKES = 4  # and otherwise, unless the search only mends an order that was polished
+    # A larger fleet is sized by halving, and has no integer program: that could see only a few dozen demand points.
+    MANY_UNITS = 45
     PROGRAM_SITES = 30  # the posts that the integer program chooses among
     AMPLE_ABSENCE = 0.3  # in placing the ample fleet with which busy units are counted; it hardly matters
 
@@ -46,7 +49,6 @@ class Large:
     """The search for a fleet of hundreds."""
 
     LOAD = 40  # units busy on average, above which one more changes a replay by less than chance does
-    BISECTED_THIRDS = (2, 4)  # of the first fleet: the range of sizes that is halved
 
 
 class Covering:

@@ -1,7 +1,7 @@
 """How large a shift's fleet must be. Where its units go is left to each kind of search."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -113,6 +113,23 @@ class Search(ABC):
         for _ in range(Searches.SIZING_ROUNDS):
             order = self.grow(self.polish(order))
         return self.shrink(order)
+
+    def least_enough(self, order_for: Callable[[int], Ints], guess: int) -> Ints:
+        """Of the orders for fleets of about the guess, the shortest that is enough; or else the guess's."""
+        smallest, largest = (guess * thirds // 3 for thirds in Searches.BISECTED_THIRDS)
+        too_few = max(smallest, self.bounds.fewest, self.bounds.fixed_ranks)
+        enough = order_for(guess)
+        if not self.is_enough(enough):
+            too_few, short, enough = guess, enough, order_for(largest)
+            if not self.is_enough(enough):
+                return short
+        while len(enough) - too_few > 1:
+            middle = (too_few + len(enough)) // 2
+            if len(tried := order_for(middle)) < len(enough) and self.is_enough(tried):
+                enough = tried
+            else:
+                too_few = middle
+        return enough
 
     def resize(self, order: Ints, fleet: int) -> Ints:
         """Add or drop the best units until there are that many, or the posts' limits stop it."""

@@ -87,6 +87,22 @@ class Cover:
         reached = self._reached(self._unreached(order))[1:]
         return np.convolve(reached, self.busy)[: len(order)]
 
+    def removals(self, order: Ints, ranks: Ints) -> Floats:
+        """The value without the unit at each of those ranks.
+
+        Without rank r, a level of up to r holds the posts that it did. A level of k > r is the old level k + 1, less
+        what that unit reached of what the others there left:
+
+            lost[k, r] = sum over points i of unreached[k + 1, i] * (1 / miss[r, i] - 1)
+        """
+        unreached = self._unreached(order)
+        reached = self._reached(unreached)
+        present = np.float32(1 - self.absent) * self._table[:, order[ranks]]  # points by ranks
+        lost = unreached[2:] @ (present / (1 - present))
+        level = np.arange(1, len(order))[:, None]
+        by_level = np.where(level <= ranks, reached[1:-1, None], reached[2:, None] - lost)
+        return self.levels(len(order) - 1) @ by_level
+
     def insertions(self, order: Ints, bounds: Bounds) -> Floats:
         """Ranks by posts: the value with one more unit at that rank and post; minus infinity where not allowed.
 

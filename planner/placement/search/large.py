@@ -3,13 +3,13 @@
 So the Erlang model alone chooses the posts, and the replay only sizes the fleet.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 
 from planner.arrays import Ints
 from planner.model.plan import Solve
 from planner.placement.search.base import Search, Start
 from planner.placement.search.erlang import ErlangModel
-from planner.tuning.placement import Large
+from planner.tuning.placement import Large, Searches
 
 
 class LargeSearch(Search):
@@ -58,21 +58,6 @@ class LargeSearch(Search):
     def fewest(self, order: Ints) -> Ints:
         """By halving the range of sizes, before the last units are tried one by one."""
         if self.problem.is_attainable:
-            order = self._bisected(order)
+            longest = self.sketch(order, len(order) * max(Searches.BISECTED_THIRDS) // 3)
+            order = self.least_enough(partial(self.bounds.first_ranks, longest), len(order))
         return self.shrink(self.grow(order))
-
-    def _bisected(self, order: Ints) -> Ints:
-        """The shortest order that is enough, among those of about this size; or else this one."""
-        smallest, largest = (len(order) * thirds // 3 for thirds in Large.BISECTED_THIRDS)
-        longest = self.sketch(order, largest)
-        if not self.is_enough(longest):
-            return order
-        too_few = max(smallest, self.bounds.fewest, self.bounds.fixed_ranks)
-        enough = len(longest)
-        while enough - too_few > 1:
-            middle = (too_few + enough) // 2
-            if self.is_enough(self.bounds.first_ranks(longest, middle)):
-                enough = middle
-            else:
-                too_few = middle
-        return self.bounds.first_ranks(longest, enough)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.arrays import Floats, Ints
+from planner.model.plan import Solve
 from planner.placement.search.base import Search, Start
 from planner.placement.search.cover import ALWAYS_FREE, TIE_BREAK, Cover, Insertion, best_insertion
 from planner.placement.search.problem import ShiftProblem
@@ -57,6 +58,8 @@ class MovingSearch(Search):
         model, bounds = self._models.usual, self.bounds
         greedy = model.grown(bounds.kept, fleet or self._first_fleet(), bounds)
         order = model.improved(greedy, bounds)
+        if len(order) > Moving.MANY_UNITS:
+            return Start(order, Solve(gap=None, timed_out=False))
         return Start(*model.solved(order, self._program_sites(order), bounds, self.problem.time_limit_seconds))
 
     def _first_fleet(self) -> int:
@@ -78,6 +81,20 @@ class MovingSearch(Search):
         """A posting order ends with its least useful units."""
         return self._models.usual.grown(self.bounds.first_ranks(order, fleet), fleet, self.bounds)
 
+    def fewest(self, order: Ints) -> Ints:
+        """The first guess at a large fleet may be dozens out, and a polish at the wrong size is wasted."""
+        if len(order) > Moving.MANY_UNITS and self.problem.is_attainable:
+            order = self._about_enough(order)
+        return super().fewest(order)
+
+    def _about_enough(self, order: Ints) -> Ints:
+        """The quick model's order for the least fleet that is enough, found by halving a range of sizes."""
+
+        def order_for(fleet: int) -> Ints:
+            return self._models.usual.improved(self.sketch(order, fleet), self.bounds)
+
+        return self.least_enough(order_for, len(order))
+
     def add(self, order: Ints) -> Ints | None:
         order = self.bounds.kept_first(order)
         scale = self.problem.replays.total_weight
@@ -93,10 +110,11 @@ class MovingSearch(Search):
 
     def drop(self, order: Ints) -> Ints | None:
         order = self.bounds.kept_first(order)
-        fewer = [np.delete(order, rank) for rank in reversed(self._movable_ranks(order))]
-        if len(order) <= 1 or not fewer:
+        ranks = np.array(self._movable_ranks(order)[::-1], np.int64)  # of equal choices, the last
+        if len(order) <= 1 or not len(ranks):
             return None
-        return self._replays_choice([max(fewer, key=model.value) for model in self._models])
+        least_missed = [ranks[model.removals(order, ranks).argmax()] for model in self._models]
+        return self._replays_choice([np.delete(order, rank) for rank in least_missed])
 
     def _movable_ranks(self, order: Ints) -> range:
         return range(self.bounds.fixed_ranks, len(order))[-Moving.LAST_RANKS :]
