@@ -21,7 +21,7 @@ def has_examples(page):
     return any(block.language in ("sh", "python", "toml") for block in blocks(page))
 
 
-@pytest.mark.parametrize("page", filter(has_examples, pages()), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in pages() if has_examples(page)], ids=lambda page: page.name)
 def test_a_pages_examples_run_and_print_what_it_shows(page, demo, tmp_path):
     reader = Reader(demo, tmp_path)
     if faults := reader.follow(page):
