@@ -21,6 +21,8 @@ import numpy as np
 from numba import njit, version_info
 from numba.extending import register_jitable
 
+from planner.progress import compiling
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 INLINING_TESTED_UP_TO = (0, 68)  # Numba's release; see `inlining.py`
 
@@ -88,6 +90,8 @@ def _cached_by_fingerprint(function: FunctionType) -> Callable[..., Any]:
     renamed = FunctionType(function.__code__, function.__globals__, None, function.__defaults__, function.__closure__)
     renamed.__qualname__ = f"{function.__name__}.{_fingerprint(function)}"
     compiled: Any = njit(**_KERNEL_OPTIONS)(renamed)
+    with suppress(AttributeError):  # the dispatcher calls this only for types that it has not yet loaded
+        compiled.compile = compiling()(compiled.compile)
     with suppress(AttributeError, OSError):  # there are no `stats` under NUMBA_DISABLE_JIT
         _remove_other_versions(Path(compiled.stats.cache_path), function, keep=renamed.__qualname__)
     return compiled

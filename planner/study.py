@@ -410,7 +410,7 @@ def make_study(
         "atlas": atlas or Atlas(network, nodes_of(network, posts), nodes_of(network, hospitals)),
         "demand": demand,
         "timing": fixed_timing(0, len(demand.shifts)),
-        "policy": policy_named(config.move_ups.policy, config.move_ups.slack),
+        "policy": policy_named(config.move_ups.policy, config.move_ups.slack, config.move_ups.nearby_minutes),
     }
     stated = stated_habits(config.service.unavailable_share, len(demand.shifts))
     estimate = Estimate(ServiceModel(**parts, habits=stated), deployment, keep)

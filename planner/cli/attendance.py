@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from planner.cli.common import JsonOption, OutOption, maps_folder, showing_progress
+from planner.cli.common import JsonOption, OutOption, maps_folder
 from planner.cli.notes import NotesOption
 from planner.cli.policy import find_config, publish
+from planner.cli.progress import showing_progress
 
 
 def attendance(

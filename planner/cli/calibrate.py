@@ -12,9 +12,9 @@ from planner.cli.common import (
     print_json,
     print_table,
     print_warnings,
-    showing_progress,
 )
 from planner.cli.notes import print_notes
+from planner.cli.progress import showing_progress
 from planner.cli.tables import minutes, print_history
 
 if TYPE_CHECKING:

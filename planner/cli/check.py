@@ -17,10 +17,10 @@ from planner.cli.common import (
     print_json,
     print_table,
     say,
-    showing_progress,
     wrapped,
 )
 from planner.cli.notes import print_notes
+from planner.cli.progress import showing_progress
 from planner.model.choices import Choice, worth_checking
 
 if TYPE_CHECKING:

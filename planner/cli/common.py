@@ -4,10 +4,8 @@ import json
 import re
 import shutil
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from time import monotonic
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -49,13 +47,13 @@ def command_line(command: str, config: Path) -> str:
     return f"planner {command}" if config == DEFAULT_CONFIG else f"planner {command} {argument}"
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """Users' text must not steer the terminal. The pages' minus sign would be lost in a Windows pipe."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text).replace("−", "-")
 
 
 def say(text: str = "", *, err: bool = False) -> None:
-    typer.echo(_plain(text), err=err)
+    typer.echo(plain(text), err=err)
 
 
 def _screen_width() -> int:
@@ -86,7 +84,7 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[object]], *, tit
     from planner.cli.layout import table_lines
 
     def one_line(cells: Sequence[object]) -> list[str]:
-        return [_plain(str(cell)).replace("\n", " ") for cell in cells]
+        return [plain(str(cell)).replace("\n", " ") for cell in cells]
 
     rule = "─" if (sys.stdout.encoding or "").lower().startswith("utf") else "-"
     say(f"\n{wrapped(title)}" if title else "")
@@ -102,20 +100,6 @@ def print_warnings(notes: "Iterable[Note]") -> None:
     for note in notes:
         if note.kind == "warning":
             remark(f"Warning: {note.text}")
-
-
-@contextmanager
-def showing_progress() -> Iterator[Progress]:
-    """A spinner on a terminal, and a line a step anywhere else; both on standard error."""
-    from rich.console import Console
-    from rich.text import Text
-
-    console, started = Console(stderr=True), monotonic()
-    if console.is_terminal:
-        with console.status("Starting") as status:
-            yield lambda step: status.update(Text(_plain(step)))
-    else:
-        yield lambda step: say(f"[{monotonic() - started:5.1f} s] {step}", err=True)
 
 
 def open_study(config: Path, progress: Progress) -> "Study":

@@ -19,9 +19,9 @@ from planner.cli.common import (
     print_table,
     print_warnings,
     say,
-    showing_progress,
 )
 from planner.cli.notes import NotesOption, print_count_of_notes, print_notes
+from planner.cli.progress import showing_progress
 from planner.cli.tables import print_agreement, response_minutes
 from planner.model.withheld import WITHHELD_NOTE, is_withheld
 

@@ -22,8 +22,8 @@ from planner.cli.common import (
     print_warnings,
     saved_plan,
     say,
-    showing_progress,
 )
+from planner.cli.progress import showing_progress
 from planner.cli.tables import print_caveat, print_policy, verdict_cells
 
 if TYPE_CHECKING:

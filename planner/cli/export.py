@@ -16,8 +16,8 @@ from planner.cli.common import (
     print_json,
     print_warnings,
     say,
-    showing_progress,
 )
+from planner.cli.progress import showing_progress
 from planner.cli.tables import print_policy
 
 

@@ -14,9 +14,9 @@ from planner.cli.common import (
     print_json,
     print_records,
     say,
-    showing_progress,
     wrapped,
 )
+from planner.cli.progress import showing_progress
 
 if TYPE_CHECKING:
     from planner.levers.results import Levers, Step

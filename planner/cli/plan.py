@@ -18,9 +18,9 @@ from planner.cli.common import (
     print_json,
     print_warnings,
     say,
-    showing_progress,
 )
 from planner.cli.notes import NotesOption, print_count_of_notes, print_notes
+from planner.cli.progress import showing_progress
 from planner.cli.tables import print_plan_answer, print_plan_details
 from planner.errors import InputError, suggest
 

@@ -19,9 +19,9 @@ from planner.cli.common import (
     print_json,
     print_warnings,
     saved_plan,
-    showing_progress,
 )
 from planner.cli.notes import NotesOption, print_count_of_notes, print_notes
+from planner.cli.progress import showing_progress
 from planner.cli.tables import print_replay_details
 
 

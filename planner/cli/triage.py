@@ -13,10 +13,10 @@ from planner.cli.common import (
     maps_folder,
     open_plan,
     open_study,
-    showing_progress,
 )
 from planner.cli.notes import NotesOption
 from planner.cli.policy import find_config, publish
+from planner.cli.progress import showing_progress
 from planner.errors import InputError
 
 triage = typer.Typer(help="Dispatch policy from outcomes: for planning, not for live calls.", no_args_is_help=True)

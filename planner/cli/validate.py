@@ -15,9 +15,9 @@ from planner.cli.common import (
     print_table,
     print_warnings,
     say,
-    showing_progress,
 )
 from planner.cli.notes import NotesOption, print_count_of_notes, print_notes
+from planner.cli.progress import showing_progress
 from planner.cli.tables import print_policy, print_requirements, print_why_withheld, response_minutes
 
 if TYPE_CHECKING:

@@ -24,8 +24,8 @@ from planner.cli.common import (
     print_warnings,
     remark,
     say,
-    showing_progress,
 )
+from planner.cli.progress import showing_progress
 from planner.cli.tables import print_agreement
 from planner.cli.whatif_sites import print_sites
 from planner.cli.whatif_tables import print_ranking, print_scenario

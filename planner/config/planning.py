@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 
 from planner.config.base import File, Minutes, Section, Share, as_list
 from planner.errors import suggest
-from planner.model.policy import Policy
+from planner.model.policy import NEARBY_MINUTES, Policy
 from planner.model.shifts import DAYS, make_shifts, parse_period, week_table
 
 DEFAULT_HOURS = {
@@ -91,6 +91,7 @@ class MoveUpSettings(Section):
     policy: Policy = "none"
     today: Policy = "none"  # the one under which the log was made
     slack: int = Field(default=0, ge=0, le=1000, strict=True)
+    nearby_minutes: float = Field(default=NEARBY_MINUTES, gt=0, le=1000, strict=True)  # at the roads' speeds
 
 
 class DemandSettings(Section):

@@ -87,6 +87,7 @@ class Service:
             needs=ANY_UNIT,
             policy=np.array([OwnPost.code]),
             slack=0,
+            nearby_minutes=0.0,
             drives=True,
             routine_factor=ROUTINE_FACTOR,
             kept=np.zeros(posts, np.int64),

@@ -197,7 +197,7 @@ def _its_policy(study: Study, plan: Plan | Staffing) -> MoveUpPolicy:
     if isinstance(plan, Plan):
         return study.policy if _followed_the_study(plan) else policy_of(plan)
     if isinstance(plan, SavedScenario) and plan.slack is not None:
-        return policy_named(plan.policy, plan.slack)
+        return policy_named(plan.policy, plan.slack, study.config.move_ups.nearby_minutes)
     if isinstance(plan, StaffingWithPolicy):
         return study.policy_named(plan.policy)
     if study.policy != study.todays_policy and has_todays_units(study, plan):

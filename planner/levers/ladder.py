@@ -23,6 +23,7 @@ from planner.levers.variants import Variants, combined
 from planner.model.plan import Plan
 from planner.model.validation import Agreement
 from planner.parallel import meanwhile
+from planner.placement.limits import has_large_fleet
 from planner.placement.planning import todays_plan
 from planner.placement.week.first_shares import BudgetTooSmall
 from planner.progress import Progress, silent
@@ -155,7 +156,8 @@ class _Ladder:
     def _move_ups(self, before: Stage) -> Changes | LeftOut:
         if not self._study.policy.keeps_posts:
             return LeftOut("The study has them already.")
-        return {"move_ups": {"policy": "full"}}
+        is_large = has_large_fleet(self._study, range(len(self._study.shifts)))
+        return {"move_ups": {"policy": "nearby" if is_large else "full"}}
 
     def _corners(self, before: Stage) -> Changes | LeftOut:
         if self._study.config.posts.street_corners:

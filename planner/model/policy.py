@@ -2,4 +2,5 @@
 
 from typing import Literal, TypeAlias
 
-Policy: TypeAlias = Literal["none", "on-clear", "full"]
+Policy: TypeAlias = Literal["none", "on-clear", "full", "nearby"]
+NEARBY_MINUTES = 15.0  # the default; from 12 to 20 served about equally in a synthetic metropolis

@@ -7,6 +7,7 @@ from planner.evaluation.judge import Judge, ShiftReplay
 from planner.evaluation.responses import together
 from planner.evaluation.survival import survivors_per_year
 from planner.model.plan import Method, MethodSummary, PolicyCost
+from planner.placement.limits import has_large_fleet
 from planner.placement.placer import Placer
 from planner.progress import Progress
 from planner.replay.service import Orders
@@ -30,7 +31,9 @@ def method_summary(study: Study, method: Method, orders: Orders, replays: Mappin
 def policy_costs(placer: Placer, planned: Orders, progress: Progress) -> tuple[PolicyCost, ...]:
     """All are judged on the same calls, from the least moving to the most. `planned` is under the study's own."""
     ours = placer.study.policy
-    compared = {kind(slack) for kind in POLICIES.values() for slack in kind.compared_slacks} | {ours}
+    is_large = has_large_fleet(placer.study, planned)
+    kinds = [kind for kind in POLICIES.values() if is_large or not kind.is_for_large_fleets]
+    compared = {kind(slack, ours.nearby_minutes) for kind in kinds for slack in kind.compared_slacks} | {ours}
     costs = []
     for policy in sorted(compared, key=lambda policy: (policy.code, -policy.slack)):
         if policy == ours:

@@ -1,5 +1,6 @@
 """What a study allows and asks of each shift's fleet."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from planner.errors import InputError
 from planner.placement.search.bounds import Bounds
 from planner.study import Study
-from planner.tuning.placement import Searches, Settling
+from planner.tuning.placement import Large, Searches, Settling
 
 
 def site_bounds(study: Study) -> Bounds:
@@ -68,3 +69,8 @@ def aimed_share(study: Study) -> float:
 def shift_target(study: Study) -> float | None:
     """None where only a contract's requirements count."""
     return aimed_share(study) if study.config.judges_shifts else None
+
+
+def has_large_fleet(study: Study, shifts: Iterable[int]) -> bool:
+    """In any of those shifts. Such a city is too wide for one unit to cover for any other."""
+    return any(offered_load(study, shift) > Large.LOAD for shift in shifts)

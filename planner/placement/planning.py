@@ -19,6 +19,7 @@ from planner.placement.advice import advise
 from planner.placement.brief import make_brief
 from planner.placement.comparison import method_summary, policy_costs
 from planner.placement.curves import budget_curve, fleet_curve
+from planner.placement.limits import has_large_fleet
 from planner.placement.placer import Placed, Placer, is_out_of_reach, prepare
 from planner.placement.survivors import survivors_trade
 from planner.progress import Progress, silent
@@ -141,6 +142,10 @@ def _notes(study: Study, plan: Plan, *, has_fixed_fleets: bool) -> list[Note]:
             notes.append(Note("warning", text))
         if plan.requirements:
             notes.append(Note("warning", "The classic method does not plan for requirements; they are only reported."))
+    sends_units_anywhere = not study.policy.keeps_posts and not study.policy.is_for_large_fleets
+    if sends_units_anywhere and has_large_fleet(study, (study.shift_index(shift.name) for shift in plan.shifts)):
+        text = f"In a service of this size, the policy '{study.policy.name}' may send units across the whole area. "
+        notes.append(Note("warning", text + '[move_ups] policy = "nearby" often needs fewer units, and less driving.'))
     if plan.today and study.todays_units:
         notes.append(study.todays_units.note)
     return notes

@@ -9,6 +9,7 @@ import numpy as np
 from planner.arrays import Floats, Ints
 from planner.compiled import kernel, step
 from planner.model.shifts import WEEK_MINUTES
+from planner.simulation.ahead import wait_until_compiled
 from planner.simulation.driving import advance, free_at_post, place_of, road_to_call, set_out, withdraw
 from planner.simulation.duty import assign, go_off, make_busy
 from planner.simulation.needs import best_unit, can_be_met, oldest_need
@@ -42,6 +43,7 @@ def replay(arrivals: Arrivals, rules: Rules, rosters: Rosters, served: Records, 
     """Fill in what became of each call. The fleets that come back hold the replay's counts."""
     fleets = new_fleets(rosters)
     if len(served):
+        wait_until_compiled()
         queues = new_queues(len(served), priorities, len(rules.needs.prefer))
         _replay(arrivals, rules, rosters, fleets, queues, served)
     return fleets

@@ -197,6 +197,7 @@ class Rules(NamedTuple):
     needs: Needs
     policy: Ints  # by kind: a `MoveUpPolicy.code`
     slack: int
+    nearby_minutes: float  # of road
     drives: bool  # or else a unit is back at its post as it clears
     routine_factor: float  # minutes of a drive to a post, for each road minute
     kept: Ints  # by post: the units that are never moved from it
@@ -230,6 +231,7 @@ class Fleet(NamedTuple):
     # The kinds share these, as each post holds one kind.
     posts: Records  # `POST`
     toned: Ints  # room to rank the posts for one call
+    listed: Ints  # room to list some units of one kind
 
 
 Fleets: TypeAlias = Fleet  # of every kind: the arrays that are not shared have a first axis for the kind
@@ -249,6 +251,7 @@ def fleet_of(fleets: Fleets, kind: int) -> Fleet:
         fleets.km[row],
         fleets.posts,
         fleets.toned,
+        fleets.listed,
     )
 
 
@@ -272,6 +275,7 @@ def new_fleets(rosters: Rosters) -> Fleets:
         km=np.zeros((kinds, shifts)),
         posts=by_post,
         toned=np.zeros(posts, np.int32),
+        listed=np.zeros(units, np.uint32),
     )
 
 

@@ -6,7 +6,7 @@ from tests.simulation.replays import along, answering, replay, roads, study_of, 
 
 TWO = {"hours": {"day": "07:00-19:00", "night": "19:00-07:00"}}
 pytestmark = pytest.mark.parametrize("back", [None, 0], ids=["driving", "simple cycle"])
-every_policy = pytest.mark.parametrize("policy", ["none", "on-clear", "full"])
+every_policy = pytest.mark.parametrize("policy", ["none", "on-clear", "full", "nearby"])
 
 
 def study(back, policy, *calls):

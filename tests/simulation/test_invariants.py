@@ -13,7 +13,7 @@ from tests.simulation.replays import sample_of, study_of
 from tests.towns import grid_roads, hospital, poisson_calls, post
 
 THREE = {"hours": {"early": "06:00-14:00", "late": "14:00-15:00", "night": "15:00-06:00"}}
-CASES = list(product([("none", 0), ("on-clear", 0), ("full", 0), ("full", 1)], [None, None, 10]))
+CASES = list(product([("none", 0), ("on-clear", 0), ("full", 0), ("full", 1), ("nearby", 0)], [None, None, 10]))
 
 
 @pytest.fixture(scope="module", params=range(len(CASES)))
@@ -27,7 +27,7 @@ def case(request):
     study = study_of(
         calls, [post(str(i), *random.uniform(0, (10, 2))) for i in range(5)], streets=streets,
         hospitals=[hospital("A", 2), hospital("B", 9)], shifts=THREE,
-        service={"return_minutes": back}, move_ups={"policy": policy, "slack": slack},
+        service={"return_minutes": back}, move_ups={"policy": policy, "slack": slack, "nearby_minutes": 4},
     )  # fmt: skip
     orders = {shift: random.integers(5, size=size) for shift, size in enumerate(random.permutation([2, 5, 7]))}
     sample = sample_of(study)

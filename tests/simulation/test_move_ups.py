@@ -107,3 +107,35 @@ def test_a_unit_on_its_way_is_turned_round_if_it_is_nearer_than_a_standing_one()
     posts = [post("W", 1.5), post("X", 0), post("Y", 10), post("M", 3.5), post("E", 8.5)]
     calls = along((1, 3, 10), (11.1, 0, 200), (11.2, 1.5, 200), (20, 1.5, 5), (20, 8.5, 5))
     assert roads(study_of(calls, posts, move_ups=FULL | {"slack": 2}), "WYXEM") == [0.5, 0, 0, 0, 0]
+
+
+def nearby(minutes):
+    return {"policy": "nearby", "nearby_minutes": minutes}
+
+
+@pytest.mark.parametrize(("minutes", "road"), [(6.9, 7), (7.1, 0)])
+def test_no_unit_moves_up_from_farther_than_nearby(minutes, road):
+    """W's unit leaves on a call, and E's is 7 minutes away."""
+    assert roads(study_of(along((0, 1.5, 60), (20, 1.5, 60)), move_ups=nearby(minutes)), "WE") == [0, road]
+
+
+def test_a_post_that_no_unit_is_near_does_not_hold_up_the_next():
+    """W and then M are emptied, with X's unit and E's free. Both are 3.5 minutes or more from M, and far from W."""
+    posts = [post("W", 1.5), post("M", 5), post("X", 10), post("E", 8.5)]
+    study = study_of(along((0, 1.5, 200), (1, 5, 200), (30, 5, 5), (31, 10, 5)), posts, move_ups=nearby(4))
+    assert roads(study, "WMXE") == [0, 0, 0, 0]  # E's has gone to M, and X's has stayed
+
+
+@pytest.mark.parametrize(("minutes", "road"), [(8, 0), (5, 3.5), (2, 7), (0.5, 7)])
+def test_a_unit_that_clears_takes_the_first_empty_post_nearby_or_else_the_nearest(minutes, road):
+    """All three are out, and the first clears at 9.3 km: 7.8 minutes from W, 4.3 from M and 0.8 from E."""
+    calls = along((0, 9.3, 30), (0.1, 5, 200), (0.2, 1.5, 200), (60, 1.5, 5))
+    study = study_of(calls, move_ups=nearby(minutes) | {"slack": 3})
+    assert roads(study, "WME")[-1] == road
+
+
+def test_where_every_post_is_nearby_the_policy_is_full():
+    calls = poisson_calls(4, 20)
+    full, near = (replay(study_of(calls, move_ups=policy), "WMEM") for policy in (FULL, nearby(100)))
+    assert near.moves.sum() == full.moves.sum() > 100
+    np.testing.assert_array_equal(near.served["road"], full.served["road"])

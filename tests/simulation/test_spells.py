@@ -46,7 +46,7 @@ def test_two_units_that_go_together_are_as_one_with_the_spells_of_both(probed):
     assert share_from(with_spells(probed, 0.25, together=1), "AABBBB") == pytest.approx(1 / 1.5, abs=0.04)
 
 
-@pytest.mark.parametrize("policy", ["none", "full", "on-clear"])
+@pytest.mark.parametrize("policy", ["none", "full", "on-clear", "nearby"])
 @pytest.mark.parametrize("share", [0.1, 0.3])
 def test_a_stated_share_of_unit_hours_is_lost_however_busy_the_units(policy, share):
     study = study_of(poisson_calls(3, 200), POSTS, service={"unavailable_share": share}, move_ups={"policy": policy})

@@ -7,24 +7,25 @@ Numba cannot cache a function that is passed as a value, so the three hooks belo
 from typing import Protocol
 
 from planner.compiled import step
-from planner.model.policy import Policy
-from planner.simulation.policies import full, on_clear, own_post
+from planner.model.policy import NEARBY_MINUTES, Policy
+from planner.simulation.policies import full, nearby, on_clear, own_post
 from planner.simulation.policies.base import MoveUpPolicy
 from planner.simulation.policies.full import Full
+from planner.simulation.policies.nearby import Nearby
 from planner.simulation.policies.on_clear import OnClear
 from planner.simulation.policies.own_post import OwnPost
 from planner.simulation.roster import Roster
 from planner.simulation.state import Fleet, Record, Rules, which
 
-__all__ = ["POLICIES", "Full", "MoveUpPolicy", "OwnPost", "policy_named", "policy_of"]
+__all__ = ["POLICIES", "Full", "MoveUpPolicy", "Nearby", "OwnPost", "policy_named", "policy_of"]
 
-POLICIES: dict[Policy, type[MoveUpPolicy]] = {policy.name: policy for policy in (OwnPost, OnClear, Full)}
+POLICIES: dict[Policy, type[MoveUpPolicy]] = {policy.name: policy for policy in (OwnPost, OnClear, Full, Nearby)}
 
 
-def policy_named(name: Policy, slack: int = 0) -> MoveUpPolicy:
+def policy_named(name: Policy, slack: int = 0, nearby_minutes: float = NEARBY_MINUTES) -> MoveUpPolicy:
     """A slack is dropped where it means nothing, so that policies which act alike are equal."""
     kind = POLICIES[name]
-    return kind(slack if kind.moves_free_units else 0)
+    return kind(slack if kind.moves_free_units else 0, nearby_minutes)
 
 
 class NamesPolicy(Protocol):
@@ -38,12 +39,18 @@ class NamesPolicy(Protocol):
 
 
 def policy_of(result: NamesPolicy) -> MoveUpPolicy:
-    return policy_named(result.policy, result.slack)
+    settings = getattr(result, "settings", {}).get("move_ups") or {}  # only a plan has any
+    return policy_named(result.policy, result.slack, settings.get("nearby_minutes", NEARBY_MINUTES))
 
 
 @step
 def _policy(rules: Rules, fleet: Fleet) -> int:
     return rules.policy[which(rules.needs, fleet.counts[0].kind)]
+
+
+@step
+def _moves_up(code: int) -> bool:
+    return code in (full.CODE, nearby.CODE)
 
 
 @step
@@ -53,7 +60,7 @@ def start_shift(rules: Rules, roster: Roster, fleet: Fleet, ended: int, now: flo
         own_post.start_shift(roster, fleet, ended, now)
     else:
         on_clear.start_shift(roster, fleet, ended, now)
-    if _policy(rules, fleet) == full.CODE:
+    if _moves_up(_policy(rules, fleet)):
         full.forget_order(roster, fleet, ended)
 
 
@@ -62,6 +69,8 @@ def post_on_clearing(rules: Rules, roster: Roster, fleet: Fleet, unit: Record) -
     """Where a unit that has cleared goes; `NOBODY` if the shift has no place for it."""
     if _policy(rules, fleet) == own_post.CODE:
         return own_post.post_on_clearing(roster, fleet, unit)
+    if _policy(rules, fleet) == nearby.CODE:
+        return nearby.post_on_clearing(rules, roster, fleet, unit)
     return on_clear.post_on_clearing(rules, roster, fleet, unit)
 
 
@@ -70,7 +79,7 @@ def moves_free_units(rules: Rules) -> bool:
     """Whether `after_event` does anything, for any kind."""
     found = False
     for code in rules.policy:
-        found |= code == full.CODE
+        found |= _moves_up(code)
     return found
 
 
@@ -79,3 +88,5 @@ def after_event(rules: Rules, roster: Roster, fleet: Fleet, now: float) -> None:
     """Move free units. It is called after every event, once the waiting calls have been served."""
     if _policy(rules, fleet) == full.CODE:
         full.move_up(rules, roster, fleet, now)
+    elif _policy(rules, fleet) == nearby.CODE:
+        nearby.move_up(rules, roster, fleet, now)

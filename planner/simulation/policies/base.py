@@ -1,10 +1,10 @@
 """What the rest of the planner may ask of a move-up policy. Nothing outside this folder compares their names."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
-from planner.model.policy import Policy
+from planner.model.policy import NEARBY_MINUTES, Policy
 
 
 class Words(NamedTuple):
@@ -37,8 +37,10 @@ class MoveUpPolicy(ABC):
     # of those tried on the benchmark's synthetic metropolis.
     empty_share_of_job: ClassVar[float]
     compared_slacks: ClassVar[tuple[int, ...]] = (0,)  # its rows where `plan` compares the policies
+    is_for_large_fleets: ClassVar[bool] = False  # it has no row there for a small one
 
     slack: int = 0  # the last posts that no free unit is moved to; 0 unless it `moves_free_units`
+    nearby_minutes: float = field(default=NEARBY_MINUTES, compare=False)  # for its words; the replay has the study's
 
     @property
     @abstractmethod

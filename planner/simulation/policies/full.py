@@ -1,8 +1,11 @@
 """`full`: as `on-clear`, and free units move up, so that with k free they hold the first k posts of the order."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from planner.compiled import step
+from planner.model.policy import Policy
 from planner.simulation.driving import advance, place_of, road_to_post
 from planner.simulation.duty import move
 from planner.simulation.policies.base import Absences, MoveUpPolicy, Words
@@ -13,12 +16,12 @@ CODE = 2
 
 
 class Full(MoveUpPolicy):
-    name = "full"
+    name: ClassVar[Policy] = "full"
     code = CODE
     keeps_posts = False
     moves_free_units = True
     empty_share_of_job = 0.05
-    compared_slacks = (2, 0)
+    compared_slacks: ClassVar[tuple[int, ...]] = (2, 0)
 
     @property
     def absences(self) -> Absences:
@@ -64,7 +67,7 @@ def move_up(rules: Rules, roster: Roster, fleet: Fleet, now: float) -> None:
         post = roster.order[shift, rank]
         if fleet.posts[post].held >= roster.depth[shift, rank]:
             continue
-        _count_wanted(roster, fleet)
+        count_wanted(roster, fleet)
         advance(rules, fleet, now)
         number = _nearest_spare(rules, roster, fleet, post, now)
         if number != NOBODY:
@@ -72,7 +75,7 @@ def move_up(rules: Rules, roster: Roster, fleet: Fleet, now: float) -> None:
 
 
 @step
-def _count_wanted(roster: Roster, fleet: Fleet) -> None:
+def count_wanted(roster: Roster, fleet: Fleet) -> None:
     """Bring each post's `wanted` to what the first k ranks put there. k changes little, so it is not counted afresh."""
     counts = fleet.counts[0]
     while counts.wanted_ranks < counts.free:
@@ -90,13 +93,13 @@ def _nearest_spare(rules: Rules, roster: Roster, fleet: Fleet, post: int, now: f
     nearest, least_road = NOBODY, np.inf
     for rank in range(counts.free, roster.size[counts.shift]):  # only a post of a later rank can have one to spare
         other = roster.order[counts.shift, rank]
-        if fleet.posts[other].first_standing != NOBODY and _can_spare(rules, fleet, other):
+        if fleet.posts[other].first_standing != NOBODY and can_spare(rules, fleet, other):
             road = rules.routes.left[post, place_of(rules, other)]
             if road < least_road:
                 nearest, least_road = fleet.posts[other].first_standing, road
     for entry in range(counts.driving):
         unit = fleet.units[fleet.driving[entry]]
-        if _can_spare(rules, fleet, unit.post):
+        if can_spare(rules, fleet, unit.post):
             road = road_to_post(rules, unit, post, now)
             if road < least_road:
                 nearest, least_road = fleet.driving[entry], road
@@ -104,5 +107,5 @@ def _nearest_spare(rules: Rules, roster: Roster, fleet: Fleet, post: int, now: f
 
 
 @step
-def _can_spare(rules: Rules, fleet: Fleet, post: int) -> bool:
+def can_spare(rules: Rules, fleet: Fleet, post: int) -> bool:
     return fleet.posts[post].held > max(fleet.posts[post].wanted, rules.kept[post])
