@@ -144,13 +144,15 @@ def print_plan_details(plan: "Plan") -> None:
     if plan.method == "classic" and gaps:
         worst = "unknown" if None in gaps else f"{max(gap or 0 for gap in gaps):.2%}"
         paragraph(f"The largest gap of the covering programs is {worst}.")
+    if plan.explanation:
+        paragraph(plan.explanation)
     print_policy(plan)
     print_caveat(plan.survivors_per_year)
     print_agreement(plan.agreement)
 
 
 def print_plan_answer(plan: "Plan") -> None:
-    for text in filter(None, (plan.summary, plan.explanation, beside_today(plan))):
+    for text in filter(None, (plan.summary, beside_today(plan))):
         paragraph(text)
 
 
@@ -187,10 +189,16 @@ def beside_today(plan: "Plan") -> str:
         f"On the same calls, today's {today.unit_hours_per_week:,.0f} unit-hours{cost} reach "
         f"{shown_share(today.on_time, _share(plan))}{survivors}, {policy}."
     )
-    if len(outcomes := [outcome(area) for area in today.areas]) > 1:
-        better, worse = (outcomes.count(name) or "none" for name in ("gains", "loses"))
-        text += f" Of {len(outcomes)} areas, the plan is clearly better in {better} and clearly worse in {worse}."
-    return text
+    outcomes = [outcome(area) for area in today.areas]
+    better, worse = outcomes.count("gains"), outcomes.count("loses")
+    if len(outcomes) < 2:
+        return text
+    if not (better or worse):
+        return f"{text} None of the {len(outcomes)} areas shows a clear change."
+    return (
+        f"{text} Of {len(outcomes)} areas, the plan is clearly better in {better or 'none'} "
+        f"and clearly worse in {worse or 'none'}."
+    )
 
 
 def print_caveat(survivors: float | None) -> None:

@@ -53,6 +53,8 @@ def print_scenario(whole: "WhatIf", result: "ScenarioResult", study: "Study") ->
     paragraph(f"{result.label}, against {whole.baseline_name}")
     for name, answer in answers.items():
         rows = [(shift, *_cells(figures, share)) for shift, figures in answer.shifts.items()]
+        if not study.config.judges_shifts:
+            rows = [row[:-1] for row in rows]  # without the verdict
         print_table(("Shift", *HEADERS), rows, title=f"{of_ambulances}, if {name}" if of_ambulances else f"If {name}")
         if name != RESTORED:
             _print_who_suffers(answer, study)
@@ -88,7 +90,7 @@ def _print_other_clocks(answers: Mapping[str, "Answer"]) -> None:
     def columns(name: str, answer: "Answer") -> dict[str, str]:
         cells = {
             "All shifts": name,
-            "Missed deadlines a year": _lateness(answer),
+            "More missed deadlines a year": _lateness(answer),
             "Cost/wk": f"{answer.cost_per_week:,.0f}",
         }
         if first := answer.first_arrival:

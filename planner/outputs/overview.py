@@ -1,7 +1,7 @@
 """The maps of the report and of a comparison, as inline SVG: they print sharply, and need no script."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -10,23 +10,36 @@ from markupsafe import Markup
 from planner.arrays import Floats
 from planner.inputs.polygons import polygons_of
 from planner.model.plan import TodaysService
-from planner.model.records import Post
+from planner.model.records import Hospital, Post
 from planner.model.verdict import RequirementResult
 from planner.network.districts import districts
 from planner.outputs.basemap import first_view, road_credit, road_lines
 from planner.outputs.changes import PostChange, outcome
-from planner.outputs.pages import render
+from planner.outputs.map_room import Box, Label, Point, Room
+from planner.outputs.pages import VERDICT_LABELS, render
 from planner.outputs.symbols import kind_symbols
 from planner.outputs.zones import LOOKS, label_point, zone_verdicts
 from planner.study import Study
 
 WIDTH, HEIGHTS, MARGIN = 420, (250, 430), 20
 STREET_SEGMENTS = 25_000  # a network with more is drawn without its streets
-LETTER, LINE = 6.2, 12  # the room that a label takes
-LONGEST_LABEL = 22
-KIND_STEP = 11  # between the shapes of the kinds at one post
+MARKER, DOT = 13, 6  # the room that a marker takes, and one that is drawn small
+SMALL_LOOKS = {"corner", "kept", "unstaffed"}
 NAMED_STATIONS = 30  # with more, a shaded map names only those that change
-Marker: TypeAlias = tuple[PostChange, tuple[float, float]]
+
+
+class Marker(NamedTuple):
+    change: PostChange
+    look: str  # as overview.html names it
+    x: float
+    y: float
+
+
+class _Marks(NamedTuple):
+    posts: list[Marker]
+    hospitals: list[tuple[Hospital, Point]]
+    leaders: list[tuple[Point, Point]]  # from a true place to the marker that had to step aside
+    names: list[Label]
 
 
 class Shade(NamedTuple):
@@ -108,30 +121,61 @@ class Overview:
         fill_zones: bool = False,
     ) -> Markup:
         study = self.study
-        posts = [(change, self._at(change.post.lon, change.post.lat)) for change in changes]
-        posts = [(change, (x, y)) for change, (x, y) in posts if 0 <= x <= WIDTH and 0 <= y <= self.height]
-        hospitals = [(each, self._at(each.lon, each.lat)) for each in study.hospitals]
-        stations = [(change, at) for change, at in posts if change.post.kind != "corner"]
-        if shaded and len(stations) > NAMED_STATIONS:
-            stations = [(change, at) for change, at in stations if change.kind != "same"]
-        labels = _Labels(self.height, [at for _, at in (*_side_by_side(study, stations), *hospitals)])
-        named = {change.post.site_id: (change.post.name, at) for change, at in stations}
-        names = [labels.place(at, name, post_id) for post_id, (name, at) in named.items()]
+        room = Room(WIDTH, self.height)
+        marks = self._place_marks(room, changes, is_shaded=bool(shaded))
         zones = []
         for zone, verdict in zip(study.zones, zone_verdicts(study.zones, self.requirements), strict=True):
             whole = shapely.make_valid(shapely.transform(zone.shape, self._from_degrees))
             if (shape := polygons_of(whole & shapely.box(0, 0, WIDTH, self.height))).area:
-                label = labels.place(label_point(shape), zone.name, lines=2 if verdict else 1)
+                label = room.caption(label_point(shape), zone.name, VERDICT_LABELS[verdict] if verdict else "")
                 zones.append((zone.name, verdict, self._outline(zone.shape), label))
         km = next(km for km in (500, 200, 100, 50, 20, 10, 5, 2, 1, 0.5, 0) if km * 1000 * self._scale < WIDTH / 4)
-        values = {"roads": self._roads, "land": self._outline(self.area), "credit": road_credit(study.config)}
         page = render(
-            "overview.html", name=name, width=WIDTH, height=self.height, areas=areas, zones=zones,
-            posts=_side_by_side(study, posts), symbols=kind_symbols(study),
-            hospitals=hospitals, names=list(filter(None, names)), fill_zones=fill_zones, looks=LOOKS,
-            shaded=shaded, key=key, scale=(km, round(km * 1000 * self._scale, 1)), **values,
-        )  # fmt: skip
+            "overview.html",
+            name=name,
+            width=WIDTH,
+            height=self.height,
+            land=self._outline(self.area),
+            roads=self._roads,
+            credit=road_credit(study.config),
+            scale=(km, round(km * 1000 * self._scale, 1)),
+            areas=areas,
+            shaded=shaded,
+            key=key,
+            zones=zones,
+            fill_zones=fill_zones,
+            looks=LOOKS,
+            symbols=kind_symbols(study),
+            **marks._asdict(),
+        )
         return Markup(page)
+
+    def _place_marks(self, room: Room, changes: Sequence[PostChange], *, is_shaded: bool) -> _Marks:
+        """Posts come before hospitals, and all markers before any name."""
+        rows = [row for row in _rows_of_kinds(self.study, changes) if self._shows(row[0].post)]
+        hospitals = [each for each in self.study.hospitals if self._shows(each)]
+        sizes = [DOT if {_look(change, is_shaded) for change in row} <= SMALL_LOOKS else MARKER for row in rows]
+        wanted = [
+            Box(*self._at(row[0].post.lon, row[0].post.lat), size * len(row), size)
+            for row, size in zip(rows, sizes, strict=True)
+        ]
+        wanted += [Box(*self._at(each.lon, each.lat), MARKER, MARKER) for each in hospitals]
+        placed = room.place_markers(wanted)
+        of_posts = list(zip(rows, placed[: len(rows)], strict=True))
+        stations = [(row, box) for row, box in of_posts if row[0].post.kind != "corner"]
+        if is_shaded and len(stations) > NAMED_STATIONS:
+            stations = [(row, box) for row, box in stations if any(change.kind != "same" for change in row)]
+        names = [room.name(box, row[0].post.name, row[0].post.site_id) for row, box in stations]
+        return _Marks(
+            posts=[marker for row, box in of_posts for marker in _side_by_side(row, box, is_shaded)],
+            hospitals=[(each, (box.x, box.y)) for each, box in zip(hospitals, placed[len(rows) :], strict=True)],
+            leaders=[((old.x, old.y), (new.x, new.y)) for old, new in zip(wanted, placed, strict=True) if old != new],
+            names=list(filter(None, names)),
+        )
+
+    def _shows(self, place: Post | Hospital) -> bool:
+        x, y = self._at(place.lon, place.lat)
+        return 0 <= x <= WIDTH and 0 <= y <= self.height
 
     def _from_metres(self, xy: Floats) -> Floats:
         return (xy - self._centre) * (self._scale, -self._scale) + (WIDTH / 2, self.height / 2)
@@ -148,17 +192,30 @@ class Overview:
         return _path(shapely.simplify(rings, 0.4, preserve_topology=False))
 
 
-def _side_by_side(study: Study, posts: Sequence[Marker]) -> list[Marker]:
-    """The kinds at one post stand in a row around it, in the order of [kinds]."""
-    rows: dict[str, list[int]] = {}
-    for change, _ in posts:
-        rows.setdefault(change.post.site_id, []).append(_kind_rank(study, change))
-    moved = []
-    for change, (x, y) in posts:
-        row = sorted(rows[change.post.site_id])
-        slot = row.index(_kind_rank(study, change)) - (len(row) - 1) / 2
-        moved.append((change, (round(x + KIND_STEP * slot, 1), y)))
-    return moved
+def _rows_of_kinds(study: Study, changes: Sequence[PostChange]) -> list[list[PostChange]]:
+    """For each post, its kinds in the order of [kinds]."""
+    rows: dict[str, list[PostChange]] = {}
+    for change in changes:
+        rows.setdefault(change.post.site_id, []).append(change)
+    return [sorted(row, key=lambda change: _kind_rank(study, change)) for row in rows.values()]
+
+
+def _side_by_side(row: Sequence[PostChange], box: Box, is_shaded: bool) -> list[Marker]:
+    step = box.width / len(row)
+    left = box.x - (box.width - step) / 2
+    return [
+        Marker(change, _look(change, is_shaded), round(left + step * slot, 1), box.y) for slot, change in enumerate(row)
+    ]
+
+
+def _look(change: PostChange, is_shaded: bool) -> str:
+    if is_shaded and change.kind == "same":
+        return "kept" if change.planned else "unstaffed"
+    if is_shaded:
+        return change.kind
+    if change.post.kind == "corner":
+        return "corner"
+    return "same" if change.kind == "shifted" else change.kind
 
 
 def _kind_rank(study: Study, change: PostChange) -> int:
@@ -169,27 +226,3 @@ def _path(lines: Any) -> str:
     points, line = shapely.get_coordinates(shapely.get_parts(lines), return_index=True)
     starts = (np.diff(line, prepend=-1) != 0).tolist()
     return "".join(f"{'M' if new else ' '}{x:.1f} {y:.1f}" for new, (x, y) in zip(starts, points.tolist(), strict=True))
-
-
-class _Labels:
-    """First come, first placed; a label that would touch another, or a marker, is left out."""
-
-    def __init__(self, height: float, markers: Sequence[tuple[float, float]]) -> None:
-        self._height, self._taken = height, [(x - 6, y - 6, x + 6, y + 6) for x, y in markers]
-
-    def place(self, at: tuple[float, float], *texts: str, lines: int = 1) -> tuple[str, float, float] | None:
-        """The first of the texts that fits near the point, with the middle of its first baseline."""
-        for text in filter(None, texts):
-            text = text if len(text) <= LONGEST_LABEL else f"{text[: LONGEST_LABEL - 1]}…"
-            half, tall = LETTER * max(len(text), 12 * (lines - 1)) / 2, LINE * lines
-            steps = (0, 7), (0, -7 - tall), (half + 8, -tall / 2), (-half - 8, -tall / 2), (0, 24), (0, -24 - tall)
-            for right, down in steps[: 2 + 2 * lines]:
-                x, top = at[0] + right, at[1] + down
-                box = x - half, top, x + half, top + tall
-                inside = box[0] > 0 and box[1] > 0 and box[2] < WIDTH and box[3] < self._height
-                if inside and not any(
-                    box[0] < c and a < box[2] and box[1] < d and b < box[3] for a, b, c, d in self._taken
-                ):
-                    self._taken.append(box)
-                    return text, round(x, 1), round(top + LINE - 2, 1)
-        return None

@@ -12,7 +12,7 @@ from planner.workbench.replies import refusal
 
 STATIC = Path(__file__).parent / "static"
 SHARED = Path(__file__).parents[1] / "outputs" / "templates"  # the maps' own styles and drawing
-SHARED_FILES = ("page.css", "map-parts.css", "map-parts.js")
+SHARED_FILES = ("page.css", "map-parts.css", "map-parts.js", "map-room.js")
 # Given here, since Windows takes them from its registry, where they may be wrong.
 TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript"}
 # A finished page has its scripts inside it. As a stranger to this origin, it can reach no token and no route.

@@ -31,6 +31,23 @@ PRINTED_ROWS = """() => Object.fromEntries([...document.querySelectorAll("table"
 }))"""
 
 
+# Each pair of a map's markers and names that the reader sees on top of each other.
+OVERLAPS = """() => {
+  const markers = ".post:not(.stand) b, .stand .symbol path, .overview > g:not(.area)";
+  const parts = document.querySelectorAll(`${markers}, :is(.post, .zone, .street) span, .overview > text`);
+  const seen = [...parts].filter((part) => part.checkVisibility({ visibilityProperty: true }));
+  const boxes = seen.map((part) => [part.closest("[title]")?.title ?? part.textContent, part.getBoundingClientRect()]);
+  const shared = (a, b, low, high) => Math.min(a[high], b[high]) - Math.max(a[low], b[low]);
+  const overlap = (a, b) => shared(a, b, "left", "right") > 1.5 && shared(a, b, "top", "bottom") > 1.5;
+  return boxes.flatMap(([name, box], index) =>
+    boxes.slice(0, index).filter(([, other]) => overlap(box, other)).map(([other]) => [other, name]));
+}"""
+
+
+def overlaps(page):
+    return page.evaluate(OVERLAPS)
+
+
 def painted(page, pane, *km):
     return page.evaluate(PAINTED, [pane, np.column_stack(lonlat(km)[::-1]).tolist()])
 

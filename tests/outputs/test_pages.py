@@ -260,7 +260,7 @@ def test_a_what_if_names_its_baseline_and_answers_against_today(page, town, prop
     before, after = cells(page, "table:has(#requirements)")[1][1:]
     assert (before[-3:], after[-6:]) == ("Met", "Missed")
     assert sorted(page.locator(".hospital.post span").all_text_contents()) == ["Closed: General", "Mercy"]
-    assert words(page, "#agreement") == result.agreement.summary
+    assert words(page, "#agreement") == result.agreement.in_brief
 
 
 @browser

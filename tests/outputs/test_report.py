@@ -80,7 +80,7 @@ def test_the_fullest_first_page_prints_on_one_sheet_with_the_gap_by_its_headline
     plan = replace(proposal, study=name, shifts=proposal.shifts[:1], today=today, agreement=agreement, budget=999)
     page.goto(save_plan(wider, plan, tmp_path).as_uri())
     gap = "On the calls with a logged arrival, the replay's share on time is 35.9 points over the log's."  # 94.9 - 59.0
-    assert f"is not a forecast. {gap}" in words(page, "#gap")
+    assert f"is not a forecast. {gap}" in words(page, ".answer + #gap")
     assert "only an estimate" in words(page, "#trust")
     assert "40 stations are emptied" in words(page, "#stations")
     # A tall town has the tallest map.

@@ -50,13 +50,14 @@ function moveOverleaf() {
   return moved;
 }
 
+// Returns what tidies the markers and names.
 function startMap(posts) {
   const home = L.latLngBounds(base.view);
   posts.forEach((post) => home.extend(post.at));
   const fit = (bounds, padding) => map.invalidateSize({ pan: false }).fitBounds(bounds, { padding, animate: false });
   fit(home, [24, 24]);
   map.setMinZoom(map.getZoom() - 3);
-  drawGround(() => posts);
+  const tidy = drawGround();
 
   // Paper shows the whole area, unless the reader has zoomed in on a part of it.
   let onScreen = null;
@@ -74,4 +75,5 @@ function startMap(posts) {
     if (onScreen) map.invalidateSize({ pan: false }).setView(onScreen.centre, onScreen.zoom, { animate: false });
     onScreen = null;
   });
+  return tidy;
 }

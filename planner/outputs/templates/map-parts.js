@@ -41,6 +41,7 @@ function mapParts(map, base) {
     return points.length ? L.polygon(points, { pane, interactive: false, smoothFactor: 0.6, ...style }) : L.layerGroup();
   }
 
+  const { arrange, seenAt } = mapRoom(map);
   const symbols = new Map(base.kinds);
 
   function kindSymbol(kind) {
@@ -58,7 +59,7 @@ function mapParts(map, base) {
   function sideBySide(posts) {
     const rows = new Map();
     for (const post of posts) rows.set(post.id, [...(rows.get(post.id) ?? []), post]);
-    for (const kinds of rows.values()) kinds.forEach((post, place) => (post.slot = [place, kinds.length]));
+    for (const kinds of rows.values()) kinds.forEach((post, place) => Object.assign(post, { row: kinds, slot: [place, kinds.length] }));
   }
 
   // A post with a `unitKind` has that kind's shape, at its `slot`. The first of a row carries the name.
@@ -67,7 +68,7 @@ function mapParts(map, base) {
     if (!post.unitKind) return L.divIcon({ html: element("div", {}, figure, name), className: `post ${look}`, iconSize: [18, 18] });
     const [place, count] = post.slot ?? [0, 1];
     const stand = element("i", { style: `--slot: ${place - (count - 1) / 2}` }, kindSymbol(post.unitKind), figure);
-    return L.divIcon({ html: element("div", {}, stand, place ? "" : name), className: `post stand ${look}`, iconSize: [0, 0] });
+    return L.divIcon({ html: element("div", {}, stand, place ? "" : name), className: `post stand ${look}`, iconSize: [0, 0], row: post.row ?? post });
   }
 
   // Hospitals and zones, as layers for the legend. `show` takes each zone's verdict and the ids of the closed hospitals.
@@ -105,12 +106,11 @@ function mapParts(map, base) {
     return L.layerGroup([...layers].reverse());
   }
 
-  // As many names as fit without touching each other or a post.
-  function nameStreets(layer, posts) {
+  // As many names as fit without touching each other, or the boxes that are `taken`.
+  function nameStreets(layer, taken) {
     layer.clearLayers();
     const size = map.getSize();
     const box = ({ x, y }, width, height) => L.bounds([x - width, y - height], [x + width, y + height]);
-    const taken = posts.map((post) => box(map.latLngToContainerPoint(post.at), 22, 28));
     const smallest = map.getZoom() < 12.8 ? 1 : map.getZoom() < 15.5 ? 2 : 3;
     const named = new Set();
     for (const [name, lat, lon, angle, rank] of base.labels) {
@@ -128,25 +128,19 @@ function mapParts(map, base) {
     }
   }
 
-  // The land, its roads and their names. Returns what tidies the names, for when the posts have changed.
-  function drawGround(postsNow) {
+  // The land, its roads and their names. Returns what tidies the markers and names, for when they have changed.
+  function drawGround() {
     map.attributionControl.setPrefix(false).addAttribution(base.credit);
     map.eachLayer((layer) => layer instanceof L.TileLayer && document.body.classList.add("tiled"));
     polygon(base.area, "ground", { stroke: false, fillColor: "#fff", fillOpacity: 1 }).addTo(map);
     drawRoads().addTo(map);
 
     const names = L.layerGroup().addTo(map);
-    const tidy = () => {
-      const posts = postsNow();
-      nameStreets(names, posts);
-      const [view, size] = [map.getBounds(), map.getSize()];
-      const seen = posts.filter((post) => view.contains(post.at)).length;
-      document.body.classList.toggle("crowded", seen > (size.x * size.y) / 7000);
-    };
-    map.on("moveend", tidy);
+    const tidy = () => nameStreets(names, arrange());
+    map.on("moveend overlayadd overlayremove", tidy);
     tidy();
     return tidy;
   }
 
-  return { polygon, kindSymbol, sideBySide, postIcon, placeLayers, drawGround };
+  return { polygon, kindSymbol, sideBySide, postIcon, placeLayers, drawGround, seenAt };
 }

@@ -1,4 +1,4 @@
-startMap([...page.posts, ...page.unstaffed]);
+const tidy = startMap([...page.posts, ...page.unstaffed]);
 
 // A view is one kind of unit, with its posting order; or, first where there are kinds, all of them, with none.
 let view = page.views[0];
@@ -92,6 +92,7 @@ function drawMarkers(held, firm) {
     const id = !post.corner ? post.id : rank < 0 ? "" : `Row ${rank + 1}`;
     markers[index].setIcon(postIcon({ ...post, id }, units || "", look)).setZIndexOffset(units ? 0 : -1000);
   }
+  tidy();
 }
 
 function markOrder(section, free, firm) {

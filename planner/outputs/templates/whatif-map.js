@@ -1,4 +1,4 @@
-startMap([...page.posts, ...(page.sites?.marks ?? [])]);
+const tidy = startMap([...page.posts, ...(page.sites?.marks ?? [])]);
 
 const ANSWERS = ["lost", "moved", "restored"];
 const BANDS = [0xb7daf2, 0xf6ecb9, 0xc9c9c9];
@@ -172,6 +172,7 @@ function showMap() {
     marker.addTo(map).setIcon(postIcon(page.posts[post], label, isStarred ? `${style} quiet` : style));
     marker.setZIndexOffset({ idle: -1000, closed: 1000 }[style] ?? 0);
   });
+  tidy();
 }
 
 // A kind's shape has room for only two letters.

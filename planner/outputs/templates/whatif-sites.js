@@ -9,7 +9,7 @@ function siteMarkers() {
   const layer = L.layerGroup();
   page.sites.marks.forEach(({ label, chosen, name, at, facts }, index) => {
     const icon = postIcon({ id: "" }, label, chosen ? "site chosen" : "site");
-    const marker = L.marker(at, { icon, title: name, zIndexOffset: 2000 }).addTo(layer);
+    const marker = L.marker(at, { icon, title: name, zIndexOffset: chosen ? 2000 : -250 }).addTo(layer);
     const position = ["Longitude, latitude", `${at[1].toFixed(6)}, ${at[0].toFixed(6)}`];
     marker.bindPopup(card(name, [...facts, position]), DOCKED);
     byId(`site-${index}`).addEventListener("click", () => {

@@ -20,7 +20,7 @@ export function makeMap(node, desk) {
   const home = L.latLngBounds(study.base.view);
   placed().forEach((post) => home.extend(post.at));
   map.fitBounds(home, { padding: [24, 24], animate: false });
-  const tidy = parts.drawGround(placed);
+  const tidy = parts.drawGround();
   parts.placeLayers().show([]);
   L.control.scale({ position: "bottomright" }).addTo(map);
   const density = L.imageOverlay(study.density.url, study.density.bounds, { pane: "heat", opacity: 0.75 });
@@ -49,15 +49,20 @@ export function makeMap(node, desk) {
     const icon = parts.postIcon(stand, stand.isClosed ? "✕" : stand.most ? stand.text : "", `${look} ${stand.id === desk.selected ? "open" : ""}`);
     // The list beside the map serves the keyboard.
     const options = { icon, title: postTitle(stand), keyboard: false, draggable: stand.most > 0 || stand.isOwn, zIndexOffset: stand.most ? 0 : -1000 };
-    return L.marker(stand.at, options)
+    return L.marker(stand.at, { ...options, postId: stand.id })
       .on("click", () => desk.look({ selected: stand.id }))
-      .on("dragend", (event) => setTimeout(() => drop(stand, event.target.getLatLng())));
+      .on("dragend", (event) => setTimeout(() => drop(stand, event.target)));
   }
 
-  function drop(stand, at) {
-    const pixelsTo = (post) => map.latLngToContainerPoint(post.at).distanceTo(map.latLngToContainerPoint(at));
-    const nearest = placed().reduce((best, post) => (pixelsTo(post) < pixelsTo(best) ? post : best));
-    const target = pixelsTo(nearest) <= SNAP_PIXELS ? nearest : null;
+  // It goes by where the markers are seen, since some may have stepped aside.
+  function drop(stand, dragged) {
+    const point = parts.seenAt(dragged);
+    const at = map.containerPointToLatLng(point);
+    const others = markers.getLayers().filter((marker) => marker.options.postId !== stand.id);
+    const posts = others.map((marker) => ({ id: marker.options.postId, pixels: parts.seenAt(marker).distanceTo(point) }));
+    posts.push({ id: stand.id, pixels: map.latLngToContainerPoint(dragged.getLatLng()).distanceTo(map.latLngToContainerPoint(stand.at)) });
+    const nearest = posts.reduce((best, post) => (post.pixels < best.pixels ? post : best));
+    const target = nearest.pixels <= SNAP_PIXELS ? nearest : null;
     if (target && target.id !== stand.id) desk.moveUnit(stand.id, target.id, stand.unitKind);
     else if (stand.isOwn) desk.movePost(stand.id, at);
     else if (!target) desk.addPost(at, stand.unitKind, stand.id);

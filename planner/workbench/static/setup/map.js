@@ -28,7 +28,7 @@ export function previewMap(node, desk) {
     map = L.map(canvas, { zoomSnap: 0.1, zoomDelta: 0.7, maxZoom: 18, fadeAnimation: false });
     parts = mapParts(map, ground);
     frame(desk.found);
-    tidy = parts.drawGround(() => desk.found?.posts ?? []);
+    tidy = parts.drawGround();
     L.control.scale({ position: "bottomright" }).addTo(map);
     layers = L.layerGroup().addTo(map);
   }
@@ -44,8 +44,8 @@ export function previewMap(node, desk) {
     frame(found);
     layers.clearLayers();
     if (found.density) L.imageOverlay(found.density.url, found.density.bounds, { pane: "heat", opacity: 0.8, alt: "Where calls come from" }).addTo(layers);
-    const mark = (place, icon) => L.marker(place.at, { icon, title: postTitle(place), keyboard: false }).addTo(layers);
-    found.hospitals.forEach((hospital) => mark(hospital, parts.postIcon({ id: hospital.name }, "H", "hospital")));
+    const mark = (place, icon, zIndexOffset = 0) => L.marker(place.at, { icon, title: postTitle(place), keyboard: false, zIndexOffset }).addTo(layers);
+    found.hospitals.forEach((hospital) => mark(hospital, parts.postIcon({ id: hospital.name }, "H", "hospital"), -500));
     found.posts.forEach((post) => mark(post, parts.postIcon(post, "", "station")));
     tidy();
   };
