@@ -32,7 +32,15 @@ def lonlat(xy: Floats) -> dict[str, Floats]:
 
 
 def write_city(
-    folder: Path, *, calls: int, nodes: int, posts: int, kilometres: float, by_weekday: bool = False, more: str = ""
+    folder: Path,
+    *,
+    calls: int,
+    nodes: int,
+    posts: int,
+    kilometres: float,
+    by_weekday: bool = False,
+    urgent_share: float = 0,
+    more: str = "",
 ) -> Path:
     """Write a year of calls, the roads and the posts, and return the configuration, which ends with `more`."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -58,6 +66,8 @@ def write_city(
     received = np.datetime64("2025-01-01") + seconds.astype("timedelta64[s]")
     cleared = received + random.gamma(6, 550, calls).astype("timedelta64[s]")
     log = {"id": np.arange(calls), "received": received, "dispatched": received, "cleared": cleared, **lonlat(xy)}
+    if urgent_share:
+        log["priority"] = np.where(random.random(calls) < urgent_share, 1, 2)
     pd.DataFrame(log).to_csv(folder / "calls.csv", index=False)
 
     days = "[shifts.days]\n" + "".join(f'{day} = ["{day}"]\n' for day in DAYS)

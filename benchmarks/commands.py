@@ -1,43 +1,102 @@
-"""Whole commands, timed from start to exit."""
+"""Whole commands on real data, timed from start to exit."""
 
 import json
-import os
-import shutil
-import subprocess
+from functools import cache
 from pathlib import Path
+from typing import Any
 
-from benchmarks.city import write_city
-from benchmarks.measure import FIXED, MEASURED, MOVING, Cost, command, raw_virginia_beach
-
-FIRST_RELEASE = "46517b0"
+from benchmarks.measure import FIXED, LONDON, MEASURED, MOVING, TIERS, Cost, command, empty_cache, raw_virginia_beach
+from benchmarks.release import against, both, unpacked
 
 
-def _cold_plan(config: Path, out: Path, folder: Path | None = None) -> Cost:
+def cold_plan(config: Path, out: Path, folder: Path | None = None) -> Cost:
     """With no cached study. Compiled code is kept, as it is after any first run."""
-    shutil.rmtree(os.environ["PLANNER_CACHE"], ignore_errors=True)
-    return command("planner", "plan", config.resolve(), "--out", out, folder=folder)
+    empty_cache()
+    return command("planner", "plan", config, "--out", out, folder=folder)
+
+
+def _plan(folder: Path) -> dict[str, Any]:
+    return json.loads((folder / "plan.json").read_text(encoding="utf-8"))
+
+
+def plan_in_words(folder: Path) -> str:
+    plan = _plan(folder)
+    met = f"{sum(shift['met'] for shift in plan['shifts'])} of {len(plan['shifts'])} shifts met"
+    return f"{plan['unit_hours_per_week']:,.0f} unit-hours, {plan['on_time']:.1%} on time, {met}"
+
+
+def policies_in_words(folder: Path) -> str:
+    return ", ".join(
+        f"{each['policy']} (slack {each['slack']}) {each['unit_hours_per_week']:,.0f} unit-hours and "
+        f"{each['km_per_12_unit_hours']:.0f} km"
+        for each in _plan(folder)["policies"]
+    )
+
+
+@cache
+def _peer() -> Cost:
+    return min(command("benchmarks.peer_plan", FIXED) for _ in range(2))
+
+
+def _of_the_peer(cost: Cost) -> str:
+    return f"{cost.seconds / _peer().seconds:.2f} of the peer's {_peer().seconds:.1f} s"
 
 
 def whole_plans(scratch: Path) -> str:
-    theirs = min(command("benchmarks.peer_plan", FIXED) for _ in range(2))
-    lines = [f"networkx and spopt take {theirs}"]
+    lines = []
     for config, repeats in ((FIXED, 3), (MOVING, 1), (MEASURED, 1)):
-        ours = min(_cold_plan(config, scratch / config.stem) for _ in range(repeats))
-        lines.append(f"{config.name} {ours}, {ours.seconds / theirs.seconds:.2f} of that time")
-    return "; ".join(lines)
+        outs = scratch / config.stem / "ours", scratch / config.stem / "theirs"
+        runs = [[cold_plan(config, *side) for side in zip(outs, both(), strict=True)] for _ in range(repeats)]
+        ours, theirs = map(min, zip(*runs, strict=True))
+        plans = "; the release ".join(map(plan_in_words, outs))
+        lines.append(f"\n  {config.name} {against(ours, theirs)}, and {_of_the_peer(ours)}; {plans}")
+    return "".join(lines)
+
+
+def tiers(scratch: Path) -> str:
+    # The replay for kinds is compiled apart.
+    command("planner", "plan", TIERS, "--units", 15, "--shift", "night", "--out", scratch / "warm")
+    cost = cold_plan(TIERS, scratch / "maps")
+    return f"{cost}, {_of_the_peer(cost)}; a cost of {_plan(scratch / 'maps')['cost_per_week']:,.0f} a week"
 
 
 def one_closure(scratch: Path) -> str:
-    plan = _cold_plan(MOVING, scratch / "plan")
-    arguments = ("whatif", MOVING, "--plan", scratch / "plan/plan.json", "--close", "R14", "--out", scratch / "whatif")
-    closure = min(command("planner", *arguments) for _ in range(2))
-    return f"{closure}, against {plan} for the plan: {closure.seconds / plan.seconds:.2f} of its time"
+    plans, closures = [], []
+    for side, folder in enumerate(both()):
+        out = scratch / str(side)
+        plans.append(cold_plan(MOVING, out, folder))
+        arguments = ("whatif", MOVING, "--plan", out / "plan.json", "--close", "R14", "--out", out / "whatif")
+        closures.append(min(command("planner", *arguments, folder=folder) for _ in range(2)))
+    return f"{against(*closures)}; {closures[0].seconds / plans[0].seconds:.2f} of the plan's {plans[0].seconds:.1f} s"
+
+
+def second_runs(scratch: Path) -> str:
+    """After one `validate` has filled the cache."""
+    config, lines = LONDON / "study.toml", []
+    today, release = both()
+    first = [command("planner", "validate", config, "--out", scratch / "first", folder=each) for each in both()]
+    lines.append(f"\n  the first validate {against(*first)}")
+    for name, *options in (
+        ["validate"],
+        ["simulate", "--plan", "today"],
+        ["whatif", "--plan", "today", "--close", "Acton"],
+    ):
+        arguments = ("planner", name, config, *options, "--out", scratch / name)
+        runs = [(command(*arguments, folder=today), command(*arguments, folder=release)) for _ in range(3)]
+        lines.append(f"\n  {name} {against(*map(min, zip(*runs, strict=True)))}")
+    return "".join(lines)
+
+
+def moving_london(scratch: Path) -> str:
+    outs = scratch / "ours", scratch / "theirs"
+    costs = [cold_plan(LONDON / "moving.toml", *side) for side in zip(outs, both(), strict=True)]
+    return f"{against(*costs)}; {'; the release '.join(map(policies_in_words, outs))}"
 
 
 def levers(scratch: Path) -> str:
     config = raw_virginia_beach(scratch)
-    plan = _cold_plan(config, scratch / "maps")
-    shutil.rmtree(os.environ["PLANNER_CACHE"])
+    plan = cold_plan(config, scratch / "maps")
+    empty_cache()
     ours = command("planner", "levers", config)
     steps = json.loads((scratch / "maps" / "levers" / "levers.json").read_text(encoding="utf-8"))["steps"]
     figures = ", ".join(
@@ -47,57 +106,6 @@ def levers(scratch: Path) -> str:
 
 
 def help_text(scratch: Path) -> str:
-    return f"{min(command('planner', '--help') for _ in range(5)).seconds:.2f} s"
-
-
-def scaling(scratch: Path) -> str:
-    sizes = {
-        "usual": (33_000, 50_000),
-        "ten times the calls": (330_000, 50_000),
-        "ten times the roads": (33_000, 500_000),
-    }
-    costs = {}
-    for name, (calls, nodes) in sizes.items():
-        config = write_city(scratch / name, calls=calls, nodes=nodes, posts=25, kilometres=22)
-        costs[name] = _cold_plan(config, scratch / name / "maps")
-    usual = costs["usual"]
-    return "; ".join(
-        f"{name} {cost} ({cost.seconds / usual.seconds:.1f} and {cost.gigabytes / usual.gigabytes:.1f} times)"
-        for name, cost in costs.items()
-    )
-
-
-def _metropolis(scratch: Path, more: str = "") -> Path:
-    return write_city(scratch, calls=1_000_000, nodes=500_000, posts=300, kilometres=70, by_weekday=True, more=more)
-
-
-def _result(folder: Path) -> str:
-    plan = json.loads((folder / "plan.json").read_text(encoding="utf-8"))
-    met = sum(shift["met"] for shift in plan["shifts"])
-    hours = plan["unit_hours_per_week"]
-    return f"{hours:,.0f} unit-hours, {plan['on_time']:.1%} on time, {met} of {len(plan['shifts'])} shifts met"
-
-
-def metropolis(scratch: Path) -> str:
-    config, first = _metropolis(scratch), scratch / "first-release"
-    shutil.unpack_archive(_first_release(scratch), first)
-    command("planner", "demo", scratch / "demo", folder=first)  # so that its compiling is not timed
-    ours, theirs = _cold_plan(config, scratch / "ours"), _cold_plan(config, scratch / "theirs", first)
-    return (
-        f"{ours} ({_result(scratch / 'ours')}), against {theirs} for the first release "
-        f"({_result(scratch / 'theirs')}): {ours.seconds / theirs.seconds:.2f} of its time"
-    )
-
-
-def _first_release(scratch: Path) -> Path:
-    subprocess.run(["git", "archive", "--output", scratch / "first.zip", FIRST_RELEASE, "planner"], check=True)
-    return scratch / "first.zip"
-
-
-def moving_metropolis(scratch: Path) -> str:
-    cost = _cold_plan(_metropolis(scratch, '[move_ups]\npolicy = "full"\n'), scratch / "maps")
-    policies = json.loads((scratch / "maps/plan.json").read_text(encoding="utf-8"))["policies"]
-    others = ", ".join(
-        f"{each['policy']} (slack {each['slack']}) {each['unit_hours_per_week']:,.0f}" for each in policies
-    )
-    return f"{cost}; {_result(scratch / 'maps')}; unit-hours by policy: {others}"
+    runs = [[command("planner", "--help", folder=folder) for folder in (None, unpacked())] for _ in range(10)]
+    ours, theirs = map(min, zip(*runs, strict=True))
+    return f"{ours.seconds:.2f} s, against {theirs.seconds:.2f} s for the release"

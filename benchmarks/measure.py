@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -13,8 +14,8 @@ from typing import NamedTuple, TypeVar
 
 import psutil
 
-VIRGINIA_BEACH = Path(os.environ.get("PLANNER_SHARED", "../shared"), "data", "virginia-beach")
-FIXED, MOVING, MEASURED = (VIRGINIA_BEACH / f"{name}.toml" for name in ("fixed", "moving", "measured"))
+VIRGINIA_BEACH = Path(os.environ.get("PLANNER_SHARED", "../shared"), "data", "virginia-beach").resolve()
+FIXED, MOVING, MEASURED, TIERS = (VIRGINIA_BEACH / f"{name}.toml" for name in ("fixed", "moving", "measured", "tiers"))
 LONDON = VIRGINIA_BEACH.parent / "london"
 Result = TypeVar("Result")
 
@@ -43,6 +44,10 @@ def command(module: str, *arguments: object, folder: Path | None = None) -> Cost
             log.seek(0)
             sys.exit(log.read())
     return Cost(seconds, peak / 1e9)
+
+
+def empty_cache() -> None:
+    shutil.rmtree(os.environ["PLANNER_CACHE"], ignore_errors=True)
 
 
 def fastest(work: Callable[[], Result], repeats: int = 3) -> tuple[float, Result]:

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from planner.arrays import Floats, Ints
+from planner.arrays import Bools, Floats, Ints
 from planner.study import Study
 from planner.tuning.evaluation import Posting
 
 
 def posting_order(study: Study, shift: int, units: Ints) -> Ints:
     """A post for each unit, one kind after another: with k of a kind free, hold its first k. `units` is by post."""
-    orders = [_order_of_kind(study, shift, units * study.stands([kind])) for kind in study.kinds.every]
+    covers, weight = _covered_points(study, shift)
+    orders = [_order_of_kind(study, units * study.stands([kind]), covers, weight) for kind in study.kinds.every]
     return np.concatenate(orders)
 
 
-def _order_of_kind(study: Study, shift: int, units: Ints) -> Ints:
+def _order_of_kind(study: Study, units: Ints, in_reach: Bools, weight: Floats) -> Ints:
     """It is built down from the full plan, giving up the least useful unit each time, because a fleet
     spends most of its time near the top. Each level is the one below plus a post, so one move suffices.
     The units that posts must keep come first.
@@ -22,7 +23,7 @@ def _order_of_kind(study: Study, shift: int, units: Ints) -> Ints:
     loses, but for a constant factor, the sum of weight * q^d over the points that it covers.
     """
     posts = np.flatnonzero(units)
-    covers, weight = _covered_points(study, shift, posts)
+    covers = in_reach[:, posts].astype(np.float32)
     left = units[posts]
     kept = np.minimum([study.posts[post].min_units for post in posts], left)
     depth = covers @ left.astype(np.float32)
@@ -45,11 +46,10 @@ def _order_of_kind(study: Study, shift: int, units: Ints) -> Ints:
     return np.array(given_up[::-1], np.int64)
 
 
-def _covered_points(study: Study, shift: int, posts: Ints) -> tuple[Floats, Floats]:
-    """Points by those posts, 1 where in reach; and the points' weights. Each point is there once for each standard."""
+def _covered_points(study: Study, shift: int) -> tuple[Bools, Floats]:
+    """Points by posts, whether in reach; and the points' weights. Each point is there once for each standard."""
     node, weight, off_road = study.demand.surface.points(shift, Posting.POINTS)
     standard = study.config.standard
     in_standard = study.covers(shift, node, off_road, standard.minutes)
     in_backup = study.covers(shift, node, off_road, standard.backup_minutes)
-    covers = np.vstack([in_standard, in_backup])[:, posts].astype(np.float32)
-    return covers, np.r_[weight, weight / Posting.BACKUP_DISCOUNT]
+    return np.vstack([in_standard, in_backup]), np.r_[weight, weight / Posting.BACKUP_DISCOUNT]

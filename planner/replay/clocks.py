@@ -27,9 +27,9 @@ def first_of(served: Records, siblings: Ints, stops_clock: Bools) -> Ints:
 
 def outcomes_of(served: Records, siblings: Ints, first: Ints) -> Records:
     """What became of each call. Where nothing stopped the clock, no unit ever came."""
-    outcomes = served[np.where(first >= 0, first, siblings[:, 0])]
+    outcomes = served.take(np.where(first >= 0, first, siblings[:, 0]))  # far quicker than an index, for records
     outcomes["load"] = served["load"][siblings[:, 0]]
-    never = first < 0
+    never = np.flatnonzero(first < 0)
     for name, value in {
         "minutes": np.inf,
         "road": np.inf,

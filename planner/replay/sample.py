@@ -61,6 +61,7 @@ class Sample:
             self.scored = self._scorable & self.model.timed_calls(clock)[self.source]
             self._entries = np.flatnonzero(self.scored)
             self._siblings = siblings_of(self.stream, self._entries, self.model.asks.is_further[self.stream.ask])
+            self._row_of_entry = self.scored.cumsum(dtype=np.int32) - 1  # among the scored
             self._stops_clock = self.model.stands(clock)
         self.count = int(self.scored.sum())
 
@@ -100,8 +101,8 @@ class Sample:
     def outcomes(self, run: Dispatches, entries: Ints) -> Records:
         """What became of those scored calls: the `SERVED` of the unit that stopped the clock."""
         if not self.model.kinds.are_named:
-            return run.served[entries]
-        siblings = self._siblings[np.searchsorted(self._entries, entries)]
+            return run.served.take(entries)
+        siblings = self._siblings.take(self._row_of_entry[entries], axis=0)
         return outcomes_of(run.served, siblings, first_of(run.served, siblings, self._stops_clock))
 
     def minutes(self, run: Dispatches) -> Floats:
@@ -182,7 +183,7 @@ class Sample:
             post, road = model.first_due(nodes, among)
             return Nearest(post[node_of_call], road[node_of_call])
         post = np.empty(len(entries), np.int64)
-        first_choices(model.rules, self.by_kind[kind, entries], np.flatnonzero(among), post)
+        first_choices(model.rules, self.by_kind[kind].take(entries), np.flatnonzero(among), post)
         return Nearest(post, np.where(post >= 0, model.road_minutes[node, post].astype(float), np.inf))
 
     def covers(self, entries: Ints, minutes: Floats | None = None) -> Bools:
