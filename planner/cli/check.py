@@ -77,8 +77,8 @@ def check(
     print_table(("Shift", "Calls/h"), [(name, f"{rate:.2f}") for name, rate in rates.items()])
     _print_kinds(kinds)
     if len(study.log.flagged_row):
-        rows = "The rows that were set aside or used in part, with the reasons,"
-        paragraph(f"{rows} are in {out / 'set-aside.csv'}" if out else f"{rows} are written by --out DIR.")
+        rows = "rows that were set aside or used in part, and why"
+        paragraph(f"{out / 'set-aside.csv'} lists the {rows}." if out else f"Add --out DIR for a list of the {rows}.")
     _print_choices(study.choices)
     paragraph(_answer(study))
     say(f"\nNext: `{command_line('validate', config)}`, to set the model beside the log.")

@@ -166,7 +166,7 @@ def _print_deployments(result: "DeploymentComparison") -> None:
 
 def _predicted_cells(entry: "Entry") -> list[str]:
     """Under `PREDICTED`."""
-    from planner.outputs.contrasts import interval_cell, minutes_cell, points_cell
+    from planner.outputs.contrasts import interval_cell, points_cell
     from planner.outputs.pages import signed
 
     sides = entry.before, entry.after
@@ -177,14 +177,15 @@ def _predicted_cells(entry: "Entry") -> list[str]:
         points_cell(entry.change),
         interval_cell(entry.change_interval, points_cell),
         signed(entry.more_late_calls_per_year),
-        "withheld" if is_withheld(entry.after, "mean_minutes") else minutes_cell(entry.mean_change_minutes),
+        "withheld" if is_withheld(entry.after, "mean_minutes") else signed(entry.mean_change_minutes, 2),
         *(response_minutes(side, "p90_minutes") for side in sides),
     ]
 
 
 def _audited_cells(entry: "Entry") -> list[str]:
     """Under `AUDITED`."""
-    from planner.outputs.contrasts import interval_cell, minutes_cell, points_cell
+    from planner.outputs.contrasts import interval_cell, points_cell
+    from planner.outputs.pages import signed
 
     return [
         entry.name,
@@ -192,8 +193,8 @@ def _audited_cells(entry: "Entry") -> list[str]:
         "withheld" if entry.logged_withheld else points_cell(entry.logged),
         interval_cell(entry.logged_interval, points_cell),
         points_cell(entry.logged_raw),
-        minutes_cell(entry.mean_change_minutes),
-        minutes_cell(entry.logged_mean_minutes),
-        interval_cell(entry.logged_mean_interval, minutes_cell),
+        signed(entry.mean_change_minutes, 2),
+        signed(entry.logged_mean_minutes, 2),
+        interval_cell(entry.logged_mean_interval, lambda end: signed(end, 2)),
         {True: "yes", False: "NO", None: "–"}[entry.logged_agrees],
     ]

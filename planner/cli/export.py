@@ -49,7 +49,8 @@ def export(
         print_json(to_json(done))
         return
     print_policy(done)
-    counts = (f"{count:,} {name}{' points' * (name == 'compliance')}" for name, count in done.features.items())
+    nouns = {"coverage": "coverage areas", "compliance": "compliance points"}
+    counts = (f"{count:,} {nouns.get(name, name)}" for name, count in done.features.items())
     paragraph(f"Exported {', '.join(counts)}, in {done.crs}:")
     for file in done.files:
         say(f"  {file}")

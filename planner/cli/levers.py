@@ -60,9 +60,10 @@ def _print_steps(study: "Study", result: "Levers") -> None:
 
 def _columns(study: "Study", step: "Step") -> dict[str, str]:
     from planner.model.verdict import VERDICT_WORDS, shown_share
+    from planner.outputs.contrasts import points_cell
 
     def points(gain: float | None) -> str:
-        return "" if gain is None else f"{100 * gain:+z.1f}"
+        return "" if gain is None else points_cell(gain)
 
     return {
         "Step": step.title + " *" * (step.basis == "aim"),

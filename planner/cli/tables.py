@@ -73,25 +73,20 @@ def _judged(plan: "Plan", each: "Plan | ShiftPlan") -> list[str]:
 
 def print_requirements(results: "Sequence[RequirementResult]") -> None:
     """With kinds of unit, each names those that stop its clock, and its price is in their cost."""
+    from planner.outputs.pages import measured, requirement_figure
+
     has_kinds = any(result.by for result in results)
 
-    def shown(each: "RequirementResult", value: float | None) -> str:
-        if value is None:
-            return "-"
-        if each.measure == "mean_minutes":
-            return f"{value:.2f} min"
-        return shown_share(value, each.target) if each.measure == "share" else f"{value:.1%}"
-
     def cells(result: "RequirementResult") -> list[str]:
-        low, high = (shown(result, bound).removesuffix("%").removesuffix(" min") for bound in result.interval)
+        low, high = (measured(bound, result).removesuffix("%").removesuffix(" min") for bound in result.interval)
         return [
             result.label,
             *([" or ".join(result.by)] if has_kinds else []),
             f"{result.calls:,}",
-            "withheld" if result.logged_withheld else shown(result, result.logged),
-            "withheld" if result.withheld else shown(result, result.figure),
-            "-" if result.figure is None else f"{low}-{high}",
-            shown(result, result.target),
+            "withheld" if result.logged_withheld else measured(result.logged, result),
+            requirement_figure(result),
+            "" if result.figure is None else f"{low}-{high}",
+            measured(result.target, result),
             VERDICT_WORDS[result.verdict],
             "" if result.cost_unit_hours is None else f"{result.cost_unit_hours:,.0f}",
         ]

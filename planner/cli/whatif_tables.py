@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from planner.cli.common import paragraph, print_records, print_table, say
-from planner.cli.tables import print_why_withheld, response_minutes, verdict_cells
-from planner.model.verdict import VERDICT_WORDS
+from planner.cli.tables import print_why_withheld, response_minutes
+from planner.model.verdict import VERDICT_WORDS, shown_share
 from planner.tuning.placement import Searches
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ LISTED = 30  # scenarios of a sweep
 NAMED = 3  # districts and posts, in a sentence
 LOST, MOVED, RESTORED = "nothing else moves", "units move", "units are added"
 TODAY = "today's deployment"
-HEADERS = ("Points", "95% interval", "Late calls/yr", "Unit-h/wk", "On time", "95% interval", "Verdict")
+HEADERS = ("Points", "95% interval", "Late calls/yr", "Unit-h/wk", "On time", "Verdict")
 MEAN_HEADERS = ("Minutes", "Change, seconds", "95% interval", "90th percentile")
 
 
@@ -26,8 +26,8 @@ def _cells(figures: "Figures", target: float, *, is_baseline: bool = False) -> t
     from planner.outputs.pages import signed
 
     change = ("", "", "") if is_baseline else (*change_cells(figures), signed(figures.more_late_calls_per_year))
-    judged = verdict_cells(figures.on_time, figures.on_time_interval, figures.verdict, target)
-    return *change, f"{figures.unit_hours_per_week:,.0f}", *judged
+    hours = f"{figures.unit_hours_per_week:,.0f}"
+    return *change, hours, shown_share(figures.on_time, target), VERDICT_WORDS[figures.verdict]
 
 
 def _minute_cells(figures: "Figures", *, is_baseline: bool) -> tuple[str, ...]:
@@ -206,9 +206,11 @@ def _columns_with_kinds(result: "ScenarioResult", share: float) -> dict[str, str
 
 def _to_restore(result: "ScenarioResult", share: float) -> str:
     """The cost of meeting the target or regaining the baseline's service; or why there is none."""
+    from planner.outputs.pages import signed
+
     restored = result.restored
     if restored.met or result.regained or restored.ranked_change > -Searches.EQUAL_SERVICE:
-        return f"{restored.more_cost_per_week:+z,.0f}"
+        return signed(restored.more_cost_per_week)
     if restored.kinds and restored.verdict_part not in restored.shifts:  # it is a requirement
         return "not found"
     return "out of reach" if any(shift.ceiling < share for shift in restored.shifts.values()) else "not found"

@@ -14,8 +14,12 @@ def sentence(clause: str) -> str:
     return f"{clause[0].upper()}{clause[1:]}."
 
 
-def listed(words: Sequence[str]) -> str:
-    return words[0] if len(words) == 1 else f"{', '.join(words[:-1])} and {words[-1]}"
+def listed(words: Sequence[str], conjunction: str = "and", *, most: int | None = None) -> str:
+    """Such as "a, b and c". Those beyond the `most` are counted."""
+    named = list(words[:most])
+    if unnamed := len(words) - len(named):
+        named.append(f"{unnamed:,} more")
+    return named[0] if len(named) == 1 else f"{', '.join(named[:-1])} {conjunction} {named[-1]}"
 
 
 def changed_requirements(pairs: Iterable[tuple[RequirementResult, RequirementResult]]) -> list[str]:

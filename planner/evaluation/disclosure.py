@@ -65,6 +65,7 @@ class _ReplayedCalls(NamedTuple):
     shift: Ints
     source: Ints  # the logged call
     node: Ints
+    area: Ints
     district: Ints
     spot: Ints  # -1 for a drawn call
     counted: Bools  # false for those behind the drawn ones
@@ -104,7 +105,7 @@ def withheld_in_replay(
         by_shift,
         by_clause,
         by_priority,
-        _listed_areas(calls, _by_area(study, calls)),
+        _listed_areas(calls, _by_area(calls.area)),
         by_district,
     ]
     if with_zones:
@@ -129,7 +130,7 @@ def has_crowd(study: Study, replays: Mapping[int, ShiftReplay]) -> bool:
 def withheld_areas(study: Study, replays: Mapping[int, ShiftReplay]) -> Collection[int]:
     """The stations whose nearest calls get no share on time, beside the week's and the shifts'."""
     calls = _replayed_calls(study, replays)
-    by_area = _by_area(study, calls)
+    by_area = _by_area(calls.area)
     return {int(area.which[0]) for area in by_area.keys() - _listed_areas(calls, by_area).keys()}
 
 
@@ -194,6 +195,7 @@ def _replayed_calls(study: Study, replays: Mapping[int, ShiftReplay]) -> _Replay
             shift=np.full(len(source), shift),
             source=source,
             node=responses.node[has_road],
+            area=responses.area[has_road],
             district=responses.district[has_road],
             spot=spot,
             counted=np.ones(len(source), bool),
@@ -221,6 +223,7 @@ def _behind_drawn_calls(study: Study, shift: int, staffed: Bools) -> _ReplayedCa
         shift=np.full(len(calls), shift),
         source=calls,
         node=node,
+        area=study.nearest(node, study.stations).post,
         district=study.first_due(node, staffed).post,
         spot=study.places.spot_of_call[calls],
         counted=np.zeros(len(calls), bool),
@@ -239,10 +242,8 @@ def _by_shift(shift_of_call: Ints) -> Groups:
     return {Group.of_shift(shift): members for shift, members in _members(shift_of_call).items()}
 
 
-def _by_area(study: Study, calls: _ReplayedCalls) -> Groups:
-    nodes, node_of_call = np.unique(calls.node, return_inverse=True)
-    by_station = _members(study.nearest(nodes, study.stations).post[node_of_call])
-    return {Group.of_area(station): members for station, members in by_station.items()}
+def _by_area(area_of_call: Ints) -> Groups:
+    return {Group.of_area(station): members for station, members in _members(area_of_call).items()}
 
 
 def _in_order(spot: Ints, *kinds: Mapping[Group, Ints]) -> Groups:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Literal
 
+from planner.evaluation.contrast_words import listed
 from planner.evaluation.summary import minutes_seconds, target, within
 from planner.levers.promises import OVER_THE_WEEK
 from planner.levers.results import DelayAim, Lever, Step
@@ -234,8 +235,7 @@ def _listed(steps: Sequence[Step]) -> str:
     by_step = (
         ["better posts", *_own_levers(step.study)] if step.lever == "posts" else [step.title.lower()] for step in steps
     )
-    *names, last = chain(*by_step)
-    return f"{', '.join(names)} and {last}" if names else last
+    return listed(list(chain(*by_step)))
 
 
 def _share(study: Study, step: Step) -> str:

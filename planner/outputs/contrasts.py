@@ -24,11 +24,6 @@ def points_cell(share: float | None, decimals: int = 1) -> str:
     return "–" if share is None else signed(100 * share, decimals)
 
 
-def minutes_cell(minutes: float | None) -> str:
-    """A change in a time."""
-    return "–" if minutes is None else signed(minutes, 2)
-
-
 def interval_cell(ends: Sequence[float] | None, show: Callable[[float], str]) -> str:
     return " to ".join(map(show, ends or ()))
 

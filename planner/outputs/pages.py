@@ -59,8 +59,8 @@ def number(value: float | None, decimals: int = 0) -> str:
     return "–" if value is None else f"{value:z,.{decimals}f}".replace("-", "−")
 
 
-def signed(value: float, decimals: int = 0) -> str:
-    return ("+" if round(value, decimals) > 0 else "") + number(value, decimals)
+def signed(value: float | None, decimals: int = 0) -> str:
+    return ("+" if value and round(value, decimals) > 0 else "") + number(value, decimals)
 
 
 def response_minutes(figures: HasMinutes, key: str, unit: str = "") -> str:

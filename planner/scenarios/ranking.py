@@ -17,6 +17,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.arrays import Bools, Floats
+from planner.evaluation.contrast_words import listed
 from planner.evaluation.intervals import Z
 from planner.evaluation.responses import Responses
 from planner.model.validation import ModelError
@@ -80,7 +81,8 @@ def _at_the_end(end: str, from_that_end: Sequence[ScenarioResult]) -> str:
     first, *alike = (result.label for result, apart in zip(from_that_end, is_told_apart, strict=True) if not apart)
     if not alike:
         return f'"{first}" is clearly the {end}.'
-    return f'"{first}" looks the {end}, but cannot be told from {_listed(alike)}.'
+    others = listed([f'"{label}"' for label in alike], "or", most=Answers.NAMED_SCENARIOS)
+    return f'"{first}" looks the {end}, but cannot be told from {others}.'
 
 
 def ranks_in_words(result: ScenarioResult) -> str:
@@ -103,10 +105,3 @@ def _service(result: ScenarioResult) -> tuple[float, float, float]:
     if result.lost.deadlines:
         return result.lost.ranked_change, -_slower_first_arrival(result), result.moved.ranked_change
     return result.lost.on_time, result.moved.on_time, (result.today or result.lost).on_time
-
-
-def _listed(labels: Sequence[str]) -> str:
-    names = [f'"{label}"' for label in labels[: Answers.NAMED_SCENARIOS]]
-    if unnamed := len(labels) - len(names):
-        names.append(f"{unnamed:,} more")
-    return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} or {names[-1]}"

@@ -1,7 +1,7 @@
 """Firefighter first response, with its Pareto and ROC charts."""
 
 from planner.outputs.charts import line_chart
-from planner.outputs.pages import number, percent
+from planner.outputs.pages import number, percent, signed
 from planner.outputs.policy.report import (
     Chart,
     Column,
@@ -11,7 +11,6 @@ from planner.outputs.policy.report import (
     join_sheets,
     rows_of,
     share_column,
-    signed,
 )
 from planner.policy.triage.codes import dashed
 from planner.policy.triage.first_response import FirstResponse

@@ -32,10 +32,6 @@ def decimals(places: int) -> Callable[[float | None], str]:
     return lambda value: number(value, places)
 
 
-def signed(value: float | None) -> str:
-    return ("+" if value and round(value) > 0 else "") + number(value)
-
-
 class Column(NamedTuple):
     """A column without a label is for the CSV file only. An estimate becomes three columns there."""
 

@@ -81,7 +81,8 @@ def _none_found(found: FoundSites) -> str:
 
 
 def _chosen(found: FoundSites, result: WhatIf) -> str:
-    names = listed([site.id for site in found.chosen])
+    # A junction's name has an "&" of its own, so those of several would run together.
+    names = listed([f'"{site.id}"' if len(found.chosen) > 1 else site.id for site in found.chosen])
     if found.relocated:
         where = f"The best site found for {found.relocated} is {names}."
     else:
@@ -105,8 +106,7 @@ def _units(found: FoundSites, own: SiteStaffing) -> str:
     sentences = [f"{has} {hours:,.0f} unit-hours a week, and {fleet}."]
     if found.taken_from:
         donors = [f"{post_id} ({fewer:,.0f})" for post_id, fewer in found.taken_from.items()]
-        named, rest = donors[: Answers.LISTED], donors[Answers.LISTED :]
-        sentences.append(f"Unit-hours leave {listed([*named, *([f'{len(rest)} more'] if rest else [])])}.")
+        sentences.append(f"Unit-hours leave {listed(donors, most=Answers.LISTED)}.")
     return " ".join(sentences)
 
 

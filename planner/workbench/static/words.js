@@ -10,6 +10,7 @@ export const signed = (value, decimals = 0) => (Number(value.toFixed(decimals)) 
 export const percent = (share, decimals = 1) => `${number(100 * share, decimals)}%`;
 export const points = (share) => signed(100 * share, 1);
 export const range = ([low, high], form) => `${form(low)} to ${form(high)}`;
+export const changeFrom = (before, after) => (Math.round(after - before) ? `${signed(after - before)} from ${number(before)}` : "as before");
 export const seconds = (minutes) => `${signed(60 * minutes)} s`;
 export const spaced = (name) => name.replaceAll("_", " ");
 

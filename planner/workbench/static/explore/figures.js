@@ -41,7 +41,7 @@ function tiles({ overall, before, after, kinds, first_arrival: first }, shown, s
       h("br"), goal, words.verdict(after.verdict)),
     tile("mean", words.meanOf(overall.after), "mean response",
       overall.mean_change_minutes != null && words.seconds(overall.mean_change_minutes), interval(overall.mean_change_interval, (minutes) => words.signed(60 * minutes))),
-    tile("cost", words.number(after[cost]), name, `${words.signed(after[cost] - before[cost])} from ${words.number(before[cost])}`,
+    tile("cost", words.number(after[cost]), name, words.changeFrom(before[cost], after[cost]),
       kinds.length > 0 && [h("br"), `${words.number(after.unit_hours_per_week)} unit-hours`]),
     tile("late", words.number(Math.abs(late)), `${late < 0 ? "fewer" : "more"} late calls a year`),
     first && tile("first", words.percent(first.overall.after.on_time), "by any unit", words.changeOf(first.overall), interval(first.overall.change_interval, words.points)),
