@@ -53,9 +53,13 @@ def whole_plans(scratch: Path) -> str:
     return "".join(lines)
 
 
+def compile_for_kinds(config: Path, scratch: Path) -> None:
+    """Their replay is compiled apart. The study must have a shift called night."""
+    command("planner", "plan", config, "--units", 15, "--shift", "night", "--out", scratch / "compiling")
+
+
 def tiers(scratch: Path) -> str:
-    # The replay for kinds is compiled apart.
-    command("planner", "plan", TIERS, "--units", 15, "--shift", "night", "--out", scratch / "warm")
+    compile_for_kinds(TIERS, scratch)
     cost = cold_plan(TIERS, scratch / "maps")
     return f"{cost}, {_of_the_peer(cost)}; a cost of {_plan(scratch / 'maps')['cost_per_week']:,.0f} a week"
 

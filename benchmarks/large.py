@@ -3,13 +3,16 @@
 from pathlib import Path
 
 from benchmarks.city import write_city
-from benchmarks.commands import cold_plan, plan_in_words, policies_in_words
+from benchmarks.commands import cold_plan, compile_for_kinds, plan_in_words, policies_in_words
 from benchmarks.measure import Cost, command, empty_cache
 from benchmarks.release import against, both
 from planner.config.planning import DEFAULT_HOURS
 
 USUAL_CALLS, USUAL_NODES, POSTS = 33_000, 50_000, 25
 KINDS = """
+[shifts.hours]
+day = "07:00-19:00"
+night = "19:00-07:00"
 [kinds.als]
 cost = 1.4
 [kinds.bls]
@@ -57,10 +60,12 @@ def scaling(scratch: Path) -> str:
 
 def scaling_kinds(scratch: Path) -> str:
     costs = []
-    for factor in (1, 1, 10):  # the first run compiles the replay for kinds
+    for factor in (1, 10):
         config = _city(scratch / str(factor), factor * USUAL_CALLS, urgent_share=0.4, more=KINDS)
+        if not costs:
+            compile_for_kinds(config, scratch)
         costs.append(cold_plan(config, config.parent / "maps"))
-    _, usual, tenfold = costs
+    usual, tenfold = costs
     return f"usual {usual}; ten times the calls {tenfold} ({_growth(tenfold, usual)})"
 
 

@@ -11,6 +11,7 @@ from planner.evaluation.clauses import clauses_of
 from planner.evaluation.judge import Judge
 from planner.evaluation.posting_order import posting_order
 from planner.evaluation.workload import workload
+from planner.parallel import Recent
 from planner.placement.aim import Aim
 from planner.placement.kind_problems import ShiftKinds, mix_of
 from planner.placement.limits import aimed_share, offered_load
@@ -25,6 +26,8 @@ from planner.replay.service import Orders
 from planner.simulation.roster import Rosters, with_order
 from planner.study import Study
 from planner.tuning.placement import Erlang
+
+KEPT_RUNS = 6  # the best of a few orders that were just scored is often asked for its hints
 
 
 def shift_problem(
@@ -89,6 +92,7 @@ class ShiftReplays:
         self._scores: dict[bytes, float] = {}
         self._figures: dict[bytes, float] = {}
         self._hints: dict[tuple[bytes, int], Floats] = {}
+        self._runs: Recent[Dispatches] = Recent(KEPT_RUNS)
 
     def score(self, order: Ints) -> float:
         key = order.tobytes()
@@ -150,7 +154,7 @@ class ShiftReplays:
         return with_order(self._other_rows, self._own_rows, order)
 
     def _run(self, order: Ints) -> Dispatches:
-        return self._aim.sample.run(self._roster(order))
+        return self._runs.get(order.tobytes(), lambda: self._aim.sample.run(self._roster(order)))
 
 
 @dataclass(frozen=True, eq=False)
