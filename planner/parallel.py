@@ -9,6 +9,7 @@ import os
 import pickle
 import queue
 import threading
+import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import contextmanager
@@ -134,7 +135,9 @@ def on_cluster(
         raise InputError(f"no Dask scheduler answers ({error})", remedy, where="--scheduler") from None
     with client:
         # Scattered data dies with its worker. As a task's result, the scheduler can hand it out again.
-        runner = client.submit(pickle.loads, cloudpickle.dumps(partial(_run_pickled, work, shared)), pure=False)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # its advice is for programmers, and is to scatter
+            runner = client.submit(pickle.loads, cloudpickle.dumps(partial(_run_pickled, work, shared)), pure=False)
         futures = {client.submit(operator.call, runner, cloudpickle.dumps(task), pure=False): task for task in tasks}
         for future in _as_finished(client, list(futures)):
             try:

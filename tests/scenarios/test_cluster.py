@@ -75,6 +75,13 @@ def test_a_tasks_own_error_comes_back_and_workers_without_the_planner_are_a_clea
         list(on_cluster(schedule_crews, [1, 2], [CrewSettings()], client.scheduler.address))
 
 
+def test_a_large_study_is_sent_without_dasks_warning():
+    options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
+    large = bytes(11_000_000)  # Dask warns from 10 MB, and a warning fails a test
+    with distributed.LocalCluster(n_workers=1, processes=False, **options) as own:
+        assert list(on_cluster(operator.contains, large, [0], own.scheduler_address)) == [(0, True)]
+
+
 def test_a_scheduler_without_workers_is_a_clear_error(monkeypatch):
     monkeypatch.setattr("planner.parallel.WORKER_SECONDS", 0.2)
     options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0", "protocol": "tcp"}
