@@ -39,6 +39,12 @@ def test_every_insertion_is_worth_what_the_longer_order_is(cover):
         assert values[rank, post] == pytest.approx(expected, abs=1e-6)
 
 
+def test_every_removal_is_worth_what_the_shorter_order_is(cover):
+    order, ranks = np.array([1, 4, 2, 4, 0]), np.array([4, 0, 2, 1, 3])
+    expected = [cover.value(np.delete(order, rank)) for rank in ranks]
+    assert cover.removals(order, ranks) == pytest.approx(expected, abs=1e-6)
+
+
 def test_orders_keep_to_the_limits_and_the_program_finds_the_best(cover):
     orders = [np.array([1, *rest]) for rest in product(range(5), repeat=3)]
     best = max(cover.value(order) for order in orders if (np.bincount(order, minlength=5) <= BOUNDS.high).all())

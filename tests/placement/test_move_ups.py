@@ -11,7 +11,8 @@ from planner.evaluation.sampler import Sampler
 from planner.placement.corners import corner_posts
 from planner.scenarios.conditions import changed_study
 from planner.scenarios.whatif import moved_plan
-from planner.simulation.policies import policy_named
+from planner.simulation.policies import policy_named, policy_of
+from planner.tuning.placement import Large
 from tests.towns import ALWAYS, changed, make_study, poisson_calls, post
 
 pytestmark = pytest.mark.usefixtures("few_drawn_calls")
@@ -46,6 +47,20 @@ def test_the_price_of_each_policy_is_that_of_its_own_plan(plans):
         assert costs[policy, 0].unit_hours_per_week == plan.unit_hours_per_week
     assert costs["full", 0].km_per_12_unit_hours == plans["full"].km_per_12_unit_hours
     assert costs["full", 2].moves_per_12_unit_hours < costs["full", 0].moves_per_12_unit_hours
+
+
+def test_a_large_service_is_shown_the_price_of_nearby_moves_and_can_plan_under_them(study, plans, monkeypatch):
+    assert "nearby" not in {cost.policy for cost in plans["full"].policies}
+    monkeypatch.setattr(Large, "LOAD", 0.5)
+    study = changed(study, "move_ups", nearby_minutes=4)
+    full = make_plan(study.with_policy(policy_named("full")))
+    nearby = make_plan(study.with_policy(study.policy_named("nearby")), compare_policies=False)
+    (row,) = (cost for cost in full.policies if cost.policy == "nearby")
+    assert (row.unit_hours_per_week, row.on_time) == (nearby.unit_hours_per_week, nearby.on_time)
+    assert nearby.met and 0 < nearby.km_per_12_unit_hours < full.km_per_12_unit_hours
+    assert [any('policy = "nearby"' in note.text for note in plan.notes) for plan in (full, nearby)] == [True, False]
+    saved = replace(nearby, settings={"move_ups": {"nearby_minutes": 4}})
+    assert "within 4 minutes' drive" in policy_of(saved).words.order_meaning
 
 
 def test_moves_and_kilometres_are_counted_for_12_unit_hours(study, plans):

@@ -47,7 +47,7 @@ def place(x, y=1):
     return tuple(axis[0] for axis in lonlat((x, y)))
 
 
-@pytest.mark.parametrize("policy", ["none", "on-clear", "full"])
+@pytest.mark.parametrize("policy", ["none", "on-clear", "nearby", "full"])
 @pytest.mark.parametrize("aim", AIMS)
 def test_only_displaced_units_move(aim, policy, fewest_drawn_calls):
     hospitals = [hospital("H1", 2), hospital("H2", 8)]
@@ -69,7 +69,7 @@ def test_only_displaced_units_move(aim, policy, fewest_drawn_calls):
                 assert answer.units_rearranged == 0
 
 
-@pytest.mark.parametrize("policy", ["none", "on-clear", "full"])
+@pytest.mark.parametrize("policy", ["none", "on-clear", "nearby", "full"])
 def test_a_new_post_gets_no_unit_that_an_old_one_could_use_as_well(policy):
     study = make_study(CALLS, [*POSTS, post("Twin", 9)], move_ups={"policy": policy})
     whole = what_if(study, POOR, [Scenario(add_posts={"New": place(9)})])

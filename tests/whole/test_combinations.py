@@ -63,7 +63,8 @@ def draw_case(seed, folder):
         "shifts": {"hours": hours},
         "standard": {"share": pick(0.7, 0.9)},
         "move_ups": {
-            "policy": pick("none", "on-clear", "full"),
+            "policy": pick("none", "on-clear", "full", "nearby"),
+            "nearby_minutes": 4,
             "today": pick("none", "none", "on-clear", "full"),
             "slack": pick(0, 1),
         },
