@@ -72,13 +72,14 @@ def _run(folder: Path, progress: Progress) -> "tuple[Study, Plan, Crews | None, 
         say(f"Kept {path}, which you have changed. Delete it to get the demo's own back.", err=True)
     out, crews = maps_folder(config), None
     study = open_study(config, progress)
-    plan = make_plan(study, progress=progress)
+    plan = make_plan(study, compare_policies=False, progress=progress)  # three more plans can wait for `planner plan`
 
-    def check() -> "Validation | None":
+    def check_and_prepare_maps() -> "Validation | None":
+        _ = study.shown, study.land
         return validate(study) if plan.agreement and plan.agreement.agrees is not None else None
 
     # The user may have changed the study so that these two cannot be made; its plan still stands.
-    with meanwhile(check, None) as wait_for_check:
+    with meanwhile(check_and_prepare_maps, None) as wait_for_check:
         try:
             crews = plan_crews(study, plan, progress=progress)
         except InputError as error:

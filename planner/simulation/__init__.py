@@ -10,5 +10,5 @@
 | `spells.py`, `chance.py` | Units away on work that no log shows; random numbers that every scenario shares |
 | `policies/` | Which post a unit goes to: a file for each move-up policy |
 | `hints.py` | A guess, for the search, at where another unit would help |
-| `ahead.py` | Compiling the loop in another process, for the demo's first run |
+| `ahead.py`, `smallest.py` | Compiling the loop in another process, for the demo's first run |
 """

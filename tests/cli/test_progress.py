@@ -7,10 +7,11 @@ import pytest
 from numba import config
 from numba.core import event
 
-from planner import simulate
+from planner import make_plan, simulate
 from planner.cli import progress as shown
 from planner.progress import compiling
-from planner.simulation import ahead
+from planner.simulation import ahead, smallest
+from tests.rough import World, rough_log, study_of
 from tests.towns import make_study
 
 
@@ -37,10 +38,11 @@ def test_a_long_step_says_that_it_goes_on(monkeypatch, is_compiling, words):
 
 
 @pytest.mark.skipif(config.DISABLE_JIT, reason="nothing is compiled")
-def test_the_replay_that_is_compiled_ahead_is_the_one_that_studies_use():
-    simulate(make_study(), {"night": {"M": 2}})
+def test_what_is_compiled_ahead_is_what_studies_use(few_drawn_calls):
+    make_plan(study_of(rough_log(World(map_scatter=0.3)), service={"return_minutes": None}), units=7)
     with event.install_recorder("numba:compiler_lock") as recorded:
-        ahead.replay_one_call()
+        smallest.compile_replay()
+        smallest.compile_the_rest()
     assert recorded.buffer == []
 
 
