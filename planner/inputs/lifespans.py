@@ -109,6 +109,5 @@ def _span(cells: Cells) -> tuple[Floats, Floats]:
             and year[0] not in ("1900", "1904", "2099")
             and not re.search(r"1970\D0?1\D0?1|1\D0?1\D1970|1969", text)
         ):
-            start = np.datetime64(year[0], "Y")
-            first[index], last[index] = ((start + n).astype("datetime64[D]").astype(int) - n for n in (0, 1))
+            first[index], last[index] = (np.datetime64(f"{year[0]}-{day}").astype(int) for day in ("01-01", "12-31"))
     return first, last

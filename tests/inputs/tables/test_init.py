@@ -134,7 +134,7 @@ def test_a_missing_further_file_writes_nothing(init, tmp_path, rows, option):
 def test_guesses_are_marked_and_work_from_the_configuration(init, tmp_path, many):
     dated = [row | {"Yr": 2024, "Mo": 3, "Day": row["received"].day} for row in many]
     _, out, _ = init(renamed(with_times("%H:%M:%S", dated), received="TOC", cleared="MAV"))
-    assert "received = 'TOC', cleared = 'MAV'" in out
+    assert "received = 'TOC', cleared = 'MAV'" in " ".join(out.split())
     assert 'received = "TOC"  # guessed' in (tmp_path / "config.toml").read_text("utf-8")
     assert read_calls(read_config(tmp_path / "config.toml")).calls.received.tolist() == [r["received"] for r in many]
 
