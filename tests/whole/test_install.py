@@ -26,7 +26,7 @@ def files_in(folder):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    """It holds the source as a git repository, and its wheel installed in `site`."""
+    """It holds the source as a git repository, its wheel installed in `site`, and its git URL in `from-git`."""
     if not shutil.which("git"):
         pytest.skip("git is not installed")
     folder = tmp_path_factory.mktemp("install")
@@ -39,25 +39,25 @@ def folder(tmp_path_factory):
         subprocess.run([*git, *step], cwd=source, check=True)
     subprocess.run([sys.executable, "-m", "build", "--wheel", "--no-isolation", "-o", folder, source], check=True)
     install(next(folder.glob("*.whl")), folder / "site")
+    install(f"git+{source.as_uri()}", folder / "from-git")
     return folder
 
 
-def start_installed(folder, *arguments):
-    site = str(folder / "site")
+def start_installed(folder, *arguments, installed_in="site"):
+    site = str(folder / installed_in)
     script = f"import planner.cli.app as app; assert app.__file__.startswith({site!r}); app.main()"
     command = [sys.executable, "-B", "-c", script, *arguments]
     return subprocess.Popen(command, cwd=folder, env=os.environ | {"PYTHONPATH": site}, stdout=subprocess.PIPE)
 
 
-def run_installed(folder, *arguments):
-    with start_installed(folder, *arguments) as process:
+def run_installed(folder, *arguments, installed_in="site"):
+    with start_installed(folder, *arguments, installed_in=installed_in) as process:
         output = process.stdout.read()
     assert process.returncode == 0
     return output
 
 
 def test_a_wheel_and_a_git_url_both_give_every_file_of_the_package(folder):
-    install(f"git+{(folder / 'source').as_uri()}", folder / "from-git")
     assert files_in(folder / "site") == files_in(folder / "from-git") == files_in(folder / "source")
     assert b"whatif" in run_installed(folder, "--help")
 
@@ -75,6 +75,7 @@ def test_the_installed_workbench_serves_its_page_with_every_script_and_style(fol
 
 
 @pytest.mark.slow
-def test_the_installed_package_runs_the_demo_elsewhere(folder):
-    assert json.loads(run_installed(folder, "demo", "--json"))["met"]
-    assert (folder / "demo/maps/night.html").is_file()
+@pytest.mark.parametrize("site", ["site", "from-git"])
+def test_the_installed_package_runs_the_demo_elsewhere(folder, site):
+    assert json.loads(run_installed(folder, "demo", f"demo-{site}", "--json", installed_in=site))["met"]
+    assert (folder / f"demo-{site}/maps/night.html").is_file()
