@@ -85,5 +85,5 @@ def test_each_kind_keeps_its_own_fit(tmp_path, monkeypatch):
 
 
 def test_the_least_columns_are_those_of_a_stable_sort():
-    table = np.random.default_rng(0).choice([-2.5, -1, 0, 1, 1.5, np.inf], (200, 9)).astype(np.float32)
+    table = np.random.default_rng(0).choice([-2.5, -1, 0, 1, 1.5, np.inf], (1200, 9)).astype(np.float32)
     np.testing.assert_array_equal(least_first(table, 4), np.argsort(table, axis=1, kind="stable")[:, :4])

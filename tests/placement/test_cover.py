@@ -12,13 +12,12 @@ from planner.placement.search.cover import ALWAYS_FREE, Cover
 BOUNDS = Bounds(np.array([0, 1, 0, 0, 0]), np.array([9, 2, 1, 0, 9]))
 
 
-@pytest.fixture(params=range(5))
+@pytest.fixture(params=range(6))
 def cover(request):
     random = np.random.default_rng(request.param)
     answers = np.where(random.random(5) < 0.3, 0.5, 1)
-    return Cover(
-        random.random((30, 5)) < 0.4, random.dirichlet(np.ones(30)), random.dirichlet(np.ones(5)), 0.2, answers
-    )
+    covers = random.random((30, 5)) < (0.4 if request.param < 3 else 0.12)  # in the last, many posts share no point
+    return Cover(covers, random.dirichlet(np.ones(30)), random.dirichlet(np.ones(5)), 0.2, answers)
 
 
 def test_the_value_is_the_chance_that_a_held_post_covers_a_call(cover):

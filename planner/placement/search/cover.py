@@ -36,8 +36,8 @@ class Insertion(NamedTuple):
 
 def best_insertion(values: Floats) -> Insertion:
     """Of a table of `Cover.insertions`."""
-    rank, post = np.unravel_index(values.argmax(), values.shape)
-    return Insertion(int(rank), int(post), float(values[rank, post]))
+    rank, post = divmod(int(values.argmax()), values.shape[1])
+    return Insertion(rank, post, float(values[rank, post]))
 
 
 def even_sample(weight: Floats, size: int, total: float) -> tuple[Ints, Floats]:
@@ -77,7 +77,9 @@ class Cover:
 
     def levels(self, units: int) -> Floats:
         """The chance that 1, 2, ... of so many units are free."""
-        return np.pad(self.busy, (0, units))[:units][::-1]
+        by_busy_units = np.zeros(units)
+        by_busy_units[: len(self.busy)] = self.busy[:units]
+        return by_busy_units[::-1]
 
     def value(self, order: Ints) -> float:
         return float(self.levels(len(order)) @ self._reached(self._unreached(order))[1:])
@@ -119,7 +121,7 @@ class Cover:
         chance = self.levels(len(order) + 1)
 
         unchanged_level = chance[:-1] * reached[1:]
-        levels_below = np.append(0, unchanged_level.cumsum())  # by rank
+        levels_below = np.concatenate([[0], unchanged_level.cumsum()])  # by rank
 
         level_with_post = chance[:, None] * (reached[:, None] + (1 - self.absent) * reach.rest_by_post)
         levels_from = level_with_post[::-1].cumsum(axis=0)[::-1]  # ranks by posts
@@ -167,15 +169,22 @@ class Cover:
 
     def _taken_by(self, post: int, others: Ints, first_level: int) -> tuple[Floats, Floats]:
         """What a unit at the post takes of the weight that each level of the others leaves: in all, and by post."""
-        points = np.flatnonzero(self._covers_by_post[post])
+        points, overlaps = self._neighbourhood(post)
         table = self._table[points]
         present = np.float32(1 - self.absent)
-        taken = np.empty((len(others) + 1, len(points)), np.float32)
+
+        # It takes less only from a level at which a unit comes in that reaches some of the same points.
+        is_rival = overlaps[others]
+        rivals = others[is_rival]
+        taken = np.empty((len(rivals) + 1, len(points)), np.float32)  # after 0, 1, 2, ... rivals, by points
         taken[0] = self.weight[points] * present * table[:, post]
-        taken[1:] = 1 - present * table[:, others].T
-        for level in range(len(others)):
-            taken[level + 1] *= taken[level]
-        return taken[first_level:].sum(axis=1, dtype=float), taken[first_level:] @ table
+        taken[1:] = 1 - present * table[:, rivals].T
+        np.multiply.accumulate(taken, axis=0, out=taken)
+
+        rivals_by_level = np.concatenate([[0], is_rival.cumsum()])[first_level:]
+        first = rivals_by_level[0]
+        taken, row = taken[first:], rivals_by_level - first
+        return taken.sum(axis=1, dtype=float)[row], (taken @ table)[row]
 
     def _without(self, reach: _Reach, rank: int) -> _Reach:
         """From that rank on, level k of the others is level k + 1 with what the unit took given back."""
@@ -197,9 +206,16 @@ class Cover:
             np.concatenate([reach.rest_by_post[: first + 1], reach.rest_by_post[first:] - taken_by_post]),
         )
 
+    def _neighbourhood(self, post: int) -> tuple[Ints, Bools]:
+        """The points that the post reaches; and by post, whether it reaches any of those."""
+        if post not in self._neighbourhoods:
+            points = np.flatnonzero(self.covers[:, post])
+            self._neighbourhoods[post] = points, np.count_nonzero(self.covers[points], axis=0) > 0
+        return self._neighbourhoods[post]
+
     @cached_property
-    def _covers_by_post(self) -> Bools:
-        return np.ascontiguousarray(self.covers.T)
+    def _neighbourhoods(self) -> dict[int, tuple[Ints, Bools]]:
+        return {}
 
     # Making good orders
 
