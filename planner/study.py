@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from planner.network.land import Land
 
 FARTHEST_POST_METRES = 2_000  # from a road; a farther one has its longitude and latitude swapped, or mistyped
-FROM_CALLS_AND_ROADS = {"places", "shown", "land", "zoning", "asks", "admitted", "urgency", "destination"}
+FROM_CALLS_AND_ROADS = {"zoning", "asks", "admitted", "urgency", "destination"}
 # By `Demand`, which all the studies that are made from one log share.
 _PLACES: OncePer[Places] = OncePer()
 _SHOWN: OncePer[ShownDemand] = OncePer()
@@ -182,11 +182,11 @@ class Study(ServiceModel):
         inputs = self.network, demand.sites.grid, self.places, demand.shift, demand.surface.borrowed
         return _SHOWN.get(demand, lambda: show_demand(*inputs))
 
-    @cached_property
+    @property
     def land(self) -> "Land":
-        from planner.network.land import make_land  # it loads GDAL, which only drawing needs
+        from planner.network.land import shared_land  # it loads GDAL, which only drawing needs
 
-        return make_land(self.network)
+        return shared_land(self.network)
 
     def density(self, shift: int, only: Bools | None = None) -> Floats:
         """Calls per km² per hour on `demand.sites.grid`, masked for showing; `only` keeps those of some nodes."""

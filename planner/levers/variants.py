@@ -24,7 +24,6 @@ class Variants:
 
     def __init__(self, study: Study) -> None:
         self._study = study
-        _ = study.places  # worked out once, and passed on
         self._by_changes = {json.dumps({}): study}
         self._by_delay = {study.config.standard.delay_minutes: _with_stations_only(study)}
 
@@ -63,9 +62,14 @@ def _fitted_again(study: Study, config: Config) -> Study:
     model = study.estimate.model
     inputs = config, study.log, study.network, replace(study.demand, band=None), model.posts, model.road_minutes
     if study.kind_estimates is None:
-        fitted = make_study(*inputs, hospitals=study.hospitals, deployment=study.estimate.given, earlier=study.estimate)
+        earlier = study.estimate
+        fitted = make_study(
+            *inputs, hospitals=study.hospitals, deployment=earlier.given, earlier=earlier, atlas=model.atlas
+        )
     else:
-        fitted = make_tiered_study(*inputs, hospitals=study.hospitals, stated=study.kind_estimates.stated)
+        fitted = make_tiered_study(
+            *inputs, hospitals=study.hospitals, stated=study.kind_estimates.stated, atlas=model.atlas
+        )
     outdated = fit_notes(study)
     return replace(
         fitted,

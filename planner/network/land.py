@@ -4,6 +4,7 @@ Roads are all that is known of the ground, so land is what lies close to a stree
 between streets. Wide water stays out; a creek between two streets does not.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,7 @@ from shapely import MultiPolygon
 
 from planner.arrays import Bools, Floats, Ints
 from planner.network.graph import Network
+from planner.parallel import OncePer
 
 ROADSIDE_METRES = 100
 BLOCK_SQUARE_METRES = 250_000  # a larger hole between streets may be a lake, and shows as a gap
@@ -65,6 +67,14 @@ class Land:
         """The service area of a study without a boundary. Pockets that roads surround belong to it."""
         field = np.clip(0.5 + (SERVED_METRES - self.road_metres) / self.cell_metres, 0, 1)
         return self.outline(np.maximum(field, _holes(field > 0.5, 4e6 / self.cell_metres**2)))
+
+
+_LANDS: defaultdict[float, OncePer[Land]] = defaultdict(OncePer)  # by coarseness, and then by network
+
+
+def shared_land(network: Network, coarseness: float = 1) -> Land:
+    """Made once, and kept for as long as the network is."""
+    return _LANDS[coarseness].get(network, lambda: make_land(network, coarseness=coarseness))
 
 
 def make_land(network: Network, *, coarseness: float = 1) -> Land:

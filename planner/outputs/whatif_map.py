@@ -11,7 +11,7 @@ from planner.evaluation.survival import CAVEAT
 from planner.model.plan import Staffing
 from planner.model.records import Note, Post, stand_id
 from planner.model.verdict import RequirementResult, shown_share
-from planner.network.land import Land, as_multipolygon, make_land
+from planner.network.land import as_multipolygon, shared_land
 from planner.outputs.basemap import make_basemap, pack_rings
 from planner.outputs.contrasts import KIND_NOTE, change_cells, kind_cells, mean_cells, seconds_cells, survivor_cells
 from planner.outputs.drive_grid import COARSENESS, drive_grid
@@ -21,7 +21,6 @@ from planner.outputs.shapes import service_area
 from planner.outputs.symbols import kind_symbols
 from planner.outputs.whatif_sites import gain_bands, page_data
 from planner.outputs.zones import zone_verdicts
-from planner.parallel import OncePer
 from planner.scenarios.deadlines import DEADLINES_NOTE
 from planner.scenarios.ranking import ranks_in_words
 from planner.scenarios.results import Answer, Figures, ScenarioResult, WhatIf
@@ -33,16 +32,9 @@ SHOWN_ROWS = 5
 PAGE_BYTES = 4_400_000  # of data; the page stays under 5 MB
 
 
-_LANDS: OncePer[Land] = OncePer()  # by network
-
-
-def _land(study: Study) -> Land:
-    return _LANDS.get(study.network, lambda: make_land(study.network, coarseness=COARSENESS))
-
-
 def prepare_map(study: Study) -> None:
     """Work out what no scenario changes, which need not wait for the answers."""
-    _ = _land(study), study.shown
+    _ = shared_land(study.network, COARSENESS), study.shown
 
 
 def write_whatif_map(before: Study, after: Study, result: WhatIf, warnings: Sequence[Note], path: Path) -> None:
@@ -62,7 +54,7 @@ def write_whatif_map(before: Study, after: Study, result: WhatIf, warnings: Sequ
     # A post that is drawn as its stands goes by the first of them.
     place = {post.site_id: i for i, post in reversed(list(enumerate(posts)))} | {p.id: i for i, p in enumerate(posts)}
     shifts = [before.shift_index(name) for name in baseline.shifts]
-    land = _land(before)
+    land = shared_land(before.network, COARSENESS)
     closed_roads = as_multipolygon(result.scenarios[0].scenario.close_roads if result.scenarios else None)
     data: dict[str, Any] = {
         "posts": [_post(post) for post in posts],
