@@ -216,8 +216,8 @@ def _policy_warnings(study: Study, plan: Plan | Staffing, policy: MoveUpPolicy) 
         if policy == policy_of(plan):
             return []
         text = (
-            f"The plan was made under the move-up policy '{policy_of(plan).label}', and is replayed under "
-            f"'{policy.label}'. Its figures will differ from those that it was saved with."
+            f"The plan was made under the move-up policy '{policy_of(plan).exact_label}', and is replayed under "
+            f"'{policy.exact_label}'. Its figures will differ from those that it was saved with."
         )
         return [Note("warning", text)]
     assumed = not isinstance(plan, StaffingWithPolicy) and policy == study.policy

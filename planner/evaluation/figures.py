@@ -122,6 +122,7 @@ def describe(
         history=history(study),
         policy=study.policy.name,
         slack=study.policy.slack,
+        nearby_minutes=study.policy.nearby_minutes,
         closed=dict(study.closed),
         moves_per_12_unit_hours=driven.moves,
         km_per_12_unit_hours=driven.km,

@@ -83,7 +83,10 @@ class StagePlanner:
 
 def _carried_over(study: Study, plan: Plan) -> Plan | None:
     """The units of the step before, under these settings: a search may miss what an earlier one found."""
-    follows_the_study = replace(plan, policy=study.policy.name, slack=study.policy.slack, settings=study.settings)
+    policy = study.policy
+    follows_the_study = replace(
+        plan, policy=policy.name, slack=policy.slack, nearby_minutes=policy.nearby_minutes, settings=study.settings
+    )
     return simulate(study, follows_the_study) if keeps_limits(study, follows_the_study) else None
 
 

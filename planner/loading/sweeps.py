@@ -27,7 +27,7 @@ class SavedScenarios:
         if isinstance(plan, Plan):  # how it was made decides how it is judged and restored
             judged = [(shift.scored_on, shift.on_time_fitted, shift.optimism) for shift in plan.shifts]
             as_saved = [(shift.posting_order, shift.on_time, shift.mean_minutes) for shift in plan.shifts]
-            made_from = [plan.checksums, plan.settings, plan.policy, plan.slack, len(plan.methods)]
+            made_from = [plan.checksums, plan.settings, plan.policy, plan.slack, plan.nearby_minutes, len(plan.methods)]
             baseline += [plan.method, plan.budget, plan.met, judged, as_saved, made_from]
         self._sweep = json.dumps([study.checksums, study.settings, baseline])
         self._layout = TypeAdapter(ScenarioResult)

@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import dataclass, field
 from typing import Any, Literal, Self, TypeAlias
 
-from planner.model.policy import Policy
+from planner.model.policy import NEARBY_MINUTES, Policy
 from planner.model.records import Note, stand_id
 from planner.model.shifts import Shift
 from planner.model.validation import Agreement
@@ -303,6 +303,7 @@ class Plan(Service):
     methods: tuple[MethodSummary, ...] = ()
     policy: Policy = "none"
     slack: int = 0
+    nearby_minutes: float = NEARBY_MINUTES
     moves_per_12_unit_hours: float = 0.0  # of units that were already free
     km_per_12_unit_hours: float = 0.0  # driven to posts
     move_ups: MoveUps | None = None

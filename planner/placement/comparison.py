@@ -7,12 +7,14 @@ from planner.evaluation.judge import Judge, ShiftReplay
 from planner.evaluation.responses import together
 from planner.evaluation.survival import survivors_per_year
 from planner.model.plan import Method, MethodSummary, PolicyCost
+from planner.parallel import on_threads
 from planner.placement.limits import has_large_fleet
 from planner.placement.placer import Placer
 from planner.progress import Progress
 from planner.replay.service import Orders
-from planner.simulation.policies import POLICIES
+from planner.simulation.policies import POLICIES, MoveUpPolicy, policy_named
 from planner.study import Study
+from planner.tuning.placement import Searches
 
 
 def method_summary(study: Study, method: Method, orders: Orders, replays: Mapping[int, ShiftReplay]) -> MethodSummary:
@@ -33,16 +35,25 @@ def policy_costs(placer: Placer, planned: Orders, progress: Progress) -> tuple[P
     ours = placer.study.policy
     is_large = has_large_fleet(placer.study, planned)
     kinds = [kind for kind in POLICIES.values() if is_large or not kind.is_for_large_fleets]
-    compared = {kind(slack, ours.nearby_minutes) for kind in kinds for slack in kind.compared_slacks} | {ours}
-    costs = []
-    for policy in sorted(compared, key=lambda policy: (policy.code, -policy.slack)):
+    nearby_minutes = ours.nearby_minutes if ours.limits_moves else placer.study.config.move_ups.nearby_minutes
+    others = {policy_named(kind.name, slack, nearby_minutes) for kind in kinds for slack in kind.compared_slacks}
+    compared = sorted(others | {ours}, key=lambda policy: (policy.code, -policy.slack))
+
+    def cost_under(policy: MoveUpPolicy) -> PolicyCost:
         if policy == ours:
-            costs.append(_cost(placer.judge, planned))
-        else:
-            progress(f"Planning for comparison, with move-ups: {policy.label}")
-            other = placer.under(policy)
-            costs.append(_cost(other.judge, other.expected(price=False).orders))
-    return tuple(costs)
+            return _cost(placer.judge, planned)
+        progress(f"Planning for comparison, with move-ups: {policy.label}")
+        other = placer.under(policy)
+        return _cost(other.judge, other.expected(price=False).orders)
+
+    costs = dict(on_threads(cost_under, compared, _policies_at_once(placer)))
+    return tuple(costs[policy] for policy in compared)
+
+
+def _policies_at_once(placer: Placer) -> int:
+    """A plan for few shifts often waits on one of them, so a second has cores to use. It needs memory of its own."""
+    has_few_shifts = len(placer.brief.shifts) <= Searches.FEW_SHIFTS
+    return 2 if has_few_shifts and placer.workers is None else 1
 
 
 def _cost(judge: Judge, orders: Orders) -> PolicyCost:

@@ -25,9 +25,7 @@ from planner.replay.sample import Dispatches
 from planner.replay.service import Orders
 from planner.simulation.roster import Rosters, with_order
 from planner.study import Study
-from planner.tuning.placement import Erlang
-
-KEPT_RUNS = 6  # the best of a few orders that were just scored is often asked for its hints
+from planner.tuning.placement import Erlang, Searches
 
 
 def shift_problem(
@@ -92,7 +90,7 @@ class ShiftReplays:
         self._scores: dict[bytes, float] = {}
         self._figures: dict[bytes, float] = {}
         self._hints: dict[tuple[bytes, int], Floats] = {}
-        self._runs: Recent[Dispatches] = Recent(KEPT_RUNS)
+        self._runs: Recent[Dispatches] = Recent(Searches.KEPT_RUNS)
 
     def score(self, order: Ints) -> float:
         key = order.tobytes()

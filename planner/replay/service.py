@@ -349,7 +349,7 @@ class ServiceModel:
             needs=self.asks.needs(self.timing.pace),
             policy=np.where(self.kinds.planned, self.policy.code, OwnPost.code),  # a given kind keeps its posts
             slack=self.policy.slack,
-            nearby_minutes=float(self.config.move_ups.nearby_minutes),
+            nearby_minutes=float(self.policy.nearby_minutes),
             drives=self.drives,
             routine_factor=max(float(self.config.service.routine_factor), self.timing.pace),
             kept=np.array([post.min_units for post in self.posts], np.int64),

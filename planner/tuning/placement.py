@@ -11,6 +11,8 @@ class Searches:
     MOST_UNITS = 2_000  # in one shift
     BISECTED_THIRDS = (2, 4)  # of the first guess at a large fleet: the range of sizes that is halved
     SIZING_ROUNDS = 2  # of polishing and then adding units, before any are dropped
+    KEPT_RUNS = 6  # replays; the best of a few orders that were just scored is often asked for its hints
+    FEW_SHIFTS = 4  # up to these, two policies are planned at once where they are compared
     # A post that answers a share r of its dispatches counts as r ** this of a unit in the quick models, and as
     # r ** HINT_TRUST_POWER in a hint. Both are above 1 since a failure also costs the minutes for acknowledging.
     TRUST_POWER = 4

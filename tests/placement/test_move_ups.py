@@ -59,8 +59,19 @@ def test_a_large_service_is_shown_the_price_of_nearby_moves_and_can_plan_under_t
     assert (row.unit_hours_per_week, row.on_time) == (nearby.unit_hours_per_week, nearby.on_time)
     assert nearby.met and 0 < nearby.km_per_12_unit_hours < full.km_per_12_unit_hours
     assert [any('policy = "nearby"' in note.text for note in plan.notes) for plan in (full, nearby)] == [True, False]
-    saved = replace(nearby, settings={"move_ups": {"nearby_minutes": 4}})
-    assert "within 4 minutes' drive" in policy_of(saved).words.order_meaning
+    assert "within 4 minutes' drive" in policy_of(nearby).words.order_meaning
+
+
+def test_a_plan_keeps_its_own_limit_on_moves_and_a_change_of_it_is_told(study):
+    near, far = (changed(study, "move_ups", policy="nearby", nearby_minutes=minutes) for minutes in (2, 30))
+    near, far = (each.with_policy(each.policy_named("nearby")) for each in (near, far))
+    plan = make_plan(near, units=5, compare_policies=False)
+    standing_study = {"move_ups": {"policy": "none"}}
+    elsewhere = simulate(study, replace(plan, settings=standing_study))
+    assert (elsewhere.nearby_minutes, elsewhere.km_per_12_unit_hours) == (2, simulate(near, plan).km_per_12_unit_hours)
+    loosened = simulate(far, plan)
+    assert loosened.moves_per_12_unit_hours > elsewhere.moves_per_12_unit_hours
+    assert any("within 2 minutes" in note.text and "within 30 minutes" in note.text for note in loosened.notes)
 
 
 def test_moves_and_kilometres_are_counted_for_12_unit_hours(study, plans):

@@ -7,6 +7,7 @@ Numba cannot cache a function that is passed as a value, so the three hooks belo
 from typing import Protocol
 
 from planner.compiled import step
+from planner.model.plan import Plan
 from planner.model.policy import NEARBY_MINUTES, Policy
 from planner.simulation.policies import full, nearby, on_clear, own_post
 from planner.simulation.policies.base import MoveUpPolicy
@@ -23,9 +24,9 @@ POLICIES: dict[Policy, type[MoveUpPolicy]] = {policy.name: policy for policy in 
 
 
 def policy_named(name: Policy, slack: int = 0, nearby_minutes: float = NEARBY_MINUTES) -> MoveUpPolicy:
-    """A slack is dropped where it means nothing, so that policies which act alike are equal."""
+    """A setting is dropped where it means nothing, so that policies which act alike are equal."""
     kind = POLICIES[name]
-    return kind(slack if kind.moves_free_units else 0, nearby_minutes)
+    return kind(slack if kind.moves_free_units else 0, nearby_minutes if kind.limits_moves else NEARBY_MINUTES)
 
 
 class NamesPolicy(Protocol):
@@ -39,8 +40,9 @@ class NamesPolicy(Protocol):
 
 
 def policy_of(result: NamesPolicy) -> MoveUpPolicy:
-    settings = getattr(result, "settings", {}).get("move_ups") or {}  # only a plan has any
-    return policy_named(result.policy, result.slack, settings.get("nearby_minutes", NEARBY_MINUTES))
+    """Only a plan is replayed again, so only a plan records `nearby_minutes`."""
+    nearby_minutes = result.nearby_minutes if isinstance(result, Plan) else NEARBY_MINUTES
+    return policy_named(result.policy, result.slack, nearby_minutes)
 
 
 @step

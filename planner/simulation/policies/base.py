@@ -1,7 +1,7 @@
 """What the rest of the planner may ask of a move-up policy. Nothing outside this folder compares their names."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 from planner.model.policy import NEARBY_MINUTES, Policy
@@ -33,6 +33,7 @@ class MoveUpPolicy(ABC):
     code: ClassVar[int]  # in the compiled replay
     keeps_posts: ClassVar[bool]  # each unit has a post of its own, so that the posting order is only advice
     moves_free_units: ClassVar[bool]
+    limits_moves: ClassVar[bool] = False
     # For the quick model of a fleet of hundreds: the share of a job for which its post stays empty. Each is the best
     # of those tried on the benchmark's synthetic metropolis.
     empty_share_of_job: ClassVar[float]
@@ -40,7 +41,7 @@ class MoveUpPolicy(ABC):
     is_for_large_fleets: ClassVar[bool] = False  # it has no row there for a small one
 
     slack: int = 0  # the last posts that no free unit is moved to; 0 unless it `moves_free_units`
-    nearby_minutes: float = field(default=NEARBY_MINUTES, compare=False)  # for its words; the replay has the study's
+    nearby_minutes: float = NEARBY_MINUTES  # the longest move; left at its default unless it `limits_moves`
 
     @property
     @abstractmethod
@@ -54,6 +55,11 @@ class MoveUpPolicy(ABC):
     @property
     def label(self) -> str:
         return f"{self.name}, slack {self.slack}" if self.slack else self.name
+
+    @property
+    def exact_label(self) -> str:
+        """Tells apart any two that are not equal."""
+        return f"{self.label}, within {self.nearby_minutes:g} minutes" if self.limits_moves else self.label
 
     @property
     def sentence(self) -> str:

@@ -21,6 +21,7 @@ NOT_LISTED = -1
 class Nearby(Full):
     name = "nearby"
     code = CODE
+    limits_moves = True
     empty_share_of_job = 0.1
     compared_slacks = (0,)
     is_for_large_fleets = True
