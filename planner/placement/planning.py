@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 from planner.evaluation.deployments import deploy
@@ -100,11 +101,14 @@ def _judged(placer: Placer, placed: Mapping[Method, Placed], method: Method, che
     """The chosen method's plan, beside the other's and today's service."""
     study, judge, chosen = placer.study, placer.judge, placed[method]
     replays = judge.replay(chosen.orders)
-    plan = describe(study, chosen.orders, replays, judge.basis, method)
-    summaries = [
-        method_summary(study, name, other.orders, replays if name == method else judge.replay(other.orders))
-        for name, other in placed.items()
-    ]
+    todays = partial(todays_service, judge, placer.unfitted, replays, checked.model_error)
+    with meanwhile(todays, placer.workers) as wait_for_today:
+        plan = describe(study, chosen.orders, replays, judge.basis, method)
+        summaries = [
+            method_summary(study, name, other.orders, replays if name == method else judge.replay(other.orders))
+            for name, other in placed.items()
+        ]
+        today = wait_for_today()
     return replace(
         plan,
         requirements=tuple(map(chosen.priced, plan.requirements)),
@@ -112,7 +116,7 @@ def _judged(placer: Placer, placed: Mapping[Method, Placed], method: Method, che
         objective=placer.brief.objective,
         trade=survivors_trade(judge, chosen.default, replays, checked.model_error) if chosen.default else None,
         methods=tuple(summaries),
-        today=todays_service(judge, placer.unfitted, replays, checked.model_error),
+        today=today,
         agreement=checked,
     )
 

@@ -1,5 +1,6 @@
 """From a study to the problem that a search is given. Each part is worked out only if the search asks for it."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -77,6 +78,13 @@ def search_towards(
     return new_search(problem, polished=orders[shift] if mending else None)
 
 
+class _RecentRuns(threading.local):
+    """For each thread, and not for each search: runs are large, and a week has dozens of searches that lie idle."""
+
+    def __init__(self) -> None:
+        self.runs: Recent[Dispatches] = Recent(Searches.KEPT_RUNS)
+
+
 class ShiftReplays:
     """The search's `Replays`. No order is replayed twice."""
 
@@ -90,7 +98,7 @@ class ShiftReplays:
         self._scores: dict[bytes, float] = {}
         self._figures: dict[bytes, float] = {}
         self._hints: dict[tuple[bytes, int], Floats] = {}
-        self._runs: Recent[Dispatches] = Recent(Searches.KEPT_RUNS)
+        self._name = object()  # tells its runs from those of other searches, without keeping it alive
 
     def score(self, order: Ints) -> float:
         key = order.tobytes()
@@ -152,7 +160,8 @@ class ShiftReplays:
         return with_order(self._other_rows, self._own_rows, order)
 
     def _run(self, order: Ints) -> Dispatches:
-        return self._runs.get(order.tobytes(), lambda: self._aim.sample.run(self._roster(order)))
+        recent = self._judge.sampler.once("recent runs", _RecentRuns)
+        return recent.runs.get((self._name, order.tobytes()), lambda: self._aim.sample.run(self._roster(order)))
 
 
 @dataclass(frozen=True, eq=False)
