@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks import commands, first_run, holdout, kernels, large, promises, twins, workbench
 from benchmarks.measure import VIRGINIA_BEACH
-from benchmarks.release import own_row
+from benchmarks.release import own_row, replay_speeds
 
 REAL = {
     "plan": commands.whole_plans,
@@ -21,7 +21,7 @@ REAL = {
     "routing": kernels.routing,
     "cover": kernels.cover,
     "isochrones": kernels.isochrones,
-    "replay": kernels.replay,
+    "replay": replay_speeds,
     "holdout": holdout.short_logs,
     "twins": twins.changes,
 }
@@ -35,7 +35,7 @@ ROWS = REAL | {
     "moving-metropolis": large.moving_metropolis,
     "promises": promises.promises,
 }
-IN_THIS_PROCESS = ("routing", "cover", "isochrones", "replay")  # so the release has to run its own
+IN_THIS_PROCESS = ("routing", "cover", "isochrones")  # so the release has to run its own
 
 
 def main(names: list[str]) -> None:

@@ -44,7 +44,7 @@ def _of_the_peer(cost: Cost) -> str:
 
 def whole_plans(scratch: Path) -> str:
     lines = []
-    for config, repeats in ((FIXED, 3), (MOVING, 1), (MEASURED, 1)):
+    for config, repeats in ((FIXED, 3), (MOVING, 2), (MEASURED, 2)):
         outs = scratch / config.stem / "ours", scratch / config.stem / "theirs"
         runs = [[cold_plan(config, *side) for side in zip(outs, both(), strict=True)] for _ in range(repeats)]
         ours, theirs = map(min, zip(*runs, strict=True))

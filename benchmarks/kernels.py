@@ -87,7 +87,7 @@ def isochrones(scratch: Path) -> str:
     return beside(fastest(mine)[0], theirs, "buffered edges")
 
 
-def replay(scratch: Path) -> str:
+def replay(scratch: Path | None) -> str:
     moving, speeds = load_study(MOVING), []
     business = moving.shift_index("business")
     problem = shift_problem(Judge(Sampler(moving), Basis({})), business, post_bounds(moving, business))

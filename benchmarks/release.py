@@ -2,6 +2,7 @@
 
 import atexit
 import compileall
+import re
 import shutil
 import subprocess
 import sys
@@ -9,9 +10,12 @@ import tempfile
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.measure import Cost, command
 
 RELEASE = "15d0d7d"
+REPLAY_ROUNDS = 8
 
 
 @cache
@@ -46,3 +50,16 @@ def own_row(name: str) -> str:
     arguments = [sys.executable, "-m", "benchmarks", name]
     printed = subprocess.run(arguments, cwd=folder, check=True, capture_output=True, text=True).stdout
     return printed.partition(f"{name}: ")[2].strip()
+
+
+def replay_speeds(scratch: Path) -> str:
+    """The best of several turns each, since a replay is over too soon to outlast a machine's slow spells."""
+    script = "from benchmarks.kernels import replay; print(replay(None))"
+
+    def speeds(folder: Path) -> list[float]:
+        printed = subprocess.check_output([sys.executable, "-c", script], cwd=folder, text=True)
+        return [float(speed) for speed in re.findall(r"(\d+\.\d) with", printed)]
+
+    rounds = [[speeds(folder) for folder in both()] for _ in range(REPLAY_ROUNDS)]
+    ours, theirs = np.max(rounds, axis=0).tolist()
+    return f"million calls a second with full move-ups, none and the simple cycle: {ours}; the release {theirs}"
