@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from planner.evaluation.deployments import deploy
 from planner.evaluation.figures import describe
@@ -12,7 +12,7 @@ from planner.evaluation.notes import scoring_notes
 from planner.evaluation.sampler import Sampler
 from planner.evaluation.today import todays_service
 from planner.evaluation.validation import agreement
-from planner.model.plan import Method, Objective, Plan
+from planner.model.plan import FleetPoint, Method, Objective, Plan
 from planner.model.records import Note
 from planner.model.validation import Agreement
 from planner.parallel import meanwhile, on_threads
@@ -25,6 +25,8 @@ from planner.placement.placer import Placed, Placer, is_out_of_reach, prepare
 from planner.placement.survivors import survivors_trade
 from planner.progress import Progress, silent
 from planner.study import Study
+
+Curve: TypeAlias = tuple[FleetPoint, ...]
 
 
 def make_plan(
@@ -57,9 +59,11 @@ def make_plan(
         checked = wait_for_agreement()
 
     progress("Replaying the plan")
-    plan = _judged(placer, placed, method, checked)
+    with meanwhile(lambda: _fleet_curves(placer, placed[method]), workers) as wait_for_curves:
+        plan = _judged(placer, placed, method, checked)
+        curves = wait_for_curves()
     plan = advise(placer.judge, placed[method].orders, plan, workers, remedies=True)
-    plan = _with_curves(placer, placed[method], plan)
+    plan = _with_curves(plan, placed[method], curves)
     if compare_policies is None:
         compare_policies = method == "expected" and not study.policy.keeps_posts
     if compare_policies:
@@ -121,13 +125,18 @@ def _judged(placer: Placer, placed: Mapping[Method, Placed], method: Method, che
     )
 
 
-def _with_curves(placer: Placer, placed: Placed, plan: Plan) -> Plan:
+def _fleet_curves(placer: Placer, placed: Placed) -> dict[int, Curve]:
+    """In the order of the brief's shifts."""
     judge, shifts = placer.judge, placer.brief.shifts
     far = placed.budget is not None or is_out_of_reach(judge, shifts, placer.workers)
     curves = dict(on_threads(lambda shift: fleet_curve(judge, shift, placed.orders, far=far), shifts, placer.workers))
+    return {shift: curves[shift] for shift in shifts}
+
+
+def _with_curves(plan: Plan, placed: Placed, curves: Mapping[int, Curve]) -> Plan:
     with_curves = [
         replace(shift_plan, fleet_curve=curves[shift], solve=placed.solves[shift])
-        for shift, shift_plan in zip(shifts, plan.shifts, strict=True)
+        for shift, shift_plan in zip(curves, plan.shifts, strict=True)
     ]
     plan = replace(plan, shifts=tuple(with_curves))
     return replace(plan, budget_curve=budget_curve(plan))
