@@ -18,6 +18,8 @@ from planner.model.records import Calls
 from planner.network.graph import Network
 from planner.tuning.privacy import Crowds
 
+POINTS_A_QUERY = 64  # asking the tree costs more than its answer
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Places:
@@ -103,11 +105,13 @@ def _gather(xy: Floats, order: Ints, metres: float) -> _Clusters:
     tree = cKDTree(xy)
     cluster = [-1] * len(xy)
     centres: list[int] = []
-    for point in order.tolist():
-        if cluster[point] >= 0:
-            continue
-        for neighbour in tree.query_ball_point(xy[point], metres):
-            if cluster[neighbour] < 0:
-                cluster[neighbour] = len(centres)
-        centres.append(point)
+    for start in range(0, len(order), POINTS_A_QUERY):
+        free = [point for point in order[start : start + POINTS_A_QUERY].tolist() if cluster[point] < 0]
+        for point, neighbours in zip(free, tree.query_ball_point(xy[free], metres, return_sorted=False), strict=True):
+            if cluster[point] >= 0:  # by an earlier one of this query
+                continue
+            for neighbour in neighbours:
+                if cluster[neighbour] < 0:
+                    cluster[neighbour] = len(centres)
+            centres.append(point)
     return _Clusters(np.array(centres, np.int64), np.array(cluster, np.int64))
