@@ -21,6 +21,7 @@ from collections import Counter
 from contextlib import ExitStack, chdir, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 import tomlkit
@@ -54,7 +55,8 @@ class Demo:
 def run_planner(*arguments):
     """Run the command, which must succeed, and return all that it printed."""
     printed = io.StringIO()
-    with redirect_stdout(printed), redirect_stderr(printed), pytest.raises(SystemExit) as stop:
+    wide_screen = patch.dict(os.environ, COLUMNS="100")  # on a narrow one, headers are wrapped
+    with wide_screen, redirect_stdout(printed), redirect_stderr(printed), pytest.raises(SystemExit) as stop:
         main([str(argument) for argument in arguments])
     assert not stop.value.code, printed.getvalue()[-1000:]
     return printed.getvalue()
