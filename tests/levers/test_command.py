@@ -24,6 +24,7 @@ def write(folder, **settings):
     return write_town(folder, POSTS, CALLS, today=TODAY, **SETTINGS | settings)
 
 
+@pytest.mark.slow
 def test_each_folder_replays_its_step_and_the_plans_report_gets_the_result(run, ask, tmp_path, monkeypatch):
     config = write(tmp_path / "town", levers={"delay_minutes": 1, "skip": ["corners"], "stations": 1})
     report = config.parent / "maps" / "index.html"

@@ -46,6 +46,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_sweep_on_dask_equals_the_local_one_though_a_worker_is_killed(cluster):
     client, workers = cluster
     study = make_study(

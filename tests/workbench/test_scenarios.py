@@ -130,6 +130,7 @@ def test_kinds_are_edited_and_closed_one_by_one_and_the_last_engine_stays_away(t
         assert "is given" in server.client.ended(server.client.post("ask", kind="engine", **body))["error"]["message"]
 
 
+@pytest.mark.slow
 def test_the_searches_keep_closures_and_conditions_and_find_the_obvious(server):
     scenario = started(server) | {"closed": {shift: ["M"] for shift in TODAY}, "demand_percent": 10}
     scenario["units"] = {shift: {"W": 3} for shift in TODAY}

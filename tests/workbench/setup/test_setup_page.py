@@ -58,6 +58,7 @@ def plan_close_and_export(page, folder, shift, station):
 
 
 @pytest.mark.usefixtures("fewest_drawn_calls")
+@pytest.mark.slow
 def test_a_synthetic_town_from_three_raw_files_with_one_column_corrected(tmp_path, visit):
     raw, folder = write_study(tmp_path / "raw").parent, tmp_path / "study"
     folder.mkdir()
