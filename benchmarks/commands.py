@@ -1,11 +1,23 @@
 """Whole commands on real data, timed from start to exit."""
 
 import json
-from functools import cache
+import subprocess
+import sys
 from pathlib import Path
 from typing import Any
 
-from benchmarks.measure import FIXED, LONDON, MEASURED, MOVING, TIERS, Cost, command, empty_cache, raw_virginia_beach
+from benchmarks.measure import (
+    FIXED,
+    LONDON,
+    MEASURED,
+    MOVING,
+    TIERS,
+    Cost,
+    command,
+    empty_cache,
+    fastest,
+    raw_virginia_beach,
+)
 from benchmarks.release import against, both, unpacked
 
 
@@ -33,23 +45,26 @@ def policies_in_words(folder: Path) -> str:
     )
 
 
-@cache
 def _peer() -> Cost:
-    return min(command("benchmarks.peer_plan", FIXED) for _ in range(2))
+    """It takes turns with the plan that it is set beside, since a machine's speed drifts."""
+    return command("benchmarks.peer_plan", FIXED)
 
 
-def _of_the_peer(cost: Cost) -> str:
-    return f"{cost.seconds / _peer().seconds:.2f} of the peer's {_peer().seconds:.1f} s"
+def _of_the_peer(ours: Cost, peer: Cost) -> str:
+    return f"{ours.seconds / peer.seconds:.2f} of the peer's {peer.seconds:.1f} s"
 
 
 def whole_plans(scratch: Path) -> str:
     lines = []
     for config, repeats in ((FIXED, 3), (MOVING, 2), (MEASURED, 2)):
         outs = scratch / config.stem / "ours", scratch / config.stem / "theirs"
-        runs = [[cold_plan(config, *side) for side in zip(outs, both(), strict=True)] for _ in range(repeats)]
-        ours, theirs = map(min, zip(*runs, strict=True))
+        today, release = both()
+        runs = [
+            (cold_plan(config, outs[0], today), cold_plan(config, outs[1], release), _peer()) for _ in range(repeats)
+        ]
+        ours, theirs, peer = map(min, zip(*runs, strict=True))
         plans = "; the release ".join(map(plan_in_words, outs))
-        lines.append(f"\n  {config.name} {against(ours, theirs)}, and {_of_the_peer(ours)}; {plans}")
+        lines.append(f"\n  {config.name} {against(ours, theirs)}, and {_of_the_peer(ours, peer)}; {plans}")
     return "".join(lines)
 
 
@@ -60,8 +75,9 @@ def compile_for_kinds(config: Path, scratch: Path) -> None:
 
 def tiers(scratch: Path) -> str:
     compile_for_kinds(TIERS, scratch)
-    cost = cold_plan(TIERS, scratch / "maps")
-    return f"{cost}, {_of_the_peer(cost)}; a cost of {_plan(scratch / 'maps')['cost_per_week']:,.0f} a week"
+    runs = [(cold_plan(TIERS, scratch / "maps"), _peer()) for _ in range(2)]
+    ours, peer = map(min, zip(*runs, strict=True))
+    return f"{ours}, {_of_the_peer(ours, peer)}; a cost of {_plan(scratch / 'maps')['cost_per_week']:,.0f} a week"
 
 
 def one_closure(scratch: Path) -> str:
@@ -110,6 +126,12 @@ def levers(scratch: Path) -> str:
 
 
 def help_text(scratch: Path) -> str:
-    runs = [[command("planner", "--help", folder=folder) for folder in (None, unpacked())] for _ in range(10)]
+    """Not through `command`, whose looks at the memory are too far apart to time so short a run."""
+
+    def seconds(folder: Path | None) -> float:
+        arguments = [sys.executable, "-m", "planner", "--help"]
+        return fastest(lambda: subprocess.run(arguments, cwd=folder, capture_output=True, check=True), 1)[0]
+
+    runs = [(seconds(None), seconds(unpacked())) for _ in range(30)]
     ours, theirs = map(min, zip(*runs, strict=True))
-    return f"{ours.seconds:.2f} s, against {theirs.seconds:.2f} s for the release"
+    return f"{ours:.3f} s, against {theirs:.3f} s for the release: {ours / theirs:.2f} of its time"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.release import unpacked
 
-REPEATS = 2
+REPEATS = 4
 
 
 def demo(scratch: Path) -> str:

@@ -88,6 +88,7 @@ def isochrones(scratch: Path) -> str:
 
 
 def replay(scratch: Path | None) -> str:
+    """`replay_speeds` calls this and the release's alike, so it keeps the release's argument and wording."""
     moving, speeds = load_study(MOVING), []
     business = moving.shift_index("business")
     problem = shift_problem(Judge(Sampler(moving), Basis({})), business, post_bounds(moving, business))
