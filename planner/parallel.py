@@ -90,15 +90,24 @@ def _pool(threads: int) -> Iterator[ThreadPoolExecutor]:
         pool.shutdown(cancel_futures=True)
 
 
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def at_once(most: int, workers: int | None) -> int:
+    """How many tasks to run together that each use all the `workers`. More than one would exceed a stated number."""
+    return min(most, _cores()) if workers is None else 1
+
+
 def on_threads(
     work: Callable[[Task], Result], tasks: Sequence[Task], workers: int | None
 ) -> Iterator[tuple[Task, Result]]:
     """Each task with its result, as it finishes."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if min(workers or cores, len(tasks)) <= 1:
+    threads = workers or _cores()
+    if min(threads, len(tasks)) <= 1:
         yield from ((task, work(task)) for task in tasks)
         return
-    with _pool(workers or cores) as pool:
+    with _pool(threads) as pool:
         futures = {pool.submit(work, task): task for task in tasks}
         for future in as_completed(futures):
             yield futures.pop(future), future.result()

@@ -229,7 +229,7 @@ class Study(ServiceModel):
         return other
 
     def check_near_roads(self, post: Post, where: str = "") -> None:
-        _, (metres,) = self.network.snap(np.array([post.lon]), np.array([post.lat]))
+        _, (metres,) = self.network.snap_places([post])
         if not metres <= FARTHEST_POST_METRES:
             cause = f"the new post {post.id!r} is far from any road"
             raise InputError(cause, "Put it near one, and give its longitude, then its latitude.", where=where)
@@ -247,7 +247,7 @@ class Study(ServiceModel):
         column = {post_id: index for index, post_id in enumerate(by_id)}
         road = np.empty((len(self.road_minutes), len(by_id)), self.road_minutes.dtype)
         road[:, : len(self.posts)] = self.road_minutes
-        nodes, node_of_post = np.unique(nodes_of(self.network, posts), return_inverse=True)
+        nodes, node_of_post = np.unique(self.network.nodes_of(posts), return_inverse=True)
         road[:, [column[post.id] for post in posts]] = self.network.minutes_from(nodes)[:, node_of_post]
         return self.with_same_calls(posts=tuple(by_id.values()), road_minutes=road)
 
@@ -407,7 +407,7 @@ def make_study(
         "posts": posts,
         "road_minutes": road_minutes,
         "hospitals": hospitals,
-        "atlas": atlas or Atlas(network, nodes_of(network, posts), nodes_of(network, hospitals)),
+        "atlas": atlas or Atlas(network, network.nodes_of(posts), network.nodes_of(hospitals)),
         "demand": demand,
         "timing": fixed_timing(0, len(demand.shifts)),
         "policy": policy_named(config.move_ups.policy, config.move_ups.slack, config.move_ups.nearby_minutes),
@@ -417,9 +417,3 @@ def make_study(
     if earlier:
         estimate.reuse(earlier)
     return Study(**parts, habits=estimate.fitted.habits, log=log, estimate=estimate).timed(estimate.fitted.timing)
-
-
-def nodes_of(network: Network, places: Sequence[Post] | Sequence[Hospital]) -> Ints:
-    if not places:
-        return np.empty(0, np.int64)
-    return network.snap(*np.array([(place.lon, place.lat) for place in places]).T)[0]

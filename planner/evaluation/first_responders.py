@@ -25,7 +25,7 @@ from planner.replay.service import Orders
 from planner.replay.timing import Timing
 from planner.simulation.policies import OwnPost
 from planner.simulation.state import NOBODY
-from planner.study import Study, nodes_of
+from planner.study import Study
 
 USUAL_BUSY_MINUTES = 20.0  # of an engine at a medical call, from dispatch to clear
 
@@ -102,7 +102,7 @@ def fire_service_at(
     engine = KindSettings(transports=False, busy_minutes=settings.busy_minutes or busy_minutes)
     kinds = {f"not {name}": KindSettings(), name: engine}
     posts = (*stations, *stands_of(stations, list(kinds)))
-    nodes = nodes_of(study.network, stations)
+    nodes = study.network.nodes_of(stations)
     site_of_post = np.r_[np.arange(len(stations)), np.repeat(np.arange(len(stations)), len(kinds))]
     study = replace(
         study,

@@ -184,7 +184,7 @@ def _read_posts(config: Config, roads: RoadReading, calls: CallReading) -> tuple
         posts, reading.notes = read_posts(config, listed, roads_lonlat=roads.sample)
         reading.places = posts
         if roads.network:
-            _, metres = roads.network.snap(*np.array([(post.lon, post.lat) for post in posts]).T)
+            _, metres = roads.network.snap_places(posts)
             reading.notes = (*reading.notes, *snap_notes(posts, metres))
         with today.attempt():
             today.choices = today_choices(config, listed)

@@ -40,7 +40,7 @@ from planner.placement.corners import with_further_posts
 from planner.policy.triage.assign import assign_priorities
 from planner.policy.triage.life_threat import INTERVIEW_COLUMNS
 from planner.progress import Progress, silent
-from planner.study import Study, make_study, nodes_of
+from planner.study import Study, make_study
 from planner.tiers import fit_notes, make_tiered_study, with_ambulances_of_its_log
 
 FAR_POST_METRES = 300
@@ -72,11 +72,11 @@ def study_of(settings: Config, folder: Path, progress: Progress = silent) -> Stu
     choices += hospital_list.choices if hospital_list else ()
     zones, zone_notes, zone_choices = _read_zones(settings, network)
     progress(f"Routing from {len(posts)} posts")
-    nodes, metres = network.snap(*np.array([(post.lon, post.lat) for post in posts]).T)
+    nodes, metres = network.snap_places(posts)
     road_minutes = load_road_minutes(network, key, nodes)
     progress("Measuring delays and travel times")
     inputs = settings, log, network, demand, posts, road_minutes
-    atlas = Atlas(network, nodes, nodes_of(network, hospitals), Kept(key))
+    atlas = Atlas(network, nodes, network.nodes_of(hospitals), Kept(key))
     fits = Kept(json.dumps([key, checksums, recorded]))
     if settings.kinds:
         stated = by_kind(settings, posts, given)

@@ -1,5 +1,6 @@
 """The road network in metres and minutes, and routing on it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
@@ -11,7 +12,7 @@ from scipy.spatial import cKDTree
 from planner.arrays import Bools, Floats, Ints, unwrapped
 from planner.errors import InputError
 from planner.model.choices import Choice
-from planner.model.records import Note, Roads
+from planner.model.records import Hospital, Note, Post, Roads
 from planner.network.islands import find_islands, points_along
 from planner.network.routing import Router, make_router
 
@@ -103,6 +104,12 @@ class Network:
             to_end = np.linalg.norm(self.xy[ends] - xy[moved, None], axis=2)
             node[moved], metres[moved] = ends[np.arange(len(ends)), to_end.argmin(axis=1)], to_end.min(axis=1)
         return node, metres
+
+    def snap_places(self, places: Sequence[Post] | Sequence[Hospital]) -> tuple[Ints, Floats]:
+        return self.snap(np.array([place.lon for place in places]), np.array([place.lat for place in places]))
+
+    def nodes_of(self, places: Sequence[Post] | Sequence[Hospital]) -> Ints:
+        return self.snap_places(places)[0] if places else np.empty(0, np.int64)
 
     def minutes_from(self, nodes: Ints) -> Floats:
         """Road minutes from each of `nodes` (columns) to every node (rows); infinite where cut off."""

@@ -7,7 +7,7 @@ from planner.evaluation.judge import Judge, ShiftReplay
 from planner.evaluation.responses import together
 from planner.evaluation.survival import survivors_per_year
 from planner.model.plan import Method, MethodSummary, PolicyCost
-from planner.parallel import on_threads
+from planner.parallel import at_once, on_threads
 from planner.placement.limits import has_large_fleet
 from planner.placement.placer import Placer
 from planner.progress import Progress
@@ -53,7 +53,7 @@ def policy_costs(placer: Placer, planned: Orders, progress: Progress) -> tuple[P
 def _policies_at_once(placer: Placer) -> int:
     """A plan for few shifts often waits on one of them, so a second has cores to use. It needs memory of its own."""
     has_few_shifts = len(placer.brief.shifts) <= Searches.FEW_SHIFTS
-    return 2 if has_few_shifts and placer.workers is None else 1
+    return at_once(2, placer.workers) if has_few_shifts else 1
 
 
 def _cost(judge: Judge, orders: Orders) -> PolicyCost:

@@ -63,7 +63,7 @@ def make_plan(
         plan = _judged(placer, placed, method, checked)
         curves = wait_for_curves()
     plan = advise(placer.judge, placed[method].orders, plan, workers, remedies=True)
-    plan = _with_curves(plan, placed[method], curves)
+    plan = _with_curves(study, plan, placed[method], curves)
     if compare_policies is None:
         compare_policies = method == "expected" and not study.policy.keeps_posts
     if compare_policies:
@@ -126,18 +126,16 @@ def _judged(placer: Placer, placed: Mapping[Method, Placed], method: Method, che
 
 
 def _fleet_curves(placer: Placer, placed: Placed) -> dict[int, Curve]:
-    """In the order of the brief's shifts."""
     judge, shifts = placer.judge, placer.brief.shifts
     far = placed.budget is not None or is_out_of_reach(judge, shifts, placer.workers)
-    curves = dict(on_threads(lambda shift: fleet_curve(judge, shift, placed.orders, far=far), shifts, placer.workers))
-    return {shift: curves[shift] for shift in shifts}
+    return dict(on_threads(lambda shift: fleet_curve(judge, shift, placed.orders, far=far), shifts, placer.workers))
 
 
-def _with_curves(plan: Plan, placed: Placed, curves: Mapping[int, Curve]) -> Plan:
-    with_curves = [
-        replace(shift_plan, fleet_curve=curves[shift], solve=placed.solves[shift])
-        for shift, shift_plan in zip(curves, plan.shifts, strict=True)
-    ]
+def _with_curves(study: Study, plan: Plan, placed: Placed, curves: Mapping[int, Curve]) -> Plan:
+    with_curves = []
+    for shift_plan in plan.shifts:
+        shift = study.shift_index(shift_plan.name)
+        with_curves.append(replace(shift_plan, fleet_curve=curves[shift], solve=placed.solves[shift]))
     plan = replace(plan, shifts=tuple(with_curves))
     return replace(plan, budget_curve=budget_curve(plan))
 

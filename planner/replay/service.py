@@ -87,7 +87,7 @@ class ServiceModel:
 
     @cached_property
     def post_node(self) -> Ints:
-        return self.network.snap(*np.array([(post.lon, post.lat) for post in self.posts]).T)[0]
+        return self.network.nodes_of(self.posts)
 
     @property
     def open_posts(self) -> Bools:

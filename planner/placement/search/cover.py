@@ -169,12 +169,12 @@ class Cover:
 
     def _taken_by(self, post: int, others: Ints, first_level: int) -> tuple[Floats, Floats]:
         """What a unit at the post takes of the weight that each level of the others leaves: in all, and by post."""
-        points, overlaps = self._neighbourhood(post)
+        points = np.flatnonzero(self.covers[:, post])
         table = self._table[points]
         present = np.float32(1 - self.absent)
 
         # It takes less only from a level at which a unit comes in that reaches some of the same points.
-        is_rival = overlaps[others]
+        is_rival = self._overlaps[post, others]
         rivals = others[is_rival]
         taken = np.empty((len(rivals) + 1, len(points)), np.float32)  # after 0, 1, 2, ... rivals, by points
         taken[0] = self.weight[points] * present * table[:, post]
@@ -206,16 +206,10 @@ class Cover:
             np.concatenate([reach.rest_by_post[: first + 1], reach.rest_by_post[first:] - taken_by_post]),
         )
 
-    def _neighbourhood(self, post: int) -> tuple[Ints, Bools]:
-        """The points that the post reaches; and by post, whether it reaches any of those."""
-        if post not in self._neighbourhoods:
-            points = np.flatnonzero(self.covers[:, post])
-            self._neighbourhoods[post] = points, np.count_nonzero(self.covers[points], axis=0) > 0
-        return self._neighbourhoods[post]
-
     @cached_property
-    def _neighbourhoods(self) -> dict[int, tuple[Ints, Bools]]:
-        return {}
+    def _overlaps(self) -> Bools:
+        """Posts by posts: whether both reach some point."""
+        return self._table.T @ self._table > 0
 
     # Making good orders
 
