@@ -79,8 +79,9 @@ def ask(run):
 @pytest.fixture(scope="session")
 def chromium():
     """From PLANNER_CHROMIUM, or else the PATH. Without it the test skips, but never in CI."""
-    names = [os.environ["PLANNER_CHROMIUM"]] if os.environ.get("PLANNER_CHROMIUM") else []
-    found = filter(None, map(shutil.which, names or ["chromium", "chromium-browser", "google-chrome"]))
+    usual = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    names = [os.environ["PLANNER_CHROMIUM"]] if os.environ.get("PLANNER_CHROMIUM") else usual
+    found = filter(None, map(shutil.which, names))
     if not (executable := next(found, None)):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium; name one in PLANNER_CHROMIUM")
     from playwright.sync_api import sync_playwright
