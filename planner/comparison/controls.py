@@ -69,8 +69,8 @@ def _areas_with_changed_units(study: Study, sides: Sides) -> list[int]:
     kinds = [study.kinds.names[kind] for kind in sides.clock]
     changed = [post for post in sides.posts if post.changed and (post.unit_kind or "") in kinds]
     stations = [study.post_index(post.post_id) for post in changed if post.kind == "station"]
-    if others := [(post.lon, post.lat) for post in changed if post.kind != "station"]:
-        nodes, _ = study.network.snap(*np.array(others).T)
+    if others := [post for post in changed if post.kind != "station"]:
+        nodes = study.network.nodes_of(others)
         areas = study.nearest(nodes, study.stations).post
         stations += areas[areas >= 0].tolist()
     return stations

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import Protocol
 
 import numpy as np
 from pyproj import Transformer
@@ -12,12 +13,22 @@ from scipy.spatial import cKDTree
 from planner.arrays import Bools, Floats, Ints, unwrapped
 from planner.errors import InputError
 from planner.model.choices import Choice
-from planner.model.records import Hospital, Note, Post, Roads
+from planner.model.records import Note, Roads
 from planner.network.islands import find_islands, points_along
 from planner.network.routing import Router, make_router
 
 LONGEST_SEGMENT_M = 300  # longer ones are split, so that a call beside one snaps to it
 OTHER_STREET_M = 50  # a node this much farther than the nearest street may be across a river from it
+
+
+class Located(Protocol):
+    """A post or a hospital, of a study or of a result."""
+
+    @property
+    def lon(self) -> float: ...
+
+    @property
+    def lat(self) -> float: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +116,10 @@ class Network:
             node[moved], metres[moved] = ends[np.arange(len(ends)), to_end.argmin(axis=1)], to_end.min(axis=1)
         return node, metres
 
-    def snap_places(self, places: Sequence[Post] | Sequence[Hospital]) -> tuple[Ints, Floats]:
+    def snap_places(self, places: Sequence[Located]) -> tuple[Ints, Floats]:
         return self.snap(np.array([place.lon for place in places]), np.array([place.lat for place in places]))
 
-    def nodes_of(self, places: Sequence[Post] | Sequence[Hospital]) -> Ints:
+    def nodes_of(self, places: Sequence[Located]) -> Ints:
         return self.snap_places(places)[0] if places else np.empty(0, np.int64)
 
     def minutes_from(self, nodes: Ints) -> Floats:
